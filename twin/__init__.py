@@ -1,0 +1,1 @@
+"""A discrete-event reliability twin for gas compressor stations."""

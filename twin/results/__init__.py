@@ -1,0 +1,1 @@
+"""Totals, metrics, estimates, trajectories and run folders."""

@@ -1,0 +1,1 @@
+"""Scenario files: quantities, laws, the typed model and its reader."""

@@ -1,0 +1,93 @@
+"""Checks that look at several entries of a scenario together."""
+
+from collections.abc import Iterator
+from graphlib import CycleError
+
+from twin.scenario import limits
+from twin.scenario.equipment import START_FAILURE, STARTING
+from twin.scenario.errors import KeyPath
+from twin.scenario.model import Scenario
+from twin.scenario.structure import Structure
+from twin.scenario.workload import event_sources
+
+Faults = Iterator[tuple[KeyPath, str]]
+
+
+def structure_faults(structure: Structure) -> Faults:
+    """Needs only the blocks that were read, so it can run beside other errors."""
+    faults = list(_membership(structure)) or list(_nesting(structure))
+    yield from faults
+    for name, block in structure.blocks.items():
+        if block.need > (size := len(structure.members[name])):
+            yield ("blocks", name, "need"), f"is {block.need}, but the block has only {size} members"
+    if not faults:
+        try:
+            structure.order  # noqa: B018
+        except CycleError as error:
+            loop = error.args[1]
+            culprit = next(name for name in loop if structure.blocks[name].powered_by)
+            yield ("blocks", culprit, "powered_by"), "power would depend on itself: " + " → ".join(loop)
+
+
+def _membership(structure: Structure) -> Faults:
+    home: dict[str, str] = {}
+    for name, members in structure.members.items():
+        taken = None
+        for member in members:
+            if member in home and not taken:
+                taken = f"{member!r} is already a member of {home[member]!r}; each belongs to one block"
+            home.setdefault(member, name)
+        if taken:
+            yield ("blocks", name, "of" if structure.blocks[name].of else "series"), taken
+
+
+def _nesting(structure: Structure) -> Faults:
+    for name in structure.blocks:
+        chain = [name]
+        while chain[-1] in structure.parent and len(chain) <= limits.NESTING:
+            chain.append(structure.parent[chain[-1]])
+            if chain[-1] in chain[:-1]:
+                yield (
+                    ("blocks", chain[-1]),
+                    "contains itself: " + " in ".join(chain[chain.index(chain[-1]) :]),
+                )
+                return
+        if len(chain) > limits.NESTING:
+            yield ("blocks", name), f"is nested deeper than the limit of {limits.NESTING} blocks"
+            return
+
+
+def plant_faults(scenario: Scenario) -> Faults:
+    """Needs the whole scenario, with a sound structure."""
+    if not scenario.system and len(candidates := scenario.structure.outermost) > 1:
+        yield ("system",), "is missing; name the headline block: " + ", ".join(candidates[:10])
+    for name, equipment in scenario.equipment.items():
+        for mode in equipment.failures.keys() & {START_FAILURE, STARTING}:
+            yield ("equipment", name, "failures", mode), "this name is kept for the unit's starts"
+    yield from _power_depth(scenario.structure)
+    yield from _size(scenario)
+
+
+def _power_depth(structure: Structure) -> Faults:
+    depth = dict.fromkeys(structure.blocks, 1)
+    for _ in range(limits.NESTING):
+        before = dict(depth)
+        for name, block in structure.blocks.items():
+            below = (*structure.members[name], block.powered_by or "")
+            depth[name] = 1 + max(before.get(other, 0) for other in below)
+        if depth == before:
+            return
+    deepest = max(depth, key=depth.__getitem__)
+    yield ("blocks", deepest), f"depends on a chain of more than the limit of {limits.NESTING} blocks"
+
+
+def _size(scenario: Scenario) -> Faults:
+    if scenario.horizon + scenario.warmup > limits.HOURS:
+        yield ("horizon",), "with the warm-up, is over the limit of 10,000 yr"
+        return
+    sources = dict(event_sources(scenario))
+    if (events := sum(sources.values())) > limits.EVENTS_PER_REPLICATION:
+        message = (
+            f"about {events:.2g} events a replication are over the limit of {limits.EVENTS_PER_REPLICATION:,}"
+        )
+        yield max(sources, key=sources.__getitem__), message + "; check its units, or shorten the horizon"

@@ -1,0 +1,86 @@
+"""A scenario as plain data that remembers the line of every key."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from twin.scenario.errors import InputError, KeyPath, Problem, unknown
+
+
+@dataclass(frozen=True)
+class Document:
+    name: str
+    data: dict[str, Any]
+    lines: dict[KeyPath, int] = field(default_factory=dict)
+    text: str | None = None
+    folder: Path | None = None
+    """Where the files that it names are; None if it may name none."""
+    overrides: tuple[tuple[str, Any], ...] = ()
+    overridden: dict[KeyPath, KeyPath | None] = field(default_factory=dict)
+    """Each overridden path, and the key of the file that overrode it, if any."""
+
+    def problem(self, path: KeyPath, message: str) -> Problem:
+        """A problem at `path`, or at the nearest key around it that the file has."""
+        key = ".".join(map(str, path)) or None
+        for length in range(len(path), -1, -1):
+            if path[:length] in self.overridden:
+                origin = self.overridden[path[:length]]
+                if origin is None:
+                    return Problem(message, self.name, None, f"{key} (as set)")
+                return Problem(message, self.name, self.lines.get(origin), key)
+        lines = (self.lines.get(path[:length]) for length in range(len(path), -1, -1))
+        return Problem(message, self.name, next(filter(None, lines), None), key)
+
+    def with_values(self, values: Mapping[str, Any], origin: KeyPath | None = None) -> "Document":
+        """A copy with the value at each dotted path replaced; None removes the key."""
+        data, overridden, problems = copy.deepcopy(self.data), dict(self.overridden), []
+        for dotted, value in values.items():
+            source = (*origin, dotted) if origin else None
+            try:
+                overridden[put(data, dotted, copy.deepcopy(value))] = source
+            except ValueError as error:
+                problems.append(
+                    self.problem(source, str(error)) if source else Problem(str(error), key=dotted)
+                )
+        if problems:
+            raise InputError(*problems)
+        return replace(self, data=data, overridden=overridden, overrides=(*self.overrides, *values.items()))
+
+    def value_at(self, dotted: str) -> Any:
+        """What is written at a dotted path; None if only its last key is absent."""
+        holder, path = locate(self.data, dotted)
+        return holder.get(path[-1]) if isinstance(holder, dict) else holder[path[-1]]
+
+
+def put(data: Any, dotted: str, value: Any) -> KeyPath:
+    holder, path = locate(data, dotted)
+    if value is not None:
+        holder[path[-1]] = value
+    elif isinstance(holder, list) or path[-1] in holder:
+        del holder[path[-1]]
+    else:
+        raise ValueError(unknown("key", path[-1], holder))
+    return path
+
+
+def locate(data: Any, dotted: str) -> tuple[Any, KeyPath]:
+    """The mapping or list that holds the last key of a dotted path, and the path as keys."""
+    parts, path = dotted.split("."), []
+    while True:
+        key: str | int
+        if isinstance(data, dict):
+            # Names may hold dots themselves, so the longest one that exists wins.
+            taken = next((n for n in range(len(parts), 0, -1) if ".".join(parts[:n]) in data), 1)
+            key, parts = ".".join(parts[:taken]), parts[taken:]
+            if parts and key not in data:
+                raise ValueError(unknown("key", key, map(str, data)))
+        elif isinstance(data, list) and parts[0].isdecimal() and int(parts[0]) < len(data):
+            key, parts = int(parts[0]), parts[1:]
+        else:
+            raise ValueError(f"{'.'.join(map(str, path))} has no part {parts[0]!r}")
+        path.append(key)
+        if not parts:
+            return data, tuple(path)
+        data = data[key]

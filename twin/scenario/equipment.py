@@ -1,0 +1,85 @@
+"""Equipment and the ways in which it fails."""
+
+from contextlib import suppress
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, ValidationInfo, model_validator
+
+from twin.scenario import limits, quantities
+from twin.scenario.fields import CrewName, Length, Money, Name, Section, Share, UnitsName, Whole, listed
+from twin.scenario.laws import NO_TIME, Duration, Fixed, PositiveDuration
+
+Kind = Literal["gpu", "turbogenerator", "line", "transformer", "breaker", "pipeline", "generator", "other"]
+
+# Causes of downtime that every unit has beside its own modes.
+START_FAILURE = "start_failure"
+STARTING = "starting"
+
+
+class Work(Section):
+    """What a job needs and costs."""
+
+    crew: CrewName | None = None
+    cost: Money = 0.0
+
+
+class FailureMode(Work):
+    life: PositiveDuration
+    repair: Duration
+    restores: Share = 1.0
+    """The share of this mode's age that a repair removes: 1 is as new, 0 as old."""
+    kijima: Literal[1, 2] = 2
+    """2: `restores` acts on the whole age. 1: on the age gained since the last repair."""
+    life_after_repair: PositiveDuration | None = None
+
+    @model_validator(mode="after")
+    def _can_run_again(self) -> Self:
+        if self.restores == 0 and isinstance(self.life_after_repair or self.life, Fixed):
+            raise ValueError("with a fixed life and 'restores: 0' the unit could never run again")
+        return self
+
+
+class StartFailure(Work):
+    probability: Share
+    repair: Duration
+
+
+class Equipment(Section):
+    kind: Kind
+    count: Annotated[Whole, Field(ge=1, le=limits.UNITS)] | None = None
+    tags: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    length: Length | None = None
+    failures: dict[Name, FailureMode] = Field(default_factory=dict)
+    start_failure: StartFailure | None = None
+    start_time: Duration = NO_TIME
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _lend_length(cls, data: Any, handler: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
+        # Rates per length, deeper in the mapping, need it.
+        if not (info.context and isinstance(data, dict) and "length" in data):
+            return handler(data)
+        info.context.length = 1.0  # a bad length is reported once, at its own key
+        with suppress(ValueError):
+            info.context.length = abs(quantities.measure(data["length"], quantities.LENGTH)) or 1.0
+        try:
+            return handler(data)
+        finally:
+            info.context.length = None
+
+    @model_validator(mode="after")
+    def _count_matches_tags(self) -> Self:
+        if self.tags and self.count not in (None, len(self.tags)):
+            raise ValueError(f"'count' is {self.count}, but there are {len(self.tags)} tags")
+        return self
+
+
+class CommonCause(Section):
+    life: PositiveDuration
+    repair: Duration
+    units: Annotated[tuple[UnitsName, ...], Field(min_length=1), BeforeValidator(listed)]
+    cost: Money = 0.0
+
+
+def unit_names(equipment: str, count: int | None, tags: tuple[str, ...] | None) -> tuple[str, ...]:
+    return tags or tuple(f"{equipment}-{number + 1}" for number in range(count or 1))

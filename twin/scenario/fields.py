@@ -1,0 +1,138 @@
+"""The kinds of value that scenario keys take."""
+
+import datetime
+import unicodedata
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    WithJsonSchema,
+    model_validator,
+)
+
+from twin.scenario import quantities
+from twin.scenario.errors import quoted, unknown
+from twin.scenario.quantities import Dimension
+
+
+@dataclass
+class Reading:
+    """What the validators share while one scenario is read."""
+
+    names: dict[str, Collection[str]]
+    keys_of: dict[int, Collection[str]] = field(default_factory=dict)
+    length: float | None = None
+
+
+class Section(BaseModel):
+    """A frozen mapping of the scenario, with no unknown keys."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, use_attribute_docstrings=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _note_keys(cls, data: Any, info: ValidationInfo) -> Any:
+        # Lets the reader suggest the nearest valid key for a mistyped one.
+        if info.context:
+            info.context.keys_of[id(data)] = [f.alias or name for name, f in cls.model_fields.items()]
+        return {} if data is None else data
+
+
+def written_as(dimension: Dimension) -> WithJsonSchema:
+    return WithJsonSchema({"type": "string", "examples": [dimension.example]})
+
+
+def quantity(dimension: Dimension, *, positive: bool = False) -> BeforeValidator:
+    def read(value: object) -> float:
+        size = quantities.measure(value, dimension)
+        if size < 0 or (positive and size == 0):
+            raise ValueError(f"{quoted(value)} must be " + ("above zero" if positive else "zero or more"))
+        return size
+
+    return BeforeValidator(read)
+
+
+def read_share(value: object) -> float:
+    size = quantities.measure(value, quantities.SHARE)
+    if not 0 <= size <= 1:
+        raise ValueError(f"{quoted(value)} is not a share from 0 to 1 (0 % to 100 %)")
+    return size
+
+
+def _plain_number(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError(f"{str(value).lower()} is not a number")
+    return value
+
+
+def read_text(value: object) -> object:
+    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or len(name) > 200 or any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
+        raise ValueError(f"{quoted(name)} is no name: use 1 to 200 characters, none of them a control code")
+    return name
+
+
+def read_moment(value: object) -> datetime.datetime:
+    try:
+        moment = datetime.datetime.fromisoformat(str(value).strip())
+    except ValueError:
+        raise ValueError(f"{quoted(value)} is not a date such as 2027-01-04 or 2027-01-04 08:00") from None
+    if moment.tzinfo:
+        raise ValueError(f"{quoted(value)} has a UTC offset; give plant time, without one")
+    return moment
+
+
+def listed(value: object) -> object:
+    """One name may stand for a list of one."""
+    return [value] if isinstance(value, str | int) else value
+
+
+def refers_to(kind: str) -> AfterValidator:
+    def check(name: str, info: ValidationInfo) -> str:
+        if info.context and name not in info.context.names[kind]:
+            raise ValueError(unknown(kind, name, info.context.names[kind]))
+        return name
+
+    return AfterValidator(check)
+
+
+def one_of(what: str, *words: str) -> Callable[[object], str]:
+    def read(value: object) -> str:
+        word = str(value).strip().casefold()
+        if word not in words:
+            raise ValueError(unknown(what, value, words))
+        return word
+
+    return read
+
+
+Text = Annotated[str, BeforeValidator(read_text)]
+Name = Annotated[Text, AfterValidator(_printable)]
+Number = Annotated[float, BeforeValidator(_plain_number)]
+Whole = Annotated[int, BeforeValidator(_plain_number)]
+Money = Annotated[float, Field(ge=0, le=1e30), BeforeValidator(_plain_number)]
+Share = Annotated[
+    float, BeforeValidator(read_share), WithJsonSchema({"type": ["number", "string"], "examples": ["8 %"]})
+]
+Hours = Annotated[float, quantity(quantities.TIME), written_as(quantities.TIME)]
+PositiveHours = Annotated[float, quantity(quantities.TIME, positive=True), written_as(quantities.TIME)]
+Length = Annotated[float, quantity(quantities.LENGTH, positive=True), written_as(quantities.LENGTH)]
+CostRate = Annotated[float, quantity(quantities.COST_RATE), written_as(quantities.COST_RATE)]
+Moment = Annotated[datetime.datetime, BeforeValidator(read_moment), WithJsonSchema({"type": "string"})]
+
+BlockName = Annotated[Text, refers_to("block")]
+CrewName = Annotated[Text, refers_to("crew")]
+MemberName = Annotated[Text, refers_to("member")]
+UnitsName = Annotated[Text, refers_to("equipment or unit")]

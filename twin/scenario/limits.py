@@ -1,0 +1,9 @@
+"""Stated limits: input beyond them is refused at once."""
+
+FILE_BYTES = 10_000_000
+VALUES = 100_000
+NESTING = 50
+UNITS = 20_000
+# Beyond this, a float no longer tells apart times a few milliseconds from each other.
+HOURS = 10_000 * 8760.0
+EVENTS_PER_REPLICATION = 20_000_000

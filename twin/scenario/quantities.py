@@ -1,0 +1,91 @@
+"""Quantities with units, read into hours, km, m³, MW, MWh, bar and kelvin."""
+
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from twin.scenario.errors import quoted, unknown
+
+YEAR = 8760.0
+
+_TIME = {
+    ("s", "sec", "second", "seconds"): 1 / 3600,
+    ("min", "minute", "minutes"): 1 / 60,
+    ("h", "hr", "hrs", "hour", "hours"): 1.0,
+    ("d", "day", "days"): 24.0,
+    ("wk", "week", "weeks"): 168.0,
+    ("mo", "month", "months"): YEAR / 12,
+    ("yr", "y", "yrs", "year", "years"): YEAR,
+}
+_UNITS: dict[str, tuple[float, dict[str, int]]] = {
+    **{name: (hours, {"time": 1}) for names, hours in _TIME.items() for name in names},
+    "m": (1e-3, {"length": 1}),
+    "km": (1.0, {"length": 1}),
+    "%": (0.01, {}),
+}
+# Letter case carries meaning only in these prefixes: mW is not MW.
+_FOLDED = {name.casefold(): name for name in _UNITS if not re.match("[Mm][Wm]", name)}
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_QUANTITY = re.compile(rf"({_NUMBER})\s*(.*)", re.DOTALL)
+_DIVISOR = re.compile(rf"({_NUMBER})?\s*(.+)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Dimension:
+    name: str
+    example: str
+    powers: dict[str, int]
+
+
+TIME = Dimension("a duration", "70 h", {"time": 1})
+LENGTH = Dimension("a length", "30 km", {"length": 1})
+RATE = Dimension("a rate", "5.8 /yr", {"time": -1})
+RATE_PER_LENGTH = Dimension("a rate per length", "2.2 /100km/yr", {"time": -1, "length": -1})
+COST_RATE = Dimension("money per time", "100 /h", {"time": -1})
+SHARE = Dimension("a share", "8 %", {})
+
+
+def parse(value: object, *accepted: Dimension) -> tuple[float, Dimension]:
+    """The size of `value` in base units, and which of the accepted dimensions it has."""
+    wanted = f"{accepted[0].name}, such as '{accepted[0].example}'"
+    text = str(value).strip() if isinstance(value, str | int | float) else ""
+    found = _QUANTITY.fullmatch(text) if len(text) <= 100 else None
+    if not found:
+        raise ValueError(f"{quoted(value)} is not {wanted}")
+    if re.match(r"[,_']?\d", found[2]):
+        raise ValueError(f"{text!r}: write the number with a decimal point and no thousands separator")
+    factor, powers = _unit(found[2])
+    size = float(found[1]) * factor
+    if not math.isfinite(size):
+        raise ValueError(f"{text!r} is too large")
+    for dimension in accepted:
+        if dimension.powers == powers:
+            return size, dimension
+    raise ValueError(f"{text!r} is not {wanted}" if found[2] else f"{text} has no unit; give {wanted}")
+
+
+def measure(value: object, dimension: Dimension) -> float:
+    return parse(value, dimension)[0]
+
+
+def _unit(text: str) -> tuple[float, dict[str, int]]:
+    top, *divisors = (part.strip() for part in text.replace("³", "3").replace("^3", "3").split("/"))
+    factor, top_powers = _named(top) if top else (1.0, {})
+    powers = Counter(top_powers)
+    for divisor in divisors:
+        found = _DIVISOR.fullmatch(divisor)
+        if not found or float(found[1] or 1) <= 0:
+            raise ValueError(f"{text!r} is not a unit")
+        size, below = _named(found[2])
+        factor /= size * float(found[1] or 1)
+        powers.subtract(below)
+    return factor, {base: power for base, power in powers.items() if power}
+
+
+def _named(name: str) -> tuple[float, dict[str, int]]:
+    known = name if name in _UNITS else _FOLDED.get(name.casefold())
+    if known is None:
+        raise ValueError(unknown("unit", name, _UNITS))
+    return _UNITS[known]

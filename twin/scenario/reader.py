@@ -1,0 +1,89 @@
+"""From a file, a bundled name or text to a checked scenario."""
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from twin.scenario import checks, limits, messages, text, yaml_data
+from twin.scenario.blocks import Block
+from twin.scenario.document import Document
+from twin.scenario.errors import InputError, Problem, unknown
+from twin.scenario.fields import Reading
+from twin.scenario.model import Scenario
+from twin.scenario.names import Names, entries
+from twin.scenario.structure import Structure
+
+Source = str | os.PathLike[str] | Scenario
+Overrides = Mapping[str, Any] | None
+
+
+def bundled() -> dict[str, Path]:
+    folder = Path(str(resources.files("twin.examples")))
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def load(scenario: Source, *, set: Overrides = None) -> Scenario:
+    """Read a scenario file or a bundled scenario. `set` overrides values by dotted path."""
+    if isinstance(scenario, Scenario):
+        return build(scenario.document.with_values(set)) if set else scenario
+    path, name = Path(scenario), os.fspath(scenario)
+    if not os.path.isfile(path) and name in bundled():
+        path = bundled()[name]
+    elif not os.path.exists(path):
+        raise InputError(_not_found(path))
+    return _from_bytes(text.read_bytes(path, limits.FILE_BYTES), name, path.resolve().parent, set)
+
+
+def loads(content: str | bytes, *, name: str = "scenario", set: Overrides = None) -> Scenario:
+    """Read a scenario from its text. It cannot name any file."""
+    return _from_bytes(content.encode() if isinstance(content, str) else content, name, None, set)
+
+
+def _not_found(path: Path) -> Problem:
+    neighbours: list[str] = []
+    with suppress(OSError):
+        neighbours = [str(other) for other in path.parent.glob("*.y*ml")]
+    return Problem(unknown("file or bundled scenario", str(path), [*bundled(), *neighbours]))
+
+
+def _from_bytes(content: bytes, name: str, folder: Path | None, overrides: Overrides) -> Scenario:
+    text.refuse_oversize(len(content), limits.FILE_BYTES, name)
+    written = text.decode(content, name)
+    data, lines, problems = yaml_data.parse(written, name)
+    if not isinstance(data, dict):
+        raise InputError(Problem("is not a scenario: it should begin with 'format: 1'", name, 1))
+    data.setdefault("name", Path(name).stem)
+    document = Document(name, data, lines, written, folder)
+    return build(document.with_values(overrides) if overrides else document, problems)
+
+
+def build(document: Document, problems: Iterable[Problem] = ()) -> Scenario:
+    """Check a document, reporting every problem at once."""
+    names = Names(document)
+    reading = Reading(names.by_kind())
+    faults, scenario = list(names.clashes()), None
+    try:
+        scenario = Scenario.model_validate(document.data, context=reading)
+    except ValidationError as error:
+        faults += messages.explain(error, document.data, reading)
+    faults += checks.structure_faults(Structure(_sound_blocks(document, reading), names.units))
+    if scenario and not faults:
+        faults += checks.plant_faults(scenario)
+    found = [*problems, *(document.problem(*fault) for fault in faults)]
+    if found or not scenario:
+        raise InputError(*sorted(dict.fromkeys(found), key=lambda problem: problem.line or 0))
+    scenario._document = document
+    return scenario
+
+
+def _sound_blocks(document: Document, reading: Reading) -> dict[str, Block]:
+    blocks = {}
+    for name, entry in entries(document.data, "blocks").items():
+        with suppress(ValidationError):
+            blocks[name] = Block.model_validate(entry, context=reading)
+    return blocks

@@ -1,0 +1,86 @@
+"""Users' files as text, whatever encoding they were saved in."""
+
+import codecs
+import unicodedata
+from itertools import pairwise
+from pathlib import Path
+
+from twin.scenario.errors import InputError, Problem
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp1253", "cp1254", "cp1257", "cp1256", "cp1255")
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except OSError as error:
+        raise InputError(Problem(f"cannot be read: {error.strerror}", str(path))) from None
+    refuse_oversize(len(content), limit, str(path))
+    return content
+
+
+def refuse_oversize(size: int, limit: int, name: str) -> None:
+    if size > limit:
+        raise InputError(Problem(f"is larger than the limit of {limit // 10**6} MB", name))
+
+
+def decode(content: bytes, name: str) -> str:
+    """The text of a file, with plain line ends."""
+    encoding = _encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(Problem("is not a text file, or is damaged; save it as UTF-8", name))
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:4000]
+    if head.count(0) > len(head) // 10:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page(content)
+    return "utf-8"
+
+
+def _code_page(content: bytes) -> str:
+    """The Windows code page in which the words look least like nonsense.
+
+    Statistical detectors misjudge files that are nearly all ASCII, as ours are.
+    """
+    words = {word for word in content[:2_000_000].split() if not word.isascii()}
+
+    def oddness(page: str) -> int:
+        return sum(_oddness(word.decode(page, errors="replace")) for word in words)
+
+    return min(_CODE_PAGES, key=oddness)
+
+
+def _oddness(word: str) -> int:
+    score = 10 * word.count("\ufffd")
+    for left, right in pairwise(word):
+        if left.isascii() and right.isascii():
+            continue
+        if left.isalpha() and right.isalpha():
+            scripts = {unicodedata.name(letter, "?").split()[0] for letter in (left, right)}
+            score += 3 * (len(scripts) > 1)
+            score += scripts == {"LATIN"} and not left.isascii() and not right.isascii()
+            score += left.islower() and right.isupper()
+        elif any(unicodedata.category(sign) in ("No", "So", "Sc", "Sk") for sign in (left, right)):
+            score += not (left.isascii() or right.isascii())
+    return score
