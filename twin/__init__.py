@@ -1,1 +1,59 @@
-"""A discrete-event reliability twin for gas compressor stations."""
+"""A discrete-event reliability twin for gas compressor stations.
+
+The names in `__all__` are the public API. They load on first use, which keeps the command line quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from twin.results.folders import open_run
+    from twin.results.result import Result
+    from twin.scenario.errors import InputError, Problem
+    from twin.scenario.model import Scenario
+    from twin.scenario.reader import load, loads
+    from twin.studies.analyse import analyse, rank_schemes
+    from twin.studies.library import check, list_examples, new, schema
+    from twin.studies.run import run
+    from twin.studies.validate import validate
+
+_HOMES = {
+    "results.folders": ("open_run",),
+    "results.result": ("Result",),
+    "scenario.errors": ("InputError", "Problem"),
+    "scenario.model": ("Scenario",),
+    "scenario.reader": ("load", "loads"),
+    "studies.analyse": ("analyse", "rank_schemes"),
+    "studies.library": ("check", "list_examples", "new", "schema"),
+    "studies.run": ("run",),
+    "studies.validate": ("validate",),
+}
+
+__all__ = [
+    "InputError",
+    "Problem",
+    "Result",
+    "Scenario",
+    "analyse",
+    "check",
+    "list_examples",
+    "load",
+    "loads",
+    "new",
+    "open_run",
+    "rank_schemes",
+    "run",
+    "schema",
+    "validate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"twin.{home}"), name)
+    raise AttributeError(f"module 'twin' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

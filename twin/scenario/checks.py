@@ -11,6 +11,7 @@ from twin.scenario.structure import Structure
 from twin.scenario.workload import event_sources
 
 Faults = Iterator[tuple[KeyPath, str]]
+_KEPT = "this name already stands for a unit's starts or for a common cause; choose another"
 
 
 def structure_faults(structure: Structure) -> Faults:
@@ -62,8 +63,10 @@ def plant_faults(scenario: Scenario) -> Faults:
     if not scenario.system and len(candidates := scenario.structure.outermost) > 1:
         yield ("system",), "is missing; name the headline block: " + ", ".join(candidates[:10])
     for name, equipment in scenario.equipment.items():
-        for mode in equipment.failures.keys() & {START_FAILURE, STARTING}:
-            yield ("equipment", name, "failures", mode), "this name is kept for the unit's starts"
+        for mode in equipment.failures.keys() & {START_FAILURE, STARTING, *scenario.common_causes}:
+            yield ("equipment", name, "failures", mode), _KEPT
+    for name in scenario.common_causes.keys() & {START_FAILURE, STARTING}:
+        yield ("common_causes", name), _KEPT
     yield from _power_depth(scenario.structure)
     yield from _size(scenario)
 

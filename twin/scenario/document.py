@@ -58,7 +58,7 @@ def put(data: Any, dotted: str, value: Any) -> KeyPath:
     holder, path = locate(data, dotted)
     if value is not None:
         holder[path[-1]] = value
-    elif isinstance(holder, list) or path[-1] in holder:
+    elif isinstance(path[-1], int) or path[-1] in holder:
         del holder[path[-1]]
     else:
         raise ValueError(unknown("key", path[-1], holder))
@@ -67,7 +67,8 @@ def put(data: Any, dotted: str, value: Any) -> KeyPath:
 
 def locate(data: Any, dotted: str) -> tuple[Any, KeyPath]:
     """The mapping or list that holds the last key of a dotted path, and the path as keys."""
-    parts, path = dotted.split("."), []
+    parts = dotted.split(".")
+    path: list[str | int] = []
     while True:
         key: str | int
         if isinstance(data, dict):

@@ -1,8 +1,12 @@
 """A rough count of the events in one replication, to size work and to refuse the endless."""
 
 from collections.abc import Iterator
+from math import fsum
 
+from twin.scenario.equipment import StartFailure
 from twin.scenario.errors import KeyPath
+from twin.scenario.fields import Section
+from twin.scenario.laws import Fixed, Law
 from twin.scenario.model import Scenario
 
 
@@ -17,4 +21,19 @@ def event_sources(scenario: Scenario) -> Iterator[tuple[KeyPath, float]]:
 
 
 def expected_events(scenario: Scenario) -> float:
-    return sum(events for _, events in event_sources(scenario))
+    return fsum(events for _, events in event_sources(scenario))
+
+
+def is_random(scenario: Scenario) -> bool:
+    """Whether two replications can differ at all."""
+    return _has_chance(scenario)
+
+
+def _has_chance(part: object) -> bool:
+    if isinstance(part, Law):
+        return not isinstance(part, Fixed)
+    if isinstance(part, StartFailure) and 0 < part.probability < 1:
+        return True
+    if isinstance(part, Section):
+        return any(_has_chance(getattr(part, key)) for key in type(part).model_fields)
+    return isinstance(part, dict) and any(map(_has_chance, part.values()))

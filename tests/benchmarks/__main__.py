@@ -1,0 +1,10 @@
+"""`python -m tests.benchmarks [NAME ...]`"""
+
+import sys
+from importlib import import_module
+
+BENCHMARKS = ("station",)
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or BENCHMARKS:
+        import_module(f"tests.benchmarks.{name}").main()

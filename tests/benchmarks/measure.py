@@ -1,0 +1,35 @@
+"""Timing and memory, for ratios measured in one run."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+
+
+def best_rates(*jobs, rounds=5):
+    """Each job returns how much it did. They take turns, so a busy moment does not favour one."""
+    best = [0.0] * len(jobs)
+    for _ in range(rounds):
+        for place, job in enumerate(jobs):
+            began = time.process_time()
+            done = job()
+            best[place] = max(best[place], done / (time.process_time() - began))
+    return best
+
+
+def command(*arguments):
+    """The JSON that a twin command prints, and its peak memory in MB."""
+    process = subprocess.Popen(
+        [sys.executable, "-m", "twin", *map(str, arguments), "--json"], stdout=subprocess.PIPE
+    )
+    output = process.stdout.read()
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return json.loads(output), usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def report(name, value, *, least=None, most=None, detail=""):
+    target = f"at least {least:g}" if least else f"at most {most:g}" if most else ""
+    missed = (least and value < least) or (most and value > most)
+    print(f"{name:<66}{value:>9.3g}  {target:<14}{'MISSED' if missed else '':<8}{detail}", flush=True)

@@ -1,0 +1,113 @@
+"""Seeded random plants that use every key."""
+
+import random
+
+
+class _Builder:
+    def __init__(self, seed):
+        self.rng = random.Random(seed)
+        # Round fixed times make events coincide, which is where the rules are hardest.
+        self.round = self.rng.random() < 0.3
+        self.data = {"format": 1, "horizon": "6000 h", "crews": {}, "equipment": {}, "blocks": {}}
+
+    def chance(self, probability):
+        return self.rng.random() < probability
+
+    def some(self, probability, **keys):
+        return {key: value for key, value in keys.items() if self.chance(probability)}
+
+    def law(self, mean):
+        mean *= self.rng.choice([0.5, 1, 2])
+        if self.round and self.chance(0.8):
+            return f"{mean} h"
+        spread = {"mean": f"{mean} h", "sd": f"{mean / 2} h"}
+        bounds = {"min": f"{mean / 2} h", "max": f"{mean * 2} h"}
+        return self.rng.choice(
+            [
+                {"law": "exponential", "mean": f"{mean} h"},
+                {"law": "weibull", "shape": self.rng.choice([0.8, 2.5]), "mean": f"{mean} h"},
+                {"law": "lognormal", **spread},
+                {"law": "gamma", **spread},
+                {"law": "normal", **spread},
+                {"law": "uniform", **bounds},
+                {"law": "triangular", "mode": f"{mean} h", **bounds},
+                {"law": "empirical", "values": [f"{mean * share} h" for share in (0.5, 1, 1, 2)]},
+            ]
+        )
+
+    def work(self):
+        return self.some(0.6, crew=self.rng.choice(list(self.data["crews"])), cost=self.rng.randint(1, 900))
+
+    def mode(self):
+        repair = "0 h" if self.chance(0.05) else self.law(40)
+        extras = self.some(0.2, restores=0.5, kijima=1, life_after_repair=self.law(400))
+        return {"life": self.law(600), "repair": repair, **self.work(), **extras}
+
+    def equipment(self):
+        name = f"e{len(self.data['equipment'])}"
+        start = {"probability": 0.15, "repair": self.law(10), **self.work()}
+        self.data["equipment"][name] = {
+            "kind": "gpu",
+            "count": self.rng.randint(1, 4),
+            "failures": {f"m{number}": self.mode() for number in range(self.rng.randint(1, 2))},
+            **self.some(0.3, start_failure=start, start_time=self.law(4)),
+        }
+        return name
+
+    def block(self, depth):
+        members = [
+            self.block(depth - 1) if depth and self.chance(0.5) else self.equipment()
+            for _ in range(self.rng.randint(1, 2))
+        ]
+        size = sum(self.data["equipment"].get(member, {"count": 1})["count"] for member in members)
+        if self.chance(0.3):
+            block = {"series": members, **self.some(0.5, interlock=True)}
+        else:
+            stages = 2 if size > 1 and self.chance(0.2) else 1
+            block = {
+                "of": members,
+                "need": stages * self.rng.randint(1, size // stages),
+                "stages": stages,
+                "standby": self.rng.choice(["hot", "cold", "cold", "30 %"]),
+                "rotation": self.rng.choice(["least_hours", "order", "lead"]),
+            }
+        if self.supply and self.chance(0.5):
+            block["powered_by"] = self.supply
+        name = f"b{len(self.data['blocks'])}"
+        self.data["blocks"][name] = block | self.some(0.4, downtime_cost="50 /h")
+        return name
+
+    def crew(self):
+        return {"size": self.rng.randint(1, 2)}
+
+    def plant(self):
+        data = self.data
+        data["crews"] = {f"c{number}": self.crew() for number in range(2)}
+        self.supply = None
+        self.supply = self.block(1) if self.chance(0.4) else None
+        data["system"] = self.block(2)
+        if self.chance(0.2):
+            self.equipment()
+        if self.chance(0.3):
+            data["common_causes"] = {
+                f"storm{number}": {
+                    "life": self.law(800),
+                    "repair": self.law(30),
+                    "units": sorted({self.rng.choice(list(data["equipment"])) for _ in range(2)}),
+                    "cost": 70,
+                }
+                for number in range(2)
+            }
+        return data | self.some(0.3, warmup="500 h")
+
+
+def random_plant(seed):
+    return _Builder(seed).plant()
+
+
+def shuffled(data, rng):
+    """The same scenario with the keys of its mappings in another order."""
+    if not isinstance(data, dict):
+        return data
+    keys = rng.sample(list(data), len(data))
+    return {key: shuffled(data[key], rng) for key in keys}

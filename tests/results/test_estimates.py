@@ -1,0 +1,57 @@
+import math
+
+import numpy as np
+import pytest
+
+import twin
+from tests.support import exponential, machine, scenario
+from twin.results.estimates import Estimator
+from twin.results.metric import Metric
+from twin.results.totals import Totals
+
+KEYS = [("x", "top"), ("x", "bottom")]
+
+
+def estimated(values, bottom, batch=7, **keys):
+    estimator = Estimator([Metric("x", "m", "h", {KEYS[0]: 1}, bottom, **keys)], random=True)
+    for first in range(0, len(values), batch):
+        estimator.add(Totals(KEYS, values[first : first + batch]))
+    return estimator.frame("p").row(0, named=True)
+
+
+def test_batches_give_the_figures_of_the_whole_sample():
+    values = np.random.default_rng(1).normal(10, 1, (100, 2))
+    row = estimated(values, 1.0)
+    assert row["mean"] == pytest.approx(values[:, 0].mean())
+    assert row["se"] == pytest.approx(values[:, 0].std(ddof=1) / 10)
+    assert row["high"] - row["mean"] == pytest.approx(1.98422 * row["se"], rel=1e-5)
+    assert [row["p10"], row["p50"], row["p90"]] == pytest.approx(np.percentile(values[:, 0], [10, 50, 90]))
+
+
+def test_a_ratio_is_one_of_sums():
+    values = np.random.default_rng(2).uniform(1, 5, (100, 2))
+    row = estimated(values, {KEYS[1]: 1})
+    ratio = values[:, 0].sum() / values[:, 1].sum()
+    assert row["mean"] == pytest.approx(ratio)
+    assert row["se"] == pytest.approx(
+        (values[:, 0] - ratio * values[:, 1]).std(ddof=1) / 10 / values[:, 1].mean()
+    )
+
+
+def test_one_event_gives_poissons_interval_and_no_error_for_its_mean():
+    values = np.zeros((200, 2))
+    values[3] = 1
+    assert estimated(values, 1.0, form="count")["high"] == pytest.approx(5.5716 / 200, rel=1e-3)
+    assert estimated(values, {KEYS[1]: 1})["se"] is None
+
+
+def test_no_event_gives_a_bound_and_nothing_is_made_up():
+    plant = scenario(horizon="1 yr", equipment={"g": machine(exponential(1e12))}, blocks={"s": {"of": ["g"]}})
+    result = twin.run(plant, replications=100)
+    outages, availability = result.figure("s", "outage_frequency"), result.figure("s", "availability")
+    assert (outages["mean"], outages["se"], outages["low"]) == (0, None, 0)
+    assert outages["high"] == pytest.approx(-math.log(0.05) / 100)
+    assert availability["low"] == pytest.approx(0.05 ** (1 / 100))
+    assert result.figure("g", "mtbf")["mean"] is result.figure("g", "criticality")["mean"] is None
+    assert result.figure("g", "tasks")["high"] == 0
+    assert "seen in only 0 of 100" in result.notes[0]

@@ -1,0 +1,133 @@
+"""What holds for every plant."""
+
+import random
+from functools import cache
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+import twin
+from tests.random_plants import random_plant, shuffled
+from tests.support import scenario
+from twin.results.totals import COST_PARTS, STATES
+from twin.simulation.plant import Plant
+
+SEEDS = range(60)
+each_plant = pytest.mark.parametrize("seed", SEEDS)
+
+
+@cache
+def simulated(seed):
+    """One replication, and its yearly figures as totals over the horizon."""
+    result = twin.run(scenario(**random_plant(seed)), replications=1, seed=seed)
+    years = result.scenario.horizon / 8760
+    figures = {
+        (row["subject"], row["metric"]): row["mean"] * years if row["unit"].endswith("/yr") else row["mean"]
+        for row in result.metrics.to_dicts()
+    }
+    return result, figures
+
+
+def with_spans(frame, horizon, *owner):
+    return frame.with_columns(span=pl.col("time").shift(-1, fill_value=horizon).over(*owner) - pl.col("time"))
+
+
+def close(value):
+    return pytest.approx(value, rel=1e-9, abs=1e-5)
+
+
+@each_plant
+def test_state_hours_sum_to_the_horizon_and_equal_the_event_frame(seed):
+    result, figures = simulated(seed)
+    events = with_spans(result["events"], result.scenario.horizon, "unit")
+    for unit in result.scenario.equipment_of:
+        own = events.filter(unit=unit)
+        assert sum(figures[unit, f"{state}_hours"] for state in STATES) == close(result.scenario.horizon)
+        for state in STATES:
+            assert figures[unit, f"{state}_hours"] == close(own.filter(state=state)["span"].sum())
+        assert figures[unit, "failures"] == close(own.filter(event="failure").height)
+        assert figures[unit, "tasks"] == close(own.filter(event="task").height)
+
+
+@each_plant
+def test_block_figures_and_downtime_cost_equal_the_output_frame(seed):
+    result, figures = simulated(seed)
+    cost = 0
+    for name, block in result.scenario.blocks.items():
+        wide = result["outputs"].filter(subject=name).pivot("quantity", index="time", values="value")
+        wide = wide.sort("time").fill_null(strategy="forward")
+        wide = wide.with_columns(
+            span=pl.col("time").shift(-1, fill_value=result.scenario.horizon) - pl.col("time")
+        )
+        needed = wide.filter(pl.col("need") > 0)
+        if hours := needed["span"].sum():
+            assert figures[name, "availability"] == close(needed.filter(output=1)["span"].sum() / hours)
+            demanded = needed["span"] * needed["need"]
+            assert figures[name, "production_availability"] == close(
+                (demanded * needed["output"]).sum() / demanded.sum()
+            )
+        cost += block.downtime_cost * (needed["span"] * (1 - needed["output"])).sum()
+    assert figures["total", "downtime_cost"] == pytest.approx(cost, abs=1e-3)
+
+
+@each_plant
+def test_levels_add_up(seed):
+    result, figures = simulated(seed)
+    for name, units in result.scenario.units.items():
+        for metric in ("failures", "tasks", "running_hours"):
+            assert figures[name, metric] == close(sum(figures[unit, metric] for unit in units))
+    assert figures["total", "cost_rate"] == close(
+        sum(figures["total", f"{part}_cost"] for part in COST_PARTS)
+    )
+
+
+@each_plant
+def test_all_lost_output_is_blamed_on_some_unit(seed):
+    plant = simulated(seed)[0].scenario
+    totals = Plant(plant, seed, 0).run()
+    assert totals["total", "blame"] == close(totals[plant.headline, "lost"])
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_nothing_is_stuck_at_any_settled_moment(seed):
+    plant = Plant(scenario(**random_plant(seed)), seed, 0)
+    for hour in range(37, 6000, 97):
+        plant.advance(hour + 0.123)
+        for crew in plant.crews.values():
+            jobs = [team.job for team in crew.teams if team.job] + list(crew.queue)
+            assert len(jobs) == len(set(jobs)), "two teams on one job"
+            assert not (crew.queue and crew.free), "a job waits beside a free team"
+        for unit in plant.units.values():
+            if job := unit.job:
+                assert (
+                    not job.crew or job in job.crew.queue or any(team.job is job for team in job.crew.teams)
+                )
+            else:
+                assert unit.fit or unit.held_by, "down with no job"
+        for block in plant.blocks[:-1]:
+            inside = [
+                plant.units[name]
+                for name in plant.scenario.structure.within(block.name)
+                if name in plant.units
+            ]
+            starting = any(unit.cause is not None and unit.fit for unit in plant.units.values())
+            if block.called and block.need and not starting:
+                assert block.output == close(block.could_give()), "fit units stand idle while output is short"
+            if not block.live:
+                assert not any(unit.called for unit in inside)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_file_order_changes_nothing(seed):
+    other = twin.run(scenario(**shuffled(random_plant(seed), random.Random(seed))), replications=1, seed=seed)
+    for table in ("metrics", "events", "outputs"):
+        assert_frame_equal(other[table], simulated(seed)[0][table], check_exact=True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_worker_count_changes_nothing(seed):
+    plant = scenario(**random_plant(seed) | {"horizon": "5 yr"})
+    serial, parallel = (twin.run(plant, replications=40, workers=workers) for workers in (1, 3))
+    for table in ("metrics", "replications", "events"):
+        assert_frame_equal(serial[table], parallel[table], check_exact=True)

@@ -1,0 +1,95 @@
+import math
+from dataclasses import replace
+
+import pytest
+
+import twin
+from tests.support import PLANTS, exponential, machine, scenario
+from twin.simulation.block import Block
+from twin.simulation.crew import Team
+from twin.studies import validate
+
+PLANT = twin.load(PLANTS / "three-plus-one.yaml", set={"horizon": "5 yr"})
+
+
+def check(result, subject="shop", metric="availability"):
+    return result["checks"].filter(subject=subject, metric=metric).row(0, named=True)
+
+
+@pytest.mark.parametrize(
+    "plant", [PLANTS / "four-plus-two.yaml", PLANTS / "lognormal-repair.yaml", "gk1-pipeline"]
+)
+def test_twin_and_formulas_agree(plant):
+    result = twin.validate(plant, replications=40)
+    assert result.info["agrees"]
+    assert check(result, result.scenario.headline)["verdict"] == "agrees"
+
+
+def test_an_engine_with_slow_repairs_disagrees(monkeypatch, cli):
+    take = Team.take
+
+    def dawdle(team, job):
+        job.work_left *= 1.1
+        take(team, job)
+
+    monkeypatch.setattr(Team, "take", dawdle)
+    finished = cli(
+        "validate", PLANTS / "three-plus-one.yaml", "--replications", 60, "--engine", "simpy", "--workers", 1
+    )
+    assert finished.code == 1
+    assert "disagrees" in finished.out
+
+
+def test_an_engine_that_never_loses_output_disagrees(monkeypatch):
+    monkeypatch.setattr(Block, "usable", lambda block, total: block.need)
+    result = twin.validate(PLANT, replications=30, engine="simpy")
+    assert check(result, metric="outage_frequency")["verdict"] == "disagrees"
+
+
+def test_a_wrong_formula_disagrees(monkeypatch):
+    solve = validate.solve
+
+    def flattering(plant):
+        solution = solve(plant)
+        return replace(
+            solution,
+            figures=[
+                replace(f, value=f.value + 0.01) if f.metric == "availability" else f
+                for f in solution.figures
+            ],
+        )
+
+    monkeypatch.setattr(validate, "solve", flattering)
+    result = twin.validate(PLANT)
+    assert result["checks"].filter(verdict="disagrees")["metric"].to_list() == ["availability"]
+
+
+def test_intervals_cover_the_exact_value_95_times_in_100():
+    plant, seeds = twin.load(PLANT, set={"horizon": "1 yr"}), 300
+    results = [twin.validate(plant, replications=40, seed=seed) for seed in range(seeds)]
+    for metric in ("availability", "outage_frequency", "mean_outage"):
+        rows = [check(result, metric=metric) for result in results]
+        covered = sum(row["low"] <= row["formula"] <= row["high"] for row in rows) / seeds
+        assert abs(covered - 0.95) < 3 * math.sqrt(0.95 * 0.05 / seeds)
+    assert sum(not result.info["agrees"] for result in results) <= 2
+
+
+def test_a_short_horizon_from_new_is_not_held_against_the_long_run():
+    result = twin.validate(PLANT, set={"horizon": "100 h", "warmup": "0 h"}, replications=1500)
+    assert check(result)["verdict"] == "agrees"
+    assert "warm-up was stretched" in result.notes[-1]
+
+
+def test_rare_outages_are_too_few_events():
+    plant = scenario(
+        horizon="1 yr",
+        equipment={"g": machine(exponential(1e4), exponential(1), count=3)},
+        blocks={"shop": {"of": ["g"]}},
+    )
+    assert check(twin.validate(plant, replications=50))["verdict"] == "too few events"
+
+
+def test_no_formula_gives_the_reason():
+    result = twin.validate(PLANTS / "three-plus-one-weibull.yaml", replications=2)
+    assert result.info["agrees"]
+    assert "weibull" in result["checks"].filter(verdict="no formula")["reason"][0].lower()

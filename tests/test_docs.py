@@ -1,0 +1,50 @@
+"""Runs the commands and examples of each docs page, in order, in an empty folder."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import twin
+from tests.support import ROOT
+from twin.studies import options
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page):
+    return re.findall(r"^```(sh|python|yaml|csv)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_examples_run(page, cli, monkeypatch):
+    monkeypatch.setattr(options, "DEFAULT_REPLICATIONS", 12)
+    for language, text in blocks(page):
+        if language == "python":
+            exec(text, {"__name__": "__main__"})
+        elif language == "yaml":
+            name = re.match(r"# (\S+\.yaml)\n", text)
+            assert name, "a YAML example begins with its file's name"
+            Path(name[1]).write_text(text)
+            assert twin.check(name[1]) == []
+        else:
+            for line in text.replace("\\\n", " ").splitlines():
+                words = shlex.split(line, comments=True)
+                if words and words[0].endswith("twin"):
+                    finished = cli(*words[1:])
+                    assert finished.code == 0, (line, finished.err)
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_names_every_key():
+    schema = twin.schema()
+    manual = "".join(page.read_text() for page in PAGES)
+    keys = {key for part in (schema, *schema["$defs"].values()) for key in part.get("properties", ())}
+    assert {key for key in keys if not re.search(rf"`{key}[`:.]", manual)} == set()

@@ -1,0 +1,40 @@
+"""What every study command does around its study."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from twin.cli.output import print_json, progress_bar, say
+
+if TYPE_CHECKING:
+    from twin.results.result import Result
+    from twin.studies.options import Progress
+
+
+def deliver(
+    study: Callable[["Progress"], "Result"], out: Path | None, force: bool, as_json: bool
+) -> "Result":
+    """Run a study with a progress bar, then save and print its result."""
+    try:
+        from twin.cli.summaries import show
+        from twin.results.folders import check_free
+
+        if out:
+            check_free(out, replace=force)
+        with progress_bar() as progress:
+            result = study(progress)
+        if out:
+            result.save(out, replace=force)
+    except KeyboardInterrupt:
+        print("Stopped; nothing was written.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        show(result)
+        if out:
+            say(f"\nSaved in {out}")
+    return result

@@ -1,0 +1,54 @@
+"""The commands that list, copy and check scenarios."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import twin
+from twin.cli import arguments as shared
+from twin.cli.output import print_json, say, table
+from twin.scenario.errors import InputError
+
+
+def examples(json: shared.Json = False) -> None:
+    """List the bundled scenarios."""
+    found = twin.list_examples()
+    if json:
+        print_json({"examples": found.to_dicts()})
+    else:
+        table("Bundled scenarios", ["Name", "What it shows"], found.rows(), words=2)
+        say("\nRun one with `twin run NAME`; copy one with `twin new FILE --from NAME`.")
+
+
+def new(
+    file: Annotated[Path, typer.Argument(help="The scenario file to create.")],
+    example: Annotated[
+        str | None,
+        typer.Option("--from", metavar="NAME", help="The bundled scenario to copy (default gk1-station-c)."),
+    ] = None,
+    json: shared.Json = False,
+) -> None:
+    """Start a scenario of your own from a bundled one."""
+    path = twin.new(file, example=example)
+    if json:
+        print_json({"file": str(path)})
+    else:
+        say(f"Wrote {path}. Edit it, then: twin run {path}")
+
+
+def check(scenario: shared.ScenarioName, set: shared.Set = None, json: shared.Json = False) -> None:
+    """Check a scenario without running it. Exits 2 with every problem."""
+    problems = twin.check(scenario, set=shared.overrides(set))
+    if json:
+        print_json({"ok": not problems, "problems": [asdict(problem) for problem in problems]})
+    if problems:
+        raise InputError(*problems)
+    if not json:
+        say(f"{scenario}: no problems")
+
+
+def schema(json: Annotated[bool, typer.Option("--json", hidden=True)] = True) -> None:
+    """Print the JSON Schema of the scenario format, for editors."""
+    print_json(twin.schema())

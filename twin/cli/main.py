@@ -1,0 +1,56 @@
+"""The `twin` command."""
+
+import sys
+
+import typer
+
+from twin.cli import library, studies
+from twin.cli.output import printable
+from twin.scenario.errors import InputError
+
+app = typer.Typer(
+    help="A reliability twin for gas compressor stations. SCENARIO is a YAML file or a bundled name.",
+    epilog="Start with: twin run gk1-station-c",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (studies.run, studies.analyse, studies.validate):
+    app.command(rich_help_panel="Studies")(command)
+app.command("analyze", hidden=True)(studies.analyse)
+for chore in (library.examples, library.new, library.check, library.schema):
+    app.command(rich_help_panel="Scenarios")(chore)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"station-twin {version('station-twin')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _global_options(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A terminal that lacks a letter of some name must not cost the user the whole result.
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")
+    try:
+        app(prog_name="twin")
+    except InputError as error:
+        for problem in error.problems:
+            print(printable(str(problem)), file=sys.stderr)
+        sys.exit(2)
+    except ChildProcessError as error:
+        print(error, file=sys.stderr)
+        sys.exit(3)

@@ -1,0 +1,132 @@
+"""Every metric of a station, in terms of the totals."""
+
+from collections.abc import Iterator
+
+from twin.results.metric import Metric, Sum, added
+from twin.results.totals import COST_PARTS, MOST_OUT, STATES, Key
+from twin.scenario.causes import CauseKind, causes_by_unit
+from twin.scenario.model import TOTAL, Scenario
+from twin.scenario.quantities import YEAR
+
+
+def station_metrics(scenario: Scenario) -> list[Metric]:
+    return list(_Catalogue(scenario).metrics())
+
+
+class _Catalogue:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.years = scenario.horizon / YEAR
+        self.causes = causes_by_unit(scenario)
+
+    def metrics(self) -> Iterator[Metric]:
+        scenario = self.scenario
+        for block in sorted(scenario.blocks, key=lambda name: (name != scenario.headline, name)):
+            yield from self.block(block)
+        yield from self.total()
+        for name, units in scenario.units.items():
+            yield from self.machines(name, units)
+            own = {cause for cause, kind in self.causes[units[0]].items() if kind != "common"}
+            for cause in sorted(own):
+                yield from self.cause(f"{name}.{cause}", cause, units)
+            for unit in units:
+                yield from self.machines(unit, (unit,))
+        for name, spec in sorted(scenario.common_causes.items()):
+            yield Metric(name, "strikes", "1/yr", {(name, "strikes"): 1}, self.years, "count")
+            yield from self.cause(name, name, tuple(sorted(scenario.units_in(spec.units))))
+        for name in sorted(scenario.crews):
+            yield from self.crew(name)
+
+    def block(self, name: str) -> Iterator[Metric]:
+        def of(field: str) -> Sum:
+            return {(name, field): 1.0}
+
+        scenario, needed, horizon = self.scenario, of("needed"), self.scenario.horizon
+        spec, members = scenario.blocks[name], scenario.structure.members[name]
+        units_only = not any(member in scenario.blocks for member in members)
+        can_be_partial = spec.need > spec.stages or not units_only
+        yield Metric(name, "availability", "share", of("short"), needed, "complement", 1)
+        yield Metric(
+            name, "partial_availability", "share", of("partial"), needed, ceiling=1, varies=can_be_partial
+        )
+        yield Metric(name, "production_availability", "share", of("lost"), of("demanded"), "complement", 1)
+        yield Metric(name, "full_readiness", "share", of("unready"), horizon, "complement", 1)
+        yield Metric(name, "outage_frequency", "1/yr", of("falls"), self.years, "count")
+        yield Metric(name, "mean_outage", "h", of("short"), of("falls"))
+        yield Metric(name, "reliability", "probability", of("falls"), 1.0, "never", 1)
+        yield Metric(name, "lost_output", "h/yr", {(name, "lost"): 1 / spec.need}, self.years, ceiling=YEAR)
+        if units_only and len(members) <= MOST_OUT:
+            for count in range(len(members) + 1):
+                yield Metric(name, f"units_out_{count}", "share", of(f"out_{count}"), horizon, ceiling=1)
+
+    def of_causes(self, units: tuple[str, ...], field: str, *kinds: CauseKind) -> list[Key]:
+        return [
+            (unit, cause, field)
+            for unit in units
+            for cause, kind in self.causes[unit].items()
+            if kind in kinds or not kinds
+        ]
+
+    def criticality(self, subject: str, keys: list[Key]) -> Iterator[Metric]:
+        if self.scenario.headline:
+            yield Metric(subject, "criticality", "share", added(keys), {(TOTAL, "blame"): 1}, ceiling=1)
+
+    def machines(self, subject: str, units: tuple[str, ...]) -> Iterator[Metric]:
+        hours = {state: added((unit, state) for unit in units) for state in STATES}
+        failures = added(self.of_causes(units, "count", "failure", "common"))
+        tasks = added(self.of_causes(units, "count", "task"))
+        yield Metric(subject, "failures", "1/yr", failures, self.years, "count")
+        yield Metric(subject, "tasks", "1/yr", tasks, self.years, "count")
+        spec = self.scenario.equipment[self.scenario.equipment_of[units[0]]]
+        possible = {
+            "starting": spec.start_time.expected > 0,
+            "waiting": any(work.crew for work in (*spec.failures.values(), spec.start_failure) if work),
+            "repair": bool(failures),
+            "maintenance": bool(tasks),
+        }
+        for state in STATES:
+            most, varies = YEAR * len(units), possible.get(state, True)
+            yield Metric(
+                subject, f"{state}_hours", "h/yr", hours[state], self.years, ceiling=most, varies=varies
+            )
+        yield Metric(subject, "mtbf", "h", hours["running"], failures)
+        yield Metric(subject, "mttr", "h", hours["repair"], failures)
+        down = added(self.of_causes(units, "hours", "failure", "common"))
+        yield Metric(subject, "mean_downtime", "h", down, failures)
+        yield from self.criticality(subject, self.of_causes(units, "blame"))
+
+    def cause(self, subject: str, cause: str, units: tuple[str, ...]) -> Iterator[Metric]:
+        def of(field: str) -> list[Key]:
+            return [(unit, cause, field) for unit in units]
+
+        kind = self.causes[units[0]][cause]
+        if kind != "start":
+            counted = "tasks" if kind == "task" else "failures"
+            yield Metric(subject, counted, "1/yr", added(of("count")), self.years, "count")
+        yield Metric(subject, "down_hours", "h/yr", added(of("hours")), self.years, ceiling=YEAR * len(units))
+        yield from self.criticality(subject, of("blame"))
+
+    def crew(self, name: str) -> Iterator[Metric]:
+        team_hours = self.scenario.crews[name].size * self.scenario.horizon
+        yield Metric(name, "utilisation", "share", {(name, "worked"): 1}, team_hours, ceiling=1)
+        yield Metric(name, "jobs", "1/yr", {(name, "jobs"): 1}, self.years, "count")
+        yield Metric(name, "mean_wait", "h", {(name, "waited"): 1}, {(name, "jobs"): 1})
+
+    def total(self) -> Iterator[Metric]:
+        priced = _priced_parts(self.scenario)
+        per_year = f"{self.scenario.currency or 'money'}/yr"
+        costs = added((TOTAL, part) for part in COST_PARTS)
+        yield Metric(TOTAL, "cost_rate", per_year, costs, self.years, varies=bool(priced))
+        for part in COST_PARTS:
+            yield Metric(
+                TOTAL, f"{part}_cost", per_year, {(TOTAL, part): 1}, self.years, varies=part in priced
+            )
+
+
+def _priced_parts(scenario: Scenario) -> set[str]:
+    repairs = [w for e in scenario.equipment.values() for w in (*e.failures.values(), e.start_failure) if w]
+    prices = {
+        "repair": [*(work.cost for work in repairs), *(c.cost for c in scenario.common_causes.values())],
+        "downtime": [block.downtime_cost for block in scenario.blocks.values()],
+    }
+    return {part for part, amounts in prices.items() if any(amounts)}

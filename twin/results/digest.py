@@ -1,0 +1,118 @@
+"""The tables that an engineer reads first, as text, for the terminal and for reports."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from twin.results.result import Result
+from twin.results.wording import UNDEFINED, Row, amount, counted, duration, interval, with_margin
+from twin.scenario.causes import cause_subjects
+
+_MOST_ROWS = 12
+_WORST = 6
+
+HEADLINES = {
+    "availability": "Availability (full output)",
+    "production_availability": "Output delivered",
+    "lost_output": "Lost output, full hours a year",
+    "outage_frequency": "Outages a year",
+    "mean_outage": "Mean outage, h",
+}
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    headings: list[str]
+    rows: list[list[str]]
+    words: int = 1
+    """How many columns, from the left, hold words and not figures."""
+
+
+class Figures:
+    """The metric rows of one policy."""
+
+    def __init__(self, result: Result, policy: str | None = None) -> None:
+        assert result.scenario
+        self.scenario = result.scenario
+        rows = result.metrics.to_dicts()
+        self.policy = policy or (rows[0]["policy"] if rows else None)
+        self.rows = {(row["subject"], row["metric"]): row for row in rows if row["policy"] == self.policy}
+
+    def get(self, subject: str | None, metric: str) -> Row | None:
+        return self.rows.get((subject, metric))
+
+    def cell(self, subject: str, metric: str) -> str:
+        row = self.get(subject, metric)
+        return with_margin(row) if row else UNDEFINED
+
+    def mean(self, subject: str, metric: str) -> float:
+        row = self.get(subject, metric)
+        return float((row and row["mean"]) or 0.0)
+
+    def listing(self, title: str, first: str, subjects: Iterable[str], columns: dict[str, str]) -> Listing:
+        names = [name for name in subjects if any(self.get(name, metric) for metric in columns)]
+        columns = {
+            metric: label for metric, label in columns.items() if any(self.get(n, metric) for n in names)
+        }
+        if len(names) > _MOST_ROWS:
+            title += f" ({_MOST_ROWS} of {len(names)}; the metrics table has all)"
+        rows = [[name, *(self.cell(name, metric) for metric in columns)] for name in names[:_MOST_ROWS]]
+        return Listing(title, [first, *columns.values()], rows)
+
+
+def heading(result: Result) -> str:
+    assert result.scenario
+    if "replications" not in result.info:
+        return f"{result.scenario.name}: by formula"
+    runs = counted(result.info["replications"], "simulated replication")
+    return (
+        f"{result.scenario.name}: {runs} of {duration(result.scenario.horizon)}, seed {result.info['seed']}"
+    )
+
+
+def station_listings(figures: Figures) -> Iterator[Listing]:
+    scenario = figures.scenario
+    yield _headline(figures)
+
+    def worst(subjects: Iterable[str]) -> list[str]:
+        ranked = sorted(subjects, key=lambda name: -figures.mean(name, "criticality"))
+        return [name for name in ranked[:_WORST] if figures.mean(name, "criticality")]
+
+    blame = {"criticality": "Share of lost output", "failures": "Failures a year"}
+    yield figures.listing(
+        "What costs the output",
+        "Cause",
+        worst(cause_subjects(scenario)),
+        blame | {"down_hours": "Down, h a year"},
+    )
+    yield figures.listing(
+        "Worst units", "Unit", worst(scenario.equipment_of), blame | {"running_hours": "Running, h a year"}
+    )
+    others = sorted(
+        (name for name in scenario.blocks if name != scenario.headline),
+        key=lambda name: (figures.mean(name, "availability"), name),
+    )
+    columns = {
+        "availability": "Availability",
+        "outage_frequency": "Outages a year",
+        "mean_outage": "Mean outage, h",
+    }
+    yield figures.listing("Other blocks, worst first", "Block", others, columns)
+    busiest = sorted(scenario.units, key=lambda name: -figures.mean(name, "failures"))
+    columns = {"failures": "Failures a year", "mtbf": "MTBF, h", "mttr": "MTTR, h"}
+    yield figures.listing("Equipment", "Name", busiest, columns)
+    columns = {"utilisation": "Load", "jobs": "Jobs a year", "mean_wait": "Mean wait, h"}
+    yield figures.listing("Crews", "Name", sorted(scenario.crews), columns)
+
+
+def _headline(figures: Figures) -> Listing:
+    scenario = figures.scenario
+    found = [(label, figures.get(scenario.headline, metric)) for metric, label in HEADLINES.items()]
+    if figures.mean("total", "cost_rate"):
+        found.append((f"Cost, {scenario.currency or 'money'} a year", figures.get("total", "cost_rate")))
+    rows = [(label, row) for label, row in found if row]
+    title = f"System: {scenario.headline}" if scenario.headline else "Plant"
+    if all(row["p50"] is None for _, row in rows):
+        return Listing(title, ["", "Value"], [[label, amount(row, digits=6)] for label, row in rows])
+    cells = [[label, amount(row), interval(row), interval(row, "p10", "p90")] for label, row in rows]
+    return Listing(title, ["", "Mean", "95% interval", "8 runs in 10"], cells)

@@ -1,0 +1,171 @@
+"""From totals to estimates with standard errors, intervals and percentiles."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+from scipy import sparse, special
+
+from twin.results.frames import metric_frame
+from twin.results.metric import Metric, Sum
+from twin.results.moments import Moments
+from twin.results.totals import Floats, Key, Totals
+
+# Percentiles come from the first replications, as many as fit in this many values.
+KEPT_VALUES = 4_000_000
+# An event seen in fewer replications than this, and not in all, is rare.
+ENOUGH_SIGHTINGS = 30
+
+
+class Estimate(NamedTuple):
+    """Arrays over the metrics; NaN where undefined."""
+
+    mean: Floats
+    se: Floats
+    low: Floats
+    high: Floats
+
+
+class Estimator:
+    def __init__(self, metrics: Sequence[Metric], *, random: bool, kept_values: int = KEPT_VALUES) -> None:
+        self.metrics = metrics
+        self.index = {(metric.subject, metric.name): place for place, metric in enumerate(metrics)}
+        self.moments = Moments(2, len(metrics))
+        self.sightings = np.zeros((2, len(metrics)))
+        self.kept: list[Floats] = []
+        self.room = max(kept_values // len(metrics), 20)
+        self.certain = np.array([not (random and metric.varies and metric.top) for metric in metrics])
+        self.ceiling = np.array([metric.ceiling for metric in metrics], dtype=float)
+        self.flipped, self.counted = self._are("complement", "never"), self._are("count")
+        self.never, self.chances = self._are("never"), self._are("never", "chance")
+        self.constant_bottom = np.array(
+            [m.bottom if isinstance(m.bottom, float | int) else 0 for m in metrics]
+        )
+        self._weights: tuple[Any, Any] | None = None
+
+    def _are(self, *forms: str) -> NDArray[np.bool_]:
+        return np.array([metric.form in forms for metric in self.metrics])
+
+    @property
+    def count(self) -> int:
+        return self.moments.count
+
+    @property
+    def rare(self) -> NDArray[np.bool_]:
+        return np.asarray((self.sightings.min(axis=0) < min(ENOUGH_SIGHTINGS, self.count)) & ~self.certain)
+
+    def add(self, totals: Totals) -> Floats:
+        """Take in a batch; return its tops and bottoms, indexed by that, replication and metric."""
+        if self._weights is None:
+            bottoms = [{} if isinstance(m.bottom, float | int) else m.bottom for m in self.metrics]
+            self._weights = _matrix([m.top for m in self.metrics], totals.keys), _matrix(bottoms, totals.keys)
+        top, bottom = ((weights @ totals.values.T).T for weights in self._weights)
+        batch = np.stack([np.where(self.never, top > 0, top), bottom + self.constant_bottom])
+        if (room := self.room - self.count) > 0:
+            self.kept.append(self.values_of(batch[:, :room]))
+        self.moments.add(batch)
+        self.sightings += (batch != 0).sum(axis=1)
+        return batch
+
+    def values_of(self, batch: Floats) -> Floats:
+        ratio = _divide(batch[0], batch[1])
+        return np.where(self.flipped, 1 - ratio, ratio)
+
+    def gradient(self) -> Floats:
+        """Of each metric with respect to its mean top and mean bottom."""
+        top, bottom = self.moments.mean
+        return np.stack([_divide(np.ones_like(top), bottom), -_divide(top, bottom**2)]) * (
+            1 - 2 * self.flipped
+        )
+
+    def estimate(self, risk: float = 0.05, *, skewed: bool = False) -> Estimate:
+        """Intervals miss with about this `risk`. With `skewed`, all allow for skew as rare ones do."""
+        ratio = _divide(*self.moments.mean)
+        # A ratio such as the mean outage learns only from replications that had an outage.
+        informed = np.where(self.sightings[1] > 1, self.sightings[1], np.nan)
+        se = self.moments.standard_error(self.gradient())
+        se *= np.sqrt(informed / (informed - 1) * (self.count - 1) / self.count)
+        half = special.stdtrit(informed - 1, 1 - risk / 2) * se
+        low, high = ratio - half, ratio + half
+
+        with np.errstate(all="ignore"):
+            rare_low, rare_high = _gamma_interval(ratio, se, risk)
+            widen = (self.rare | skewed) & (se > 0) & (ratio > 0)
+            low, high = (
+                np.where(widen, np.fmin(low, rare_low), low),
+                np.where(widen, np.fmax(high, rare_high), high),
+            )
+            unseen = (se == 0) | ((self.sightings[0] == 0) & ~np.isnan(ratio))
+            low, high = np.where(unseen, self._bounds(ratio, risk), (low, high))
+            trials = self.moments.mean[1] * self.count
+            by_trials = self.chances & (self.never | unseen)
+            low, high = np.where(by_trials, _wilson_interval(ratio, trials, risk), (low, high))
+        se = np.where(self.certain, ratio * 0, np.where(unseen, np.nan, se))
+        low, high = np.clip(np.where(self.certain, ratio, (low, high)), 0, self.ceiling)
+        ratio = np.minimum(ratio, self.ceiling)
+        high = np.where(np.isinf(high), np.nan, high)
+        flip = self.flipped
+        return Estimate(
+            np.where(flip, 1 - ratio, ratio), se, np.where(flip, 1 - high, low), np.where(flip, 1 - low, high)
+        )
+
+    def _bounds(self, ratio: Floats, risk: float) -> tuple[Floats, Floats]:
+        """When all replications agree, another outcome may still have this chance (the rule of three)."""
+        other = 1 - risk ** (1 / self.count)
+        poisson = ratio - np.log(risk) / (self.moments.mean[1] * self.count)
+        return ratio * (1 - other), np.where(self.counted, poisson, ratio + other * (self.ceiling - ratio))
+
+    def values(self) -> Floats:
+        """Each kept replication's own value of each metric."""
+        self.kept = [np.concatenate(self.kept)]
+        return self.kept[0]
+
+    def frame(self, policy: str) -> pl.DataFrame:
+        labels = [(metric.subject, metric.name, metric.unit) for metric in self.metrics]
+        return metric_frame(policy, labels, [*self.estimate(), *percentiles(self.values())])
+
+    def replication_frame(self, policy: str) -> pl.DataFrame:
+        values = self.values()
+        labels = pl.DataFrame(list(self.index), schema=["subject", "metric"], orient="row")
+        runs = pl.DataFrame({"policy": policy, "replication": np.arange(len(values), dtype=np.int64)})
+        rows = runs.join(labels, how="cross", maintain_order="left_right")
+        return rows.with_columns(pl.Series("value", values.ravel(), nan_to_null=True))
+
+
+def percentiles(values: Floats) -> Floats:
+    found = np.asarray(np.percentile(values, [10, 50, 90], axis=0))
+    gaps = np.isnan(values)
+    if (partly := gaps.any(axis=0) & ~gaps.all(axis=0)).any():
+        with warnings.catch_warnings(action="ignore"):
+            found[:, partly] = np.nanpercentile(values[:, partly], [10, 50, 90], axis=0)
+    return found
+
+
+def _divide(top: Floats, bottom: Floats) -> Floats:
+    return np.asarray(np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom != 0))
+
+
+def _matrix(sums: Sequence[Sum], keys: Sequence[Key]) -> Any:
+    column = {key: place for place, key in enumerate(keys)}
+    starts = np.cumsum([0, *map(len, sums)])
+    columns = np.array([column[key] for terms in sums for key in terms], dtype=np.int64)
+    weights = np.array([weight for terms in sums for weight in terms.values()], dtype=float)
+    return sparse.csr_array((weights, columns, starts), shape=(len(sums), len(keys)))
+
+
+def _gamma_interval(mean: Floats, se: Floats, risk: float) -> tuple[Floats, Floats]:
+    """For a sum of a few positive amounts (Fay and Feuer, 1997); for counts, Poisson's exact interval."""
+    size = se**2 / mean
+    events = np.minimum(mean / size, 1e12)
+    size = mean / events
+    return size * special.gammaincinv(events, risk / 2), size * special.gammainccinv(events + 1, risk / 2)
+
+
+def _wilson_interval(share: Floats, trials: Floats, risk: float) -> tuple[Floats, Floats]:
+    pull = special.ndtri(risk / 2) ** 2 / trials
+    half = np.sqrt(pull * share * (1 - share) + pull**2 / 4)
+    low, high = (share + pull / 2 - half) / (1 + pull), (share + pull / 2 + half) / (1 + pull)
+    return np.where(share == 0, 0.0, low), np.where(share == 1, 1.0, high)

@@ -1,0 +1,115 @@
+"""Run folders: run.json and a Parquet file for each table."""
+
+import json
+import os
+import shutil
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+import polars as pl
+
+from twin.results.result import Result
+from twin.scenario.document import Document
+from twin.scenario.errors import InputError, Problem
+from twin.scenario.reader import build
+
+FORMAT = 1
+_RECORD = "run.json"
+
+
+def check_free(folder: str | os.PathLike[str], *, replace: bool = False) -> None:
+    """Refuse, before any work is done, a place where the run could not be written without loss."""
+    path = Path(folder)
+    existing = next(
+        parent for parent in (path.absolute(), *path.absolute().parents) if os.path.lexists(parent)
+    )
+    if not existing.is_dir():
+        raise InputError(Problem("is a file; name a new folder", str(existing)))
+    if not os.access(existing, os.W_OK):
+        raise InputError(Problem("cannot be written to", str(existing)))
+    if not path.exists() or not any(path.iterdir()):
+        return
+    if others := sorted({entry.name for entry in path.iterdir()} - _own_files(path)):
+        raise InputError(
+            Problem(f"holds {others[0]!r}, which is no part of a run; name a new folder", str(path))
+        )
+    if not replace:
+        raise InputError(
+            Problem("holds an earlier run; name a new folder, or replace it with --force", str(path))
+        )
+
+
+def _own_files(path: Path) -> set[str]:
+    try:
+        tables = json.loads((path / _RECORD).read_bytes())["tables"]
+        return {_RECORD, *(f"{name}.parquet" for name in tables)}
+    except (OSError, ValueError, LookupError, TypeError):
+        return set()
+
+
+def write_run(result: Result, folder: str | os.PathLike[str], *, replace: bool = False) -> None:
+    check_free(folder, replace=replace)
+    path = Path(folder).resolve()
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".twin-", dir=path.parent) as scratch:
+            new, old = Path(scratch, "new"), Path(scratch, "old")
+            new.mkdir()
+            _fill(new, result)
+            check_free(folder, replace=replace)
+            try:
+                if path.exists():
+                    path.rename(old)
+                new.rename(path)
+            finally:
+                if old.exists() and not path.exists():
+                    shutil.move(old, path)
+    except OSError as error:
+        raise InputError(Problem(f"cannot be written: {error.strerror or error}", str(folder))) from None
+
+
+def _fill(folder: Path, result: Result) -> None:
+    tables = {"metrics": result.metrics, **result.tables}
+    for name, frame in tables.items():
+        frame.write_parquet(folder / f"{name}.parquet")
+    record = {
+        "format": FORMAT,
+        "version": version("station-twin"),
+        "command": result.command,
+        "seed": result.info.get("seed"),
+        "options": result.options,
+        "info": result.info,
+        "notes": result.notes,
+        "tables": list(tables),
+        "scenario": result.scenario and result.scenario.document.data,
+    }
+    (folder / _RECORD).write_text(json.dumps(record, indent=2, ensure_ascii=False, default=str), "utf-8")
+
+
+def is_run(path: str | os.PathLike[str]) -> bool:
+    return os.path.isfile(Path(path, _RECORD))
+
+
+def open_run(folder: str | os.PathLike[str]) -> Result:
+    """Read a run folder back."""
+    path = Path(folder)
+    if not is_run(path):
+        raise InputError(Problem(f"is not a run folder: it has no {_RECORD}", str(path)))
+    try:
+        record = json.loads((path / _RECORD).read_bytes())
+        if record["format"] != FORMAT:
+            message = f"has format {record['format']!r}, and this version reads format {FORMAT}; upgrade"
+            raise InputError(Problem(message, str(path / _RECORD)))
+        tables = {
+            name: pl.read_parquet((path / f"{Path(name).name}.parquet").read_bytes())
+            for name in record["tables"]
+        }
+        data = record["scenario"]
+        scenario = build(Document(str(path / _RECORD), data)) if data else None
+        metrics, notes = tables.pop("metrics"), tuple(record["notes"])
+        return Result(record["command"], scenario, metrics, tables, record["info"], notes, record["options"])
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, pl.exceptions.PolarsError) as error:
+        raise InputError(Problem(f"is a damaged run folder: {error}", str(path))) from None

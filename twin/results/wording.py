@@ -1,0 +1,68 @@
+"""Figures as words, with no more digits than their uncertainty supports."""
+
+from collections.abc import Mapping
+from math import floor, log10
+from typing import Any
+
+Row = Mapping[str, Any]
+UNDEFINED = "–"
+_SHARES = ("share", "probability")
+
+
+def number(value: float | None, uncertainty: float | None = None, digits: int = 4, sign: str = "") -> str:
+    if value is None:
+        return UNDEFINED
+    size, shown = (uncertainty, 2) if uncertainty else (abs(value), digits)
+    if not size:
+        return "0"
+    decimals = shown - 1 - floor(log10(size))
+    if decimals > 9 or abs(value) >= 1e15:
+        return f"{value:{sign}.{digits}g}"
+    text = f"{round(value, decimals if uncertainty else max(decimals, 0)) + 0.0:{sign},.{max(decimals, 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text and not uncertainty else text
+
+
+def amount(row: Row, column: str = "mean", *, digits: int = 4, sign: str = "") -> str:
+    """One number of a metric row; shares in per cent."""
+    value, low, high = row[column], row.get("low"), row.get("high")
+    if value is None:
+        return UNDEFINED
+    half = (high - low) / 2 if low is not None and high is not None else None
+    if row["unit"] not in _SHARES:
+        return number(value, half, digits, sign)
+    if not half and 0.9 < value < 1:
+        # The interest of 99.9987 % is in what it lacks.
+        digits += min(floor(-log10(1 - value)), 6)
+    return number(100 * value, half and 100 * half, digits, sign) + " %"
+
+
+def interval(row: Row, low: str = "low", high: str = "high", *, sign: str = "") -> str:
+    if row[low] is None and row[high] is None:
+        return UNDEFINED
+    if row[high] is None:
+        return f"at least {amount(row, low)}" if row[low] else "none seen"
+    if row[low] == row[high]:
+        return "exact" if low == "low" else amount(row, low, sign=sign)
+    return f"{amount(row, low, sign=sign).removesuffix(' %')} to {amount(row, high, sign=sign)}"
+
+
+def with_margin(row: Row, *, sign: str = "") -> str:
+    """Such as 4.31 ± 0.12, or the interval itself where that is lopsided."""
+    mean, low, high = row["mean"], row["low"], row["high"]
+    if mean is None or low == high:
+        return amount(row, sign=sign)
+    if high is None or abs((high - mean) - (mean - low)) > 0.1 * (high - low):
+        return f"{amount(row, sign=sign)} ({interval(row)})"
+    margin = amount({**row, "mean": (high - low) / 2})
+    return f"{amount(row, sign=sign).removesuffix(' %')} ± {margin}"
+
+
+def duration(hours: float) -> str:
+    for unit, size in (("yr", 8760), ("d", 24)):
+        if hours >= size and hours % (size / 2) == 0:
+            return f"{number(hours / size)} {unit}"
+    return f"{number(hours)} h"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

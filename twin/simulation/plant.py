@@ -1,0 +1,142 @@
+"""One replication: the plant's processes, put together and run."""
+
+from collections.abc import Iterator
+from heapq import heappop
+from typing import Protocol
+
+from twin.results.log import Log
+from twin.results.totals import Key
+from twin.scenario import blocks, limits
+from twin.scenario.errors import InputError, Problem
+from twin.scenario.model import TOTAL, Scenario
+from twin.simulation.block import Block
+from twin.simulation.clock import Clock
+from twin.simulation.common_cause import CommonCause
+from twin.simulation.crew import Crew
+from twin.simulation.ledger import Ledger
+from twin.simulation.streams import Streams
+from twin.simulation.unit import Unit
+
+_ALWAYS_RUNNING = blocks.Block.model_construct(of=())
+
+
+class _Counted(Protocol):
+    name: str
+
+    def totals(self) -> dict[str, float]: ...
+
+
+class Plant:
+    def __init__(self, scenario: Scenario, seed: int, replication: int, log: Log | None = None) -> None:
+        self.scenario, self.log = scenario, log
+        self.clock = Clock(-scenario.warmup or 0.0, scenario.horizon)
+        self.streams = Streams(seed, replication)
+        self.ledger = Ledger()
+        self.busy_crews: list[Crew] = []
+        self.marked_blocks: list[int] = []
+        self.jobs_done = self.steps = 0
+
+        # Built in the order of names: that is the order within an instant, whatever the file's.
+        self.crews = {name: Crew(self, name, spec) for name, spec in sorted(scenario.crews.items())}
+        self.common_causes = [CommonCause(self, *item) for item in sorted(scenario.common_causes.items())]
+        self.units = {
+            name: Unit(self, name, scenario.equipment[equipment])
+            for name, equipment in sorted(scenario.equipment_of.items())
+        }
+        for crew in self.crews.values():
+            crew.hire()
+        for cause in self.common_causes:
+            cause.reach_units()
+        self._build_blocks()
+
+        self.opening = True
+        for block in self.blocks:
+            block.mark()
+        while self.marked_blocks:
+            self.settle()
+        self.opening = False
+
+    def _build_blocks(self) -> None:
+        scenario, structure = self.scenario, self.scenario.structure
+        named = {
+            name: Block(self, name, scenario.blocks[name], rank) for rank, name in enumerate(structure.order)
+        }
+        for name, block in named.items():
+            block.adopt([named.get(member) or self.units[member] for member in structure.members[name]])
+            block.deciders = [named[other] for other in structure.affected_by(name) if named[other].decides]
+            if supply := block.spec.powered_by:
+                block.supply = named[supply]
+                block.supply.feeds.append(block)
+        loose = Block(self, "", _ALWAYS_RUNNING, len(named))
+        loose.adopt([unit for name, unit in self.units.items() if name not in structure.parent])
+        self.blocks = [*named.values(), loose]
+        self.system = named[scenario.headline] if scenario.headline else None
+
+    def run(self) -> dict[Key, float]:
+        """Simulate the warm-up and the horizon, and return the totals of the horizon."""
+        self.advance(0.0)
+        before = dict(self.totals())
+        self.advance(self.scenario.horizon)
+        return {key: value - before[key] for key, value in self.totals()}
+
+    def advance(self, until: float) -> None:
+        """Play every instant before `until`."""
+        clock, queue, step = self.clock, self.clock._queue, self.clock.step
+        busy_crews, marked_blocks = self.busy_crews, self.marked_blocks
+        meter = self.system.meter if self.system else None
+        steps, instant_began = self.steps, self.steps
+        most_in_an_instant = 10_000 + 100 * clock.alarms
+        while True:
+            time = queue[0][0] if queue else until
+            if time > clock._now or time >= until:
+                if (busy_crews or marked_blocks) and clock._now < until:
+                    self.settle()
+                    continue
+                if meter and meter.output < 1 and meter.need and self.system:
+                    self.system.blame((min(time, until) - clock._now) * (1 - meter.output) * meter.need)
+                if time >= until:
+                    break
+                if steps > limits.EVENTS_PER_REPLICATION:
+                    raise self._runaway(f"more than the limit of {limits.EVENTS_PER_REPLICATION:,} events")
+                instant_began = steps
+            elif steps - instant_began > most_in_an_instant:
+                raise self._runaway("a loop of events in which no time passes")
+            step()
+            steps += 1
+        self.steps, clock._now = steps, until
+
+    def settle(self) -> None:
+        """Hand out jobs, or else review blocks until one makes a job; `advance` calls again for the rest."""
+        if self.busy_crews:
+            for crew in self.busy_crews:
+                crew.assign()
+            self.busy_crews.clear()
+            return
+        marked, queue, now = self.marked_blocks, self.clock._queue, self.clock._now
+        while marked:
+            self.blocks[heappop(marked)].review()
+            if self.busy_crews or (queue and queue[0][0] <= now):
+                return
+
+    def _runaway(self, what: str) -> InputError:
+        busiest = max((cause for unit in self.units.values() for cause in unit.causes), key=lambda c: c.count)
+        message = f"{what} at {self.clock.now:.6g} h, most of them {busiest.name!r} of {busiest.unit.name!r}"
+        return InputError(Problem(message, self.scenario.document.name))
+
+    def totals(self) -> Iterator[tuple[Key, float]]:
+        for owner, totals in self._books():
+            for field, value in totals.items():
+                yield (*owner, field), value
+
+    def _books(self) -> Iterator[tuple[tuple[str, ...], dict[str, float]]]:
+        failures, blame = 0, 0.0
+        for unit in self.units.values():
+            yield (unit.name,), unit.totals()
+            for cause in unit.causes:
+                yield (unit.name, cause.name), cause.totals()
+                failures += cause.count
+                blame += cause.blame
+        parts: list[_Counted] = [*self.blocks[:-1], *self.crews.values(), *self.common_causes]
+        for part in parts:
+            yield (part.name,), part.totals()
+        yield (TOTAL,), {**self.ledger.totals(), "blame": blame, "events": failures + self.jobs_done}

@@ -1,0 +1,92 @@
+"""What do the formulas say?"""
+
+from collections.abc import Mapping
+from dataclasses import asdict, astuple
+
+import polars as pl
+
+from twin.analytic import schemes
+from twin.analytic.choose import solve
+from twin.analytic.solution import Solution
+from twin.results.catalogue import station_metrics
+from twin.results.frames import value_frame
+from twin.results.result import Result
+from twin.scenario.errors import InputError, unknown
+from twin.scenario.model import RUN_TO_FAILURE, Scenario
+from twin.scenario.reader import Overrides, Source, load
+
+_METHODS = {"subject": pl.String, "metric": pl.String, "method": pl.String, "exact": pl.Boolean}
+_GAPS = {"subject": pl.String, "reason": pl.String}
+_STATES = {
+    "block": pl.String,
+    "units_out": pl.Int64,
+    "probability": pl.Float64,
+    "output": pl.Float64,
+    "method": pl.String,
+}
+
+
+def analyse(scenario: Source, *, set: Overrides = None) -> Result:
+    """Long-run figures by formula. Tables: `methods`, `gaps` (why none applies) and `states`."""
+    plant = load(scenario, set=set)
+    solution = solve(plant)
+    tables = {
+        "methods": _frame([(f.subject, f.metric, f.method, f.exact) for f in solution.figures], _METHODS),
+        "gaps": _frame([astuple(gap) for gap in solution.gaps], _GAPS),
+        "states": _frame([astuple(state) for state in solution.states], _STATES),
+    }
+    notes = tuple(f"No formula for {gap.subject}: {gap.reason}" for gap in solution.gaps)
+    return Result("analyse", plant, _metrics(plant, solution), tables, notes=notes)
+
+
+def _frame(rows: list[tuple[object, ...]], schema: Mapping[str, type[pl.DataType]]) -> pl.DataFrame:
+    return pl.DataFrame(rows, schema=schema, orient="row")
+
+
+def _metrics(plant: Scenario, solution: Solution) -> pl.DataFrame:
+    values = {(figure.subject, figure.metric): figure.value for figure in solution.figures}
+    rows = [
+        (m.subject, m.name, m.unit, values[key])
+        for m in station_metrics(plant)
+        if (key := (m.subject, m.name)) in values
+    ]
+    return value_frame(RUN_TO_FAILURE, rows)
+
+
+def rank_schemes(nu: float | str | None = None, *, teams: int = 1) -> Result:
+    """The ten connection schemes, best first, by the published and the exact chain. Table: `schemes`.
+
+    `nu` is mean repair time over mean life, or a unit type such as "GTN-16" (the default).
+    """
+    ratio, unit_type = _ratio("GTN-16" if nu is None else nu)
+    if not isinstance(teams, int) or teams < 1:
+        raise InputError(f"teams: {teams!r} is not a whole number from 1 up")
+    table, rows = [], []
+    for rank, row in enumerate(schemes.rank_schemes(ratio, teams), 1):
+        figures = asdict(row.exact) | {
+            f"{name}_published": value for name, value in asdict(row.published).items()
+        }
+        names = {
+            "rank": rank,
+            "scheme": row.scheme,
+            "type": row.type,
+            "working": row.working,
+            "reserve": row.reserve,
+        }
+        table.append(names | figures)
+        rows += [(row.scheme, name, "share", value) for name, value in figures.items()]
+    info = {"nu": ratio, "unit_type": unit_type, "teams": teams}
+    return Result("schemes", None, value_frame(None, rows), {"schemes": pl.DataFrame(table)}, info)
+
+
+def _ratio(nu: float | str) -> tuple[float, str | None]:
+    for name, ratio in schemes.UNIT_TYPES.items():
+        if str(nu).casefold() == name.casefold():
+            return ratio, name
+    try:
+        ratio = float(nu)
+    except ValueError:
+        raise InputError(unknown("unit type", nu, schemes.UNIT_TYPES)) from None
+    if not 1e-9 <= ratio <= 1000:
+        raise InputError(f"nu: {nu} must be from 1e-9 to 1000; it is mean repair time over mean life")
+    return ratio, None

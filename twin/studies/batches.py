@@ -1,0 +1,30 @@
+"""A batch of replications: the unit of work that a worker takes."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from twin.results.log import Log
+from twin.results.totals import Totals
+from twin.scenario.model import Scenario
+from twin.simulation.plant import Plant
+
+
+class Outcome(NamedTuple):
+    totals: Totals
+    logs: dict[int, Log]
+
+
+@dataclass(frozen=True)
+class Batch:
+    scenario: Scenario
+    seed: int
+    replications: range
+    logged: range = range(0)
+    """The replications that keep their events."""
+
+    def simulate(self) -> Outcome:
+        logs = {
+            number: Log(self.scenario.equipment_of) for number in self.replications if number in self.logged
+        }
+        plants = (Plant(self.scenario, self.seed, number, logs.get(number)) for number in self.replications)
+        return Outcome(Totals.of(plant.run() for plant in plants), logs)

@@ -1,0 +1,143 @@
+"""Replicating one or several plants on the same random numbers."""
+
+import time
+from collections.abc import Iterator, Mapping
+from math import ceil, inf, isnan
+from typing import Any
+
+import polars as pl
+
+from twin.results.catalogue import station_metrics
+from twin.results.estimates import ENOUGH_SIGHTINGS, KEPT_VALUES, Estimator
+from twin.results.log import Log
+from twin.results.trajectory import event_frame, output_frame
+from twin.scenario.errors import InputError
+from twin.scenario.model import TOTAL, Scenario
+from twin.scenario.workload import expected_events, is_random
+from twin.studies.batches import Batch, Outcome
+from twin.studies.options import Options
+from twin.studies.workers import Workers
+
+KEPT_TRAJECTORIES = 3
+_KEPT_EVENTS = 500_000
+_EVENTS_IN_A_BATCH = 20_000
+
+
+class Sample:
+    """The replications so far of each plant, by the name of its policy."""
+
+    def __init__(
+        self, plants: Mapping[str, Scenario], options: Options, *, keep: int = KEPT_TRAJECTORIES
+    ) -> None:
+        self.plants, self.options = plants, options
+        self.estimators = {
+            name: Estimator(
+                station_metrics(plant), random=is_random(plant), kept_values=KEPT_VALUES // len(plants)
+            )
+            for name, plant in plants.items()
+        }
+        effort = max(expected_events(plant) + 20 * len(plant.equipment_of) for plant in plants.values())
+        # Batches depend on the plants alone, so sums are rounded alike for any number of workers.
+        self.batch_size = int(min(max(_EVENTS_IN_A_BATCH // effort, 1), 200))
+        self.logged = range(min(keep, int(_KEPT_EVENTS // effort)))
+        self.logs: dict[tuple[str, int], Log] = {}
+        self.count = self.events = 0
+        self.seconds = 0.0
+        if options.target and not all(plant.headline for plant in plants.values()):
+            raise InputError("precision is that of the system block's unavailability, and there is no block")
+
+    def fill(self) -> "Sample":
+        """Replicate as often as the options ask."""
+        options, began = self.options, time.perf_counter()
+        with Workers(
+            options.workers if options.most > self.batch_size or len(self.plants) > 1 else 1
+        ) as workers:
+            outcomes = workers.outcomes(self._batches())
+            while self.count < (expected := self._expected()):
+                if options.progress:
+                    options.progress(self.count, expected)
+                self._take({name: next(outcomes) for name in self.plants})
+        if options.progress:
+            options.progress(self.count, self.count)
+        self.seconds += time.perf_counter() - began
+        return self
+
+    def _batches(self) -> Iterator[Batch]:
+        for first in range(0, self.options.most, self.batch_size):
+            replications = range(first, min(first + self.batch_size, self.options.most))
+            for plant in self.plants.values():
+                yield Batch(plant, int(self.options.seed), replications, self.logged)
+
+    def _take(self, outcomes: Mapping[str, Outcome]) -> None:
+        for name, (totals, logs) in outcomes.items():
+            self.estimators[name].add(totals)
+            self.events += int(totals.values[:, totals.keys.index((TOTAL, "events"))].sum())
+            self.logs |= {(name, number): log for number, log in logs.items()}
+        self.count += len(totals.values)
+
+    def _expected(self) -> int:
+        """How many replications there will be in all, as far as can be told now."""
+        target, most = self.options.target, self.options.most
+        if not target or self.count < ENOUGH_SIGHTINGS:
+            return most
+        return ceil(min(self.count * (self.precision() / target) ** 2, most))
+
+    def precision(self) -> float:
+        """The worst relative half-width of a system's unavailability."""
+        worst = 0.0
+        for name, estimator in self.estimators.items():
+            place = estimator.index[self.plants[name].headline or "", "availability"]
+            mean, se, low, high = (float(column[place]) for column in estimator.estimate())
+            if isnan(se):
+                return inf
+            if se:
+                worst = max(worst, max(high - mean, mean - low) / (1 - mean))
+        return worst
+
+    def metrics(self) -> pl.DataFrame:
+        began = time.perf_counter()
+        frame = pl.concat(estimator.frame(name) for name, estimator in self.estimators.items())
+        self.seconds += time.perf_counter() - began
+        return frame
+
+    def tables(self) -> dict[str, pl.DataFrame]:
+        return {
+            "replications": pl.concat(e.replication_frame(name) for name, e in self.estimators.items()),
+            "events": event_frame(self.logs),
+            "outputs": output_frame(self.logs),
+        }
+
+    def info(self) -> dict[str, Any]:
+        facts: dict[str, Any] = {
+            "replications": self.count,
+            "events": self.events,
+            "engine": "simpy",
+            "seconds": self.seconds,
+            "seed": int(self.options.seed),
+        }
+        if target := self.options.target:
+            reached = self.precision()
+            facts |= {"precision": None if reached == inf else reached, "precision_met": reached <= target}
+        return facts
+
+    def notes(self) -> list[str]:
+        notes = []
+        if (target := self.options.target) and (reached := self.precision()) > target:
+            known = (
+                "too few outages were seen to tell" if reached == inf else f"it is known to ±{reached:.1%}"
+            )
+            notes.append(
+                f"The precision of ±{target * 100:g}% was not reached within the cap of {self.count:,} "
+                f"replications: {known}. Raise the cap with --replications."
+            )
+        for name, estimator in self.estimators.items():
+            place = estimator.index.get((self.plants[name].headline or "", "availability"))
+            if place is not None and estimator.rare[place]:
+                under = f" under {name}" if len(self.plants) > 1 else ""
+                seen = f"{estimator.sightings[0, place]:.0f} of {self.count:,} replications"
+                notes.append(
+                    f"Outages{under} were seen in only {seen}: rely on the intervals, not the means."
+                )
+        if (room := min(estimator.room for estimator in self.estimators.values())) < self.count:
+            notes.append(f"Percentiles and the table of replications cover the first {room:,} replications.")
+        return notes

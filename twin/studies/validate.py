@@ -1,0 +1,134 @@
+"""Do the twin and the formulas agree?"""
+
+from math import ceil, isclose, isfinite, isnan
+from typing import Any
+
+import polars as pl
+
+from twin.analytic.choose import solve
+from twin.analytic.solution import Figure, Solution
+from twin.results.estimates import Estimator
+from twin.results.result import Result
+from twin.scenario import limits
+from twin.scenario.model import RUN_TO_FAILURE, Scenario
+from twin.scenario.reader import Overrides, Source, load
+from twin.scenario.workload import expected_events
+from twin.studies.options import DEFAULT_SEED, Options, Progress
+from twin.studies.sampling import Sample
+
+# The chance that a sound twin and sound formulas are said to disagree, over all checks together.
+FALSE_ALARM = 0.001
+_FEWEST_REPLICATIONS = 10
+_FORMULA_ROUNDING = 1e-6
+_CHECKS = pl.Schema(
+    [(name, pl.String()) for name in ("subject", "metric", "method")]
+    + [("exact", pl.Boolean())]
+    + [(name, pl.Float64()) for name in ("formula", "twin", "se", "low", "high", "z", "error")]
+    + [(name, pl.String()) for name in ("verdict", "reason")]
+)
+
+
+def validate(
+    scenario: Source,
+    *,
+    set: Overrides = None,
+    replications: int | None = None,
+    precision: float | str | None = None,
+    seed: int = DEFAULT_SEED,
+    workers: int = 1,
+    engine: str = "auto",
+    progress: Progress | None = None,
+) -> Result:
+    """Simulate, and judge each figure that a formula gives. Tables: `checks`, and those of `run`.
+
+    `info["agrees"]` is false if an exact method disagrees.
+    """
+    options = Options(replications, precision, seed, workers, engine, progress)
+    plant = load(scenario, set=set)
+    solution = solve(plant)
+    settled = _settled(plant, solution)
+    sample = Sample({RUN_TO_FAILURE: settled}, options).fill()
+    checks = _checks(solution, sample.estimators[RUN_TO_FAILURE], settled.warmup)
+    notes = sample.notes()
+    if settled is not plant:
+        notes.append(
+            f"The formulas give the long run, so the warm-up was stretched to {settled.warmup:,.0f} h."
+        )
+    metrics = sample.metrics()
+    info = sample.info() | {"agrees": "disagrees" not in checks["verdict"]}
+    tables = {"checks": checks, **sample.tables()}
+    return Result("validate", settled, metrics, tables, info, tuple(notes), options.record())
+
+
+def _settled(plant: Scenario, solution: Solution) -> Scenario:
+    """The plant with a warm-up long enough for the formulas, as far as that is affordable."""
+    per_hour = max(expected_events(plant), 1.0) / (plant.horizon + plant.warmup)
+    affordable = min(
+        max(5 * plant.horizon, 10_000 / per_hour),
+        limits.HOURS - plant.horizon - 1,
+        limits.EVENTS_PER_REPLICATION / 2 / per_hour - plant.horizon,
+    )
+    needed = max((f.settles_in for f in solution.figures if f.settles_in <= affordable), default=0.0)
+    return load(plant, set={"warmup": f"{ceil(needed)} h"}) if needed > plant.warmup else plant
+
+
+def _checks(solution: Solution, estimator: Estimator, warmup: float) -> pl.DataFrame:
+    shares = [
+        Figure(
+            state.block,
+            f"units_out_{state.units_out}",
+            state.probability,
+            state.method,
+            like.exact,
+            like.settles_in,
+        )
+        for state in solution.states
+        for like in solution.figures
+        if (like.subject, like.metric) == (state.block, "full_readiness")
+    ]
+    figures = {
+        estimator.index[figure.subject, figure.metric]: figure
+        for figure in (*solution.figures, *shares)
+        if figure.value is not None and (figure.subject, figure.metric) in estimator.index
+    }
+    usual, rare = estimator.estimate(), estimator.rare
+    strict = estimator.estimate(FALSE_ALARM / max(len(figures), 1), skewed=True)
+    rows: list[dict[str, Any]] = []
+    for place, figure in sorted(figures.items()):
+        formula = figure.value or 0.0
+        twin, se, low, high = (float(column[place]) for column in usual)
+        slack = _FORMULA_ROUNDING * min(abs(formula), abs(1 - formula) if formula <= 1 else formula) + 1e-12
+        outside = formula < strict.low[place] - slack or formula > strict.high[place] + slack
+        exact = figure.exact and figure.settles_in <= warmup
+        too_few = not estimator.certain[place] and (rare[place] or estimator.count < _FEWEST_REPLICATIONS)
+        if not exact:
+            verdict, reason = "approximation", _why_inexact(figure)
+        elif isnan(se) and isclose(twin, formula, rel_tol=1e-12):
+            verdict, reason = "agrees", None
+        # Few events can still refute a count; a few durations say little about their mean.
+        elif isnan(twin) or (
+            too_few and not (outside and estimator.counted[place] and estimator.count >= _FEWEST_REPLICATIONS)
+        ):
+            verdict, reason = "too few events", "run more replications, or a longer horizon"
+        else:
+            verdict, reason = "disagrees" if outside else "agrees", None
+        numbers = {
+            "formula": formula,
+            "twin": twin,
+            "se": se,
+            "low": low,
+            "high": high,
+            "z": (twin - formula) / se if se > 0 else float("nan"),
+            "error": formula - twin,
+        }
+        labels = {"subject": figure.subject, "metric": figure.metric, "method": figure.method, "exact": exact}
+        rows.append(labels | numbers | {"verdict": verdict, "reason": reason})
+    rows += [{"subject": gap.subject, "verdict": "no formula", "reason": gap.reason} for gap in solution.gaps]
+    return pl.DataFrame(rows, schema=_CHECKS).fill_nan(None)
+
+
+def _why_inexact(figure: Figure) -> str:
+    if not figure.exact:
+        return "the method's assumptions hold only roughly for this plant"
+    wait = f"only after about {figure.settles_in:,.0f} h" if isfinite(figure.settles_in) else "at no set time"
+    return f"the formula gives the long run, which a new plant reaches {wait}"
