@@ -5,7 +5,7 @@ READY := .venv/.ready
 .PHONY: run test lint bench clean
 
 run: $(READY)
-	$(BIN)/twin run gk1-station-c
+	$(BIN)/twin compare gk1-station-c
 
 test: lint
 	$(BIN)/pytest -n 2

@@ -3,27 +3,57 @@
 # of the power supply systems of a compressor station". The rest is assumed.
 format: 1
 name: gk1-station-c
-description: Station C of the GK1 pipeline, with 3+1 gas pumping units and two turbogenerators.
+description: Station C of the GK1 pipeline (3+1 gas pumping units, two turbogenerators) under five maintenance policies.
 assumptions:
-  - Lives, repair times and start failures of the gas pumping units.
-  - The crews and their sizes.
+  - The gas pumping units' failure modes, repair times and start failures.
+  - The crews, their shifts, the spare rotor and every task.
+  - All prices, the value of lost output and the discount rate.
   - Both turbogenerators run, and either can carry the station.
+start: 2027-01-04
 horizon: 20 yr
+currency: USD
+discount: 8 %  # assumed
 
-crews:
-  mechanics: {size: 1}     # assumed
-  electricians: {size: 2}  # assumed
+crews:  # assumed
+  mechanics:
+    size: 1
+    travel: 1 h
+    shift: {days: [mon, tue, wed, thu, fri, sat], from: "07:00", to: "19:00"}
+    rate: 240 /h
+    callout: 300
+    preempt: true
+  electricians: {size: 2, rate: 120 /h}
+
+spares:  # assumed
+  rotor: {stock: 1, lead: 90 d, cost: 350000, holding: 30000 /yr}
 
 equipment:
-  gpu:
+  gpu:  # assumed
     kind: gpu
     count: 4
-    start_failure: {probability: 3 %, repair: {law: exponential, mean: 12 h}, crew: mechanics}  # assumed
+    start_failure: {probability: 3 %, repair: {law: exponential, mean: 4 h}, crew: mechanics, cost: 1000}
     failures:
-      trip:  # assumed
-        life: {law: exponential, mean: 1500 h}
-        repair: {law: exponential, mean: 60 h}
+      controls:  # random trips, which no task prevents
+        life: {law: exponential, mean: 4000 h}
+        repair: {law: lognormal, mean: 6 h, sd: 4 h}
         crew: mechanics
+        cost: 3000
+      seals:
+        life: {law: weibull, shape: 2.2, scale: 4500 h}
+        repair: {law: lognormal, mean: 24 h, sd: 12 h}
+        crew: mechanics
+        cost: 45000
+      bearings:
+        life: {law: weibull, shape: 2.8, scale: 13000 h}
+        repair: {law: lognormal, mean: 70 h, sd: 30 h}
+        crew: mechanics
+        cost: 220000
+      hot-section:
+        life: {law: weibull, shape: 3.5, scale: 36000 h}
+        repair: {law: lognormal, mean: 220 h, sd: 70 h}
+        crew: mechanics
+        spare: rotor
+        cost: 900000
   tg:
     kind: turbogenerator
     count: 2
@@ -45,5 +75,42 @@ blocks:
   feed-1: {series: [tg-1, breaker-1]}
   feed-2: {series: [tg-2, breaker-2]}
   supply: {of: [feed-1, feed-2], need: 1}
-  shop: {of: [gpu], need: 3, standby: cold, powered_by: supply}
+  shop: {of: [gpu], need: 3, standby: cold, powered_by: supply, downtime_cost: 9000 /h}  # price assumed
 system: shop
+
+policies:  # assumed
+  run-to-failure:
+    description: Repair what breaks, and nothing else.
+
+  calendar:
+    description: Fixed dates, whatever a unit has run.
+    tasks:
+      service: {equipment: gpu, clock: calendar, every: 4 mo, stagger: true, modes: [seals],
+                duration: 8 h, crew: mechanics, cost: 6000}
+      overhaul: {equipment: gpu, clock: calendar, every: 2 yr, stagger: true, includes: [service],
+                 duration: 110 h, crew: mechanics, cost: 230000}
+
+  running-hours:
+    description: Three levels by running hours; each includes the one below.
+    tasks:
+      service: {equipment: gpu, clock: running, every: 2000 h, stagger: true, modes: [seals],
+                duration: 8 h, crew: mechanics, cost: 6000}
+      inspection: {equipment: gpu, clock: running, every: 8000 h, stagger: true, modes: [bearings],
+                   includes: [service], duration: 36 h, crew: mechanics, cost: 40000}
+      overhaul: {equipment: gpu, clock: running, every: 24000 h, stagger: true,
+                 includes: [inspection], duration: 110 h, crew: mechanics, cost: 230000}
+
+  deferred:
+    description: The same levels, held back until the reserve is free or done early during a repair.
+    tasks:
+      service: {equipment: gpu, clock: running, every: 2000 h, stagger: true, modes: [seals],
+                duration: 8 h, crew: mechanics, cost: 6000, defer: 14 d, opportunity: 85 %}
+      inspection: {equipment: gpu, clock: running, every: 8000 h, stagger: true, modes: [bearings],
+                   includes: [service], duration: 36 h, crew: mechanics, cost: 40000,
+                   defer: 30 d, opportunity: 90 %}
+      overhaul: {equipment: gpu, clock: running, every: 24000 h, stagger: true,
+                 includes: [inspection], duration: 110 h, crew: mechanics, cost: 230000, defer: 60 d}
+
+  second-team:
+    description: Run to failure, with a second team and a second rotor.
+    set: {crews.mechanics.size: 2, spares.rotor.stock: 2}

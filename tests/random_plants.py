@@ -36,7 +36,8 @@ class _Builder:
         )
 
     def work(self):
-        return self.some(0.6, crew=self.rng.choice(list(self.data["crews"])), cost=self.rng.randint(1, 900))
+        crew, spare = (self.rng.choice(list(self.data[section])) for section in ("crews", "spares"))
+        return self.some(0.6, crew=crew, cost=self.rng.randint(1, 900)) | self.some(0.15, spare=spare)
 
     def mode(self):
         repair = "0 h" if self.chance(0.05) else self.law(40)
@@ -78,11 +79,53 @@ class _Builder:
         return name
 
     def crew(self):
-        return {"size": self.rng.randint(1, 2)}
+        shift = self.rng.choice(
+            [
+                {"days": ["mon", "tue", "wed", "thu", "fri"], "from": "08:00", "to": "16:00"},
+                {"days": ["wed", "sat", "sun"], "from": "20:00", "to": "09:30"},
+            ]
+        )
+        extras = self.some(0.4, travel=self.law(2), shift=shift, rate="30 /h", callout=15, preempt=True)
+        return {"size": self.rng.randint(1, 3), **extras}
+
+    def spare(self):
+        lead = "0 h" if self.chance(0.1) else self.law(200)
+        return {"stock": self.rng.randint(0, 2), "lead": lead, "cost": 40, "holding": "100 /yr"}
+
+    def task(self, equipment, lesser):
+        spec = self.data["equipment"][equipment]
+        extras = self.some(
+            0.3,
+            first="100 h",
+            stagger=self.rng.choice([True, "24 h"]),
+            restores=self.rng.choice([0, 0.5]),
+            modes=[self.rng.choice(list(spec["failures"]))],
+            defer="150 h",
+            opportunity="70 %",
+        )
+        return {
+            "equipment": equipment,
+            "clock": self.rng.choice(["running", "age", "calendar"]),
+            "every": self.law(500),
+            "duration": "0 h" if self.chance(0.1) else self.law(16),
+            "includes": lesser if self.chance(0.5) else [],
+            **self.work(),
+            **extras,
+        }
+
+    def policy(self):
+        tasks = {}
+        for equipment in self.data["equipment"]:
+            names = [f"{equipment}-t{level}" for level in range(self.rng.choice([0, 1, 1, 3]))]
+            for level, name in enumerate(names):
+                tasks[name] = self.task(equipment, names[:level][-1:])
+        outage = {"unit": "e0-1", "date": "2027-05-01 06:00", "duration": "3 d", **self.work()}
+        return {"tasks": tasks, **self.some(0.3, outages=[outage], set={"crews.c0.size": 2})}
 
     def plant(self):
         data = self.data
         data["crews"] = {f"c{number}": self.crew() for number in range(2)}
+        data["spares"] = {f"s{number}": self.spare() for number in range(2)}
         self.supply = None
         self.supply = self.block(1) if self.chance(0.4) else None
         data["system"] = self.block(2)
@@ -98,7 +141,9 @@ class _Builder:
                 }
                 for number in range(2)
             }
-        return data | self.some(0.3, warmup="500 h")
+        if self.chance(0.75):
+            data["policies"] = {"plan": self.policy()}
+        return data | {"start": "2027-02-10"} | self.some(0.3, warmup="500 h", discount="8 %")
 
 
 def random_plant(seed):

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
     from twin.scenario.model import Scenario
     from twin.scenario.reader import load, loads
     from twin.studies.analyse import analyse, rank_schemes
+    from twin.studies.compare import compare
     from twin.studies.library import check, list_examples, new, schema
+    from twin.studies.optimise import optimise
+    from twin.studies.report import report
     from twin.studies.run import run
     from twin.studies.validate import validate
 
@@ -25,6 +28,9 @@ _HOMES = {
     "scenario.reader": ("load", "loads"),
     "studies.analyse": ("analyse", "rank_schemes"),
     "studies.library": ("check", "list_examples", "new", "schema"),
+    "studies.compare": ("compare",),
+    "studies.optimise": ("optimise",),
+    "studies.report": ("report",),
     "studies.run": ("run",),
     "studies.validate": ("validate",),
 }
@@ -36,12 +42,15 @@ __all__ = [
     "Scenario",
     "analyse",
     "check",
+    "compare",
     "list_examples",
     "load",
     "loads",
     "new",
     "open_run",
+    "optimise",
     "rank_schemes",
+    "report",
     "run",
     "schema",
     "validate",

@@ -129,7 +129,8 @@ def test_any_encoding_and_line_end(encoding, name, line_end):
 
 
 def test_tags_stay_as_typed_and_anchors_merge():
-    text = "format: 1\nhorizon: 1 yr\nequipment:\n  a: &a {kind: gpu, tags: [007, 1.10, 5, no]}\n  b: {<<: *a, tags: [x]}\n"
+    text = "format: 1\nhorizon: 1 yr\nequipment:\n"
+    text += "  a: &a {kind: gpu, tags: [007, 1.10, 5, no]}\n  b: {<<: *a, tags: [x]}\n"
     assert twin.loads(text).units == {"a": ("007", "1.10", "5", "no"), "b": ("x",)}
 
 

@@ -83,28 +83,46 @@ def test_levels_add_up(seed):
 
 
 @each_plant
+def test_the_parts_of_the_npv_add_up_and_discounting_lowers_it(seed):
+    result, figures = simulated(seed)
+    npv, spent = figures["total", "npv"], figures["total", "cost_rate"]
+    assert npv == close(sum(figures["total", f"{part}_npv"] for part in COST_PARTS))
+    assert spent / (1 + result.scenario.discount) - 1e-6 <= npv <= spent + 1e-6
+
+
+@each_plant
 def test_all_lost_output_is_blamed_on_some_unit(seed):
-    plant = simulated(seed)[0].scenario
+    plant = simulated(seed)[0].scenario.under()
     totals = Plant(plant, seed, 0).run()
     assert totals["total", "blame"] == close(totals[plant.headline, "lost"])
 
 
 @pytest.mark.parametrize("seed", range(150))
 def test_nothing_is_stuck_at_any_settled_moment(seed):
-    plant = Plant(scenario(**random_plant(seed)), seed, 0)
+    plant = Plant(scenario(**random_plant(seed)).under(), seed, 0)
     for hour in range(37, 6000, 97):
         plant.advance(hour + 0.123)
+        attended = set()
         for crew in plant.crews.values():
-            jobs = [team.job for team in crew.teams if team.job] + list(crew.queue)
+            waiting = [*crew.repairs, *crew.tasks]
+            jobs = [team.job for team in crew.teams if team.job] + waiting
             assert len(jobs) == len(set(jobs)), "two teams on one job"
-            assert not (crew.queue and crew.free), "a job waits beside a free team"
+            on_shift = not crew.rota or crew.rota.opens(plant.clock.now) == plant.clock.now
+            assert not (waiting and crew.free and on_shift), "a job waits beside a free team"
+            attended.update(jobs)
+        for shelf in plant.shelves.values():
+            waiting = [*shelf.repairs, *shelf.tasks]
+            assert shelf.stock + len(shelf.deliveries) - len(waiting) == shelf.spec.stock, "a part is lost"
+            assert not (waiting and shelf.stock)
+            attended.update(waiting)
         for unit in plant.units.values():
             if job := unit.job:
-                assert (
-                    not job.crew or job in job.crew.queue or any(team.job is job for team in job.crew.teams)
-                )
+                assert job in attended or not job.crew, "down with nobody coming"
             else:
                 assert unit.fit or unit.held_by, "down with no job"
+            if unit.planner and unit.fit and not unit.planner.active:
+                for task in unit.planner.tasks:
+                    assert not task.due or task in attended or task.is_deferred(), "a due task is forgotten"
         for block in plant.blocks[:-1]:
             inside = [
                 plant.units[name]

@@ -6,7 +6,7 @@ import pytest
 import twin
 from tests.support import PLANTS, exponential, machine, scenario
 from twin.simulation.block import Block
-from twin.simulation.crew import Team
+from twin.simulation.team import Team
 from twin.studies import validate
 
 PLANT = twin.load(PLANTS / "three-plus-one.yaml", set={"horizon": "5 yr"})
@@ -77,7 +77,7 @@ def test_intervals_cover_the_exact_value_95_times_in_100():
 def test_a_short_horizon_from_new_is_not_held_against_the_long_run():
     result = twin.validate(PLANT, set={"horizon": "100 h", "warmup": "0 h"}, replications=1500)
     assert check(result)["verdict"] == "agrees"
-    assert "warm-up was stretched" in result.notes[-1]
+    assert "warm-up was stretched" in " ".join(result.notes)
 
 
 def test_rare_outages_are_too_few_events():

@@ -13,6 +13,7 @@ _SIMULATION, _OUTPUT = "Simulation", "Output"
 ScenarioName = Annotated[
     str, Argument(metavar="SCENARIO", help="A YAML file, or a name from `twin examples`.")
 ]
+Policy = Annotated[str | None, Option(metavar="NAME", help="The maintenance policy (default: the first).")]
 Set = Annotated[
     list[str] | None,
     Option(
@@ -71,7 +72,7 @@ def simulation(
     set: list[str] | None,
     replications: int | None,
     precision: str | None,
-    seed: int,
+    seed: int | None,
     workers: int,
     engine: str,
 ) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 """What every study command does around its study."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,11 +15,20 @@ if TYPE_CHECKING:
     from twin.studies.options import Progress
 
 
+@contextmanager
+def stopping_cleanly() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("Stopped; nothing was written.", file=sys.stderr)
+        raise typer.Exit(130) from None
+
+
 def deliver(
     study: Callable[["Progress"], "Result"], out: Path | None, force: bool, as_json: bool
 ) -> "Result":
     """Run a study with a progress bar, then save and print its result."""
-    try:
+    with stopping_cleanly():
         from twin.cli.summaries import show
         from twin.results.folders import check_free
 
@@ -28,9 +38,6 @@ def deliver(
             result = study(progress)
         if out:
             result.save(out, replace=force)
-    except KeyboardInterrupt:
-        print("Stopped; nothing was written.", file=sys.stderr)
-        raise typer.Exit(130) from None
     if as_json:
         print_json(result.to_dict())
     else:

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from twin.cli import library, studies
+from twin.cli import decisions, library, studies
 from twin.cli.output import printable
 from twin.scenario.errors import InputError
 
@@ -16,8 +16,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (studies.run, studies.analyse, studies.validate):
+for command in (
+    studies.run,
+    decisions.compare,
+    decisions.optimise,
+    studies.analyse,
+    studies.validate,
+    decisions.report,
+):
     app.command(rich_help_panel="Studies")(command)
+app.command("optimize", hidden=True)(decisions.optimise)
 app.command("analyze", hidden=True)(studies.analyse)
 for chore in (library.examples, library.new, library.check, library.schema):
     app.command(rich_help_panel="Scenarios")(chore)
@@ -44,7 +52,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A terminal that lacks a letter of some name must not cost the user the whole result.
         if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="replace")
+            reconfigure(encoding="utf-8" if stream.encoding == "ascii" else None, errors="backslashreplace")
     try:
         app(prog_name="twin")
     except InputError as error:

@@ -13,6 +13,7 @@ from twin.studies.options import DEFAULT_SEED
 
 def run(
     scenario: shared.ScenarioName,
+    policy: shared.Policy = None,
     set: shared.Set = None,
     replications: shared.Replications = None,
     precision: shared.Precision = None,
@@ -25,7 +26,9 @@ def run(
 ) -> None:
     """What will this plant deliver and cost?"""
     options = shared.simulation(set, replications, precision, seed, workers, engine)
-    deliver(lambda progress: twin.run(scenario, **options, progress=progress), out, force, json)
+    deliver(
+        lambda progress: twin.run(scenario, policy=policy, **options, progress=progress), out, force, json
+    )
 
 
 def analyse(
@@ -35,6 +38,7 @@ def analyse(
             metavar="[SCENARIO]", help="A YAML file or a bundled name; with --schemes, ν or a unit type."
         ),
     ] = None,
+    policy: shared.Policy = None,
     set: shared.Set = None,
     schemes: Annotated[bool, typer.Option("--schemes", help="Rank the ten connection schemes.")] = False,
     nu: Annotated[
@@ -50,7 +54,7 @@ def analyse(
 ) -> None:
     """What do the formulas say? No simulation."""
     if schemes:
-        if set or (scenario and nu):
+        if set or policy or (scenario and nu):
             raise InputError(
                 "--schemes takes one ν or unit type, and no scenario: twin analyse --schemes GTN-16"
             )
@@ -60,13 +64,14 @@ def analyse(
     elif nu or teams is not None:
         raise InputError("--nu and --teams go with --schemes")
     elif scenario:
-        deliver(lambda _: twin.analyse(scenario, set=shared.overrides(set)), out, force, json)
+        deliver(lambda _: twin.analyse(scenario, policy=policy, set=shared.overrides(set)), out, force, json)
     else:
         raise InputError("name a SCENARIO, or rank connection schemes with --schemes")
 
 
 def validate(
     scenario: shared.ScenarioName,
+    policy: shared.Policy = None,
     set: shared.Set = None,
     replications: shared.Replications = None,
     precision: shared.Precision = None,
@@ -79,5 +84,10 @@ def validate(
 ) -> None:
     """Do the twin and the formulas agree? Exits 1 if an exact formula disagrees."""
     options = shared.simulation(set, replications, precision, seed, workers, engine)
-    result = deliver(lambda progress: twin.validate(scenario, **options, progress=progress), out, force, json)
+    result = deliver(
+        lambda progress: twin.validate(scenario, policy=policy, **options, progress=progress),
+        out,
+        force,
+        json,
+    )
     raise typer.Exit(0 if result.info["agrees"] else 1)

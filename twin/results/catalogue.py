@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from twin.results.metric import Metric, Sum, added
 from twin.results.totals import COST_PARTS, MOST_OUT, STATES, Key
-from twin.scenario.causes import CauseKind, causes_by_unit
+from twin.scenario.causes import CauseKind, cause_subjects, causes_by_unit
 from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.quantities import YEAR
 
@@ -26,16 +26,16 @@ class _Catalogue:
         yield from self.total()
         for name, units in scenario.units.items():
             yield from self.machines(name, units)
-            own = {cause for cause, kind in self.causes[units[0]].items() if kind != "common"}
-            for cause in sorted(own):
-                yield from self.cause(f"{name}.{cause}", cause, units)
             for unit in units:
                 yield from self.machines(unit, (unit,))
-        for name, spec in sorted(scenario.common_causes.items()):
+        for subject, (cause, units) in cause_subjects(scenario).items():
+            yield from self.cause(subject, cause, units)
+        for name in sorted(scenario.common_causes):
             yield Metric(name, "strikes", "1/yr", {(name, "strikes"): 1}, self.years, "count")
-            yield from self.cause(name, name, tuple(sorted(scenario.units_in(spec.units))))
         for name in sorted(scenario.crews):
             yield from self.crew(name)
+        for name in sorted(scenario.spares):
+            yield from self.spare(name)
 
     def block(self, name: str) -> Iterator[Metric]:
         def of(field: str) -> Sum:
@@ -78,9 +78,10 @@ class _Catalogue:
         yield Metric(subject, "failures", "1/yr", failures, self.years, "count")
         yield Metric(subject, "tasks", "1/yr", tasks, self.years, "count")
         spec = self.scenario.equipment[self.scenario.equipment_of[units[0]]]
+        planned = [task for unit in units for task in self.scenario.tasks_of.get(unit, {}).values()]
         possible = {
             "starting": spec.start_time.expected > 0,
-            "waiting": any(work.crew for work in (*spec.failures.values(), spec.start_failure) if work),
+            "waiting": any(work.crew or work.spare for work in (*spec.repairs, *planned)),
             "repair": bool(failures),
             "maintenance": bool(tasks),
         }
@@ -109,24 +110,50 @@ class _Catalogue:
     def crew(self, name: str) -> Iterator[Metric]:
         team_hours = self.scenario.crews[name].size * self.scenario.horizon
         yield Metric(name, "utilisation", "share", {(name, "worked"): 1}, team_hours, ceiling=1)
+        if self.scenario.crews[name].shift:
+            on_duty: Sum = {(name, "on_duty"): self.scenario.crews[name].size}
+            yield Metric(name, "shift_utilisation", "share", {(name, "worked"): 1}, on_duty, ceiling=1)
         yield Metric(name, "jobs", "1/yr", {(name, "jobs"): 1}, self.years, "count")
         yield Metric(name, "mean_wait", "h", {(name, "waited"): 1}, {(name, "jobs"): 1})
 
+    def spare(self, name: str) -> Iterator[Metric]:
+        used, stock = added([(name, "used")]), self.scenario.spares[name].stock
+        yield Metric(name, "used", "1/yr", used, self.years, "count")
+        yield Metric(name, "stockouts", "1/yr", {(name, "stockouts"): 1}, self.years, "count")
+        yield Metric(name, "mean_wait", "h", {(name, "waited"): 1}, used)
+        yield Metric(
+            name, "mean_stock", "parts", {(name, "shelved"): 1}, self.scenario.horizon, ceiling=stock
+        )
+
     def total(self) -> Iterator[Metric]:
-        priced = _priced_parts(self.scenario)
-        per_year = f"{self.scenario.currency or 'money'}/yr"
+        priced, money = priced_parts(self.scenario), self.scenario.currency or "money"
         costs = added((TOTAL, part) for part in COST_PARTS)
-        yield Metric(TOTAL, "cost_rate", per_year, costs, self.years, varies=bool(priced))
+        yield Metric(TOTAL, "cost_rate", f"{money}/yr", costs, self.years, varies=bool(priced))
         for part in COST_PARTS:
             yield Metric(
-                TOTAL, f"{part}_cost", per_year, {(TOTAL, part): 1}, self.years, varies=part in priced
+                TOTAL, f"{part}_cost", f"{money}/yr", {(TOTAL, part): 1}, self.years, varies=part in priced
             )
+        yield Metric(
+            TOTAL,
+            "npv",
+            money,
+            added((TOTAL, f"{part}_npv") for part in COST_PARTS),
+            1.0,
+            varies=bool(priced),
+        )
+        for part in COST_PARTS:
+            yield Metric(TOTAL, f"{part}_npv", money, {(TOTAL, f"{part}_npv"): 1}, 1.0, varies=part in priced)
 
 
-def _priced_parts(scenario: Scenario) -> set[str]:
-    repairs = [w for e in scenario.equipment.values() for w in (*e.failures.values(), e.start_failure) if w]
+def priced_parts(scenario: Scenario) -> set[str]:
+    """The parts of the cost for which the scenario gives any price."""
+    repairs = [work for equipment in scenario.equipment.values() for work in equipment.repairs]
     prices = {
         "repair": [*(work.cost for work in repairs), *(c.cost for c in scenario.common_causes.values())],
+        "task": [task.cost for task in scenario.tasks.values()],
+        "labour": [crew.rate + crew.callout for crew in scenario.crews.values()],
+        "parts": [spare.cost for spare in scenario.spares.values()],
+        "holding": [spare.holding for spare in scenario.spares.values()],
         "downtime": [block.downtime_cost for block in scenario.blocks.values()],
     }
     return {part for part, amounts in prices.items() if any(amounts)}

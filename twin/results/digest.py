@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from twin.results.result import Result
+from twin.results.totals import COST_PARTS
 from twin.results.wording import UNDEFINED, Row, amount, counted, duration, interval, with_margin
 from twin.scenario.causes import cause_subjects
+from twin.scenario.model import Scenario
 
 _MOST_ROWS = 12
 _WORST = 6
@@ -16,6 +18,14 @@ HEADLINES = {
     "lost_output": "Lost output, full hours a year",
     "outage_frequency": "Outages a year",
     "mean_outage": "Mean outage, h",
+}
+COST_LABELS = {
+    "repair": "Repairs",
+    "task": "Tasks",
+    "labour": "Labour",
+    "parts": "Parts",
+    "holding": "Holding stock",
+    "downtime": "Lost output",
 }
 
 
@@ -33,9 +43,9 @@ class Figures:
 
     def __init__(self, result: Result, policy: str | None = None) -> None:
         assert result.scenario
-        self.scenario = result.scenario
         rows = result.metrics.to_dicts()
         self.policy = policy or (rows[0]["policy"] if rows else None)
+        self.scenario = result.scenario.under(self.policy)
         self.rows = {(row["subject"], row["metric"]): row for row in rows if row["policy"] == self.policy}
 
     def get(self, subject: str | None, metric: str) -> Row | None:
@@ -61,12 +71,27 @@ class Figures:
 
 
 def heading(result: Result) -> str:
-    assert result.scenario
+    if not result.scenario:
+        return str(result.info["title"])
+    name = result.scenario.name
+    if result.command != "compare" and result.scenario.policies:
+        name += f", policy {result.scenario.policy}"
     if "replications" not in result.info:
-        return f"{result.scenario.name}: by formula"
+        return f"{name}: by formula"
     runs = counted(result.info["replications"], "simulated replication")
+    return f"{name}: {runs} of {duration(result.scenario.horizon)}, seed {result.info['seed']}"
+
+
+def in_brief(result: Result) -> str:
+    """The headline of a study that has no verdict of its own."""
+    if not result.scenario or not (system := result.scenario.under().headline):
+        return ""
+    figures = Figures(result)
+    if not figures.get(system, "availability"):
+        return ""
     return (
-        f"{result.scenario.name}: {runs} of {duration(result.scenario.horizon)}, seed {result.info['seed']}"
+        f"{system} gives full output for {figures.cell(system, 'availability')} of the time, and delivers "
+        f"{figures.cell(system, 'production_availability')} of what is needed."
     )
 
 
@@ -83,7 +108,7 @@ def station_listings(figures: Figures) -> Iterator[Listing]:
         "What costs the output",
         "Cause",
         worst(cause_subjects(scenario)),
-        blame | {"down_hours": "Down, h a year"},
+        blame | {"tasks": "Tasks a year", "down_hours": "Down, h a year"},
     )
     yield figures.listing(
         "Worst units", "Unit", worst(scenario.equipment_of), blame | {"running_hours": "Running, h a year"}
@@ -100,9 +125,31 @@ def station_listings(figures: Figures) -> Iterator[Listing]:
     yield figures.listing("Other blocks, worst first", "Block", others, columns)
     busiest = sorted(scenario.units, key=lambda name: -figures.mean(name, "failures"))
     columns = {"failures": "Failures a year", "mtbf": "MTBF, h", "mttr": "MTTR, h"}
+    if scenario.tasks:
+        columns["tasks"] = "Tasks a year"
     yield figures.listing("Equipment", "Name", busiest, columns)
-    columns = {"utilisation": "Load", "jobs": "Jobs a year", "mean_wait": "Mean wait, h"}
+    columns = {
+        "utilisation": "Load",
+        "shift_utilisation": "Load in shift",
+        "jobs": "Jobs a year",
+        "mean_wait": "Mean wait, h",
+    }
     yield figures.listing("Crews", "Name", sorted(scenario.crews), columns)
+    columns = {"used": "Used a year", "stockouts": "Stock-outs a year", "mean_wait": "Mean wait, h"}
+    yield figures.listing("Spares", "Name", sorted(scenario.spares), columns)
+    columns = {"cost": "A year"} | ({"npv": "Present value"} if scenario.discount else {})
+    parts = [part for part in COST_PARTS if figures.mean("total", f"{part}_cost")]
+    rows = [
+        [COST_LABELS[part], *(figures.cell("total", f"{part}_{kind}") for kind in columns)] for part in parts
+    ]
+    total = ["Total", *(figures.cell("total", metric) for metric in ("cost_rate", "npv")[: len(columns)])]
+    yield Listing(
+        money_title("Costs", scenario), ["Cause", *columns.values()], [*rows, total] if rows else []
+    )
+
+
+def money_title(title: str, scenario: Scenario) -> str:
+    return f"{title}, {scenario.currency}" if scenario.currency else title
 
 
 def _headline(figures: Figures) -> Listing:

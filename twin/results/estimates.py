@@ -64,11 +64,14 @@ class Estimator:
             self._weights = _matrix([m.top for m in self.metrics], totals.keys), _matrix(bottoms, totals.keys)
         top, bottom = ((weights @ totals.values.T).T for weights in self._weights)
         batch = np.stack([np.where(self.never, top > 0, top), bottom + self.constant_bottom])
+        self.take(batch)
+        return batch
+
+    def take(self, batch: Floats) -> None:
         if (room := self.room - self.count) > 0:
             self.kept.append(self.values_of(batch[:, :room]))
         self.moments.add(batch)
         self.sightings += (batch != 0).sum(axis=1)
-        return batch
 
     def values_of(self, batch: Floats) -> Floats:
         ratio = _divide(batch[0], batch[1])

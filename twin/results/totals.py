@@ -12,7 +12,7 @@ Key = tuple[str, ...]
 
 STATES = ("running", "starting", "standby", "waiting", "repair", "maintenance")
 RUNNING, STARTING, STANDBY, WAITING, REPAIR, MAINTENANCE = range(6)
-COST_PARTS = ("repair", "downtime")
+COST_PARTS = ("repair", "task", "labour", "parts", "holding", "downtime")
 # The largest block whose time is told by the number of units out.
 MOST_OUT = 12
 

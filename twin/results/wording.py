@@ -66,3 +66,22 @@ def duration(hours: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listing_of(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def in_words(row: Row) -> str:
+    """A figure with its margin and its unit, for a sentence."""
+    unit = "" if row["unit"] in _SHARES else row["unit"].replace("/yr", " a year").removeprefix("money")
+    return f"{with_margin(row)} {unit.removeprefix('1').strip()}".strip()
+
+
+def size_of(difference: Row) -> str:
+    """How large a difference is, whichever its sign."""
+    if difference["mean"] < 0:
+        mirror = {"mean": "mean", "low": "high", "high": "low"}
+        flipped = {key: difference[other] and -difference[other] for key, other in mirror.items()}
+        difference = {**difference, **flipped}
+    return in_words(difference).replace(" %", " percentage points")

@@ -17,20 +17,19 @@ def causes_by_unit(scenario: Scenario) -> dict[str, dict[str, CauseKind]]:
             own[START_FAILURE] = "failure"
         if spec.start_time.expected:
             own[STARTING] = "start"
-        causes |= {unit: dict(own) for unit in units}
+        for unit in units:
+            causes[unit] = own | dict.fromkeys(scenario.tasks_of.get(unit, ()), "task")
     for name, common in sorted(scenario.common_causes.items()):
         for unit in scenario.units_in(common.units):
             causes[unit][name] = "common"
     return causes
 
 
-def cause_subjects(scenario: Scenario) -> list[str]:
-    """The names under which results list the causes: EQUIPMENT.CAUSE, and each common cause."""
-    causes = causes_by_unit(scenario)
-    own = [
-        f"{name}.{cause}"
-        for name, units in scenario.units.items()
-        for cause, kind in causes[units[0]].items()
-        if kind != "common"
-    ]
-    return [*own, *sorted(scenario.common_causes)]
+def cause_subjects(scenario: Scenario) -> dict[str, tuple[str, tuple[str, ...]]]:
+    """Each cause and its units, by its name in results: EQUIPMENT.CAUSE, or a common cause's own."""
+    subjects: dict[tuple[str, str], list[str]] = {}
+    for unit, causes in causes_by_unit(scenario).items():
+        for cause, kind in causes.items():
+            subject = cause if kind == "common" else f"{scenario.equipment_of[unit]}.{cause}"
+            subjects.setdefault((subject, cause), []).append(unit)
+    return {subject: (cause, tuple(units)) for (subject, cause), units in sorted(subjects.items())}

@@ -17,7 +17,8 @@ class Document:
     text: str | None = None
     folder: Path | None = None
     """Where the files that it names are; None if it may name none."""
-    overrides: tuple[tuple[str, Any], ...] = ()
+    displaced: tuple[tuple[str, str], ...] = ()
+    """The policies whose own `set` an override has displaced, with the path."""
     overridden: dict[KeyPath, KeyPath | None] = field(default_factory=dict)
     """Each overridden path, and the key of the file that overrode it, if any."""
 
@@ -46,7 +47,7 @@ class Document:
                 )
         if problems:
             raise InputError(*problems)
-        return replace(self, data=data, overridden=overridden, overrides=(*self.overrides, *values.items()))
+        return replace(self, data=data, overridden=overridden)
 
     def value_at(self, dotted: str) -> Any:
         """What is written at a dotted path; None if only its last key is absent."""

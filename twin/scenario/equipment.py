@@ -6,8 +6,19 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, ValidationInfo, model_validator
 
 from twin.scenario import limits, quantities
-from twin.scenario.fields import CrewName, Length, Money, Name, Section, Share, UnitsName, Whole, listed
-from twin.scenario.laws import NO_TIME, Duration, Fixed, PositiveDuration
+from twin.scenario.fields import (
+    CrewName,
+    Length,
+    Money,
+    Name,
+    Section,
+    Share,
+    SpareName,
+    UnitsName,
+    Whole,
+    listed,
+)
+from twin.scenario.laws import BOUNDED, NO_TIME, Duration, PositiveDuration
 
 Kind = Literal["gpu", "turbogenerator", "line", "transformer", "breaker", "pipeline", "generator", "other"]
 
@@ -20,6 +31,7 @@ class Work(Section):
     """What a job needs and costs."""
 
     crew: CrewName | None = None
+    spare: SpareName | None = None
     cost: Money = 0.0
 
 
@@ -34,8 +46,10 @@ class FailureMode(Work):
 
     @model_validator(mode="after")
     def _can_run_again(self) -> Self:
-        if self.restores == 0 and isinstance(self.life_after_repair or self.life, Fixed):
-            raise ValueError("with a fixed life and 'restores: 0' the unit could never run again")
+        if self.restores == 0 and isinstance(self.life_after_repair or self.life, BOUNDED):
+            raise ValueError(
+                "with 'restores: 0' and a life that has an upper bound, the unit could never run again"
+            )
         return self
 
 
@@ -72,6 +86,10 @@ class Equipment(Section):
         if self.tags and self.count not in (None, len(self.tags)):
             raise ValueError(f"'count' is {self.count}, but there are {len(self.tags)} tags")
         return self
+
+    @property
+    def repairs(self) -> list[Work]:
+        return [work for work in (*self.failures.values(), self.start_failure) if work]
 
 
 class CommonCause(Section):

@@ -1,8 +1,9 @@
 """The kinds of value that scenario keys take."""
 
 import datetime
+import re
 import unicodedata
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
@@ -29,6 +30,8 @@ class Reading:
     names: dict[str, Collection[str]]
     keys_of: dict[int, Collection[str]] = field(default_factory=dict)
     length: float | None = None
+    trusting: bool = False
+    """Inside a policy whose overrides may bring new names; it is checked again with them in place."""
 
 
 class Section(BaseModel):
@@ -68,6 +71,10 @@ def read_share(value: object) -> float:
     return size
 
 
+def _without_per_year(value: object) -> object:
+    return re.sub(r"/\s*(yr|y|year)\s*$", "", value) if isinstance(value, str) else value
+
+
 def _plain_number(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError(f"{str(value).lower()} is not a number")
@@ -101,21 +108,11 @@ def listed(value: object) -> object:
 
 def refers_to(kind: str) -> AfterValidator:
     def check(name: str, info: ValidationInfo) -> str:
-        if info.context and name not in info.context.names[kind]:
+        if info.context and not info.context.trusting and name not in info.context.names[kind]:
             raise ValueError(unknown(kind, name, info.context.names[kind]))
         return name
 
     return AfterValidator(check)
-
-
-def one_of(what: str, *words: str) -> Callable[[object], str]:
-    def read(value: object) -> str:
-        word = str(value).strip().casefold()
-        if word not in words:
-            raise ValueError(unknown(what, value, words))
-        return word
-
-    return read
 
 
 Text = Annotated[str, BeforeValidator(read_text)]
@@ -126,6 +123,7 @@ Money = Annotated[float, Field(ge=0, le=1e30), BeforeValidator(_plain_number)]
 Share = Annotated[
     float, BeforeValidator(read_share), WithJsonSchema({"type": ["number", "string"], "examples": ["8 %"]})
 ]
+YearlyShare = Annotated[Share, BeforeValidator(_without_per_year)]
 Hours = Annotated[float, quantity(quantities.TIME), written_as(quantities.TIME)]
 PositiveHours = Annotated[float, quantity(quantities.TIME, positive=True), written_as(quantities.TIME)]
 Length = Annotated[float, quantity(quantities.LENGTH, positive=True), written_as(quantities.LENGTH)]
@@ -134,5 +132,6 @@ Moment = Annotated[datetime.datetime, BeforeValidator(read_moment), WithJsonSche
 
 BlockName = Annotated[Text, refers_to("block")]
 CrewName = Annotated[Text, refers_to("crew")]
+SpareName = Annotated[Text, refers_to("spare")]
 MemberName = Annotated[Text, refers_to("member")]
 UnitsName = Annotated[Text, refers_to("equipment or unit")]

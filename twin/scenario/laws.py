@@ -208,3 +208,4 @@ Duration = Annotated[
 ]
 PositiveDuration = Annotated[Duration, AfterValidator(_takes_time)]
 NO_TIME = Fixed(hours=0.0)
+BOUNDED = (Fixed, Empirical, Uniform, Triangular)

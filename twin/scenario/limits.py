@@ -7,3 +7,4 @@ UNITS = 20_000
 # Beyond this, a float no longer tells apart times a few milliseconds from each other.
 HOURS = 10_000 * 8760.0
 EVENTS_PER_REPLICATION = 20_000_000
+POLICIES = 50

@@ -20,7 +20,17 @@ _EXPECTED = {
     "bool": "true or false",
 }
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
-_SYNONYMS = {"low": "min", "high": "max", "std": "sd", "sigma": "sd", "teams": "size", "mttr": "repair"}
+_SYNONYMS = {
+    "low": "min",
+    "high": "max",
+    "std": "sd",
+    "sigma": "sd",
+    "teams": "size",
+    "mttr": "repair",
+    "at": "date",
+    "start": "date",
+    "interval": "every",
+}
 
 
 def explain(error: ValidationError, data: Any, reading: Reading) -> Iterator[tuple[KeyPath, str]]:
@@ -67,6 +77,8 @@ def _message(path: KeyPath, detail: Any) -> str:
         return f"{quoted(value)} is not a format that this version reads; it reads format 1"
     if kind == "literal_error":
         return unknown(str(path[-1]), value, re.findall(r"[\w-]+", context["expected"].replace(" or ", " ")))
+    if kind == "too_long":
+        return f"has more than the limit of {context['max_length']} entries"
     if kind == "too_short":
         return "is empty"
     if expected := _EXPECTED.get(kind) or _EXPECTED.get(kind.partition("_")[0]):

@@ -3,15 +3,18 @@
 import datetime
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, PrivateAttr
+from pydantic import BeforeValidator, Field, PrivateAttr
 
+from twin.scenario import limits
 from twin.scenario.blocks import Block
 from twin.scenario.document import Document
 from twin.scenario.equipment import CommonCause, Equipment, unit_names
-from twin.scenario.fields import BlockName, Hours, Moment, Name, PositiveHours, Section, Text
-from twin.scenario.resources import Crew
+from twin.scenario.errors import InputError, unknown
+from twin.scenario.fields import BlockName, Hours, Moment, Name, PositiveHours, Section, Text, YearlyShare
+from twin.scenario.policies import Outage, Policy, Task
+from twin.scenario.resources import Crew, Spare
 from twin.scenario.structure import Structure
 
 TOTAL = "total"
@@ -21,7 +24,7 @@ RUN_TO_FAILURE = "run-to-failure"
 class Scenario(Section):
     """A plant and the time over which it is studied. Get one from `twin.load`."""
 
-    format: Literal[1]
+    format: Annotated[Literal[1], BeforeValidator(lambda value: 1 if value == "1" else value)]
     name: Name = "scenario"
     description: Text = ""
     assumptions: tuple[Text, ...] = ()
@@ -30,13 +33,60 @@ class Scenario(Section):
     horizon: PositiveHours
     warmup: Hours = 0.0
     currency: Text = ""
+    discount: YearlyShare = 0.0
+    spares: dict[Name, Spare] = Field(default_factory=dict)
     crews: dict[Name, Crew] = Field(default_factory=dict)
     equipment: dict[Name, Equipment] = Field(min_length=1)
     common_causes: dict[Name, CommonCause] = Field(default_factory=dict)
     blocks: dict[Name, Block] = Field(default_factory=dict)
     system: BlockName | None = None
+    outages: tuple[Outage, ...] = ()
+    policies: dict[Name, Policy] = Field(default_factory=dict, max_length=limits.POLICIES)
 
     _document: Document = PrivateAttr()
+    _variants: dict[str, "Scenario"] = PrivateAttr(default_factory=dict)
+
+    def under(self, policy: str | None = None) -> "Scenario":
+        """The plant with this policy's overrides in place and no other policy; by default, the first."""
+        if policy is not None and policy not in self.policy_names:
+            raise InputError(unknown("policy", policy, self.policy_names))
+        return self._variants.get(policy or self.policy, self)
+
+    @property
+    def policy_names(self) -> tuple[str, ...]:
+        return tuple(self.policies) or (RUN_TO_FAILURE,)
+
+    @property
+    def policy(self) -> str:
+        return self.policy_names[0]
+
+    @cached_property
+    def tasks(self) -> dict[str, Task]:
+        """The first policy's tasks, with one-off outages as tasks that fall due once."""
+        policy = self.policies.get(self.policy, Policy())
+        outages = enumerate((*self.outages, *policy.outages), 1)
+        once = {f"outage-{number}": outage.as_task(self.hours_to(outage.date)) for number, outage in outages}
+        return dict(sorted((once | policy.tasks).items()))
+
+    @cached_property
+    def tasks_of(self) -> dict[str, dict[str, Task]]:
+        """The tasks of each unit that has any."""
+        found: dict[str, dict[str, Task]] = {}
+        for name, task in self.tasks.items():
+            for unit in self.units_in(task.equipment):
+                found.setdefault(unit, {})[name] = task
+        return found
+
+    @cached_property
+    def turns(self) -> dict[str, dict[str, int]]:
+        """For each task, the place of each of its units, by which they are staggered."""
+        return {
+            name: {unit: place for place, unit in enumerate(self.units_in(task.equipment))}
+            for name, task in self.tasks.items()
+        }
+
+    def hours_to(self, moment: datetime.datetime) -> float:
+        return (moment - self.start) / datetime.timedelta(hours=1)
 
     @property
     def document(self) -> Document:

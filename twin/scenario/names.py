@@ -9,7 +9,7 @@ from twin.scenario.equipment import unit_names
 from twin.scenario.errors import InputError, KeyPath
 from twin.scenario.model import TOTAL
 
-_NAMED_SECTIONS = ("equipment", "blocks", "crews", "common_causes")
+_NAMED_SECTIONS = ("equipment", "blocks", "crews", "spares", "common_causes")
 
 
 def entries(data: Any, key: str) -> dict[str, Any]:
@@ -37,6 +37,7 @@ class Names:
         return {
             "block": blocks,
             "crew": entries(self.data, "crews"),
+            "spare": entries(self.data, "spares"),
             "equipment or unit": {*self.units, *units},
             "member": {*self.units, *units, *blocks},
         }

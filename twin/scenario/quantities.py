@@ -3,6 +3,7 @@
 import math
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 
 from twin.scenario.errors import quoted, unknown
@@ -45,6 +46,13 @@ RATE = Dimension("a rate", "5.8 /yr", {"time": -1})
 RATE_PER_LENGTH = Dimension("a rate per length", "2.2 /100km/yr", {"time": -1, "length": -1})
 COST_RATE = Dimension("money per time", "100 /h", {"time": -1})
 SHARE = Dimension("a share", "8 %", {})
+_RESULT_UNITS = [
+    (SHARE, "number", 1.0),
+    (TIME, "h", 1.0),
+    (LENGTH, "km", 1.0),
+    (RATE, "1/yr", YEAR),
+    (RATE_PER_LENGTH, "1/km/yr", YEAR),
+]
 
 
 def parse(value: object, *accepted: Dimension) -> tuple[float, Dimension]:
@@ -89,3 +97,16 @@ def _named(name: str) -> tuple[float, dict[str, int]]:
     if known is None:
         raise ValueError(unknown("unit", name, _UNITS))
     return _UNITS[known]
+
+
+def written_unit(text: str) -> str:
+    found = _QUANTITY.fullmatch(text.strip())
+    return found[2] if found else ""
+
+
+def in_result_units(text: str) -> tuple[float, str] | None:
+    """Any quantity in the unit that results give its kind in; None if the text is no quantity."""
+    for dimension, unit, factor in _RESULT_UNITS:
+        with suppress(ValueError):
+            return measure(text, dimension) * factor, unit
+    return None

@@ -1,8 +1,9 @@
 """From a file, a bundled name or text to a checked scenario."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,9 @@ from twin.scenario.errors import InputError, Problem, unknown
 from twin.scenario.fields import Reading
 from twin.scenario.model import Scenario
 from twin.scenario.names import Names, entries
+from twin.scenario.overrides import for_policy, overridden
 from twin.scenario.structure import Structure
+from twin.scenario.task_checks import task_faults
 
 Source = str | os.PathLike[str] | Scenario
 Overrides = Mapping[str, Any] | None
@@ -30,7 +33,7 @@ def bundled() -> dict[str, Path]:
 def load(scenario: Source, *, set: Overrides = None) -> Scenario:
     """Read a scenario file or a bundled scenario. `set` overrides values by dotted path."""
     if isinstance(scenario, Scenario):
-        return build(scenario.document.with_values(set)) if set else scenario
+        return build(overridden(scenario.document, set)) if set else scenario
     path, name = Path(scenario), os.fspath(scenario)
     if not os.path.isfile(path) and name in bundled():
         path = bundled()[name]
@@ -59,26 +62,64 @@ def _from_bytes(content: bytes, name: str, folder: Path | None, overrides: Overr
         raise InputError(Problem("is not a scenario: it should begin with 'format: 1'", name, 1))
     data.setdefault("name", Path(name).stem)
     document = Document(name, data, lines, written, folder)
-    return build(document.with_values(overrides) if overrides else document, problems)
+    return build(overridden(document, overrides) if overrides else document, problems)
 
 
 def build(document: Document, problems: Iterable[Problem] = ()) -> Scenario:
-    """Check a document, reporting every problem at once."""
+    """Check a document, and the plant under each of its policies, reporting every problem at once."""
+    found = list(problems)
+    scenario = _read(document, found)
+    if scenario and (len(scenario.policies) > 1 or any(policy.set for policy in scenario.policies.values())):
+        found_under = {policy: _add_variant(scenario, policy) for policy in scenario.policies}
+        found += _by_policy(found_under)
+    elif scenario:
+        found += _whole_plant_problems(scenario)
+    if found or not scenario:
+        raise InputError(*sorted(dict.fromkeys(found), key=lambda problem: problem.line or 0))
+    return scenario
+
+
+def _read(document: Document, found: list[Problem]) -> Scenario | None:
     names = Names(document)
     reading = Reading(names.by_kind())
     faults, scenario = list(names.clashes()), None
     try:
         scenario = Scenario.model_validate(document.data, context=reading)
+        scenario._document = document
     except ValidationError as error:
         faults += messages.explain(error, document.data, reading)
     faults += checks.structure_faults(Structure(_sound_blocks(document, reading), names.units))
-    if scenario and not faults:
-        faults += checks.plant_faults(scenario)
-    found = [*problems, *(document.problem(*fault) for fault in faults)]
-    if found or not scenario:
-        raise InputError(*sorted(dict.fromkeys(found), key=lambda problem: problem.line or 0))
-    scenario._document = document
-    return scenario
+    found += (document.problem(*fault) for fault in faults)
+    return None if faults else scenario
+
+
+def _whole_plant_problems(scenario: Scenario) -> list[Problem]:
+    faults = [*checks.plant_faults(scenario), *task_faults(scenario)]
+    return [scenario.document.problem(*fault) for fault in faults]
+
+
+def _add_variant(scenario: Scenario, policy: str) -> list[Problem]:
+    found: list[Problem] = []
+    try:
+        variant = _read(for_policy(scenario.document, policy), found)
+    except InputError as error:
+        return list(error.problems)
+    if variant:
+        scenario._variants[policy] = variant
+        found += _whole_plant_problems(variant)
+    return found
+
+
+def _by_policy(found_under: dict[str, list[Problem]]) -> Iterator[Problem]:
+    """Name the policy, where a problem is not every policy's and its key does not tell."""
+    for policy, found in found_under.items():
+        for problem in found:
+            plain = (problem.key or "").startswith("policies.") or all(
+                problem in other for other in found_under.values()
+            )
+            yield (
+                problem if plain else replace(problem, message=f"{problem.message} (under policy {policy!r})")
+            )
 
 
 def _sound_blocks(document: Document, reading: Reading) -> dict[str, Block]:

@@ -15,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp1253", "cp1254", "cp1257", "cp1256", "cp1255")
+# Letters that the lead bytes of East Asian code pages turn into.
+_RARE_LETTERS = {ord(letter) for letter in "ƒŒŽЂЃЉЊЌЋЏЅѕµ"}
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -34,7 +36,7 @@ def refuse_oversize(size: int, limit: int, name: str) -> None:
 
 def decode(content: bytes, name: str) -> str:
     """The text of a file, with plain line ends."""
-    encoding = _encoding(content)
+    encoding = _encoding(content, name)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
@@ -44,7 +46,7 @@ def decode(content: bytes, name: str) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(content: bytes) -> str:
+def _encoding(content: bytes, name: str) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -53,22 +55,28 @@ def _encoding(content: bytes) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         content.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(content)
+    except UnicodeDecodeError as error:
+        if page := "utf-8" if 0 in content else _code_page(content):
+            return page
+        message = "mixes encodings, or is in one that cannot be told; save it as UTF-8"
+        raise InputError(Problem(message, name, content.count(b"\n", 0, error.start) + 1)) from None
     return "utf-8"
 
 
-def _code_page(content: bytes) -> str:
-    """The Windows code page in which the words look least like nonsense.
+def _code_page(content: bytes) -> str | None:
+    """The Windows code page in which the words look least like nonsense, if any makes sense of them.
 
     Statistical detectors misjudge files that are nearly all ASCII, as ours are.
     """
-    words = {word for word in content[:2_000_000].split() if not word.isascii()}
-
-    def oddness(page: str) -> int:
-        return sum(_oddness(word.decode(page, errors="replace")) for word in words)
-
-    return min(_CODE_PAGES, key=oddness)
+    words = list({word for word in content.split() if not word.isascii()})
+    words = sorted(words)[:: len(words) // 2000 + 1]
+    foreign = sum(byte > 127 for word in words for byte in word)
+    as_utf8 = "".join(word.decode(errors="ignore") for word in words)
+    if sum(len(letter.encode()) for letter in as_utf8 if not letter.isascii()) > 0.6 * foreign:
+        return None
+    oddness = {page: sum(_oddness(word.decode(page, "replace")) for word in words) for page in _CODE_PAGES}
+    best = min(oddness, key=oddness.__getitem__)
+    return best if oddness[best] <= 1 + 0.2 * foreign else None
 
 
 def _oddness(word: str) -> int:
@@ -83,4 +91,5 @@ def _oddness(word: str) -> int:
             score += left.islower() and right.isupper()
         elif any(unicodedata.category(sign) in ("No", "So", "Sc", "Sk") for sign in (left, right)):
             score += not (left.isascii() or right.isascii())
+        score += any(ord(letter) in _RARE_LETTERS for letter in (left, right))
     return score

@@ -16,6 +16,10 @@ def event_sources(scenario: Scenario) -> Iterator[tuple[KeyPath, float]]:
         for mode, failure in equipment.failures.items():
             cycle = (failure.life_after_repair or failure.life).expected + failure.repair.expected
             yield ("equipment", name, "failures", mode), 2 * len(scenario.units[name]) * hours / cycle
+    for name, task in scenario.tasks.items():
+        if task.every:
+            path = ("policies", scenario.policy, "tasks", name, "every")
+            yield path, 2 * len(scenario.units_in(task.equipment)) * hours / task.every.expected
     for name, cause in scenario.common_causes.items():
         yield ("common_causes", name), 2 * hours / (cause.life.expected + cause.repair.expected)
 
@@ -36,4 +40,5 @@ def _has_chance(part: object) -> bool:
         return True
     if isinstance(part, Section):
         return any(_has_chance(getattr(part, key)) for key in type(part).model_fields)
-    return isinstance(part, dict) and any(map(_has_chance, part.values()))
+    inner = part.values() if isinstance(part, dict) else part if isinstance(part, tuple) else ()
+    return any(map(_has_chance, inner))

@@ -17,8 +17,7 @@ if TYPE_CHECKING:
 
 class Block:
     __slots__ = (
-        "blame_per_unit",
-        "blocks",
+        "at_stake", "blame_per_unit", "blocks",
         "called",
         "clock",
         "deciders",
@@ -65,6 +64,8 @@ class Block:
         self.feeds: list[Block] = []
         self.deciders: list[Block] = []
         """The blocks that may call other members when a unit of this one fails or comes back."""
+        self.at_stake: list[Block] = []
+        """The blocks whose output a deferred task on a unit of this one must not lower."""
         self.called = self.wanted = True
         self.live = self.runs_all = self.marked = False
         self.pace = self.output = self.blame_per_unit = 0.0
@@ -183,6 +184,8 @@ class Block:
         """A unit of this block has gone down (+1) or come back (-1)."""
         for decider in self.deciders:
             decider.mark()
+        if self.plant.deferring:
+            self.plant.reconsider_deferred()
         now = self.clock._now
         block: Block | None = self
         while block:

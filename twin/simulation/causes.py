@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from twin.results.totals import REPAIR
 from twin.scenario.equipment import FailureMode, Work
 from twin.scenario.laws import Law
 from twin.simulation.curves import curve
 
 if TYPE_CHECKING:
     from twin.simulation.crew import Crew
+    from twin.simulation.shelf import Shelf
     from twin.simulation.unit import Unit
 
 
@@ -29,13 +31,35 @@ class Cause:
 class Job(Cause):
     """A cause that takes work. A unit has at most one job of each kind, so the object is used again."""
 
+    is_repair = True
+
     def __init__(self, unit: Unit, name: str, work: Work, duration: Law) -> None:
         super().__init__(unit, name)
         plant = unit.plant
         self.crew: Crew | None = plant.crews[work.crew] if work.crew else None
+        self.shelf: Shelf | None = plant.shelves[work.spare] if work.spare else None
         self.cost = work.cost
         self.durations = plant.streams.durations(duration, unit.name, name, "work")
+        if self.crew:
+            self.travels = plant.streams.durations(self.crew.spec.travel, unit.name, name, "travel")
+        if self.shelf:
+            self.leads = plant.streams.durations(self.shelf.spec.lead, unit.name, name, "lead")
         self.work_left = self.queued_at = 0.0
+        self.interrupted = False
+
+    def take_part(self) -> None:
+        """The spare part has come."""
+        if self.crew:
+            self.crew.call_out(self)
+        else:
+            self.unit.work_alone(self)
+
+    def may_begin(self) -> bool:
+        """Asked when the team is there."""
+        return True
+
+    def begin(self) -> None:
+        self.unit.enter(REPAIR, self, 0.0, "work")
 
     def done(self) -> None:
         """What the finished work does to the unit."""
@@ -51,7 +75,9 @@ class Mode(Job):
         self.life_after_repair = curve(spec.life_after_repair or spec.life)
         self.hazards = unit.plant.streams.hazards(unit.name, name, "life")
         self.born = self.age_after_repair = 0.0
-        self.fails_at = self.life.age_at(next(self.hazards))
+        self.limit = next(self.hazards)
+        """The cumulative hazard at which the mode fails next."""
+        self.fails_at = self.life.age_at(self.limit)
 
     def done(self) -> None:
         self.life = life = self.life_after_repair
@@ -61,5 +87,19 @@ class Mode(Job):
             kept = self.age_after_repair if self.kijima == 1 else 0.0
             age = self.age_after_repair = kept + (1 - self.restores) * (unit_age - self.born - kept)
             hazard += life.hazard(age)
-        self.born = unit_age - age
+        self.born, self.limit = unit_age - age, hazard
         self.fails_at = self.born + life.age_at(hazard)
+
+    def restore(self, share: float) -> None:
+        """Take away a share of the age before the mode has failed.
+
+        The unspent hazard carries over, which is as good as a new draw. A mode then fails whenever its
+        summed hazard passes the same marks under any policy, and so policies share their luck.
+        """
+        age = self.unit.age - self.born
+        unspent = self.limit - self.life.hazard(age)
+        age *= 1 - share
+        self.age_after_repair *= 1 - share
+        self.born = self.unit.age - age
+        self.limit = self.life.hazard(age) + (unspent if unspent > 0 else next(self.hazards))
+        self.fails_at = self.born + self.life.age_at(self.limit)

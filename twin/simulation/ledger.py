@@ -1,18 +1,29 @@
-"""Costs by cause."""
+"""Costs by cause, as spent and as discounted to the start."""
+
+from math import exp, expm1, log1p
 
 from twin.results.totals import COST_PARTS
+from twin.scenario.quantities import YEAR
 
 
 class Ledger:
-    def __init__(self) -> None:
+    def __init__(self, discount: float) -> None:
+        self.decay = log1p(discount) / YEAR
         self.spent = dict.fromkeys(COST_PARTS, 0.0)
+        self.present = dict.fromkeys(COST_PARTS, 0.0)
 
     def pay(self, part: str, amount: float, time: float) -> None:
-        self.spent[part] += amount
+        if time >= 0:
+            self.spent[part] += amount
+            self.present[part] += amount * exp(-self.decay * time)
 
     def accrue(self, part: str, rate: float, begin: float, end: float) -> None:
         """Money that flows at `rate` an hour."""
-        self.spent[part] += rate * (end - begin)
+        begin = max(begin, 0.0)
+        if (span := end - begin) > 0:
+            self.spent[part] += rate * span
+            worth = -expm1(-self.decay * span) / self.decay if self.decay else span
+            self.present[part] += rate * worth * exp(-self.decay * begin)
 
     def totals(self) -> dict[str, float]:
-        return dict(self.spent)
+        return self.spent | {f"{part}_npv": amount for part, amount in self.present.items()}

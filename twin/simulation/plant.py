@@ -14,6 +14,8 @@ from twin.simulation.clock import Clock
 from twin.simulation.common_cause import CommonCause
 from twin.simulation.crew import Crew
 from twin.simulation.ledger import Ledger
+from twin.simulation.planner import Planner
+from twin.simulation.shelf import Shelf
 from twin.simulation.streams import Streams
 from twin.simulation.unit import Unit
 
@@ -31,12 +33,19 @@ class Plant:
         self.scenario, self.log = scenario, log
         self.clock = Clock(-scenario.warmup or 0.0, scenario.horizon)
         self.streams = Streams(seed, replication)
-        self.ledger = Ledger()
+        self.ledger = Ledger(scenario.discount)
+        # Who has something to decide when this instant is settled.
+        self.unsettled = False
+        self.busy_shelves: list[Shelf] = []
+        self.marked_planners: list[Planner] = []
+        self.deferring: list[Planner] = []
         self.busy_crews: list[Crew] = []
+        self.under_way: dict[Planner, None] = {}
         self.marked_blocks: list[int] = []
         self.jobs_done = self.steps = 0
 
         # Built in the order of names: that is the order within an instant, whatever the file's.
+        self.shelves = {name: Shelf(self, name, spec) for name, spec in sorted(scenario.spares.items())}
         self.crews = {name: Crew(self, name, spec) for name, spec in sorted(scenario.crews.items())}
         self.common_causes = [CommonCause(self, *item) for item in sorted(scenario.common_causes.items())]
         self.units = {
@@ -48,12 +57,14 @@ class Plant:
         for cause in self.common_causes:
             cause.reach_units()
         self._build_blocks()
+        for name, tasks in sorted(scenario.tasks_of.items()):
+            self.units[name].planner = Planner(self.units[name], tasks)
 
         self.opening = True
         for block in self.blocks:
             block.mark()
         while self.marked_blocks:
-            self.settle()
+            self.blocks[heappop(self.marked_blocks)].review()
         self.opening = False
 
     def _build_blocks(self) -> None:
@@ -63,7 +74,9 @@ class Plant:
         }
         for name, block in named.items():
             block.adopt([named.get(member) or self.units[member] for member in structure.members[name]])
-            block.deciders = [named[other] for other in structure.affected_by(name) if named[other].decides]
+            affected = [named[other] for other in structure.affected_by(name)]
+            block.deciders = [other for other in affected if other.decides]
+            block.at_stake = [b for b in affected if b.name not in structure.parent or b.spec.downtime_cost]
             if supply := block.spec.powered_by:
                 block.supply = named[supply]
                 block.supply.feeds.append(block)
@@ -89,7 +102,7 @@ class Plant:
         while True:
             time = queue[0][0] if queue else until
             if time > clock._now or time >= until:
-                if (busy_crews or marked_blocks) and clock._now < until:
+                if (busy_crews or marked_blocks or self.unsettled) and clock._now < until:
                     self.settle()
                     continue
                 if meter and meter.output < 1 and meter.need and self.system:
@@ -106,17 +119,33 @@ class Plant:
         self.steps, clock._now = steps, until
 
     def settle(self) -> None:
-        """Hand out jobs, or else review blocks until one makes a job; `advance` calls again for the rest."""
-        if self.busy_crews:
+        """Take the first step that is owed: parts and tasks, then teams, then blocks."""
+        if self.unsettled:
+            self._release_work()
+        elif self.busy_crews:
             for crew in self.busy_crews:
                 crew.assign()
             self.busy_crews.clear()
-            return
-        marked, queue, now = self.marked_blocks, self.clock._queue, self.clock._now
-        while marked:
-            self.blocks[heappop(marked)].review()
-            if self.busy_crews or (queue and queue[0][0] <= now):
-                return
+        else:
+            marked, queue, now = self.marked_blocks, self.clock._queue, self.clock._now
+            while marked:
+                self.blocks[heappop(marked)].review()
+                if self.unsettled or self.busy_crews or (queue and queue[0][0] <= now):
+                    return
+
+    def _release_work(self) -> None:
+        for shelf in self.busy_shelves:
+            shelf.hand_out()
+        self.busy_shelves.clear()
+        self.unsettled = False
+        planners, self.marked_planners = self.marked_planners, []
+        for planner in sorted(planners, key=lambda planner: planner.unit.alarm.rank):
+            planner.release()
+
+    def reconsider_deferred(self) -> None:
+        for planner in self.deferring:
+            planner.mark()
+        self.deferring.clear()
 
     def _runaway(self, what: str) -> InputError:
         busiest = max((cause for unit in self.units.values() for cause in unit.causes), key=lambda c: c.count)
@@ -136,7 +165,12 @@ class Plant:
                 yield (unit.name, cause.name), cause.totals()
                 failures += cause.count
                 blame += cause.blame
-        parts: list[_Counted] = [*self.blocks[:-1], *self.crews.values(), *self.common_causes]
+        parts: list[_Counted] = [
+            *self.blocks[:-1],
+            *self.crews.values(),
+            *self.shelves.values(),
+            *self.common_causes,
+        ]
         for part in parts:
             yield (part.name,), part.totals()
         yield (TOTAL,), {**self.ledger.totals(), "blame": blame, "events": failures + self.jobs_done}

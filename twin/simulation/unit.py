@@ -14,13 +14,15 @@ from twin.simulation.clock import TICK
 
 if TYPE_CHECKING:
     from twin.simulation.block import Block
+    from twin.simulation.planner import Planner
     from twin.simulation.plant import Plant
 
 
 class Unit:
     __slots__ = (
         "age", "alarm", "blame_mark", "block", "called", "cause", "causes", "clock", "failed_start",
-        "fit", "held_by", "hours", "job", "modes", "name", "next_mode", "pace", "plant", "since",
+        "fit", "held_by", "hours", "job", "modes", "name", "next_mode", "pace", "planner", "plant",
+        "since",
         "slow_start", "start_hazards", "start_risk", "start_times", "state",
     )  # fmt: skip
     block: Block
@@ -38,6 +40,7 @@ class Unit:
         self.causes: list[Cause] = []
         self.modes = [Mode(self, mode, failure) for mode, failure in sorted(spec.failures.items())]
         self.next_mode: Mode | None = None
+        self.planner: Planner | None = None
         self._prepare_starts(spec)
         plant.clock.process(self.live())
 
@@ -58,6 +61,8 @@ class Unit:
                 self.finish_job()  # work that needs no team is timed by the unit itself
             elif self.state == STARTING:
                 self.run()
+            elif self.planner:
+                self.reach_task_or_failure(self.planner)
             elif self.next_mode:
                 self.trip(self.next_mode)
 
@@ -101,14 +106,24 @@ class Unit:
         self.watch_ages()
 
     def watch_ages(self) -> None:
-        """Set the alarm for the first failure at the present pace."""
+        """Set the alarm for the first failure at the present pace, or for a task due by running hours."""
         first, fails_at = None, inf
         for mode in self.modes:
             if mode.fails_at < fails_at - TICK:
                 first, fails_at = mode, mode.fails_at
         self.next_mode = first
-        left = fails_at - self.age
-        self.alarm.set(self.since + (left / self.pace if left > 0 else 0.0) if self.pace else inf)
+        wait = (fails_at - self.age) / self.pace if self.pace else inf
+        if self.planner and self.state == RUNNING:
+            wait = min(wait, self.planner.next_due_hours() - self.hours[RUNNING])
+        self.alarm.set(self.since + wait if wait > 0 else self.since)
+
+    def reach_task_or_failure(self, planner: Planner) -> None:
+        self.catch_up()
+        planner.note_running_hours()
+        if self.next_mode and self.next_mode.fails_at - self.age <= TICK:
+            self.trip(self.next_mode)
+        else:
+            self.watch_ages()
 
     def trip(self, job: Job) -> None:
         self.job = job
@@ -116,27 +131,42 @@ class Unit:
         job.work_left = next(job.durations)
         if job.cost:
             self.plant.ledger.pay("repair", job.cost, self.clock._now)
-        if job.crew:
+        if self.planner:
+            self.planner.call_off()
+        if job.shelf or job.crew:
             self.enter(WAITING, job, 0.0, "failure")
             self.alarm.cancel()
-            job.crew.call_out(job)
+            (job.shelf or job.crew).call_out(job)  # type: ignore[union-attr]
         else:
             self.enter(REPAIR, job, 0.0, "failure")
             self.alarm.set(self.since + job.work_left)
 
-    def begin_work(self, job: Job) -> None:
-        self.enter(REPAIR, job, 0.0, "work")
+    def stop_for(self, task: Job, state: int, event: str) -> None:
+        self.job = task
+        self.enter(state, task, 0.0, event)
+        self.alarm.cancel()
+
+    def work_alone(self, job: Job) -> None:
+        job.begin()
+        self.alarm.set(self.since + job.work_left)
 
     def finish_job(self) -> None:
         job, self.job = self.job, None
         assert job
         job.done()
         self.plant.jobs_done += 1
+        if self.planner:
+            self.planner.after(job)
         self.come_back()
 
     def come_back(self) -> None:
         if self.held_by:
             self.enter(REPAIR, self.held_by[0], 0.0, "held")
+        elif self.planner and self.planner.has_work():
+            # A task may follow in this same instant, so the start is left to the block's review.
+            self.enter(STANDBY, None, 0.0, "fit")
+            self.planner.mark()
+            self.block.mark()
         elif self.block.runs_all and not (self.failed_start or self.slow_start):
             self.called = True
             self.run()
@@ -150,12 +180,16 @@ class Unit:
         self.held_by.append(cause)
         if self.fit:
             cause.count += 1
+            if self.planner:
+                self.planner.call_off()
             self.enter(REPAIR, cause, 0.0, "failure")
             self.alarm.cancel()
 
     def release(self, cause: Cause) -> None:
         self.held_by.remove(cause)
         if not self.job:
+            if self.planner:
+                self.planner.seize_opportunities()
             self.come_back()
 
     # Book-keeping.

@@ -11,8 +11,9 @@ from twin.analytic.solution import Solution
 from twin.results.catalogue import station_metrics
 from twin.results.frames import value_frame
 from twin.results.result import Result
+from twin.results.wording import counted
 from twin.scenario.errors import InputError, unknown
-from twin.scenario.model import RUN_TO_FAILURE, Scenario
+from twin.scenario.model import Scenario
 from twin.scenario.reader import Overrides, Source, load
 
 _METHODS = {"subject": pl.String, "metric": pl.String, "method": pl.String, "exact": pl.Boolean}
@@ -26,9 +27,9 @@ _STATES = {
 }
 
 
-def analyse(scenario: Source, *, set: Overrides = None) -> Result:
+def analyse(scenario: Source, *, policy: str | None = None, set: Overrides = None) -> Result:
     """Long-run figures by formula. Tables: `methods`, `gaps` (why none applies) and `states`."""
-    plant = load(scenario, set=set)
+    plant = load(scenario, set=set).under(policy)
     solution = solve(plant)
     tables = {
         "methods": _frame([(f.subject, f.metric, f.method, f.exact) for f in solution.figures], _METHODS),
@@ -50,7 +51,7 @@ def _metrics(plant: Scenario, solution: Solution) -> pl.DataFrame:
         for m in station_metrics(plant)
         if (key := (m.subject, m.name)) in values
     ]
-    return value_frame(RUN_TO_FAILURE, rows)
+    return value_frame(plant.policy, rows)
 
 
 def rank_schemes(nu: float | str | None = None, *, teams: int = 1) -> Result:
@@ -75,8 +76,11 @@ def rank_schemes(nu: float | str | None = None, *, teams: int = 1) -> Result:
         }
         table.append(names | figures)
         rows += [(row.scheme, name, "share", value) for name, value in figures.items()]
-    info = {"nu": ratio, "unit_type": unit_type, "teams": teams}
-    return Result("schemes", None, value_frame(None, rows), {"schemes": pl.DataFrame(table)}, info)
+    info: dict[str, object] = {"nu": ratio, "unit_type": unit_type, "teams": teams}
+    named = f" ({unit_type})" if unit_type else ""
+    info["title"] = f"Connection schemes for ν = {ratio:g}{named}, cold reserves, {counted(teams, 'team')}"
+    notes = ("Type II units run in series pairs. The published chain lets the idle half of a pair fail.",)
+    return Result("schemes", None, value_frame(None, rows), {"schemes": pl.DataFrame(table)}, info, notes)
 
 
 def _ratio(nu: float | str) -> tuple[float, str | None]:

@@ -6,7 +6,20 @@ from typing import NamedTuple
 from twin.results.log import Log
 from twin.results.totals import Totals
 from twin.scenario.model import Scenario
+from twin.scenario.workload import expected_events
 from twin.simulation.plant import Plant
+
+_EVENTS_IN_A_BATCH = 20_000
+
+
+def effort(plant: Scenario) -> float:
+    """The work of one replication, in events."""
+    return expected_events(plant) + 20 * len(plant.equipment_of)
+
+
+def batch_size(plant: Scenario) -> int:
+    """Depends on the plant alone, so that sums are rounded alike for any number of workers."""
+    return int(min(max(_EVENTS_IN_A_BATCH // effort(plant), 1), 200))
 
 
 class Outcome(NamedTuple):

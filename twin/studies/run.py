@@ -1,7 +1,6 @@
 """What will this plant deliver and cost?"""
 
 from twin.results.result import Result
-from twin.scenario.model import RUN_TO_FAILURE
 from twin.scenario.reader import Overrides, Source, load
 from twin.studies.options import DEFAULT_SEED, Options, Progress
 from twin.studies.sampling import Sample
@@ -10,6 +9,7 @@ from twin.studies.sampling import Sample
 def run(
     scenario: Source,
     *,
+    policy: str | None = None,
     set: Overrides = None,
     replications: int | None = None,
     precision: float | str | None = None,
@@ -24,8 +24,8 @@ def run(
     `replications` is then the cap.
     """
     options = Options(replications, precision, seed, workers, engine, progress)
-    plant = load(scenario, set=set)
-    sample = Sample({RUN_TO_FAILURE: plant}, options).fill()
+    plant = load(scenario, set=set).under(policy)
+    sample = Sample({plant.policy: plant}, options).fill()
     metrics = sample.metrics()
     return Result(
         "run", plant, metrics, sample.tables(), sample.info(), tuple(sample.notes()), options.record()

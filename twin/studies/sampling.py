@@ -1,7 +1,7 @@
 """Replicating one or several plants on the same random numbers."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from math import ceil, inf, isnan
 from typing import Any
 
@@ -10,36 +10,41 @@ import polars as pl
 from twin.results.catalogue import station_metrics
 from twin.results.estimates import ENOUGH_SIGHTINGS, KEPT_VALUES, Estimator
 from twin.results.log import Log
+from twin.results.totals import Floats
 from twin.results.trajectory import event_frame, output_frame
 from twin.scenario.errors import InputError
 from twin.scenario.model import TOTAL, Scenario
-from twin.scenario.workload import expected_events, is_random
-from twin.studies.batches import Batch, Outcome
+from twin.scenario.workload import is_random
+from twin.studies.batches import Batch, Outcome, batch_size, effort
 from twin.studies.options import Options
 from twin.studies.workers import Workers
 
 KEPT_TRAJECTORIES = 3
 _KEPT_EVENTS = 500_000
-_EVENTS_IN_A_BATCH = 20_000
 
 
 class Sample:
     """The replications so far of each plant, by the name of its policy."""
 
     def __init__(
-        self, plants: Mapping[str, Scenario], options: Options, *, keep: int = KEPT_TRAJECTORIES
+        self,
+        plants: Mapping[str, Scenario],
+        options: Options,
+        *,
+        keep: int = KEPT_TRAJECTORIES,
+        first: int = 0,
     ) -> None:
-        self.plants, self.options = plants, options
+        self.plants, self.options, self.first = plants, options, first
         self.estimators = {
             name: Estimator(
                 station_metrics(plant), random=is_random(plant), kept_values=KEPT_VALUES // len(plants)
             )
             for name, plant in plants.items()
         }
-        effort = max(expected_events(plant) + 20 * len(plant.equipment_of) for plant in plants.values())
-        # Batches depend on the plants alone, so sums are rounded alike for any number of workers.
-        self.batch_size = int(min(max(_EVENTS_IN_A_BATCH // effort, 1), 200))
-        self.logged = range(min(keep, int(_KEPT_EVENTS // effort)))
+        self.batch_size = min(map(batch_size, plants.values()))
+        self.logged = range(min(keep, int(_KEPT_EVENTS // max(map(effort, plants.values())))))
+        self.listeners: list[Callable[[dict[str, Floats]], None]] = []
+        """Each is given every batch's tops and bottoms, by policy."""
         self.logs: dict[tuple[str, int], Log] = {}
         self.count = self.events = 0
         self.seconds = 0.0
@@ -63,17 +68,21 @@ class Sample:
         return self
 
     def _batches(self) -> Iterator[Batch]:
-        for first in range(0, self.options.most, self.batch_size):
-            replications = range(first, min(first + self.batch_size, self.options.most))
+        numbers = range(self.first, self.first + self.options.most)
+        for start in range(0, len(numbers), self.batch_size):
+            replications = numbers[start : start + self.batch_size]
             for plant in self.plants.values():
                 yield Batch(plant, int(self.options.seed), replications, self.logged)
 
     def _take(self, outcomes: Mapping[str, Outcome]) -> None:
+        batches = {}
         for name, (totals, logs) in outcomes.items():
-            self.estimators[name].add(totals)
+            batches[name] = self.estimators[name].add(totals)
             self.events += int(totals.values[:, totals.keys.index((TOTAL, "events"))].sum())
             self.logs |= {(name, number): log for number, log in logs.items()}
         self.count += len(totals.values)
+        for listener in self.listeners:
+            listener(batches)
 
     def _expected(self) -> int:
         """How many replications there will be in all, as far as can be told now."""

@@ -1,5 +1,6 @@
 """Do the twin and the formulas agree?"""
 
+from collections import Counter
 from math import ceil, isclose, isfinite, isnan
 from typing import Any
 
@@ -9,8 +10,9 @@ from twin.analytic.choose import solve
 from twin.analytic.solution import Figure, Solution
 from twin.results.estimates import Estimator
 from twin.results.result import Result
+from twin.results.wording import counted
 from twin.scenario import limits
-from twin.scenario.model import RUN_TO_FAILURE, Scenario
+from twin.scenario.model import Scenario
 from twin.scenario.reader import Overrides, Source, load
 from twin.scenario.workload import expected_events
 from twin.studies.options import DEFAULT_SEED, Options, Progress
@@ -31,6 +33,7 @@ _CHECKS = pl.Schema(
 def validate(
     scenario: Source,
     *,
+    policy: str | None = None,
     set: Overrides = None,
     replications: int | None = None,
     precision: float | str | None = None,
@@ -44,18 +47,23 @@ def validate(
     `info["agrees"]` is false if an exact method disagrees.
     """
     options = Options(replications, precision, seed, workers, engine, progress)
-    plant = load(scenario, set=set)
+    plant = load(scenario, set=set).under(policy)
     solution = solve(plant)
     settled = _settled(plant, solution)
-    sample = Sample({RUN_TO_FAILURE: settled}, options).fill()
-    checks = _checks(solution, sample.estimators[RUN_TO_FAILURE], settled.warmup)
+    sample = Sample({plant.policy: settled}, options).fill()
+    checks = _checks(solution, sample.estimators[plant.policy], settled.warmup)
     notes = sample.notes()
     if settled is not plant:
         notes.append(
             f"The formulas give the long run, so the warm-up was stretched to {settled.warmup:,.0f} h."
         )
     metrics = sample.metrics()
-    info = sample.info() | {"agrees": "disagrees" not in checks["verdict"]}
+    info = sample.info() | {"agrees": "disagrees" not in checks["verdict"], "verdict": _verdict(checks)}
+    notes += dict.fromkeys(
+        f"{row['verdict'].capitalize()}{'' if row['metric'] else ' for ' + row['subject']}: {row['reason']}"
+        for row in checks.to_dicts()
+        if row["reason"]
+    )
     tables = {"checks": checks, **sample.tables()}
     return Result("validate", settled, metrics, tables, info, tuple(notes), options.record())
 
@@ -125,6 +133,17 @@ def _checks(solution: Solution, estimator: Estimator, warmup: float) -> pl.DataF
         rows.append(labels | numbers | {"verdict": verdict, "reason": reason})
     rows += [{"subject": gap.subject, "verdict": "no formula", "reason": gap.reason} for gap in solution.gaps]
     return pl.DataFrame(rows, schema=_CHECKS).fill_nan(None)
+
+
+def _verdict(checks: pl.DataFrame) -> str:
+    verdicts = Counter(checks.drop_nulls("metric")["verdict"])
+    tally = ", ".join(f"{verdict} {count}" for verdict, count in verdicts.items())
+    tally = f" {counted(verdicts.total(), 'check')}: {tally}." if verdicts else ""
+    if verdicts["disagrees"]:
+        return f"The twin and an exact formula DISAGREE.{tally}"
+    return (
+        "No exact formula disagrees with the twin." if verdicts["agrees"] else "Nothing could be confirmed."
+    ) + tally
 
 
 def _why_inexact(figure: Figure) -> str:

@@ -1,0 +1,84 @@
+"""The charts that present each kind of result."""
+
+from collections.abc import Callable, Iterator
+
+import plotly.graph_objects as go
+
+from twin.presentation import plant_charts, policy_charts
+from twin.results.result import Result
+from twin.scenario.causes import cause_subjects
+
+OBJECTIVE_LABELS = {
+    "cost": "Cost",
+    "npv": "Present value",
+    "production": "Output",
+    "availability": "Availability",
+}
+
+
+def charts(result: Result) -> list[go.Figure]:
+    return list(_BY_COMMAND[result.command](result)) if result.command in _BY_COMMAND else []
+
+
+def _is_priced(result: Result) -> bool:
+    return bool(result.metrics.filter(subject="total", metric="cost_rate")["mean"].sum())
+
+
+def plant_gallery(result: Result, policy: str | None = None) -> Iterator[go.Figure]:
+    assert result.scenario
+    scenario = result.scenario.under(policy)
+    metrics = result.metrics.filter(policy=scenario.policy)
+    if system := scenario.headline:
+        values = result["replications"].filter(
+            policy=scenario.policy, subject=system, metric="production_availability"
+        )
+        yield plant_charts.spread(
+            values["value"], "Output over the whole horizon", "Output delivered, %", "replications"
+        )
+        share = "Share of lost output"
+        yield plant_charts.ranked_bars(
+            metrics, cause_subjects(scenario), "criticality", "What costs the output", share
+        )
+        yield plant_charts.ranked_bars(metrics, scenario.equipment_of, "criticality", "Worst units", share)
+    if scenario.crews:
+        yield plant_charts.ranked_bars(
+            metrics, scenario.crews, "utilisation", "Team load", "Busy share of all hours"
+        )
+    if _is_priced(result):
+        yield policy_charts.cost_by_cause(metrics)
+
+
+def _compare(result: Result) -> Iterator[go.Figure]:
+    assert result.scenario
+    metrics, baseline = result.metrics, result.info["baseline"]
+    system = result.scenario.under(baseline).headline
+    if _is_priced(result):
+        yield policy_charts.paired_changes(metrics, "total", "cost_rate", "Cost", baseline)
+    if system:
+        yield policy_charts.paired_changes(metrics, system, "production_availability", "Output", baseline)
+    if _is_priced(result):
+        if system:
+            yield policy_charts.cost_against_availability(metrics, system)
+        yield policy_charts.cost_by_cause(metrics)
+
+
+def _optimise(result: Result) -> Iterator[go.Figure]:
+    label = OBJECTIVE_LABELS[result.info["objective"]]
+    for path in result.info["varied"]:
+        path_unit = result.figure(path, "optimum")["unit"]
+        yield policy_charts.search_curve(
+            result["curve"], path, path_unit, label, result.info["objective_unit"]
+        )
+
+
+def _validate(result: Result) -> Iterator[go.Figure]:
+    if result["checks"]["z"].count():
+        yield plant_charts.z_scores(result["checks"])
+
+
+_BY_COMMAND: dict[str, Callable[[Result], Iterator[go.Figure]]] = {
+    "run": plant_gallery,
+    "compare": _compare,
+    "optimise": _optimise,
+    "validate": _validate,
+}

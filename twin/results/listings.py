@@ -1,0 +1,137 @@
+"""The tables that present each kind of result."""
+
+from collections.abc import Callable, Iterator
+
+from twin.results.digest import COST_LABELS, Figures, Listing, money_title, station_listings
+from twin.results.result import Result
+from twin.results.totals import COST_PARTS
+from twin.results.wording import UNDEFINED, Row, amount, number, with_margin
+
+_MOST_CHECKS = 40
+_MOST_SETTINGS = 30
+
+
+def listings(result: Result) -> list[Listing]:
+    return [listing for listing in _BY_COMMAND[result.command](result) if listing.rows]
+
+
+def _run(result: Result) -> Iterator[Listing]:
+    yield from station_listings(Figures(result))
+
+
+def _analyse(result: Result) -> Iterator[Listing]:
+    yield from _run(result)
+    used = result["methods"].group_by("method", "exact", maintain_order=True).agg("subject")
+    rows = [
+        [method, "exact" if exact else "approximate", ", ".join(list(dict.fromkeys(subjects))[:20])]
+        for method, exact, subjects in used.rows()
+    ]
+    yield Listing("Methods", ["Method", "", "For"], rows, words=3)
+
+
+def _validate(result: Result) -> Iterator[Listing]:
+    judged = result["checks"].drop_nulls("metric").to_dicts()
+    shown = [c for place, c in enumerate(judged) if place < _MOST_CHECKS or c["verdict"] == "disagrees"]
+    headings = ["Subject", "Metric", "Formula", "Twin", "z", "Verdict"]
+    for method in dict.fromkeys(check["method"] for check in shown):
+        rows = [check_cells(check) for check in shown if check["method"] == method]
+        every = sum(check["method"] == method for check in judged)
+        part = f" ({len(rows)} of {every} checks)" if len(rows) < every else ""
+        yield Listing(f"Twin against {method}{part}", headings, rows, words=2)
+
+
+def check_cells(check: Row) -> list[str]:
+    verdict, se = check["verdict"], check["se"]
+    if verdict == "approximation" and check["error"] is not None:
+        verdict += f", off by {number(check['error'], se, sign='+')}"
+    z = UNDEFINED if check["z"] is None else f"{check['z']:+.1f}"
+    return [
+        check["subject"],
+        check["metric"],
+        number(check["formula"], se, 6),
+        number(check["twin"], se, 6),
+        z,
+        verdict,
+    ]
+
+
+def _schemes(result: Result) -> Iterator[Listing]:
+    shown = [
+        f"{name}{chain}"
+        for name in ("production_availability", "availability")
+        for chain in ("", "_published")
+    ]
+    rows = [
+        [str(row["rank"]), row["scheme"], row["type"], *(f"{row[column]:.6f}" for column in shown)]
+        for row in result["schemes"].to_dicts()
+    ]
+    headings = ["Productivity, exact", "published", "Availability, exact", "published"]
+    yield Listing("Best first", ["Rank", "Scheme", "Type", *headings], rows, words=3)
+
+
+def _compare(result: Result) -> Iterator[Listing]:
+    policies = [Figures(result, name) for name in result["ranking"]["policy"]]
+    scenario, baseline = policies[0].scenario, result.info["baseline"]
+    columns = {
+        (scenario.headline or "", "availability"): "Availability",
+        (scenario.headline or "", "lost_output"): "Lost, h a year",
+        (scenario.headline or "", "outage_frequency"): "Outages a year",
+    }
+    if any(figures.mean("total", "cost_rate") for figures in policies):
+        columns = {("total", "cost_rate"): money_title("Cost a year", scenario)} | columns
+    columns = {key: label for key, label in columns.items() if policies[0].get(*key)}
+    rows = [[str(figures.policy), *(figures.cell(*key) for key in columns)] for figures in policies]
+    yield Listing("Policies, best first", ["Policy", *columns.values()], rows)
+
+    def change(figures: Figures, subject: str, metric: str) -> str:
+        row = figures.get(subject, f"{metric}_change")
+        return with_margin(row, sign="+") if row else UNDEFINED
+
+    rows = [[str(f.policy), *(change(f, *key) for key in columns)] for f in policies if f.policy != baseline]
+    yield Listing(f"Change from {baseline}, on the same random numbers", ["Policy", *columns.values()], rows)
+
+    parts = [
+        part for part in COST_PARTS if any(figures.mean("total", f"{part}_cost") for figures in policies)
+    ]
+    costs = {f"{part}_cost": COST_LABELS[part] for part in parts}
+    if parts and scenario.discount:
+        costs["npv"] = "NPV, in all"
+    rows = [
+        [str(f.policy), *(amount(f.rows["total", metric]) for metric in costs)] for f in policies if costs
+    ]
+    yield Listing(money_title("Cost a year by cause", scenario), ["Policy", *costs.values()], rows)
+
+
+def _optimise(result: Result) -> Iterator[Listing]:
+    info, curve = result.info, result["curve"]
+    title = "Settings tried"
+    if curve.height > _MOST_SETTINGS:
+        title += f" (the {_MOST_SETTINGS} of {curve.height} nearest the best; the curve table has all)"
+        curve = curve.filter(curve["gap"].abs().rank("ordinal") <= _MOST_SETTINGS)
+    unit = info["objective_unit"]
+    required = curve.columns[curve.columns.index("replications") + 1 : curve.columns.index("feasible")]
+    rows = []
+    for row in curve.to_dicts():
+        gap = {"unit": unit, "mean": row["gap"], "low": row["gap_low"], "high": row["gap_high"]}
+        remark = (
+            "best" if row["best"] else "as good" if row["as_good"] else "" if row["feasible"] else "ruled out"
+        )
+        figures = [with_margin(row | {"unit": unit}), with_margin(gap, sign="+")]
+        figures += [number(row[column], digits=5) for column in required]
+        rows.append([row["setting"], remark, *figures, f"{row['replications']:,}"])
+    varied = ", ".join(path.rpartition(".")[2] for path in info["varied"])
+    yield Listing(
+        title, [varied, "", info["objective"].capitalize(), "From the best", *required, "Runs"], rows, 2
+    )
+    if info["best"]:
+        yield next(station_listings(Figures(result)))
+
+
+_BY_COMMAND: dict[str, Callable[[Result], Iterator[Listing]]] = {
+    "run": _run,
+    "analyse": _analyse,
+    "validate": _validate,
+    "schemes": _schemes,
+    "compare": _compare,
+    "optimise": _optimise,
+}

@@ -1,0 +1,79 @@
+"""Which setting is best?"""
+
+import time
+from collections.abc import Mapping, Sequence
+
+from twin.results.result import Result
+from twin.scenario.document import locate
+from twin.scenario.errors import InputError
+from twin.scenario.model import Scenario
+from twin.scenario.reader import Overrides, Source, load
+from twin.scenario.workload import is_random
+from twin.scenario.yaml_data import parse_value
+from twin.studies import goals
+from twin.studies.axes import Setting, Spec, read_axis
+from twin.studies.findings import Findings
+from twin.studies.options import DEFAULT_SEED, Options, Progress
+from twin.studies.race import Race
+from twin.studies.workers import Workers
+
+FINALIST_REPLICATIONS = 640
+
+
+def optimise(
+    scenario: Source,
+    vary: Mapping[str, Spec],
+    *,
+    objective: str | None = None,
+    require: str | Sequence[str] = (),
+    policy: str | None = None,
+    set: Overrides = None,
+    replications: int | None = None,
+    seed: int = DEFAULT_SEED,
+    workers: int = 1,
+    engine: str = "auto",
+    progress: Progress | None = None,
+) -> Result:
+    """Search the paths in `vary`, each `LOW..HIGH` or a list, and confirm the winner on fresh random numbers.
+
+    `replications` is what each finalist gets. `metrics` has each path's `optimum`, with the range that is as
+    good within noise as `low` and `high`, and the winner's fresh figures. Table: `curve`.
+    """
+    began = time.perf_counter()
+    options = Options(replications, None, seed, workers, engine, progress)
+    whole = load(scenario, set=set)
+    plant = whole.under(_policy(whole, vary, policy))
+    axes = [read_axis(path, spec, plant) for path, spec in vary.items()]
+
+    def build(settings: tuple[Setting, ...]) -> Scenario:
+        return load(plant, set={a.path: parse_value(s.label) for a, s in zip(axes, settings, strict=True)})
+
+    far_corner = build(tuple(axis.at(axis.positions(2)[-1]) for axis in axes))
+    goal = goals.objective(objective, [plant, far_corner])
+    needs = [goals.requirement(text, plant) for text in ([require] if isinstance(require, str) else require)]
+    most = replications or (FINALIST_REPLICATIONS if is_random(plant) or is_random(far_corner) else 1)
+    with Workers(options.workers) as pool:
+        race = Race(axes, build, goal, needs, options, pool)
+        finalists = race.search(most)
+    study = Findings(race, finalists, plant, most)
+    result = study.result(options)
+    result.info["seconds"] = time.perf_counter() - began
+    return result
+
+
+def _policy(whole: Scenario, vary: Mapping[str, Spec], policy: str | None) -> str | None:
+    """The policy that was named, or else the one that the paths lead into."""
+    if not vary:
+        raise InputError("nothing to vary: give a path and a range, as in crews.mechanics.size=1..3")
+    for path in vary:
+        try:
+            keys = locate(whole.document.data, path)[1] if path.startswith("policies.") else ()
+        except ValueError as error:
+            raise InputError(f"vary {path}: {error}") from None
+        if len(keys) > 2 and keys[2] == "set":
+            raise InputError(f"vary {path}: name the overridden path itself, with --policy {keys[1]}")
+        if keys and (policy := policy or str(keys[1])) != keys[1]:
+            raise InputError(
+                f"vary {path}: it belongs to policy {keys[1]!r}, and {policy!r} is being optimised"
+            )
+    return policy
