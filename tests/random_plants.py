@@ -44,6 +44,40 @@ class _Builder:
         extras = self.some(0.2, restores=0.5, kijima=1, life_after_repair=self.law(400))
         return {"life": self.law(600), "repair": repair, **self.work(), **extras}
 
+    def drive(self):
+        part = {
+            "loss": "5 %",
+            "after": "600 h",
+            **self.some(0.5, exponent=1.5, spread=0.3, cylinder_factor=1.1),
+        }
+        if self.chance(0.5):
+            part |= {"fails_at": "9 %", "repair": self.law(20), **self.work()}
+        fuel = self.some(0.7, fuel_use=self.rng.choice(["300 m3/h", "0.3 m3/kWh"]))
+        return {"power": "1100 kW", "wear": {"valves": part}, **fuel}
+
+    def seasons(self):
+        data, system = self.data, self.data["system"]
+        block = data["blocks"][system]
+        least = {"need": {system: block.get("stages", 1)}}
+        data["seasons"] = {
+            "rest": {"from": "03-01", "need": {system: 0}},
+            "fill": {"from": "03-20", **self.some(0.4, spread="5 d", failure_factor=2)},
+            "slow": {"from": "05-10", **least, **self.some(0.4, failure_factor={"e0": 0.5})},
+            "draw": {"from": "07-01"},
+        }
+        if self.chance(0.3):
+            data["seasons"]["rest"]["need"][self.rng.choice(list(data["blocks"]))] = 0
+        if self.chance(0.7):
+            data["storage"] = {"store": {"capacity": "120 Mm3", "initial": "10 %", "by": system}}
+            for season, way, rate in (("fill", "inject", 2), ("slow", "inject", 1), ("draw", "withdraw", 3)):
+                data["seasons"][season][way] = {"store": f"{rate} Mm3/d"}
+            rising = {"empty": "50 bar", "full": "110 bar"}
+            power = {"flow": "1 Mm3/d", "suction": "40 bar", "discharge": rising}
+            power["withdrawal"] = {"flow": "2 Mm3/d", "suction": rising, "discharge": "120 bar"}
+            for member in block.get("of") or block["series"]:
+                if member in data["equipment"]:
+                    data["equipment"][member]["power"] = power
+
     def equipment(self):
         name = f"e{len(self.data['equipment'])}"
         start = {"probability": 0.15, "repair": self.law(10), **self.work()}
@@ -52,6 +86,7 @@ class _Builder:
             "count": self.rng.randint(1, 4),
             "failures": {f"m{number}": self.mode() for number in range(self.rng.randint(1, 2))},
             **self.some(0.3, start_failure=start, start_time=self.law(4)),
+            **(self.drive() if self.chance(0.3) else {}),
         }
         return name
 
@@ -103,10 +138,18 @@ class _Builder:
             defer="150 h",
             opportunity="70 %",
         )
+        if "seasons" in self.data:
+            extras |= self.some(0.3, season=self.rng.choice([["rest"], ["fill", "draw"]]))
+        due = {"clock": self.rng.choice(["running", "age", "calendar"]), "every": self.law(500)}
+        if "wear" in spec and self.chance(0.6):
+            inspect = {"every": self.law(150), "cost": 20, **self.some(0.5, error=0.2)}
+            due = {"wear": "valves", "above": "4 %", **self.some(0.5, inspect=inspect)}
+            extras = {
+                key: value for key, value in extras.items() if value and key not in ("first", "stagger")
+            }
         return {
             "equipment": equipment,
-            "clock": self.rng.choice(["running", "age", "calendar"]),
-            "every": self.law(500),
+            **due,
             "duration": "0 h" if self.chance(0.1) else self.law(16),
             "includes": lesser if self.chance(0.5) else [],
             **self.work(),
@@ -141,9 +184,15 @@ class _Builder:
                 }
                 for number in range(2)
             }
+        if self.chance(0.4):
+            self.seasons()
         if self.chance(0.75):
             data["policies"] = {"plan": self.policy()}
-        return data | {"start": "2027-02-10"} | self.some(0.3, warmup="500 h", discount="8 %")
+        return (
+            data
+            | {"start": "2027-02-10", "energy_price": "0.1 /kWh"}
+            | self.some(0.3, warmup="500 h", discount="8 %")
+        )
 
 
 def random_plant(seed):

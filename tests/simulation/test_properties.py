@@ -20,7 +20,7 @@ each_plant = pytest.mark.parametrize("seed", SEEDS)
 @cache
 def simulated(seed):
     """One replication, and its yearly figures as totals over the horizon."""
-    result = twin.run(scenario(**random_plant(seed)), replications=1, seed=seed)
+    result = twin.run(scenario(**random_plant(seed)), replications=1, seed=seed, monthly=False)
     years = result.scenario.horizon / 8760
     figures = {
         (row["subject"], row["metric"]): row["mean"] * years if row["unit"].endswith("/yr") else row["mean"]
@@ -94,6 +94,14 @@ def test_the_parts_of_the_npv_add_up_and_discounting_lowers_it(seed):
 def test_all_lost_output_is_blamed_on_some_unit(seed):
     plant = simulated(seed)[0].scenario.under()
     totals = Plant(plant, seed, 0).run()
+    if any(
+        need == 0 and block != plant.headline
+        for s in plant.seasons.values()
+        for block, need in s.need.items()
+    ):
+        # A member that has no need gives nothing, through no unit's fault.
+        assert totals["total", "blame"] <= totals[plant.headline, "lost"] + 1e-6
+        return
     assert totals["total", "blame"] == close(totals[plant.headline, "lost"])
 
 
@@ -122,7 +130,8 @@ def test_nothing_is_stuck_at_any_settled_moment(seed):
                 assert unit.fit or unit.held_by, "down with no job"
             if unit.planner and unit.fit and not unit.planner.active:
                 for task in unit.planner.tasks:
-                    assert not task.due or task in attended or task.is_deferred(), "a due task is forgotten"
+                    waits = task in attended or task.is_deferred() or not task.in_season()
+                    assert not task.due or waits, "a due task is forgotten"
         for block in plant.blocks[:-1]:
             inside = [
                 plant.units[name]
@@ -138,7 +147,12 @@ def test_nothing_is_stuck_at_any_settled_moment(seed):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_file_order_changes_nothing(seed):
-    other = twin.run(scenario(**shuffled(random_plant(seed), random.Random(seed))), replications=1, seed=seed)
+    other = twin.run(
+        scenario(**shuffled(random_plant(seed), random.Random(seed))),
+        replications=1,
+        seed=seed,
+        monthly=False,
+    )
     for table in ("metrics", "events", "outputs"):
         assert_frame_equal(other[table], simulated(seed)[0][table], check_exact=True)
 
@@ -149,3 +163,30 @@ def test_worker_count_changes_nothing(seed):
     serial, parallel = (twin.run(plant, replications=40, workers=workers) for workers in (1, 3))
     for table in ("metrics", "replications", "events"):
         assert_frame_equal(serial[table], parallel[table], check_exact=True)
+
+
+@pytest.mark.parametrize("seed", [seed for seed in range(150) if "storage" in random_plant(seed)])
+def test_gas_is_conserved_and_the_level_stays_in_bounds(seed):
+    plant = scenario(**random_plant(seed) | {"horizon": "2 yr"})
+    result = twin.run(plant, replications=2, seed=seed, monthly=False)
+    for number in range(2):
+        own = result["replications"].filter(replication=number, subject="store")
+        injected, withdrawn = (2 * own.filter(metric=way)["value"][0] for way in ("injected", "withdrawn"))
+        history = result["outputs"].filter(replication=number, subject="store")
+        level, flow = history.filter(quantity="level")["value"], history.filter(quantity="flow")
+        assert 0 <= level.min() <= level.max() <= plant.storage["store"].capacity
+        assert level[0] + injected - withdrawn == pytest.approx(level[-1], abs=1)
+        moved = with_spans(flow, plant.horizon, "subject").select(pl.col("value") * pl.col("span"))["value"]
+        assert (moved.clip(0).sum(), -moved.clip(None, 0).sum()) == pytest.approx(
+            (injected, withdrawn), abs=1
+        )
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_months_add_up_to_the_horizon_and_change_no_event(seed):
+    plain, figures = simulated(seed)
+    result = twin.run(plain.scenario, replications=1, seed=seed, monthly=True)
+    assert_frame_equal(result["events"], plain["events"], check_exact=True)
+    for metric in ("energy", "fuel", "failures"):
+        whole = sum(figures.get((name, metric), 0) for name in plain.scenario.equipment)
+        assert result["months"].filter(metric=metric)["mean"].sum() == close(whole)

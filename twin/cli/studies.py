@@ -15,6 +15,9 @@ def run(
     scenario: shared.ScenarioName,
     policy: shared.Policy = None,
     set: shared.Set = None,
+    monthly: Annotated[
+        bool | None, typer.Option(help="Figures by calendar month (default: with a store, power or fuel).")
+    ] = None,
     replications: shared.Replications = None,
     precision: shared.Precision = None,
     seed: shared.Seed = DEFAULT_SEED,
@@ -27,7 +30,10 @@ def run(
     """What will this plant deliver and cost?"""
     options = shared.simulation(set, replications, precision, seed, workers, engine)
     deliver(
-        lambda progress: twin.run(scenario, policy=policy, **options, progress=progress), out, force, json
+        lambda progress: twin.run(scenario, policy=policy, monthly=monthly, **options, progress=progress),
+        out,
+        force,
+        json,
     )
 
 

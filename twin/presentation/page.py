@@ -17,7 +17,7 @@ body { padding: 0 1rem } .charts { margin-top: 1.5rem } .words { text-align: lef
 h1 { font-size: 1.4rem } h2 { font-size: 1.05rem; margin: 1.8rem 0 .4rem }
 .verdict { font-size: 1.1rem; background: #E8F2F9; border-left: 4px solid #0072B2; padding: .9rem 1.1rem }
 .note { background: #FDF4E1; border-left: 4px solid #E69F00; padding: .5rem 1.1rem }
-.charts { display: grid; grid-template-columns: repeat(auto-fit, minmax(480px, 1fr)); gap: 1rem }
+.charts { display: grid; grid-template-columns: 1fr 1fr; gap: 1rem }
 .charts > div { min-width: 0; border: 1px solid #E6E9ED; break-inside: avoid }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .8rem; border-bottom: 1px solid #E6E9ED; text-align: right }

@@ -23,15 +23,30 @@ def chart(title: str, x: str, y: str = "", *, height: int = 340, legend: bool = 
     axis: dict[str, Any] = {"gridcolor": "#E6E9ED", "zerolinecolor": "#B8C0CA", "automargin": True}
     layout = {
         "template": "none",
-        "title": {"text": text(title), "x": 0, "xref": "container", "pad": {"l": 8}, "font": {"size": 15}},
+        "title": {
+            "text": text(title),
+            "x": 0,
+            "xref": "container",
+            "y": 1,
+            "yanchor": "top",
+            "pad": {"l": 12, "t": 12},
+            "font": {"size": 15},
+        },
         "xaxis": axis | {"title": {"text": text(x), "standoff": 8}},
         "yaxis": axis | {"title": {"text": text(y), "standoff": 8}},
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
         "colorway": PALETTE,
         "height": height,
-        "margin": {"l": 16, "r": 24, "t": 72 if legend else 44, "b": 16},
+        "margin": {"l": 16, "r": 24, "t": 44, "b": 16},
         "showlegend": legend,
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 0,
+            "yref": "container",
+            "yanchor": "bottom",
+            "traceorder": "normal",
+        },
     }
     return go.Figure(layout=layout)
 

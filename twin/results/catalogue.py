@@ -36,6 +36,8 @@ class _Catalogue:
             yield from self.crew(name)
         for name in sorted(scenario.spares):
             yield from self.spare(name)
+        for name in sorted(scenario.storage):
+            yield from self.store(name)
 
     def block(self, name: str) -> Iterator[Metric]:
         def of(field: str) -> Sum:
@@ -44,7 +46,8 @@ class _Catalogue:
         scenario, needed, horizon = self.scenario, of("needed"), self.scenario.horizon
         spec, members = scenario.blocks[name], scenario.structure.members[name]
         units_only = not any(member in scenario.blocks for member in members)
-        can_be_partial = spec.need > spec.stages or not units_only
+        most_need = max([spec.need, *(season.need.get(name, 0) for season in scenario.seasons.values())])
+        can_be_partial = most_need > spec.stages or not units_only
         yield Metric(name, "availability", "share", of("short"), needed, "complement", 1)
         yield Metric(
             name, "partial_availability", "share", of("partial"), needed, ceiling=1, varies=can_be_partial
@@ -54,7 +57,19 @@ class _Catalogue:
         yield Metric(name, "outage_frequency", "1/yr", of("falls"), self.years, "count")
         yield Metric(name, "mean_outage", "h", of("short"), of("falls"))
         yield Metric(name, "reliability", "probability", of("falls"), 1.0, "never", 1)
-        yield Metric(name, "lost_output", "h/yr", {(name, "lost"): 1 / spec.need}, self.years, ceiling=YEAR)
+        yield Metric(
+            name,
+            "lost_output",
+            "h/yr",
+            {(name, "lost"): 1 / spec.need},
+            self.years,
+            ceiling=YEAR * most_need / spec.need,
+        )
+        if spec.throughput:
+            each = spec.throughput / spec.need
+            yield Metric(
+                name, "throughput", "m3/yr", {(name, "demanded"): each, (name, "lost"): -each}, self.years
+            )
         if units_only and len(members) <= MOST_OUT:
             for count in range(len(members) + 1):
                 yield Metric(name, f"units_out_{count}", "share", of(f"out_{count}"), horizon, ceiling=1)
@@ -95,6 +110,16 @@ class _Catalogue:
         down = added(self.of_causes(units, "hours", "failure", "common"))
         yield Metric(subject, "mean_downtime", "h", down, failures)
         yield from self.criticality(subject, self.of_causes(units, "blame"))
+        drawn = {
+            "energy": ("energy", "MWh/yr", spec.power),
+            "wasted_energy": ("wasted", "MWh/yr", spec.power and spec.wear),
+            "fuel": ("fuel", "m3/yr", spec.fuel_use),
+        }
+        for name, (field, unit_of_measure, given) in drawn.items():
+            if given:
+                yield Metric(
+                    subject, name, unit_of_measure, added((unit, field) for unit in units), self.years
+                )
 
     def cause(self, subject: str, cause: str, units: tuple[str, ...]) -> Iterator[Metric]:
         def of(field: str) -> list[Key]:
@@ -125,6 +150,18 @@ class _Catalogue:
             name, "mean_stock", "parts", {(name, "shelved"): 1}, self.scenario.horizon, ceiling=stock
         )
 
+    def store(self, name: str) -> Iterator[Metric]:
+        def of(field: str) -> Sum:
+            return {(name, field): 1.0}
+
+        capacity = self.scenario.storage[name].capacity
+        yield Metric(name, "injected", "m3/yr", of("injected"), self.years)
+        yield Metric(name, "withdrawn", "m3/yr", of("withdrawn"), self.years)
+        yield Metric(name, "filled", "share", of("filled"), of("campaigns"), "chance", 1)
+        yield Metric(name, "fill_time", "h", of("fill_hours"), of("filled"))
+        yield Metric(name, "unfilled", "m3", of("unfilled"), of("campaigns"), ceiling=capacity)
+        yield Metric(name, "withdrawal_shortfall", "m3/yr", of("shortfall"), self.years)
+
     def total(self) -> Iterator[Metric]:
         priced, money = priced_parts(self.scenario), self.scenario.currency or "money"
         costs = added((TOTAL, part) for part in COST_PARTS)
@@ -154,6 +191,8 @@ def priced_parts(scenario: Scenario) -> set[str]:
         "labour": [crew.rate + crew.callout for crew in scenario.crews.values()],
         "parts": [spare.cost for spare in scenario.spares.values()],
         "holding": [spare.holding for spare in scenario.spares.values()],
+        "wear": [scenario.energy_price for equipment in scenario.equipment.values() if equipment.wear],
+        "inspection": [task.inspect.cost for task in scenario.tasks.values() if task.inspect],
         "downtime": [block.downtime_cost for block in scenario.blocks.values()],
     }
     return {part for part, amounts in prices.items() if any(amounts)}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from twin.results.result import Result
 from twin.results.totals import COST_PARTS
-from twin.results.wording import UNDEFINED, Row, amount, counted, duration, interval, with_margin
+from twin.results.wording import UNDEFINED, Row, amount, counted, duration, in_mm3, interval, with_margin
 from twin.scenario.causes import cause_subjects
 from twin.scenario.model import Scenario
 
@@ -19,6 +19,13 @@ HEADLINES = {
     "outage_frequency": "Outages a year",
     "mean_outage": "Mean outage, h",
 }
+STORE_LABELS = {
+    "filled": "Injection seasons that end full",
+    "unfilled": "Room left at their end, Mm³",
+    "injected": "Injected, Mm³ a year",
+    "withdrawn": "Withdrawn, Mm³ a year",
+    "withdrawal_shortfall": "Withdrawal shortfall, Mm³ a year",
+}
 COST_LABELS = {
     "repair": "Repairs",
     "task": "Tasks",
@@ -26,6 +33,8 @@ COST_LABELS = {
     "parts": "Parts",
     "holding": "Holding stock",
     "downtime": "Lost output",
+    "wear": "Wasted energy",
+    "inspection": "Inspections",
 }
 
 
@@ -53,7 +62,7 @@ class Figures:
 
     def cell(self, subject: str, metric: str) -> str:
         row = self.get(subject, metric)
-        return with_margin(row) if row else UNDEFINED
+        return with_margin(in_mm3(row)) if row else UNDEFINED
 
     def mean(self, subject: str, metric: str) -> float:
         row = self.get(subject, metric)
@@ -98,6 +107,13 @@ def in_brief(result: Result) -> str:
 def station_listings(figures: Figures) -> Iterator[Listing]:
     scenario = figures.scenario
     yield _headline(figures)
+    for store in sorted(scenario.storage):
+        rows = [
+            [label, figures.cell(store, metric)]
+            for metric, label in STORE_LABELS.items()
+            if figures.get(store, metric)
+        ]
+        yield Listing(f"Store: {store}", ["", "Mean"], rows)
 
     def worst(subjects: Iterable[str]) -> list[str]:
         ranked = sorted(subjects, key=lambda name: -figures.mean(name, "criticality"))
@@ -128,6 +144,13 @@ def station_listings(figures: Figures) -> Iterator[Listing]:
     if scenario.tasks:
         columns["tasks"] = "Tasks a year"
     yield figures.listing("Equipment", "Name", busiest, columns)
+    columns = {"energy": "Energy, MWh", "wasted_energy": "Of it wasted, MWh", "fuel": "Fuel gas, Mm³"}
+    yield figures.listing("Energy and fuel a year", "Name", busiest, columns)
+    parts = [
+        f"{name}.{part}" for name, spec in sorted(scenario.equipment.items()) for part in sorted(spec.wear)
+    ]
+    columns = {"best_loss": "Best loss", "best_interval": "Best interval, running h"}
+    yield figures.listing("When to renew wear parts", "Part", parts, columns)
     columns = {
         "utilisation": "Load",
         "shift_utilisation": "Load in shift",

@@ -130,9 +130,11 @@ class Estimator:
         labels = [(metric.subject, metric.name, metric.unit) for metric in self.metrics]
         return metric_frame(policy, labels, [*self.estimate(), *percentiles(self.values())])
 
-    def replication_frame(self, policy: str) -> pl.DataFrame:
+    def replication_frame(self, policy: str, places: list[int] | None = None) -> pl.DataFrame:
         values = self.values()
         labels = pl.DataFrame(list(self.index), schema=["subject", "metric"], orient="row")
+        if places is not None:
+            values, labels = values[:, places], labels[pl.Series(places, dtype=pl.UInt32)]
         runs = pl.DataFrame({"policy": policy, "replication": np.arange(len(values), dtype=np.int64)})
         rows = runs.join(labels, how="cross", maintain_order="left_right")
         return rows.with_columns(pl.Series("value", values.ravel(), nan_to_null=True))

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator
 
+import polars as pl
+
 from twin.results.digest import COST_LABELS, Figures, Listing, money_title, station_listings
 from twin.results.result import Result
 from twin.results.totals import COST_PARTS
-from twin.results.wording import UNDEFINED, Row, amount, number, with_margin
+from twin.results.wording import UNDEFINED, Row, amount, in_mm3, interval, number, with_margin
 
 _MOST_CHECKS = 40
 _MOST_SETTINGS = 30
@@ -17,6 +19,34 @@ def listings(result: Result) -> list[Listing]:
 
 def _run(result: Result) -> Iterator[Listing]:
     yield from station_listings(Figures(result))
+    if "fill_dates" in result.tables:
+        rows = [
+            [*map(str, key), *(_date_by(dates, chance) for chance in (0.1, 0.5, 0.9))]
+            for key, dates in result["fill_dates"].group_by("subject", "season", maintain_order=True)
+        ]
+        headings = ["Store", "Season", "1 year in 10", "5 in 10", "9 in 10"]
+        yield Listing("Full by the end of (month-day)", headings, rows, words=2)
+    if "months" in result.tables:
+        yield _months(result["months"])
+
+
+def _date_by(dates: pl.DataFrame, chance: float) -> str:
+    reached = dates.filter(pl.col("chance") >= chance)["date"]
+    return str(reached[0]) if len(reached) else "not full" if dates["chance"].count() else UNDEFINED
+
+
+def _months(months: pl.DataFrame) -> Listing:
+    labels = {"throughput": "Throughput, Mm³", "energy": "Energy, MWh", "fuel": "Fuel gas, Mm³"}
+    if not months["metric"].is_in(list(labels)).any():
+        labels = {"production_availability": "Output delivered", "failures": "Failures"}
+    shown = months.filter(pl.col("metric").is_in(list(labels)), pl.col("month").rank("dense") <= 12)
+    cells: dict[str, dict[str, str]] = {}
+    for row in map(in_mm3, shown.to_dicts()):
+        spread = f" ({interval(row, 'p10', 'p90')})" if row["p10"] != row["p90"] else ""
+        cells.setdefault(row["month"], {})[labels[row["metric"]]] = amount(row) + spread
+    headings = list(next(iter(cells.values())))
+    rows = [[month, *figures.values()] for month, figures in cells.items()]
+    return Listing("The first months: mean (8 runs in 10)", ["Month", *headings], rows)
 
 
 def _analyse(result: Result) -> Iterator[Listing]:
@@ -77,6 +107,9 @@ def _compare(result: Result) -> Iterator[Listing]:
         (scenario.headline or "", "lost_output"): "Lost, h a year",
         (scenario.headline or "", "outage_frequency"): "Outages a year",
     }
+    if scenario.storage:
+        columns.popitem()
+        columns[min(scenario.storage), "filled"] = "Store filled"
     if any(figures.mean("total", "cost_rate") for figures in policies):
         columns = {("total", "cost_rate"): money_title("Cost a year", scenario)} | columns
     columns = {key: label for key, label in columns.items() if policies[0].get(*key)}

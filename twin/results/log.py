@@ -18,13 +18,13 @@ class Log:
         else:
             self.events.append((time, unit, event, state, cause))
 
-    def value(self, time: float, subject: str, quantity: str, value: float) -> None:
-        """Keeps changes only, and of one instant only the last."""
+    def value(self, time: float, subject: str, quantity: str, value: float, *, always: bool = False) -> None:
+        """Keeps changes only, unless `always`, and of one instant only the last."""
         steps = self.values.setdefault((subject, quantity), [])
         time = max(time, 0.0)
         if steps and steps[-1][0] == time:
             steps.pop()
-        if not steps or steps[-1][1] != value:
+        if always or not steps or steps[-1][1] != value:
             steps.append((time, float(value)))
 
     def events_in_horizon(self) -> list[Event]:

@@ -10,7 +10,7 @@ from twin.scenario.errors import InputError, unknown
 from twin.scenario.model import Scenario
 
 # Too long for standard output; run folders hold them.
-BULK_TABLES = ("replications", "events", "outputs")
+BULK_TABLES = ("replications", "events", "outputs", "years")
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -85,3 +85,11 @@ def size_of(difference: Row) -> str:
         flipped = {key: difference[other] and -difference[other] for key, other in mirror.items()}
         difference = {**difference, **flipped}
     return in_words(difference).replace(" %", " percentage points")
+
+
+def in_mm3(row: Row) -> Row:
+    """Gas in millions of cubic metres; any other row as it is."""
+    if not row["unit"].startswith("m3"):
+        return row
+    scaled = {key: value / 1e6 for key, value in row.items() if isinstance(value, float)}
+    return {**row, **scaled, "unit": row["unit"].replace("m3", "Mm³")}

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from twin.scenario.errors import unknown
-from twin.scenario.fields import BlockName, CostRate, MemberName, Section, Whole, listed, read_share
+from twin.scenario.fields import BlockName, CostRate, Flow, MemberName, Section, Whole, listed, read_share
 
 
 def _read_standby(value: object) -> object:
@@ -34,6 +34,8 @@ class Block(Section):
     interlock: bool = False
     powered_by: BlockName | None = None
     downtime_cost: CostRate = 0.0
+    throughput: Flow | None = None
+    """The gas that the block moves at full output, with its own `need`."""
 
     @model_validator(mode="after")
     def _keys_fit_the_form(self) -> Self:

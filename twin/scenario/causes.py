@@ -12,7 +12,7 @@ def causes_by_unit(scenario: Scenario) -> dict[str, dict[str, CauseKind]]:
     causes: dict[str, dict[str, CauseKind]] = {}
     for name, units in scenario.units.items():
         spec = scenario.equipment[name]
-        own: dict[str, CauseKind] = dict.fromkeys(sorted(spec.failures), "failure")
+        own: dict[str, CauseKind] = dict.fromkeys(sorted([*spec.failures, *spec.wear]), "failure")
         if spec.start_failure:
             own[START_FAILURE] = "failure"
         if spec.start_time.expected:

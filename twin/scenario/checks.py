@@ -63,8 +63,12 @@ def plant_faults(scenario: Scenario) -> Faults:
     if not scenario.system and len(candidates := scenario.structure.outermost) > 1:
         yield ("system",), "is missing; name the headline block: " + ", ".join(candidates[:10])
     for name, equipment in scenario.equipment.items():
-        for mode in equipment.failures.keys() & {START_FAILURE, STARTING, *scenario.common_causes}:
-            yield ("equipment", name, "failures", mode), _KEPT
+        for mode in {*equipment.failures, *equipment.wear} & {
+            START_FAILURE,
+            STARTING,
+            *scenario.common_causes,
+        }:
+            yield ("equipment", name, "wear" if mode in equipment.wear else "failures", mode), _KEPT
     for name in scenario.common_causes.keys() & {START_FAILURE, STARTING}:
         yield ("common_causes", name), _KEPT
     yield from _power_depth(scenario.structure)

@@ -6,33 +6,25 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, ValidationInfo, model_validator
 
 from twin.scenario import limits, quantities
+from twin.scenario.drive import Fuel, PowerSpec, WearPart
 from twin.scenario.fields import (
-    CrewName,
     Length,
     Money,
     Name,
     Section,
     Share,
-    SpareName,
     UnitsName,
     Whole,
     listed,
 )
 from twin.scenario.laws import BOUNDED, NO_TIME, Duration, PositiveDuration
+from twin.scenario.work import Work
 
 Kind = Literal["gpu", "turbogenerator", "line", "transformer", "breaker", "pipeline", "generator", "other"]
 
 # Causes of downtime that every unit has beside its own modes.
 START_FAILURE = "start_failure"
 STARTING = "starting"
-
-
-class Work(Section):
-    """What a job needs and costs."""
-
-    crew: CrewName | None = None
-    spare: SpareName | None = None
-    cost: Money = 0.0
 
 
 class FailureMode(Work):
@@ -66,6 +58,9 @@ class Equipment(Section):
     failures: dict[Name, FailureMode] = Field(default_factory=dict)
     start_failure: StartFailure | None = None
     start_time: Duration = NO_TIME
+    power: PowerSpec | None = None
+    fuel_use: Fuel | None = None
+    wear: dict[Name, WearPart] = Field(default_factory=dict)
 
     @model_validator(mode="wrap")
     @classmethod
@@ -87,9 +82,23 @@ class Equipment(Section):
             raise ValueError(f"'count' is {self.count}, but there are {len(self.tags)} tags")
         return self
 
+    @model_validator(mode="after")
+    def _has_the_power_it_refers_to(self) -> Self:
+        if not self.power and any(not part.fails_at for part in self.wear.values()):
+            raise ValueError("wear wastes a share of the power, and 'power' is missing")
+        if not self.power and self.fuel_use and self.fuel_use.per == "MWh":
+            raise ValueError("'fuel_use' is per energy, and 'power' is missing")
+        if both := sorted(self.wear.keys() & self.failures.keys()):
+            raise ValueError(f"{both[0]!r} names both a failure mode and a wear part")
+        return self
+
+    @property
+    def has_drive(self) -> bool:
+        return bool(self.power or self.fuel_use or self.wear)
+
     @property
     def repairs(self) -> list[Work]:
-        return [work for work in (*self.failures.values(), self.start_failure) if work]
+        return [work for work in (*self.failures.values(), *self.wear.values(), self.start_failure) if work]
 
 
 class CommonCause(Section):

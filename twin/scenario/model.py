@@ -7,14 +7,25 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, PrivateAttr
 
-from twin.scenario import limits
+from twin.scenario import calendar, limits
 from twin.scenario.blocks import Block
 from twin.scenario.document import Document
 from twin.scenario.equipment import CommonCause, Equipment, unit_names
 from twin.scenario.errors import InputError, unknown
-from twin.scenario.fields import BlockName, Hours, Moment, Name, PositiveHours, Section, Text, YearlyShare
+from twin.scenario.fields import (
+    BlockName,
+    EnergyPrice,
+    Hours,
+    Moment,
+    Name,
+    PositiveHours,
+    Section,
+    Text,
+    YearlyShare,
+)
 from twin.scenario.policies import Outage, Policy, Task
 from twin.scenario.resources import Crew, Spare
+from twin.scenario.seasons import Season, Store
 from twin.scenario.structure import Structure
 
 TOTAL = "total"
@@ -40,6 +51,9 @@ class Scenario(Section):
     common_causes: dict[Name, CommonCause] = Field(default_factory=dict)
     blocks: dict[Name, Block] = Field(default_factory=dict)
     system: BlockName | None = None
+    energy_price: EnergyPrice = 0.0
+    seasons: dict[Name, Season] = Field(default_factory=dict)
+    storage: dict[Name, Store] = Field(default_factory=dict)
     outages: tuple[Outage, ...] = ()
     policies: dict[Name, Policy] = Field(default_factory=dict, max_length=limits.POLICIES)
 
@@ -84,6 +98,21 @@ class Scenario(Section):
             name: {unit: place for place, unit in enumerate(self.units_in(task.equipment))}
             for name, task in self.tasks.items()
         }
+
+    @cached_property
+    def season_starts(self) -> list[calendar.SeasonStart]:
+        return calendar.season_starts(self.start, self.seasons, -self.warmup, self.horizon)
+
+    @cached_property
+    def months(self) -> list[calendar.Month]:
+        return calendar.months(self.start, self.horizon)
+
+    def stores_of(self, unit: str) -> list[str]:
+        """The stores for which the unit moves gas."""
+        around, parent = {unit}, self.structure.parent
+        while unit := parent.get(unit, ""):
+            around.add(unit)
+        return sorted(name for name, store in self.storage.items() if store.by in around)
 
     def hours_to(self, moment: datetime.datetime) -> float:
         return (moment - self.start) / datetime.timedelta(hours=1)

@@ -9,7 +9,7 @@ from twin.scenario.equipment import unit_names
 from twin.scenario.errors import InputError, KeyPath
 from twin.scenario.model import TOTAL
 
-_NAMED_SECTIONS = ("equipment", "blocks", "crews", "spares", "common_causes")
+_NAMED_SECTIONS = ("equipment", "blocks", "crews", "spares", "common_causes", "storage")
 
 
 def entries(data: Any, key: str) -> dict[str, Any]:
@@ -38,6 +38,9 @@ class Names:
             "block": blocks,
             "crew": entries(self.data, "crews"),
             "spare": entries(self.data, "spares"),
+            "season": entries(self.data, "seasons"),
+            "store": entries(self.data, "storage"),
+            "equipment": self.units,
             "equipment or unit": {*self.units, *units},
             "member": {*self.units, *units, *blocks},
         }

@@ -12,9 +12,21 @@ from pydantic import (
 )
 
 from twin.scenario import quantities
-from twin.scenario.equipment import Work
-from twin.scenario.fields import Hours, Moment, Name, Section, Share, Text, UnitsName, listed, quantity
+from twin.scenario.fields import (
+    Hours,
+    Moment,
+    Money,
+    Name,
+    SeasonName,
+    Section,
+    Share,
+    Text,
+    UnitsName,
+    listed,
+    quantity,
+)
 from twin.scenario.laws import Duration, PositiveDuration
+from twin.scenario.work import Work
 
 _read_hours: Any = quantity(quantities.TIME).func
 
@@ -25,6 +37,13 @@ Stagger = Annotated[
     BeforeValidator(lambda value: value if isinstance(value, bool) else _read_hours(value)),
     WithJsonSchema({"type": ["boolean", "string"]}),
 ]
+
+
+class Inspection(Section):
+    every: PositiveDuration
+    cost: Money = 0.0
+    error: Share = 0.0
+    """The standard deviation of a reading, as a share of the true loss."""
 
 
 class Task(Work):
@@ -41,14 +60,32 @@ class Task(Work):
     includes: Names = ()
     defer: Hours = 0.0
     opportunity: Annotated[Share, Field(gt=0)] | None = None
+    season: Annotated[tuple[SeasonName, ...], Field(min_length=1), BeforeValidator(listed)] | None = None
+    wear: Text | None = None
+    above: Annotated[Share, Field(gt=0)] | None = None
+    inspect: Inspection | None = None
 
     @model_validator(mode="after")
     def _falls_due(self) -> Self:
+        if self.above or self.inspect:
+            if not (self.wear and self.above):
+                raise ValueError("a task on condition needs both 'wear' (the part) and 'above' (the loss)")
+            if keys := sorted(self.model_fields_set & {"clock", "every", "first", "stagger"}):
+                raise ValueError(f"{keys[0]!r} has no meaning in a task on condition; add a second task")
+            if not self.restores:
+                raise ValueError("with 'restores: 0' the loss would stay above the limit for ever")
+            return self
         if not (self.clock and self.every):
-            raise ValueError("would never fall due: give 'clock' (running, age or calendar) and 'every'")
+            raise ValueError(
+                "would never fall due: give 'clock' and 'every', or 'wear' and 'above'"
+            )
         if self.clock == "calendar" and self.duration.expected >= self.every.expected:
             raise ValueError("lasts as long as its interval, so the unit would never run again")
         return self
+
+    def acts_on(self, name: str) -> bool:
+        """Whether the task restores this failure mode or wear part."""
+        return name == self.wear or (name in self.modes if self.modes is not None else not self.wear)
 
     def first_interval(self, usual: float, place: int, units: int) -> float:
         """For the unit at `place` among the task's units."""
@@ -105,4 +142,4 @@ def included(tasks: dict[str, Task], name: str) -> list[str]:
 def restored_share(tasks: dict[str, Task], name: str, mode: str) -> float:
     """The share of a mode's age that a task removes, with the work of those that it includes."""
     parts = (tasks[part] for part in (name, *included(tasks, name)))
-    return max((part.restores for part in parts if part.modes is None or mode in part.modes), default=0.0)
+    return max((part.restores for part in parts if part.acts_on(mode)), default=0.0)

@@ -19,14 +19,20 @@ _TIME = {
     ("mo", "month", "months"): YEAR / 12,
     ("yr", "y", "yrs", "year", "years"): YEAR,
 }
+_GAS = {("m3",): 1.0, ("Mm3", "mcm"): 1e6, ("bcm", "Gm3"): 1e9}
+_MEGA = {"": 1e-6, "k": 1e-3, "M": 1.0, "G": 1e3, "T": 1e6}
 _UNITS: dict[str, tuple[float, dict[str, int]]] = {
     **{name: (hours, {"time": 1}) for names, hours in _TIME.items() for name in names},
     "m": (1e-3, {"length": 1}),
     "km": (1.0, {"length": 1}),
     "%": (0.01, {}),
+    **{name: (size, {"gas": 1}) for names, size in _GAS.items() for name in names},
+    **{f"{prefix}W": (size, {"energy": 1, "time": -1}) for prefix, size in _MEGA.items()},
+    **{f"{prefix}Wh": (size, {"energy": 1}) for prefix, size in _MEGA.items()},
+    **{name: (size, {"pressure": 1}) for name, size in {"bar": 1.0, "kPa": 0.01, "MPa": 10.0}.items()},
 }
 # Letter case carries meaning only in these prefixes: mW is not MW.
-_FOLDED = {name.casefold(): name for name in _UNITS if not re.match("[Mm][Wm]", name)}
+_FOLDED = {name.casefold(): name for name in _UNITS if not re.match("M[WmP]", name)}
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"({_NUMBER})\s*(.*)", re.DOTALL)
@@ -46,7 +52,20 @@ RATE = Dimension("a rate", "5.8 /yr", {"time": -1})
 RATE_PER_LENGTH = Dimension("a rate per length", "2.2 /100km/yr", {"time": -1, "length": -1})
 COST_RATE = Dimension("money per time", "100 /h", {"time": -1})
 SHARE = Dimension("a share", "8 %", {})
+VOLUME = Dimension("a volume of gas", "390 Mm3", {"gas": 1})
+FLOW = Dimension("a flow of gas", "12 Mm3/d", {"gas": 1, "time": -1})
+POWER = Dimension("a power", "25 MW", {"energy": 1, "time": -1})
+ENERGY = Dimension("an energy", "400 MWh", {"energy": 1})
+ENERGY_PRICE = Dimension("money per energy", "0.12 /kWh", {"energy": -1})
+GAS_PER_ENERGY = Dimension("gas per energy", "0.28 m3/kWh", {"gas": 1, "energy": -1})
+PRESSURE = Dimension("a pressure", "73 bar", {"pressure": 1})
 _RESULT_UNITS = [
+    (VOLUME, "m3", 1.0),
+    (FLOW, "m3/h", 1.0),
+    (POWER, "MW", 1.0),
+    (ENERGY, "MWh", 1.0),
+    (ENERGY_PRICE, "1/MWh", 1.0),
+    (PRESSURE, "bar", 1.0),
     (SHARE, "number", 1.0),
     (TIME, "h", 1.0),
     (LENGTH, "km", 1.0),
@@ -110,3 +129,10 @@ def in_result_units(text: str) -> tuple[float, str] | None:
         with suppress(ValueError):
             return measure(text, dimension) * factor, unit
     return None
+
+
+def kelvin(value: object) -> float:
+    found = re.fullmatch(rf"({_NUMBER})\s*(°C|degC|C|K)", str(value).strip())
+    if not found or not 150 <= (degrees := float(found[1]) + 273.15 * (found[2] != "K")) <= 600:
+        raise ValueError(f"{quoted(value)} is not a temperature of gas, such as '15 °C' or '288 K'")
+    return degrees

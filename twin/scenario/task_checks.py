@@ -21,12 +21,17 @@ def task_faults(scenario: Scenario) -> Faults:
     for name, task in policy.tasks.items():
         path = (*home, "tasks", name)
         kinds = [scenario.equipment[kind] for kind in _equipment(scenario, task)]
-        modes = {mode for kind in kinds for mode in kind.failures}
+        modes = {mode for kind in kinds for mode in (*kind.failures, *kind.wear)}
         if name in {*modes, *scenario.common_causes, *stops, START_FAILURE, STARTING}:
             yield path, "this name already stands for another cause of these units' downtime; choose another"
         for mode in task.modes or ():
             if mode not in modes:
-                yield (*path, "modes"), unknown("failure mode", mode, modes)
+                yield (*path, "modes"), unknown("failure mode or wear part", mode, modes)
+        for kind in kinds if task.wear else ():
+            if (part := kind.wear.get(task.wear or "")) is None:
+                yield (*path, "wear"), unknown("wear part", task.wear, kind.wear)
+            elif task.above and part.fails_at and task.above >= part.fails_at and not task.inspect:
+                yield (*path, "above"), "would never be reached: the part breaks first, at 'fails_at'"
         for lesser in task.includes:
             if lesser not in policy.tasks:
                 yield (*path, "includes"), unknown("task", lesser, policy.tasks)

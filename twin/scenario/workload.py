@@ -16,10 +16,20 @@ def event_sources(scenario: Scenario) -> Iterator[tuple[KeyPath, float]]:
         for mode, failure in equipment.failures.items():
             cycle = (failure.life_after_repair or failure.life).expected + failure.repair.expected
             yield ("equipment", name, "failures", mode), 2 * len(scenario.units[name]) * hours / cycle
+        for name_of_part, part in equipment.wear.items():
+            if part.fails_at:
+                yield (
+                    ("equipment", name, "wear", name_of_part),
+                    2 * len(scenario.units[name]) * hours / part.hours_to(part.fails_at),
+                )
     for name, task in scenario.tasks.items():
-        if task.every:
-            path = ("policies", scenario.policy, "tasks", name, "every")
-            yield path, 2 * len(scenario.units_in(task.equipment)) * hours / task.every.expected
+        path, units = ("policies", scenario.policy, "tasks", name), scenario.units_in(task.equipment)
+        worn = scenario.equipment[scenario.equipment_of[units[0]]].wear.get(task.wear or "")
+        if every := task.every or (task.inspect and task.inspect.every):
+            yield path, 2 * len(units) * hours / every.expected
+        elif worn and task.above:
+            yield path, 2 * len(units) * hours / (worn.hours_to(task.above) * task.restores)
+    yield ("seasons",), len(scenario.seasons) * len(scenario.equipment_of) * hours / 8760
     for name, cause in scenario.common_causes.items():
         yield ("common_causes", name), 2 * hours / (cause.life.expected + cause.repair.expected)
 
@@ -37,6 +47,8 @@ def _has_chance(part: object) -> bool:
     if isinstance(part, Law):
         return not isinstance(part, Fixed)
     if isinstance(part, StartFailure) and 0 < part.probability < 1:
+        return True
+    if getattr(part, "spread", 0) or getattr(part, "error", 0):
         return True
     if isinstance(part, Section):
         return any(_has_chance(getattr(part, key)) for key in type(part).model_fields)

@@ -13,11 +13,14 @@ from twin.simulation.unit import Unit
 
 if TYPE_CHECKING:
     from twin.simulation.plant import Plant
+    from twin.simulation.store import Store
 
 
 class Block:
     __slots__ = (
-        "at_stake", "blame_per_unit", "blocks",
+        "at_stake",
+        "blame_per_unit",
+        "blocks",
         "called",
         "clock",
         "deciders",
@@ -48,6 +51,7 @@ class Block:
         "short",
         "spec",
         "stages",
+        "stores",
         "supply",
         "units",
         "wanted",
@@ -62,6 +66,7 @@ class Block:
         self.parent: Block | None = None
         self.supply: Block | None = None
         self.feeds: list[Block] = []
+        self.stores: list[Store] = []
         self.deciders: list[Block] = []
         """The blocks that may call other members when a unit of this one fails or comes back."""
         self.at_stake: list[Block] = []
@@ -114,6 +119,16 @@ class Block:
 
     # Calling members.
 
+    def set_need(self, need: int) -> None:
+        if need != self.need:
+            self.need = need
+            for block in (self, *self.deciders):
+                block.mark()
+            self.plant.reconsider_deferred()
+            self.refresh()
+            if self.parent:
+                self.parent.refresh()
+
     def mark(self) -> None:
         """Ask for a review when this instant is settled."""
         if not self.marked:
@@ -150,7 +165,7 @@ class Block:
 
     def refresh(self) -> None:
         """Work out the output again, and pass any change on."""
-        if not self.live:
+        if not (self.live and self.need):
             output = 0.0
         elif self.series:
             output = 1.0 if self.running == len(self.units) else 0.0
@@ -173,6 +188,8 @@ class Block:
                 block.mark()
         self.output = output
         self.meter.read(self.clock._now, output, self.meter.need)
+        for store in self.stores:
+            store.follow_output()
         if parent := self.parent:
             if output < 1:
                 parent.short[self] = None

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from twin.results.totals import REPAIR
-from twin.scenario.equipment import FailureMode, Work
+from twin.scenario.equipment import FailureMode
 from twin.scenario.laws import Law
+from twin.scenario.work import Work
 from twin.simulation.curves import curve
 
 if TYPE_CHECKING:
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 class Cause:
     """One reason for one unit to give nothing, with its tally."""
+
+    is_repair = True
 
     def __init__(self, unit: Unit, name: str) -> None:
         self.unit, self.name = unit, name
@@ -30,8 +33,6 @@ class Cause:
 
 class Job(Cause):
     """A cause that takes work. A unit has at most one job of each kind, so the object is used again."""
-
-    is_repair = True
 
     def __init__(self, unit: Unit, name: str, work: Work, duration: Law) -> None:
         super().__init__(unit, name)
@@ -82,7 +83,7 @@ class Mode(Job):
     def done(self) -> None:
         self.life = life = self.life_after_repair
         unit_age = self.unit.age
-        age, hazard = 0.0, next(self.hazards)
+        age, hazard = 0.0, next(self.hazards) / self.unit.failure_factor
         if self.restores < 1 or self.kijima == 1:
             kept = self.age_after_repair if self.kijima == 1 else 0.0
             age = self.age_after_repair = kept + (1 - self.restores) * (unit_age - self.born - kept)
@@ -101,5 +102,14 @@ class Mode(Job):
         age *= 1 - share
         self.age_after_repair *= 1 - share
         self.born = self.unit.age - age
-        self.limit = self.life.hazard(age) + (unspent if unspent > 0 else next(self.hazards))
+        self.limit = self.life.hazard(age) + (
+            unspent if unspent > 0 else next(self.hazards) / self.unit.failure_factor
+        )
         self.fails_at = self.born + self.life.age_at(self.limit)
+
+    def rescale(self, ratio: float) -> None:
+        """From now on hazard gathers `ratio` times as fast as it did."""
+        spent = self.life.hazard(self.unit.age - self.born)
+        if self.limit > spent:
+            self.limit = spent + (self.limit - spent) / ratio
+            self.fails_at = self.born + self.life.age_at(self.limit)

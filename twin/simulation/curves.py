@@ -120,3 +120,9 @@ def _triangular(low: float, mode: float, high: float) -> Curve:
         return high - sqrt(exp(-hazard) * falling)
 
     return Curve(hazard, age_at)
+
+
+def standard_normal(hazard: float) -> float:
+    from scipy.special.cython_special import ndtri_exp
+
+    return float(-ndtri_exp(-hazard))

@@ -17,6 +17,10 @@ class Ledger:
             self.spent[part] += amount
             self.present[part] += amount * exp(-self.decay * time)
 
+    def book(self, part: str, amount: float, present: float) -> None:
+        self.spent[part] += amount
+        self.present[part] += present
+
     def accrue(self, part: str, rate: float, begin: float, end: float) -> None:
         """Money that flows at `rate` an hour."""
         begin = max(begin, 0.0)

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING
 
 from twin.results.totals import RUNNING, WAITING
 from twin.scenario import policies
-from twin.simulation.causes import Job
+from twin.simulation.causes import Job, Mode
 from twin.simulation.clock import TICK
+from twin.simulation.condition import ConditionTask
 from twin.simulation.reserves import SLACK
 from twin.simulation.task import Task
+from twin.simulation.wear import Part
 
 if TYPE_CHECKING:
     from twin.simulation.unit import Unit
@@ -19,10 +21,13 @@ if TYPE_CHECKING:
 class Planner:
     def __init__(self, unit: Unit, specs: dict[str, policies.Task]) -> None:
         self.unit, self.plant = unit, unit.plant
-        tasks = {name: Task(self, name, spec) for name, spec in specs.items()}
+        tasks = {
+            name: (ConditionTask if spec.above else Task)(self, name, spec) for name, spec in specs.items()
+        }
+        ageing: list[Mode | Part] = [*unit.modes, *(unit.drive.parts if unit.drive else ())]
         for name, task in tasks.items():
             task.lesser = [tasks[lesser] for lesser in policies.included(specs, name)]
-            shares = ((mode, policies.restored_share(specs, name, mode.name)) for mode in unit.modes)
+            shares = ((mode, policies.restored_share(specs, name, mode.name)) for mode in ageing)
             task.restores = [(mode, share) for mode, share in shares if share]
         self.tasks = list(tasks.values())
         self.by_hours = [task for task in self.tasks if not task.by_calendar]
@@ -87,7 +92,7 @@ class Planner:
         if self.plant.busy_shelves:
             self.mark()  # again, once the parts are handed out
         elif self.unit.fit and not self.active:
-            ready = [task for task in due if task.equipped and not self._put_off(task)]
+            ready = [task for task in due if task.equipped and task.in_season() and not self._put_off(task)]
             covered = {lesser for task in ready for lesser in task.lesser}
             if ready := [task for task in ready if task not in covered]:
                 self._start(min(ready, key=lambda task: (not task.early, int(task.due_since * 1e4 + 0.5))))

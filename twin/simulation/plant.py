@@ -14,8 +14,11 @@ from twin.simulation.clock import Clock
 from twin.simulation.common_cause import CommonCause
 from twin.simulation.crew import Crew
 from twin.simulation.ledger import Ledger
+from twin.simulation.periods import by_month
 from twin.simulation.planner import Planner
+from twin.simulation.seasons import Seasons
 from twin.simulation.shelf import Shelf
+from twin.simulation.store import Store
 from twin.simulation.streams import Streams
 from twin.simulation.unit import Unit
 
@@ -45,6 +48,8 @@ class Plant:
         self.jobs_done = self.steps = 0
 
         # Built in the order of names: that is the order within an instant, whatever the file's.
+        self.stores = {name: Store(self, name, spec) for name, spec in sorted(scenario.storage.items())}
+        self.seasons = Seasons(self) if scenario.seasons else None
         self.shelves = {name: Shelf(self, name, spec) for name, spec in sorted(scenario.spares.items())}
         self.crews = {name: Crew(self, name, spec) for name, spec in sorted(scenario.crews.items())}
         self.common_causes = [CommonCause(self, *item) for item in sorted(scenario.common_causes.items())]
@@ -61,6 +66,8 @@ class Plant:
             self.units[name].planner = Planner(self.units[name], tasks)
 
         self.opening = True
+        if self.seasons:
+            self.seasons.begin()
         for block in self.blocks:
             block.mark()
         while self.marked_blocks:
@@ -82,15 +89,19 @@ class Plant:
                 block.supply.feeds.append(block)
         loose = Block(self, "", _ALWAYS_RUNNING, len(named))
         loose.adopt([unit for name, unit in self.units.items() if name not in structure.parent])
+        for store in self.stores.values():
+            named[store.spec.by].stores.append(store)
+        self.named = named
         self.blocks = [*named.values(), loose]
         self.system = named[scenario.headline] if scenario.headline else None
 
-    def run(self) -> dict[Key, float]:
+    def run(self, *, monthly: bool = False) -> dict[Key, float]:
         """Simulate the warm-up and the horizon, and return the totals of the horizon."""
         self.advance(0.0)
         before = dict(self.totals())
+        months = by_month(self) if monthly else {}
         self.advance(self.scenario.horizon)
-        return {key: value - before[key] for key, value in self.totals()}
+        return {key: value - before[key] for key, value in self.totals()} | months
 
     def advance(self, until: float) -> None:
         """Play every instant before `until`."""
@@ -169,6 +180,7 @@ class Plant:
             *self.blocks[:-1],
             *self.crews.values(),
             *self.shelves.values(),
+            *self.stores.values(),
             *self.common_causes,
         ]
         for part in parts:

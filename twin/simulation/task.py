@@ -12,6 +12,7 @@ from twin.results.totals import MAINTENANCE
 from twin.scenario import policies
 from twin.simulation.causes import Job, Mode
 from twin.simulation.clock import TICK
+from twin.simulation.wear import Part
 
 if TYPE_CHECKING:
     from twin.simulation.planner import Planner
@@ -26,7 +27,7 @@ class Task(Job):
         self.planner, self.spec, self.clock = planner, spec, plant.clock
         self.by_calendar = spec.clock == "calendar"
         self.lesser: list[Task] = []
-        self.restores: list[tuple[Mode, float]] = []
+        self.restores: list[tuple[Mode | Part, float]] = []
         self.due = self.early = self.begun = self.ordered = self.has_part = False
         self.due_since = 0.0
 
@@ -35,7 +36,8 @@ class Task(Job):
         )
         place, units = plant.scenario.turns[name][unit.name], len(plant.scenario.turns[name])
         # Marks are dates, or the unit's running hours.
-        self.last_mark, self.mark = 0.0, spec.first_interval(next(self.intervals), place, units)
+        self.last_mark = 0.0
+        self.mark = inf if spec.above else spec.first_interval(next(self.intervals), place, units)
         self.date_alarm, self.deadline_alarm = plant.clock.alarm(), plant.clock.alarm()
         if self.by_calendar:
             self.date_alarm.set(self.mark)
@@ -83,13 +85,18 @@ class Task(Job):
         """Whether enough of the interval has passed to do the task while the unit is down anyway."""
         if not self.spec.opportunity:
             return False
-        reading = self.clock.now if self.by_calendar else self.unit.running_hours()
-        ripe = (
-            self.due
-            or reading >= self.last_mark + self.spec.opportunity * (self.mark - self.last_mark) - TICK
-        )
+        ripe = (self.due or self.has_come(self.spec.opportunity)) and self.in_season()
         part = self.has_part or not self.shelf or (not self.ordered and self.shelf.has_one_to_spare)
         return ripe and part and (not self.crew or self.crew.has_a_team_to_spare)
+
+    def has_come(self, share: float) -> bool:
+        """Whether this share of the way to falling due lies behind."""
+        reading = self.clock.now if self.by_calendar else self.unit.running_hours()
+        return reading >= self.last_mark + share * (self.mark - self.last_mark) - TICK
+
+    def in_season(self) -> bool:
+        seasons = self.unit.plant.seasons
+        return not (self.spec.season and seasons) or seasons.name in self.spec.season
 
     def bring_forward(self) -> None:
         if self.by_calendar and not self.due:
@@ -103,9 +110,12 @@ class Task(Job):
 
     def may_begin(self) -> bool:
         """The moment may have passed while the team was on its way."""
-        if self.unit.job is self or not self.is_deferred():
+        if self.begun or (self.in_season() and (self.unit.job is self or not self.is_deferred())):
             return True
         self.planner.drop_active()
+        if self.unit.job is self:  # it was kept down for an opportunity
+            self.unit.job = None
+            self.unit.come_back()
         return False
 
     def begin(self) -> None:

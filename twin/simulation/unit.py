@@ -11,6 +11,7 @@ from twin.results.totals import REPAIR, RUNNING, STANDBY, STARTING, STATES, WAIT
 from twin.scenario import equipment
 from twin.simulation.causes import Cause, Job, Mode
 from twin.simulation.clock import TICK
+from twin.simulation.drive import Drive
 
 if TYPE_CHECKING:
     from twin.simulation.block import Block
@@ -20,10 +21,33 @@ if TYPE_CHECKING:
 
 class Unit:
     __slots__ = (
-        "age", "alarm", "blame_mark", "block", "called", "cause", "causes", "clock", "failed_start",
-        "fit", "held_by", "hours", "job", "modes", "name", "next_mode", "pace", "planner", "plant",
+        "age",
+        "alarm",
+        "blame_mark",
+        "block",
+        "called",
+        "cause",
+        "causes",
+        "clock",
+        "drive",
+        "failed_start",
+        "failure_factor",
+        "fit",
+        "held_by",
+        "hours",
+        "job",
+        "modes",
+        "name",
+        "next_mode",
+        "pace",
+        "planner",
+        "plant",
         "since",
-        "slow_start", "start_hazards", "start_risk", "start_times", "state",
+        "slow_start",
+        "start_hazards",
+        "start_risk",
+        "start_times",
+        "state",
     )  # fmt: skip
     block: Block
 
@@ -40,7 +64,9 @@ class Unit:
         self.causes: list[Cause] = []
         self.modes = [Mode(self, mode, failure) for mode, failure in sorted(spec.failures.items())]
         self.next_mode: Mode | None = None
+        self.failure_factor = 1.0
         self.planner: Planner | None = None
+        self.drive = Drive(self, spec) if spec.has_drive else None
         self._prepare_starts(spec)
         plant.clock.process(self.live())
 
@@ -51,6 +77,8 @@ class Unit:
             self.start_risk = -log1p(-risky.probability) if risky.probability < 1 else inf
             self.start_hazards = streams.hazards(self.name, equipment.START_FAILURE)
         self.slow_start = Cause(self, equipment.STARTING) if spec.start_time.expected else None
+        if self.slow_start:
+            self.slow_start.is_repair = False
         self.start_times = streams.durations(spec.start_time, self.name, equipment.STARTING)
 
     def live(self) -> ProcessGenerator:
@@ -61,8 +89,8 @@ class Unit:
                 self.finish_job()  # work that needs no team is timed by the unit itself
             elif self.state == STARTING:
                 self.run()
-            elif self.planner:
-                self.reach_task_or_failure(self.planner)
+            elif self.planner or self.drive:
+                self.reach_task_or_failure()
             elif self.next_mode:
                 self.trip(self.next_mode)
 
@@ -106,7 +134,7 @@ class Unit:
         self.watch_ages()
 
     def watch_ages(self) -> None:
-        """Set the alarm for the first failure at the present pace, or for a task due by running hours."""
+        """Set the alarm for the first failure at the present pace, or for what is due by running hours."""
         first, fails_at = None, inf
         for mode in self.modes:
             if mode.fails_at < fails_at - TICK:
@@ -115,15 +143,30 @@ class Unit:
         wait = (fails_at - self.age) / self.pace if self.pace else inf
         if self.planner and self.state == RUNNING:
             wait = min(wait, self.planner.next_due_hours() - self.hours[RUNNING])
+        if self.drive and self.state == RUNNING and (part := self.drive.next_break()):
+            wait = min(wait, part.breaks_at - self.hours[RUNNING])
         self.alarm.set(self.since + wait if wait > 0 else self.since)
 
-    def reach_task_or_failure(self, planner: Planner) -> None:
+    def reach_task_or_failure(self) -> None:
         self.catch_up()
-        planner.note_running_hours()
+        if self.planner:
+            self.planner.note_running_hours()
+        part = self.drive.next_break() if self.drive and self.state == RUNNING else None
         if self.next_mode and self.next_mode.fails_at - self.age <= TICK:
             self.trip(self.next_mode)
+        elif part and part.breaks_at - self.hours[RUNNING] <= TICK:
+            self.trip(part)
         else:
             self.watch_ages()
+
+    def scale_failures(self, factor: float) -> None:
+        if factor != self.failure_factor:
+            self.catch_up()
+            for mode in self.modes:
+                mode.rescale(factor / self.failure_factor)
+            self.failure_factor = factor
+            if self.pace:
+                self.watch_ages()
 
     def trip(self, job: Job) -> None:
         self.job = job
@@ -215,12 +258,19 @@ class Unit:
             self.called = self.called and fit
             block.count_out(-1 if fit else 1)
         if (state == RUNNING) is not (was == RUNNING):
+            if self.drive:
+                self.drive.switch(state == RUNNING)
             block.running += 1 if state == RUNNING else -1
             block.refresh()
 
     def catch_up(self) -> None:
         self.enter(self.state, self.cause, self.pace, "")
 
+    def failed_hours(self) -> float:
+        """Down for failures so far, waiting included."""
+        ongoing = self.clock.now - self.since if self.cause and self.cause.is_repair else 0.0
+        return ongoing + sum(cause.hours for cause in self.causes if cause.is_repair)
+
     def totals(self) -> dict[str, float]:
         self.catch_up()
-        return dict(zip(STATES, self.hours, strict=True))
+        return dict(zip(STATES, self.hours, strict=True)) | (self.drive.totals() if self.drive else {})

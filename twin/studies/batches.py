@@ -34,10 +34,11 @@ class Batch:
     replications: range
     logged: range = range(0)
     """The replications that keep their events."""
+    monthly: bool = False
 
     def simulate(self) -> Outcome:
         logs = {
             number: Log(self.scenario.equipment_of) for number in self.replications if number in self.logged
         }
         plants = (Plant(self.scenario, self.seed, number, logs.get(number)) for number in self.replications)
-        return Outcome(Totals.of(plant.run() for plant in plants), logs)
+        return Outcome(Totals.of(plant.run(monthly=self.monthly) for plant in plants), logs)

@@ -10,6 +10,7 @@ import polars as pl
 from twin.results.catalogue import station_metrics
 from twin.results.estimates import ENOUGH_SIGHTINGS, KEPT_VALUES, Estimator
 from twin.results.log import Log
+from twin.results.periods import period_metrics, period_tables
 from twin.results.totals import Floats
 from twin.results.trajectory import event_frame, output_frame
 from twin.scenario.errors import InputError
@@ -33,6 +34,7 @@ class Sample:
         *,
         keep: int = KEPT_TRAJECTORIES,
         first: int = 0,
+        monthly: bool = False,
     ) -> None:
         self.plants, self.options, self.first = plants, options, first
         self.estimators = {
@@ -40,6 +42,11 @@ class Sample:
                 station_metrics(plant), random=is_random(plant), kept_values=KEPT_VALUES // len(plants)
             )
             for name, plant in plants.items()
+        }
+        self.periods = {
+            name: Estimator(period_metrics(plant), random=is_random(plant))
+            for name, plant in plants.items()
+            if monthly
         }
         self.batch_size = min(map(batch_size, plants.values()))
         self.logged = range(min(keep, int(_KEPT_EVENTS // max(map(effort, plants.values())))))
@@ -72,12 +79,14 @@ class Sample:
         for start in range(0, len(numbers), self.batch_size):
             replications = numbers[start : start + self.batch_size]
             for plant in self.plants.values():
-                yield Batch(plant, int(self.options.seed), replications, self.logged)
+                yield Batch(plant, int(self.options.seed), replications, self.logged, bool(self.periods))
 
     def _take(self, outcomes: Mapping[str, Outcome]) -> None:
         batches = {}
         for name, (totals, logs) in outcomes.items():
             batches[name] = self.estimators[name].add(totals)
+            if self.periods:
+                self.periods[name].add(totals)
             self.events += int(totals.values[:, totals.keys.index((TOTAL, "events"))].sum())
             self.logs |= {(name, number): log for number, log in logs.items()}
         self.count += len(totals.values)
@@ -110,7 +119,11 @@ class Sample:
         return frame
 
     def tables(self) -> dict[str, pl.DataFrame]:
-        return {
+        periods = [period_tables(estimator, name) for name, estimator in self.periods.items()]
+        by_period = {
+            table: pl.concat(each[table] for each in periods) for table in (periods[0] if periods else ())
+        }
+        return {table: frame for table, frame in by_period.items() if frame.height} | {
             "replications": pl.concat(e.replication_frame(name) for name, e in self.estimators.items()),
             "events": event_frame(self.logs),
             "outputs": output_frame(self.logs),
@@ -141,7 +154,7 @@ class Sample:
             )
         for name, estimator in self.estimators.items():
             place = estimator.index.get((self.plants[name].headline or "", "availability"))
-            if place is not None and estimator.rare[place]:
+            if place is not None and estimator.rare[place] and estimator.sightings[1, place]:
                 under = f" under {name}" if len(self.plants) > 1 else ""
                 seen = f"{estimator.sightings[0, place]:.0f} of {self.count:,} replications"
                 notes.append(

@@ -1,0 +1,93 @@
+"""Figures by calendar month and year, and the date by which a store is full."""
+
+import datetime
+from collections.abc import Iterator
+from itertools import groupby
+
+import polars as pl
+
+from twin.results.estimates import Estimator
+from twin.results.metric import Metric, Sum, added
+from twin.results.totals import FILL_DAYS
+from twin.scenario.calendar import Month, campaigns_of
+from twin.scenario.model import TOTAL, Scenario
+
+# A metric's subject holds its table, its period and its real subject.
+_JOIN = "\0"
+
+
+def period_metrics(scenario: Scenario) -> list[Metric]:
+    metrics = [metric for month in scenario.months for metric in _month(scenario, month)]
+    if system := scenario.headline:
+        for year, group in groupby(scenario.months, lambda month: month.year):
+            months = list(group)
+            if months[-1].ends - months[0].begins > 0.95 * 8760 or scenario.horizon < 2 * 8760:
+                lost, demanded = (
+                    added((m.label, system, field) for m in months) for field in ("lost", "demanded")
+                )
+                subject = _JOIN.join(("years", str(year), system))
+                metrics.append(
+                    Metric(subject, "production_availability", "share", lost, demanded, "complement", 1)
+                )
+    for store in sorted(scenario.storage):
+        metrics += _fill_dates(scenario, store)
+    return metrics
+
+
+def _month(scenario: Scenario, month: Month) -> Iterator[Metric]:
+    def of(subject: str, field: str) -> Sum:
+        return {(month.label, subject, field): 1.0}
+
+    def named(subject: str) -> str:
+        return _JOIN.join(("months", month.label, subject))
+
+    throughput = added(
+        (month.label, store, way) for store in sorted(scenario.storage) for way in ("injected", "withdrawn")
+    )
+    if system := scenario.headline:
+        short, needed, lost, demanded = (
+            of(system, field) for field in ("short", "needed", "lost", "demanded")
+        )
+        yield Metric(named(system), "availability", "share", short, needed, "complement", 1)
+        yield Metric(named(system), "production_availability", "share", lost, demanded, "complement", 1)
+        if not throughput and (rated := scenario.blocks[system].throughput):
+            each = rated / scenario.blocks[system].need
+            throughput = {**added(demanded, each), **added(lost, -each)}
+    if throughput:
+        yield Metric(named(TOTAL), "throughput", "m3", throughput, 1.0)
+    if any(equipment.power for equipment in scenario.equipment.values()):
+        yield Metric(named(TOTAL), "energy", "MWh", of(TOTAL, "energy"), 1.0)
+    if any(equipment.fuel_use for equipment in scenario.equipment.values()):
+        yield Metric(named(TOTAL), "fuel", "m3", of(TOTAL, "fuel"), 1.0)
+    yield Metric(named(TOTAL), "failures", "count", of(TOTAL, "failures"), 1.0, "count")
+    yield Metric(named(TOTAL), "down_hours", "h", of(TOTAL, "down"), 1.0)
+    for name, store in sorted(scenario.storage.items()):
+        yield Metric(named(name), "level", "m3", of(name, "level"), 1.0, ceiling=store.capacity)
+        for way in ("injected", "withdrawn"):
+            yield Metric(named(name), way, "m3", of(name, way), 1.0, ceiling=store.capacity)
+
+
+def _fill_dates(scenario: Scenario, store: str) -> Iterator[Metric]:
+    for season, days in campaigns_of(scenario.seasons, store).items():
+        keys = [(store, season, "full", str(day)) for day in range(-1, FILL_DAYS)]
+        first = datetime.date(2001, *scenario.seasons[season].begins)
+        for day in range(min(days, FILL_DAYS)):
+            subject = _JOIN.join(("fill_dates", f"{first + datetime.timedelta(day):%m-%d}", store))
+            yield Metric(subject, season, "probability", added(keys[1 : day + 2]), added(keys), "chance", 1)
+
+
+def period_tables(estimator: Estimator, policy: str) -> dict[str, pl.DataFrame]:
+    def of(frame: pl.DataFrame, table: str, period: str) -> pl.DataFrame:
+        parts = pl.col("subject").str.split(_JOIN)
+        rows = frame.filter(parts.list.first() == table)
+        rest = pl.exclude("policy", "subject")
+        return rows.select("policy", parts.list.get(1).alias(period), parts.list.get(2), rest)
+
+    figures = estimator.frame(policy)
+    yearly = [place for place, metric in enumerate(estimator.metrics) if metric.subject.startswith("years")]
+    dates = of(figures, "fill_dates", "date").rename({"metric": "season", "mean": "chance"})
+    return {
+        "months": of(figures, "months", "month"),
+        "years": of(estimator.replication_frame(policy, yearly), "years", "year").cast({"year": pl.Int64}),
+        "fill_dates": dates.select("policy", "subject", "season", "date", "chance", "low", "high"),
+    }
