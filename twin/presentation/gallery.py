@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 
 import plotly.graph_objects as go
 
-from twin.presentation import plant_charts, policy_charts
+from twin.presentation import period_charts, plant_charts, policy_charts
 from twin.results.result import Result
 from twin.scenario.causes import cause_subjects
+from twin.scenario.model import Scenario
 
 OBJECTIVE_LABELS = {
     "cost": "Cost",
@@ -46,6 +47,26 @@ def plant_gallery(result: Result, policy: str | None = None) -> Iterator[go.Figu
         )
     if _is_priced(result):
         yield policy_charts.cost_by_cause(metrics)
+    if "months" in result.tables:
+        yield from _periods(result, scenario)
+
+
+def _periods(result: Result, scenario: Scenario) -> Iterator[go.Figure]:
+    months = result["months"].filter(policy=scenario.policy)
+    if system := scenario.headline:
+        yield period_charts.over_time(
+            months, system, "availability", "Availability over time", "Availability"
+        )
+        if "years" in result.tables:
+            yearly = result["years"].filter(policy=scenario.policy)["value"]
+            yield plant_charts.spread(yearly, "Output of single years", "Output delivered, %", "years")
+    for store in sorted(scenario.storage):
+        yield period_charts.over_time(months, store, "level", f"Gas in {store} at each month's end", "Level")
+        if "fill_dates" in result.tables:
+            yield period_charts.fill_dates(result["fill_dates"].filter(subject=store), store)
+    for metric, label in (("throughput", "Throughput"), ("energy", "Energy"), ("fuel", "Fuel gas")):
+        if metric in months["metric"]:
+            yield period_charts.by_month(months, metric, label)
 
 
 def _compare(result: Result) -> Iterator[go.Figure]:

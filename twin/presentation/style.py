@@ -71,4 +71,6 @@ def band(figure: go.Figure, x: Any, low: Any, high: Any, name: str, colour: str 
 
 
 def scale_and_unit(unit: str) -> tuple[float, str]:
+    if unit.startswith("m3"):
+        return 1e-6, unit.replace("m3", "Mm³").replace("/yr", " a year")
     return (100.0, "%") if unit in ("share", "probability") else (1.0, unit.replace("/yr", " a year"))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from twin.results.metric import Metric, Sum, added
 from twin.results.totals import COST_PARTS, MOST_OUT, STATES, Key
 from twin.scenario.causes import CauseKind, cause_subjects, causes_by_unit
+from twin.scenario.laws import Fixed
 from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.quantities import YEAR
 
@@ -164,6 +165,9 @@ class _Catalogue:
 
     def total(self) -> Iterator[Metric]:
         priced, money = priced_parts(self.scenario), self.scenario.currency or "money"
+        inspections = [task.inspect for task in self.scenario.tasks.values() if task.inspect]
+        if all(isinstance(inspection.every, Fixed) for inspection in inspections):
+            priced.discard("inspection")  # they come by the calendar, so their cost is certain
         costs = added((TOTAL, part) for part in COST_PARTS)
         yield Metric(TOTAL, "cost_rate", f"{money}/yr", costs, self.years, varies=bool(priced))
         for part in COST_PARTS:

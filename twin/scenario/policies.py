@@ -76,9 +76,7 @@ class Task(Work):
                 raise ValueError("with 'restores: 0' the loss would stay above the limit for ever")
             return self
         if not (self.clock and self.every):
-            raise ValueError(
-                "would never fall due: give 'clock' and 'every', or 'wear' and 'above'"
-            )
+            raise ValueError("would never fall due: give 'clock' and 'every', or 'wear' and 'above'")
         if self.clock == "calendar" and self.duration.expected >= self.every.expected:
             raise ValueError("lasts as long as its interval, so the unit would never run again")
         return self

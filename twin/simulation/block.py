@@ -200,7 +200,9 @@ class Block:
     def count_out(self, change: int) -> None:
         """A unit of this block has gone down (+1) or come back (-1)."""
         for decider in self.deciders:
-            decider.mark()
+            # A cold unit that comes back to a block at full output simply joins the reserve.
+            if change > 0 or decider is not self or self.output < 1 or self.leads or self.reserve_pace:
+                decider.mark()
         if self.plant.deferring:
             self.plant.reconsider_deferred()
         now = self.clock._now

@@ -134,9 +134,11 @@ class Plant:
         if self.unsettled:
             self._release_work()
         elif self.busy_crews:
-            for crew in self.busy_crews:
+            crews = self.busy_crews
+            in_turn = crews[:] if len(crews) == 1 else sorted(set(crews), key=lambda crew: crew.name)
+            crews.clear()
+            for crew in in_turn:
                 crew.assign()
-            self.busy_crews.clear()
         else:
             marked, queue, now = self.marked_blocks, self.clock._queue, self.clock._now
             while marked:

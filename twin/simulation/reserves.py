@@ -31,6 +31,8 @@ def call_reserves(block: Block) -> None:
         spare = _lead(block, working | reserves, target)
     elif running < target:
         spare = _call(_ranked(block, reserves), reserves, target - running)
+        if block.blocks:
+            block.mark()  # a full reserve may leave a weakened member with nothing to do
     else:
         spare = [*reserves, *_surplus(block, working, running - target)]
     for member in spare:
@@ -43,7 +45,7 @@ def _top_up(block: Block) -> bool:
     missing = block.usable(len(block.units) - block.out) - block.running - starting
     if missing > 0:
         reserves = [unit for unit in block.units if unit.fit and not unit.called]
-        for unit in _ranked(block, reserves)[: int(missing)]:
+        for unit in reserves if len(reserves) == 1 else _ranked(block, reserves)[: int(missing)]:
             unit.call()
     return missing >= 0
 

@@ -66,8 +66,10 @@ class Team:
         self.job = None
         if self.alarm.armed:
             self.alarm.cancel()
-        self.crew.free.append(self)
-        self.crew.plant.busy_crews.append(self.crew)
+        crew = self.crew
+        crew.free.append(self)
+        if crew.repairs or crew.tasks or crew.plant.log:
+            crew.plant.busy_crews.append(crew)
 
     def book_time(self) -> None:
         if not self.job:

@@ -7,51 +7,38 @@ import polars as pl
 
 from twin.analytic import schemes
 from twin.analytic.choose import solve
-from twin.analytic.solution import Solution
 from twin.results.catalogue import station_metrics
 from twin.results.frames import value_frame
 from twin.results.result import Result
 from twin.results.wording import counted
 from twin.scenario.errors import InputError, unknown
-from twin.scenario.model import Scenario
 from twin.scenario.reader import Overrides, Source, load
 
 _METHODS = {"subject": pl.String, "metric": pl.String, "method": pl.String, "exact": pl.Boolean}
 _GAPS = {"subject": pl.String, "reason": pl.String}
-_STATES = {
-    "block": pl.String,
-    "units_out": pl.Int64,
-    "probability": pl.Float64,
-    "output": pl.Float64,
-    "method": pl.String,
-}
 
 
 def analyse(scenario: Source, *, policy: str | None = None, set: Overrides = None) -> Result:
-    """Long-run figures by formula. Tables: `methods`, `gaps` (why none applies) and `states`."""
+    """Figures by formula. Tables: `methods`, and `gaps` (why none applies)."""
     plant = load(scenario, set=set).under(policy)
     solution = solve(plant)
+    units = {(metric.subject, metric.name): metric.unit for metric in station_metrics(plant)}
+    order = {key: place for place, key in enumerate(units)}
+    figures = sorted(
+        (figure for figure in solution.figures if figure.unit or (figure.subject, figure.metric) in units),
+        key=lambda figure: order.get((figure.subject, figure.metric), len(order)),
+    )
+    rows = [(f.subject, f.metric, f.unit or units[f.subject, f.metric], f.value) for f in figures]
     tables = {
-        "methods": _frame([(f.subject, f.metric, f.method, f.exact) for f in solution.figures], _METHODS),
+        "methods": _frame([(f.subject, f.metric, f.basis.method, f.basis.exact) for f in figures], _METHODS),
         "gaps": _frame([astuple(gap) for gap in solution.gaps], _GAPS),
-        "states": _frame([astuple(state) for state in solution.states], _STATES),
     }
     notes = tuple(f"No formula for {gap.subject}: {gap.reason}" for gap in solution.gaps)
-    return Result("analyse", plant, _metrics(plant, solution), tables, notes=notes)
+    return Result("analyse", plant, value_frame(plant.policy, rows), tables, notes=notes)
 
 
 def _frame(rows: list[tuple[object, ...]], schema: Mapping[str, type[pl.DataType]]) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=schema, orient="row")
-
-
-def _metrics(plant: Scenario, solution: Solution) -> pl.DataFrame:
-    values = {(figure.subject, figure.metric): figure.value for figure in solution.figures}
-    rows = [
-        (m.subject, m.name, m.unit, values[key])
-        for m in station_metrics(plant)
-        if (key := (m.subject, m.name)) in values
-    ]
-    return value_frame(plant.policy, rows)
 
 
 def rank_schemes(nu: float | str | None = None, *, teams: int = 1) -> Result:

@@ -4,11 +4,12 @@ from collections import Counter
 from math import ceil, isclose, isfinite, isnan
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from twin.analytic.choose import solve
-from twin.analytic.solution import Figure, Solution
-from twin.results.estimates import Estimator
+from twin.analytic.solution import Basis, Solution
+from twin.results.estimates import ENOUGH_SIGHTINGS, Estimator
 from twin.results.result import Result
 from twin.results.wording import counted
 from twin.scenario import limits
@@ -22,6 +23,8 @@ from twin.studies.sampling import Sample
 FALSE_ALARM = 0.001
 _FEWEST_REPLICATIONS = 10
 _FORMULA_ROUNDING = 1e-6
+# The most of the horizon that one period of a regular plant may take.
+_LARGEST_CUT = 0.02
 _CHECKS = pl.Schema(
     [(name, pl.String()) for name in ("subject", "metric", "method")]
     + [("exact", pl.Boolean())]
@@ -51,7 +54,7 @@ def validate(
     solution = solve(plant)
     settled = _settled(plant, solution)
     sample = Sample({plant.policy: settled}, options).fill()
-    checks = _checks(solution, sample.estimators[plant.policy], settled.warmup)
+    checks = _checks(solution, sample.estimators[plant.policy], settled)
     notes = sample.notes()
     if settled is not plant:
         notes.append(
@@ -76,42 +79,36 @@ def _settled(plant: Scenario, solution: Solution) -> Scenario:
         limits.HOURS - plant.horizon - 1,
         limits.EVENTS_PER_REPLICATION / 2 / per_hour - plant.horizon,
     )
-    needed = max((f.settles_in for f in solution.figures if f.settles_in <= affordable), default=0.0)
+    waits = {figure.basis.settles_in for figure in solution.figures if figure.basis.exact}
+    needed = max((wait for wait in waits if wait <= affordable), default=0.0)
     return load(plant, set={"warmup": f"{ceil(needed)} h"}) if needed > plant.warmup else plant
 
 
-def _checks(solution: Solution, estimator: Estimator, warmup: float) -> pl.DataFrame:
-    shares = [
-        Figure(
-            state.block,
-            f"units_out_{state.units_out}",
-            state.probability,
-            state.method,
-            like.exact,
-            like.settles_in,
-        )
-        for state in solution.states
-        for like in solution.figures
-        if (like.subject, like.metric) == (state.block, "full_readiness")
-    ]
+def _checks(solution: Solution, estimator: Estimator, plant: Scenario) -> pl.DataFrame:
     figures = {
         estimator.index[figure.subject, figure.metric]: figure
-        for figure in (*solution.figures, *shares)
+        for figure in solution.figures
         if figure.value is not None and (figure.subject, figure.metric) in estimator.index
     }
-    usual, rare = estimator.estimate(), estimator.rare
+    usual, values = estimator.estimate(), estimator.values()
+    # An event is rare too when it only now and then takes something off a fixed amount.
+    unusual = (~np.isclose(values, np.median(values, axis=0), rtol=1e-10, atol=0)).sum(axis=0)
+    rare = estimator.rare | ((unusual < min(ENOUGH_SIGHTINGS, len(values) / 2)) & ~estimator.counted)
     strict = estimator.estimate(FALSE_ALARM / max(len(figures), 1), skewed=True)
     rows: list[dict[str, Any]] = []
     for place, figure in sorted(figures.items()):
         formula = figure.value or 0.0
         twin, se, low, high = (float(column[place]) for column in usual)
-        slack = _FORMULA_ROUNDING * min(abs(formula), abs(1 - formula) if formula <= 1 else formula) + 1e-12
+        basis, metric = figure.basis, estimator.metrics[place]
+        size = abs(1 - formula if metric.form == "complement" else formula)
+        cut = basis.cycle / plant.horizon
+        slack = (_FORMULA_ROUNDING + 2 * cut) * size + 1e-11
         outside = formula < strict.low[place] - slack or formula > strict.high[place] + slack
-        exact = figure.exact and figure.settles_in <= warmup
+        exact = basis.exact and basis.settles_in <= plant.warmup and cut <= _LARGEST_CUT
         too_few = not estimator.certain[place] and (rare[place] or estimator.count < _FEWEST_REPLICATIONS)
         if not exact:
-            verdict, reason = "approximation", _why_inexact(figure)
-        elif isnan(se) and isclose(twin, formula, rel_tol=1e-12):
+            verdict, reason = "approximation", _why_inexact(basis, cut)
+        elif isnan(se) and isclose(twin, formula, rel_tol=1e-14):
             verdict, reason = "agrees", None
         # Few events can still refute a count; a few durations say little about their mean.
         elif isnan(twin) or (
@@ -129,7 +126,7 @@ def _checks(solution: Solution, estimator: Estimator, warmup: float) -> pl.DataF
             "z": (twin - formula) / se if se > 0 else float("nan"),
             "error": formula - twin,
         }
-        labels = {"subject": figure.subject, "metric": figure.metric, "method": figure.method, "exact": exact}
+        labels = {"subject": figure.subject, "metric": figure.metric, "method": basis.method, "exact": exact}
         rows.append(labels | numbers | {"verdict": verdict, "reason": reason})
     rows += [{"subject": gap.subject, "verdict": "no formula", "reason": gap.reason} for gap in solution.gaps]
     return pl.DataFrame(rows, schema=_CHECKS).fill_nan(None)
@@ -146,8 +143,10 @@ def _verdict(checks: pl.DataFrame) -> str:
     ) + tally
 
 
-def _why_inexact(figure: Figure) -> str:
-    if not figure.exact:
+def _why_inexact(basis: Basis, cut: float) -> str:
+    if not basis.exact:
         return "the method's assumptions hold only roughly for this plant"
-    wait = f"only after about {figure.settles_in:,.0f} h" if isfinite(figure.settles_in) else "at no set time"
+    if cut > _LARGEST_CUT:
+        return f"the formula gives the long run, and the horizon holds few cycles of {basis.cycle:,.0f} h"
+    wait = f"only after about {basis.settles_in:,.0f} h" if isfinite(basis.settles_in) else "at no set time"
     return f"the formula gives the long run, which a new plant reaches {wait}"

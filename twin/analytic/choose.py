@@ -1,0 +1,131 @@
+"""Picks the method for each part of a plant, and says why where none applies."""
+
+from dataclasses import replace
+
+from twin.analytic import figures, wear
+from twin.analytic.groups import Group, groups
+from twin.analytic.lives import Life, Part
+from twin.analytic.markov import Chain
+from twin.analytic.renewal import LoneUnit
+from twin.analytic.shop import as_shop, solve_shop
+from twin.analytic.signals import Pool, Signal
+from twin.analytic.solution import Figure, Gap, NoFormulaError, Solution
+from twin.results.catalogue import priced_parts
+from twin.scenario.model import TOTAL, Scenario
+from twin.scenario.quantities import YEAR
+
+
+def solve(scenario: Scenario) -> Solution:
+    return Station(scenario).solution()
+
+
+class Station:
+    """All of a plant's equipment and blocks that a formula covers."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.pool = scenario, Pool()
+        self.parts: list[Part] = []
+        self.lives: dict[str, Life] = {}
+        self.blocks: dict[str, Signal] = {}
+        self.reasons: dict[str, str] = {}
+        self._lone: dict[object, Part] = {}
+        shops = [shop for name in sorted(scenario.blocks) if (shop := as_shop(scenario, name))]
+        for through_power in (True, False):
+            if not through_power:
+                shops = [shop for shop in shops if shop.units[0] not in self.lives]
+            found = groups(scenario, through_power=through_power)
+            ruled = {block: group for group in found for block in group.blocks}
+            for shop in shops:
+                if ruled.get(shop.name, Group((), (shop.name,))).blocks == (shop.name,):
+                    self._add(solve_shop(shop))
+            for group in found:
+                self._try(group, through_power)
+        for name in scenario.blocks:
+            self._join(name)
+
+    def _try(self, group: Group, through_power: bool) -> None:
+        scenario, first = self.scenario, group.units[0]
+        if first in self.lives or (
+            not through_power and any(scenario.blocks[b].powered_by for b in group.blocks)
+        ):
+            return
+        struck = any(first in scenario.units_in(cause.units) for cause in scenario.common_causes.values())
+        always_called = not any(scenario.blocks[name].powered_by for name in group.blocks)
+        try:
+            if len(group.units) == 1 and always_called and not (struck or scenario.seasons):
+                self._add(self._alone(first))
+            else:
+                self._add(Chain(scenario, group).solve())
+        except NoFormulaError as error:
+            self.reasons |= dict.fromkeys(group.units, str(error))
+
+    def _alone(self, unit: str) -> Part:
+        """Solved once for all units of a kind."""
+        kind = self.scenario.equipment_of[unit], tuple(self.scenario.tasks_of.get(unit, ()))
+        if kind not in self._lone:
+            self._lone[kind] = LoneUnit(self.scenario, unit).solve()
+        part = self._lone[kind]
+        return replace(
+            part,
+            lives=dict.fromkeys([unit], *part.lives.values()),
+            signal=replace(part.signal, names=(unit,)),
+        )
+
+    def _add(self, part: Part) -> None:
+        self.parts.append(part)
+        self.lives |= part.lives
+        names, parent = part.signal.names, self.scenario.structure.parent
+        self.blocks |= {name: part.signal.only([name]) for name in names if name in self.scenario.blocks}
+        self.pool.add(part.signal.only(name for name in names if parent.get(name) not in names))
+
+    def _join(self, name: str) -> None:
+        if name in self.blocks or name not in self.scenario.blocks or name in self.reasons:
+            return
+        members = self.scenario.structure.members[name]
+        for member in members:
+            self._join(member)
+        try:
+            for member in members:
+                if member not in self.blocks and member not in self.lives:
+                    raise NoFormulaError(self.reasons[member])
+            self.blocks[name] = self.pool.join(name, self.scenario.blocks[name], members)
+        except NoFormulaError as error:
+            self.reasons[name] = str(error)
+
+    def solution(self) -> Solution:
+        scenario, lives = self.scenario, self.lives
+        found = [
+            f for name, signal in self.blocks.items() for f in figures.block_figures(scenario, name, signal)
+        ]
+        for name in scenario.units:
+            found += figures.equipment_figures(scenario, name, lives)
+        stock = {name: levels for part in self.parts for name, levels in part.stock.items()}
+        found += figures.resource_figures(scenario, lives, stock)
+        for part in self.parts:
+            found += part.extras
+            found += (
+                Figure(name, "strikes", rate * YEAR, part.signal.basis) for name, rate in part.strikes.items()
+            )
+        gaps = self._gaps()
+        if not gaps:
+            found += figures.cost_figures(scenario, lives, found)
+        elif priced_parts(scenario):
+            gaps.append(Gap(TOTAL, f"the cost needs the figures of {gaps[0].subject}"))
+        renewals = list(wear.best_renewals(scenario))
+        found += (item for item in renewals if isinstance(item, Figure))
+        return Solution(found, gaps + [item for item in renewals if isinstance(item, Gap)])
+
+    def _gaps(self) -> list[Gap]:
+        """Each reason once, for the outermost subject that it stops."""
+        scenario = self.scenario
+        blocks = [
+            name for name in (scenario.headline or "", *scenario.structure.order) if name not in self.blocks
+        ]
+        subjects = [(name, self.reasons[name]) for name in blocks if name]
+        subjects += [
+            (kind, self.reasons[unit])
+            for unit, kind in scenario.equipment_of.items()
+            if unit not in self.lives
+        ]
+        first = {reason: subject for subject, reason in reversed(subjects)}
+        return [Gap(first[reason], reason) for reason in dict.fromkeys(reason for _, reason in subjects)]

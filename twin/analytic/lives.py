@@ -1,0 +1,52 @@
+"""How units spend their time, as every method reports it."""
+
+from dataclasses import dataclass, field
+
+from twin.analytic.signals import Signal
+from twin.analytic.solution import Basis, Figure
+from twin.scenario.work import Work
+
+
+@dataclass
+class Jobs:
+    """One cause of one unit's stops: how many an hour, and the shares of time that they take."""
+
+    work: Work
+    is_task: bool = False
+    rate: float = 0.0
+    working: float = 0.0
+    queueing: float = 0.0
+    travelling: float = 0.0
+    short_of_parts: float = 0.0
+
+    @property
+    def waiting(self) -> float:
+        return self.queueing + self.short_of_parts + (0.0 if self.is_task else self.travelling)
+
+
+@dataclass
+class Life:
+    """Of one unit, or the mean over units that take turns."""
+
+    basis: Basis
+    running: float = 0.0
+    starting: float = 0.0
+    standby: float = 0.0
+    jobs: dict[str, Jobs] = field(default_factory=dict)
+    mean_loss: float = 0.0
+    """The share of the power that wear wastes."""
+    evens_out_in: float | None = 0.0
+    """Hours until the unit does as the mean of its like; None if it never does."""
+
+
+@dataclass
+class Part:
+    """A solved group of units that depend on each other and on nothing else."""
+
+    lives: dict[str, Life]
+    signal: Signal
+    """Of the group's blocks, and of its units that are in none of those."""
+    stock: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """By spare: the mean stock, and stock-outs an hour."""
+    strikes: dict[str, float] = field(default_factory=dict)
+    extras: list[Figure] = field(default_factory=list)

@@ -1,0 +1,251 @@
+"""A unit that runs whenever it is fit and waits for no other: everything is counted per running hour."""
+
+from dataclasses import dataclass
+from math import floor
+
+import numpy as np
+
+from twin.analytic import laws, wear
+from twin.analytic.lives import Jobs, Life, Part
+from twin.analytic.schemes import birth_death
+from twin.analytic.signals import Reading, Signal, View
+from twin.analytic.solution import Basis, NoFormulaError
+from twin.scenario.drive import WearPart
+from twin.scenario.equipment import START_FAILURE, FailureMode
+from twin.scenario.laws import NO_TIME, Fixed, Law
+from twin.scenario.model import Scenario
+from twin.scenario.policies import Task
+from twin.scenario.work import Work
+
+_RENEWAL = "renewal-reward"
+
+
+@dataclass(frozen=True)
+class Stops:
+    work: Work
+    duration: Law
+    rate: float
+    """Per running hour."""
+
+
+def _basis(method: str, cycle: float, variation: float, *, exact: bool = True) -> Basis:
+    """A renewal process forgets its start the more slowly, the more regular or the more skewed it is."""
+    if variation < 0.1:
+        return Basis(method, exact, cycle=cycle)
+    return Basis(method, exact, cycle * max(5, 0.5 / variation**2, 5 * variation**2))
+
+
+class LoneUnit:
+    def __init__(self, scenario: Scenario, unit: str) -> None:
+        self.scenario, self.unit = scenario, unit
+        self.kind = scenario.equipment_of[unit]
+        self.spec, self.tasks = scenario.equipment[self.kind], scenario.tasks_of.get(unit, {})
+        self.stops: dict[str, Stops] = {}
+        self.bases: list[Basis] = []
+        self.mean_loss = 0.0
+
+    def solve(self) -> Part:
+        for name, task in self.tasks.items():
+            self._check_task(name, task)
+        clocks = {task.clock for task in self.tasks.values()}
+        if clocks & {"age", "calendar"} and len(self.tasks) > 1:
+            raise NoFormulaError(f"{self.kind} has other tasks beside one on the age or calendar clock")
+        if "age" in clocks:
+            self._age_replacement(*next(iter(self.tasks.items())))
+        elif "calendar" in clocks:
+            self._by_calendar(*next(iter(self.tasks.items())))
+        else:
+            self._by_running_hours({name: t.every.expected for name, t in self.tasks.items() if t.every})
+        return self._part()
+
+    def _check_task(self, name: str, task: Task) -> None:
+        odd = [key for key in ("includes", "defer", "opportunity", "inspect", "spare") if getattr(task, key)]
+        if odd:
+            raise NoFormulaError(f"task {name!r} has {odd[0]!r}")
+        if not (task.above or isinstance(task.every, Fixed)):
+            raise NoFormulaError(f"{name!r} does not come at a fixed interval")
+        if self._travel(task).expected:
+            raise NoFormulaError(f"the team travels to task {name!r} while the unit runs on")
+
+    def _travel(self, work: Work) -> Law:
+        if work.crew and self.scenario.crews[work.crew].shift:
+            raise NoFormulaError(f"{work.crew} work in shifts")
+        return self.scenario.crews[work.crew].travel if work.crew else NO_TIME
+
+    def _renewing(self, name: str) -> str | None:
+        """The one task that renews a mode or part."""
+        acting = [key for key, task in self.tasks.items() if task.acts_on(name) and task.restores]
+        if len(acting) > 1 or (acting and self.tasks[acting[0]].restores < 1):
+            raise NoFormulaError(f"{self.kind}.{name} is restored in part, or by several tasks")
+        return acting[0] if acting else None
+
+    def _age_replacement(self, name: str, task: Task) -> None:
+        if len(self.spec.failures) != 1 or self.spec.wear:
+            raise NoFormulaError(f"the age clock of {name!r} is reset by repairs that renew only one mode")
+        ((mode_name, mode),) = self.spec.failures.items()
+        life, age = mode.life_after_repair or mode.life, task.every.expected if task.every else 0.0
+        if laws.atoms(life) or not (
+            laws.is_memoryless(life) or (self._renewing(mode_name) and mode.restores == 1)
+        ):
+            raise NoFormulaError(f"{name!r} and repairs do not both renew a continuous life")
+        failed = float(laws.failed_by(life, np.array(age)))
+        cycle, square = (laws.expectation(life, lambda x, k=k: np.minimum(x, age) ** k, age) for k in (1, 2))
+        self.stops[mode_name] = Stops(mode, mode.repair, failed / cycle)
+        self.stops[name] = Stops(task, task.duration, (1 - failed) / cycle)
+        self.bases.append(
+            _basis(f"age replacement ({_RENEWAL})", cycle, max(square / cycle**2 - 1, 0) ** 0.5)
+        )
+
+    def _by_calendar(self, name: str, task: Task) -> None:
+        """Find the running hours that fill one interval together with their stops."""
+        from scipy.optimize import brentq
+
+        interval = task.every.expected if task.every else 0.0
+
+        def overshoot(hours: float) -> float:
+            self._by_running_hours({name: hours})
+            return hours / self._part().lives[self.unit].running - interval
+
+        most = interval - task.duration.expected
+        if overshoot(most) > 1e-9 * interval or not isinstance(task.duration, Fixed):
+            if overshoot(most * 1e-6) > 0:
+                raise NoFormulaError(f"the stops for {name!r} leave no time to run")
+            overshoot(brentq(overshoot, most * 1e-6, most * 1.001, rtol=1e-9))
+            self.bases.append(Basis(self.bases[0].method, exact=False))
+
+    def _by_running_hours(self, intervals: dict[str, float]) -> None:
+        self.bases, self.mean_loss = [], 0.0
+        for name, mode in self.spec.failures.items():
+            self.stops[name] = Stops(mode, mode.repair, self._failure_rate(name, mode, intervals))
+        for name, part in self.spec.wear.items():
+            self._wear(name, part, intervals)
+        for name, interval in intervals.items():
+            self.stops[name] = Stops(self.tasks[name], self.tasks[name].duration, 1 / interval)
+            self.bases.append(Basis(self.bases[0].method if self.bases else _RENEWAL, cycle=interval))
+
+    def _failure_rate(self, name: str, mode: FailureMode, intervals: dict[str, float]) -> float:
+        life = mode.life_after_repair or mode.life
+        first_life = 5 * mode.life.expected if life != mode.life else 0.0
+        if laws.is_memoryless(life):
+            self.bases.append(Basis(_RENEWAL, settles_in=first_life))
+            return 1 / life.expected
+        task = self._renewing(name)
+        if task is None and mode.restores == 1:
+            self.bases += [
+                _basis(_RENEWAL, life.expected, laws.variation(life)),
+                Basis(_RENEWAL, True, first_life),
+            ]
+            return 1 / life.expected
+        if task not in intervals or mode.restores not in (0, 1) or laws.atoms(life):
+            raise NoFormulaError(
+                f"{self.kind}.{name} has a {laws.name_of(life)} life that no fixed running interval renews "
+                "after repairs as new or as old"
+            )
+        interval = intervals[task or ""]
+        if mode.restores:
+            self.bases.append(Basis("block replacement (renewal equation)", True, first_life))
+            return laws.renewals(life, interval) / interval
+        self.bases.append(Basis("minimal repair (Barlow-Hunter)", True, first_life))
+        return -float(laws.distribution(life).logsf(interval)) / interval
+
+    def _wear(self, name: str, part: WearPart, intervals: dict[str, float]) -> None:
+        task, breaks = self._renewing(name), 0.0
+        if task in intervals:
+            interval = intervals[task or ""]
+            if part.fails_at and part.spread:
+                raise NoFormulaError(f"{self.kind}.{name} may or may not break between fixed renewals")
+            whole = floor(interval / part.hours_to(part.fails_at)) if part.fails_at else 0
+            rest = interval - whole * part.hours_to(part.fails_at or 1)
+            loss = wear.mean_loss_over(part, rest) * rest / interval
+            loss += (part.fails_at or 0) / (part.exponent + 1) * (1 - rest / interval)
+            breaks, basis = whole / interval, Basis(wear.METHOD, cycle=interval)
+        else:
+            watching = self.tasks[task] if task and self.tasks[task].wear == name else None
+            limit = watching.above if watching else part.fails_at
+            if not limit or (task and not watching):
+                raise NoFormulaError(f"nothing renews {self.kind}.{name} at a set loss or interval")
+            interval, loss = wear.mean_interval(part, limit), limit / (part.exponent + 1)
+            basis = _basis(wear.METHOD, interval, part.spread / part.exponent)
+            if watching:
+                self.stops[task or ""] = Stops(watching, watching.duration, 1 / interval)
+            else:
+                breaks = 1 / interval
+        self.stops[name] = Stops(part, part.repair or NO_TIME, breaks)
+        self.mean_loss += loss
+        self.bases.append(basis)
+
+    def _part(self) -> Part:
+        stops, restarts = dict(self.stops), sum(stop.rate for stop in self.stops.values())
+        bases, clean_start = list(self.bases), laws.chance_of_zero(self.spec.start_time)
+        if risky := self.spec.start_failure:
+            if risky.probability == 1:
+                raise NoFormulaError(f"{self.kind} can never start")
+            odds = risky.probability / (1 - risky.probability)
+            stops[START_FAILURE] = Stops(risky, risky.repair, restarts * odds)
+            clean_start /= 1 + odds * (1 - self._chance_of_no_time(stops[START_FAILURE]))
+        jobs, stock = {}, {}
+        for name, stop in stops.items():
+            travel, rate = self._travel(stop.work).expected, stop.rate
+            jobs[name] = Jobs(
+                stop.work, name in self.tasks, rate, rate * stop.duration.expected, 0, rate * travel
+            )
+            lasts = stop.duration.expected * (1 + laws.variation(stop.duration) ** 2) + travel
+            bases.append(Basis(bases[0].method, settles_in=5 * lasts))
+            if stop.work.spare:
+                stock[stop.work.spare] = self._wait_for_parts(jobs[name], stops, bases)
+        starting = restarts * self.spec.start_time.expected
+        down = sum(job.working + job.waiting for job in jobs.values())
+        running = 1 / (1 + starting + down)
+        for job in jobs.values():
+            for key in ("rate", "working", "travelling", "short_of_parts"):
+                setattr(job, key, getattr(job, key) * running)
+        falls = sum(
+            stop.rate * (1 - self._chance_of_no_time(stop) * clean_start) for stop in self.stops.values()
+        )
+        # Regular stops can fall together, and then share one outage and one start.
+        apart = sum(name in self.tasks or name in self.spec.wear for name, s in stops.items() if s.rate) < 2
+        basis = Basis.of_all(
+            [*bases, Basis(bases[0].method if bases else _RENEWAL, apart or clean_start == 1)]
+        )
+        if basis.cycle:
+            basis = Basis(basis.method, basis.exact, basis.settles_in, basis.cycle / running)
+        life = Life(basis, running, starting * running, 0.0, jobs, self.mean_loss)
+        stock = {name: (shelved * running, short * running) for name, (shelved, short) in stock.items()}
+        return Part({self.unit: life}, self._signal(life, down * running, falls * running, apart), stock)
+
+    def _chance_of_no_time(self, stop: Stops) -> float:
+        return (
+            laws.chance_of_zero(stop.duration)
+            * laws.chance_of_zero(self._travel(stop.work))
+            * (not stop.work.spare)
+        )
+
+    def _wait_for_parts(self, job: Jobs, stops: dict[str, Stops], bases: list[Basis]) -> tuple[float, float]:
+        """Erlang's formula in running hours. Returns the mean stock and the stock-outs."""
+        name = job.work.spare or ""
+        spare = self.scenario.spares[name]
+        if sum(stop.work.spare == name for stop in stops.values()) > 1 or not spare.lead.expected:
+            raise NoFormulaError(f"{name} serves several kinds of job, or comes at once")
+        load = job.rate * spare.lead.expected
+        shares = birth_death([load] * (spare.stock + 1), list(range(1, spare.stock + 2)))
+        shares /= shares[:-1].sum()
+        job.short_of_parts = float(shares[-1])
+        # Exact if nothing is on order while the unit is worked on, or if orders are a Poisson stream.
+        mode = job.work if isinstance(job.work, FailureMode) else None
+        poisson = mode and laws.is_memoryless(mode.life_after_repair or mode.life) and len(stops) == 1
+        instant = not (job.working or job.travelling or self.spec.start_time.expected)
+        settles_in = 5 * spare.lead.expected * (1 + laws.variation(spare.lead) ** 2)
+        bases.append(
+            Basis("Erlang's loss formula", bool(not spare.stock or (poisson and instant)), settles_in)
+        )
+        return float(shares[:-1] @ np.arange(spare.stock, -1, -1)), job.rate * float(shares[spare.stock])
+
+    def _signal(self, life: Life, down: float, falls: float, timed: bool) -> Signal:
+        up: View = (Reading(1.0, 1, 0),)
+        out: View = (Reading(0.0, 1, 1),)
+        shares = {up: life.running, out: down, (Reading(0.0, 1, 0),): life.starting}
+        if not down and life.starting:
+            out = (Reading(0.0, 1, 0),)
+        shares = {view: share for view, share in shares.items() if share}
+        flows = {(up, out): falls, (out, up): falls} if falls else {}
+        return Signal((self.unit,), shares, flows, life.basis, timed or not falls)

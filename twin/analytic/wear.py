@@ -1,0 +1,61 @@
+"""When to renew a part whose wear wastes power."""
+
+from collections.abc import Iterator
+
+from twin.analytic.solution import Basis, Figure, Gap
+from twin.scenario.drive import Compression, WearPart, ends
+from twin.scenario.equipment import Equipment
+from twin.scenario.model import Scenario
+from twin.scenario.policies import Task
+
+METHOD = "wear and renewal at a set loss"
+
+
+def mean_interval(part: WearPart, limit: float) -> float:
+    """Running hours to this loss, over the lognormal speeds of wear."""
+    order = 1 / part.exponent
+    nominal = part.after * (limit / (part.loss * part.cylinder_factor)) ** order
+    return float(nominal * (1 + part.spread**2) ** (order * (order + 1) / 2))
+
+
+def mean_loss_over(part: WearPart, hours: float) -> float:
+    return float(
+        part.loss * part.cylinder_factor * (hours / part.after) ** part.exponent / (part.exponent + 1)
+    )
+
+
+def power_of(equipment: Equipment) -> tuple[float, bool]:
+    """In MW, and whether it is constant. If not, it is that of injection into a half-full store."""
+    power = equipment.power
+    if not isinstance(power, Compression):
+        return power or 0.0, True
+    ratio = sum(ends(power.discharge)) / sum(ends(power.suction))
+    return power.scale(power) * (ratio**power.exponent - 1), not (power.follows_level or power.withdrawal)
+
+
+def renewal_cost(scenario: Scenario, task: Task) -> float:
+    cost = task.cost + (scenario.spares[task.spare].cost if task.spare else 0.0)
+    if task.crew:
+        crew = scenario.crews[task.crew]
+        cost += crew.callout + crew.rate * (crew.travel.expected + task.duration.expected)
+    return cost
+
+
+def best_renewals(scenario: Scenario) -> Iterator[Figure | Gap]:
+    for kind, equipment in sorted(scenario.equipment.items()):
+        tasks = [task for unit in scenario.units[kind] for task in scenario.tasks_of.get(unit, {}).values()]
+        power, constant = power_of(equipment)
+        for name, part in sorted(equipment.wear.items()):
+            subject, hourly = f"{kind}.{name}", power * scenario.energy_price
+            own = [task for task in tasks if task.wear == name or task.modes == (name,)]
+            cost = min((renewal_cost(scenario, task) for task in own), default=0.0)
+            if not (cost and hourly):
+                reason = "the best loss needs an energy_price, and a priced task for this part in the policy"
+                yield Gap(subject, reason)
+                continue
+            # The interval is proportional to D^(1/α), so C/t + Π·D/(α+1) is least at this D.
+            alpha = part.exponent
+            loss = ((alpha + 1) * cost / (alpha * hourly * mean_interval(part, 1.0))) ** (alpha / (alpha + 1))
+            loss, basis = min(loss, part.fails_at or loss), Basis("least cost per running hour", constant)
+            yield Figure(subject, "best_loss", loss, basis, "share")
+            yield Figure(subject, "best_interval", mean_interval(part, loss), basis, "h")
