@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test lint bench clean
+.PHONY: dashboard run test lint bench clean
 
 run: $(READY)
 	$(BIN)/twin compare gk1-station-c
+
+dashboard: $(READY)
+	$(BIN)/twin dashboard
 
 test: lint
 	$(BIN)/pytest -n 2

@@ -32,7 +32,8 @@ def test_examples_run(page, cli, monkeypatch):
         else:
             for line in text.replace("\\\n", " ").splitlines():
                 words = shlex.split(line, comments=True)
-                if words and words[0].endswith("twin"):
+                # The browser tests serve the dashboard.
+                if words and words[0].endswith("twin") and words[1] != "dashboard":
                     finished = cli(*words[1:])
                     assert finished.code == 0, (line, finished.err)
 

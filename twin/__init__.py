@@ -14,11 +14,12 @@ if TYPE_CHECKING:
     from twin.scenario.reader import load, loads
     from twin.studies.analyse import analyse, rank_schemes
     from twin.studies.compare import compare
-    from twin.studies.library import check, list_examples, new, schema
+    from twin.studies.library import check, copy_policy, dumps, list_examples, new, schema
     from twin.studies.optimise import optimise
     from twin.studies.report import report
     from twin.studies.run import run
     from twin.studies.validate import validate
+    from twin.studies.watch import Action, outlook, watch
 
 _HOMES = {
     "results.folders": ("open_run",),
@@ -27,15 +28,17 @@ _HOMES = {
     "scenario.model": ("Scenario",),
     "scenario.reader": ("load", "loads"),
     "studies.analyse": ("analyse", "rank_schemes"),
-    "studies.library": ("check", "list_examples", "new", "schema"),
+    "studies.library": ("check", "copy_policy", "dumps", "list_examples", "new", "schema"),
     "studies.compare": ("compare",),
     "studies.optimise": ("optimise",),
     "studies.report": ("report",),
     "studies.run": ("run",),
     "studies.validate": ("validate",),
+    "studies.watch": ("Action", "outlook", "watch"),
 }
 
 __all__ = [
+    "Action",
     "InputError",
     "Problem",
     "Result",
@@ -43,17 +46,21 @@ __all__ = [
     "analyse",
     "check",
     "compare",
+    "copy_policy",
+    "dumps",
     "list_examples",
     "load",
     "loads",
     "new",
     "open_run",
     "optimise",
+    "outlook",
     "rank_schemes",
     "report",
     "run",
     "schema",
     "validate",
+    "watch",
 ]
 
 

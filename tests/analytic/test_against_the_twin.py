@@ -94,7 +94,7 @@ def judged(plant, **options):
     return checks
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 44, 147, 470])
 def test_random_exponential_plants(seed):
     checks = judged(exponential_plant(seed), replications=60, seed=seed)
     assert checks.filter(verdict="no formula").is_empty()

@@ -56,6 +56,8 @@ def check_exponential(scenario: Scenario, group: Group) -> None:
         ]
         if faults:
             raise NoFormulaError(f"{_NEEDS_A_CHAIN}, and {faults[0]}")
+    if scenario.seasons and scenario.state:
+        raise NoFormulaError("the seasonal Markov chain begins with a new plant, not with a state")
     if scenario.storage:
         raise NoFormulaError("the need depends on the store's level, which a Markov chain cannot follow")
     if len(group.units) > _MOST_UNITS:

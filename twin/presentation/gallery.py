@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator
 
 import plotly.graph_objects as go
+import polars as pl
 
-from twin.presentation import period_charts, plant_charts, policy_charts
+from twin.presentation import period_charts, plant_charts, policy_charts, proof_charts
 from twin.results.result import Result
 from twin.scenario.causes import cause_subjects
 from twin.scenario.model import Scenario
@@ -93,8 +94,20 @@ def _optimise(result: Result) -> Iterator[go.Figure]:
 
 
 def _validate(result: Result) -> Iterator[go.Figure]:
-    if result["checks"]["z"].count():
-        yield plant_charts.z_scores(result["checks"])
+    assert result.scenario
+    checks, scenario = result["checks"], result.scenario
+    if checks["z"].count():
+        yield proof_charts.z_scores(checks)
+    judged = checks.filter(metric="availability").drop_nulls("z")
+    judged = judged.sort(pl.col("subject").is_in(list(scenario.structure.parent)), maintain_order=True)
+    if block := next(iter(judged["subject"]), scenario.headline):
+        values = result["replications"].filter(subject=block, metric="availability")["value"]
+        yield proof_charts.convergence(values, next(iter(judged["formula"]), None), block)
+    states = result.metrics.filter(pl.col("metric").str.starts_with("units_out_"))
+    solved = checks.filter(metric="units_out_0")["subject"]
+    shown = sorted(solved, key=lambda name: -len(scenario.structure.members[name]))[:1]
+    for block in dict.fromkeys([*states["subject"][:1], *shown]):
+        yield proof_charts.state_shares(states.filter(subject=block), checks.filter(subject=block), block)
 
 
 _BY_COMMAND: dict[str, Callable[[Result], Iterator[go.Figure]]] = {
@@ -102,4 +115,5 @@ _BY_COMMAND: dict[str, Callable[[Result], Iterator[go.Figure]]] = {
     "compare": _compare,
     "optimise": _optimise,
     "validate": _validate,
+    "schemes": lambda result: iter([proof_charts.schemes(result["schemes"])]),
 }

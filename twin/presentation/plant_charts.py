@@ -44,21 +44,3 @@ def spread(values: pl.Series, title: str, axis: str, counted: str) -> go.Figure:
                 float(at), line={"dash": "dot", "color": style.INK, "width": 1}, annotation_text=name
             )
     return figure.update_layout(bargap=0.05)
-
-
-def z_scores(checks: pl.DataFrame) -> go.Figure:
-    scored = checks.drop_nulls("z")
-    figure = chart("Twin less formula, for every check", "Check, number", "z, standard errors", legend=True)
-    style.band(figure, [0, scored.height + 1], [-1.96] * 2, [1.96] * 2, "19 in 20 should fall here")
-    for (verdict,), rows in scored.with_row_index(offset=1).group_by("verdict", maintain_order=True):
-        labels = [text(f"{subject} {metric}") for subject, metric in rows.select("subject", "metric").rows()]
-        colour = {"agrees": style.BLUE, "disagrees": style.VERMILION}.get(str(verdict), style.GREY)
-        figure.add_scatter(
-            x=rows["index"].to_list(),
-            y=rows["z"].to_list(),
-            text=labels,
-            mode="markers",
-            marker_color=colour,
-            name=verdict,
-        )
-    return figure

@@ -175,12 +175,16 @@ def money_title(title: str, scenario: Scenario) -> str:
     return f"{title}, {scenario.currency}" if scenario.currency else title
 
 
-def _headline(figures: Figures) -> Listing:
+def headline_rows(figures: Figures) -> list[tuple[str, Row]]:
     scenario = figures.scenario
     found = [(label, figures.get(scenario.headline, metric)) for metric, label in HEADLINES.items()]
     if figures.mean("total", "cost_rate"):
         found.append((f"Cost, {scenario.currency or 'money'} a year", figures.get("total", "cost_rate")))
-    rows = [(label, row) for label, row in found if row]
+    return [(label, row) for label, row in found if row]
+
+
+def _headline(figures: Figures) -> Listing:
+    scenario, rows = figures.scenario, headline_rows(figures)
     title = f"System: {scenario.headline}" if scenario.headline else "Plant"
     if all(row["p50"] is None for _, row in rows):
         return Listing(title, ["", "Value"], [[label, amount(row, digits=6)] for label, row in rows])

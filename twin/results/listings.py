@@ -7,7 +7,17 @@ import polars as pl
 from twin.results.digest import COST_LABELS, Figures, Listing, money_title, station_listings
 from twin.results.result import Result
 from twin.results.totals import COST_PARTS
-from twin.results.wording import UNDEFINED, Row, amount, in_mm3, interval, number, with_margin
+from twin.results.wording import (
+    UNDEFINED,
+    Row,
+    amount,
+    duration,
+    in_mm3,
+    in_total,
+    interval,
+    number,
+    with_margin,
+)
 
 _MOST_CHECKS = 40
 _MOST_SETTINGS = 30
@@ -160,6 +170,29 @@ def _optimise(result: Result) -> Iterator[Listing]:
         yield next(station_listings(Figures(result)))
 
 
+def _outlook(result: Result) -> Iterator[Listing]:
+    assert result.scenario
+    rows = {(row["policy"], row["subject"], row["metric"]): row for row in result.metrics.to_dicts()}
+    system, years = result.scenario.headline, result.scenario.horizon / 8760
+    wanted = {
+        "Chance of no outage": (system, "reliability"),
+        "Time at full output": (system, "availability"),
+        "Lost output, full hours": (system, "lost_output"),
+        money_title("Cost", result.scenario): ("total", "cost_rate"),
+    }
+    cells = [
+        [
+            label,
+            *(with_margin(in_total(rows[side, subject, metric], years)) for side in ("without", "with")),
+            with_margin(in_total(rows["with", subject, f"{metric}_change"], years), sign="+"),
+        ]
+        for label, (subject, metric) in wanted.items()
+        if subject and (subject == system or rows["with", subject, metric]["mean"])
+    ]
+    title = f"The next {duration(result.scenario.horizon)}, {result.info['replications']:,} simulated futures"
+    yield Listing(title, ["", "Without the action", "With it", "Change"], cells)
+
+
 _BY_COMMAND: dict[str, Callable[[Result], Iterator[Listing]]] = {
     "run": _run,
     "analyse": _analyse,
@@ -167,4 +200,5 @@ _BY_COMMAND: dict[str, Callable[[Result], Iterator[Listing]]] = {
     "schemes": _schemes,
     "compare": _compare,
     "optimise": _optimise,
+    "outlook": _outlook,
 }

@@ -93,3 +93,11 @@ def in_mm3(row: Row) -> Row:
         return row
     scaled = {key: value / 1e6 for key, value in row.items() if isinstance(value, float)}
     return {**row, **scaled, "unit": row["unit"].replace("m3", "Mm³")}
+
+
+def in_total(row: Row, years: float) -> Row:
+    """A yearly figure as the total over so many years; any other row as it is."""
+    if not row["unit"].endswith("/yr"):
+        return row
+    scaled = {key: value * years for key, value in row.items() if isinstance(value, float)}
+    return {**row, **scaled, "unit": row["unit"].removesuffix("/yr")}

@@ -101,7 +101,7 @@ def read_moment(value: object) -> datetime.datetime:
     return moment
 
 
-def listed(value: object) -> object:
+def listed(value: object) -> Any:
     """One name may stand for a list of one."""
     return [value] if isinstance(value, str | int) else value
 

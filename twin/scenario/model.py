@@ -26,6 +26,7 @@ from twin.scenario.fields import (
 from twin.scenario.policies import Outage, Policy, Task
 from twin.scenario.resources import Crew, Spare
 from twin.scenario.seasons import Season, Store
+from twin.scenario.state import State, UnitState
 from twin.scenario.structure import Structure
 
 TOTAL = "total"
@@ -54,6 +55,7 @@ class Scenario(Section):
     energy_price: EnergyPrice = 0.0
     seasons: dict[Name, Season] = Field(default_factory=dict)
     storage: dict[Name, Store] = Field(default_factory=dict)
+    state: State | None = None
     outages: tuple[Outage, ...] = ()
     policies: dict[Name, Policy] = Field(default_factory=dict, max_length=limits.POLICIES)
 
@@ -106,6 +108,13 @@ class Scenario(Section):
     @cached_property
     def months(self) -> list[calendar.Month]:
         return calendar.months(self.start, self.horizon)
+
+    @cached_property
+    def unit_states(self) -> dict[str, UnitState]:
+        """A unit's own entry takes the place of its equipment's."""
+        given = self.state.units if self.state else {}
+        names = sorted(given, key=lambda name: name not in self.equipment)
+        return {unit: given[name] for name in names for unit in self.units_in([name])}
 
     def stores_of(self, unit: str) -> list[str]:
         """The stores for which the unit moves gas."""

@@ -19,6 +19,7 @@ from twin.scenario.model import Scenario
 from twin.scenario.names import Names, entries
 from twin.scenario.overrides import for_policy, overridden
 from twin.scenario.season_checks import season_faults
+from twin.scenario.state_checks import state_faults
 from twin.scenario.structure import Structure
 from twin.scenario.task_checks import task_faults
 
@@ -96,6 +97,7 @@ def _read(document: Document, found: list[Problem]) -> Scenario | None:
 
 def _whole_plant_problems(scenario: Scenario) -> list[Problem]:
     faults = [*checks.plant_faults(scenario), *task_faults(scenario), *season_faults(scenario)]
+    faults += state_faults(scenario)
     return [scenario.document.problem(*fault) for fault in faults]
 
 

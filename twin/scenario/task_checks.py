@@ -12,7 +12,7 @@ def task_faults(scenario: Scenario) -> Faults:
     home: KeyPath = ("policies", scenario.policy)
     for path, outages in (((), scenario.outages), (home, policy.outages)):
         for place, outage in enumerate(outages):
-            if outage.date < scenario.start:
+            if outage.date < scenario.start and not scenario.state:
                 yield (
                     (*path, "outages", place, "date"),
                     f"is before the scenario's start, {scenario.start:%Y-%m-%d}",

@@ -145,6 +145,9 @@ class Block:
         if live is not self.live or need != self.meter.need:
             self.live, self.runs_all = live, live and not self.decides
             self.meter.read(self.clock._now, self.output, need)
+            for unit in self.units if live else ():
+                if unit.pace and not unit.called:
+                    unit.stand_by(self.reserve_pace, wanted=False)  # no longer at a warm parent's pace
             self.refresh()
         if not live:
             for member in self.members:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from twin.results.totals import REPAIR
+from twin.results.totals import REPAIR, WAITING
 from twin.scenario.equipment import FailureMode
 from twin.scenario.laws import Law
 from twin.scenario.work import Work
@@ -39,14 +39,22 @@ class Job(Cause):
         plant = unit.plant
         self.crew: Crew | None = plant.crews[work.crew] if work.crew else None
         self.shelf: Shelf | None = plant.shelves[work.spare] if work.spare else None
-        self.cost = work.cost
+        self.cost, self.duration = work.cost, duration
         self.durations = plant.streams.durations(duration, unit.name, name, "work")
         if self.crew:
             self.travels = plant.streams.durations(self.crew.spec.travel, unit.name, name, "travel")
         if self.shelf:
             self.leads = plant.streams.durations(self.shelf.spec.lead, unit.name, name, "lead")
-        self.work_left = self.queued_at = 0.0
-        self.interrupted = False
+        self.work_left = self.work_in_all = self.queued_at = 0.0
+        self.interrupted = self.team_is_there = False
+
+    def work_done(self) -> float:
+        unit, now = self.unit, self.unit.clock.now
+        done = self.work_in_all - self.work_left
+        if not self.crew:
+            return done + (now - self.queued_at) * (unit.state != WAITING)
+        teams = (team for team in self.crew.teams if team.job is self and not team.travelling)
+        return done + sum(team.hours_until(now) for team in teams)
 
     def take_part(self) -> None:
         """The spare part has come."""

@@ -18,29 +18,37 @@ class CommonCause:
         self.plant, self.name, self.spec = plant, name, spec
         self.alarm = plant.clock.alarm()
         self.strikes = 0
+        self.active, self.since = False, plant.clock.now
+        self.calms = plant.streams.durations(spec.life, name, "life")
+        self.repairs = plant.streams.durations(spec.repair, name, "work")
+        self.alarm.set(self.since + next(self.calms))
         plant.clock.process(self.live())
 
     def reach_units(self) -> None:
         units = sorted(self.plant.scenario.units_in(self.spec.units))
         self.holds = [Cause(self.plant.units[unit], self.name) for unit in units]
 
+    def open_with(self, active: bool, hours_left: float) -> None:
+        self.active = active
+        self.alarm.set(hours_left)
+        for hold in self.holds if active else ():
+            hold.unit.hold(hold)
+
     def live(self) -> ProcessGenerator:
         plant, clock = self.plant, self.plant.clock
-        calms = plant.streams.durations(self.spec.life, self.name, "life")
-        repairs = plant.streams.durations(self.spec.repair, self.name, "work")
         while True:
-            self.alarm.set(clock.now + next(calms))
             yield self.alarm.wait()
-            self.strikes += 1
-            plant.ledger.pay("repair", self.spec.cost, clock.now)
-            for hold in self.holds:
-                hold.unit.hold(hold)
-
-            self.alarm.set(clock.now + next(repairs))
-            yield self.alarm.wait()
-            plant.jobs_done += 1
-            for hold in self.holds:
-                hold.unit.release(hold)
+            self.active, self.since = not self.active, clock.now
+            if self.active:
+                self.strikes += 1
+                plant.ledger.pay("repair", self.spec.cost, clock.now)
+                for hold in self.holds:
+                    hold.unit.hold(hold)
+            else:
+                plant.jobs_done += 1
+                for hold in self.holds:
+                    hold.unit.release(hold)
+            self.alarm.set(clock.now + next(self.repairs if self.active else self.calms))
 
     def totals(self) -> dict[str, float]:
         return {"strikes": self.strikes}

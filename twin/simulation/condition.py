@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from simpy.events import ProcessGenerator
 
 from twin.scenario import policies
+from twin.scenario.opening import calendar_offset
 from twin.simulation.curves import standard_normal
 from twin.simulation.task import Task
 
@@ -30,9 +31,10 @@ class ConditionTask(Task):
         unit, plant = self.unit, self.unit.plant
         intervals = plant.streams.durations(spec.every, unit.name, self.name, "every")
         errors = plant.streams.hazards(unit.name, self.name, "error")
-        date = 0.0
+        date = calendar_offset(plant.scenario)
         while True:
-            date += next(intervals)
+            if (date := date + next(intervals)) < 0:
+                continue
             self.date_alarm.set(date)
             yield self.date_alarm.wait()
             plant.ledger.pay("inspection", spec.cost, date)

@@ -14,6 +14,7 @@ from twin.simulation.clock import Clock
 from twin.simulation.common_cause import CommonCause
 from twin.simulation.crew import Crew
 from twin.simulation.ledger import Ledger
+from twin.simulation.opening import take_state
 from twin.simulation.periods import by_month
 from twin.simulation.planner import Planner
 from twin.simulation.seasons import Seasons
@@ -66,6 +67,8 @@ class Plant:
             self.units[name].planner = Planner(self.units[name], tasks)
 
         self.opening = True
+        if scenario.state:
+            take_state(self)
         if self.seasons:
             self.seasons.begin()
         for block in self.blocks:

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 from simpy.events import ProcessGenerator
 
+from twin.scenario.opening import season_windows
+
 if TYPE_CHECKING:
     from twin.simulation.plant import Plant
 
@@ -18,8 +20,10 @@ class Seasons:
         luck = {name: plant.streams.hazards(name, "date") for name in self.specs}
         self.nominal = plant.scenario.season_starts
         self.begins = [
-            hours + (self.specs[name].spread and self.specs[name].spread * (2 * exp(-next(luck[name])) - 1))
-            for hours, name in self.nominal
+            earliest + (latest - earliest) * exp(-next(luck[name]))
+            for (earliest, latest), (_, name) in zip(
+                season_windows(plant.scenario), self.nominal, strict=True
+            )
         ]
         self.place = sum(begins <= plant.clock.now for begins in self.begins) - 1
         self.blocks = sorted({block for season in self.specs.values() for block in season.need} | {

@@ -48,9 +48,12 @@ class Shelf:
         self.used += 1
         self.plant.ledger.pay("parts", self.spec.cost, now)
         (self.repairs if job.is_repair else self.tasks).append(job)
-        heappush(self.deliveries, now + next(job.leads))
-        self.alarm.set(self.deliveries[0])
+        self.expect(now + next(job.leads))
         self._mark()
+
+    def expect(self, delivery: float) -> None:
+        heappush(self.deliveries, delivery)
+        self.alarm.set(self.deliveries[0])
 
     @property
     def has_one_to_spare(self) -> bool:

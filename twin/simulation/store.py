@@ -10,6 +10,7 @@ from simpy.events import ProcessGenerator
 
 from twin.scenario import seasons
 from twin.scenario.calendar import opens_campaign
+from twin.scenario.opening import opening_level
 from twin.simulation.clock import TICK
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ class Store:
     def __init__(self, plant: Plant, name: str, spec: seasons.Store) -> None:
         self.plant, self.clock, self.name, self.spec = plant, plant.clock, name, spec
         self.alarm = plant.clock.alarm()
-        self.level, self.since = spec.initial, plant.clock.now
+        self.level, self.since = opening_level(plant.scenario, name), plant.clock.now
         self.rate = self.flow = 0.0
         """Into the store, m³/h: the season's at full output, and the present one."""
         self.injected = self.withdrawn = 0.0

@@ -10,6 +10,7 @@ from simpy.events import ProcessGenerator
 
 from twin.results.totals import MAINTENANCE
 from twin.scenario import policies
+from twin.scenario.opening import calendar_offset
 from twin.simulation.causes import Job, Mode
 from twin.simulation.clock import TICK
 from twin.simulation.wear import Part
@@ -36,10 +37,16 @@ class Task(Job):
         )
         place, units = plant.scenario.turns[name][unit.name], len(plant.scenario.turns[name])
         # Marks are dates, or the unit's running hours.
-        self.last_mark = 0.0
-        self.mark = inf if spec.above else spec.first_interval(next(self.intervals), place, units)
+        self.last_mark = (
+            calendar_offset(plant.scenario) * bool(spec.every) if self.by_calendar else unit.running_hours()
+        )
+        self.mark = (
+            inf if spec.above else self.last_mark + spec.first_interval(next(self.intervals), place, units)
+        )
         self.date_alarm, self.deadline_alarm = plant.clock.alarm(), plant.clock.alarm()
         if self.by_calendar:
+            while self.mark < 0:
+                self.last_mark, self.mark = self.mark, self.mark + next(self.intervals)
             self.date_alarm.set(self.mark)
             plant.clock.process(self.follow_calendar())
         if spec.defer:
@@ -125,7 +132,7 @@ class Task(Job):
         self.begun, self.due, self.early = True, False, False
         self.ordered = self.has_part = False
         self.count += 1
-        self.work_left = next(self.durations)
+        self.work_left = self.work_in_all = next(self.durations)
         self.unit.plant.ledger.pay("task", self.cost, self.clock.now)
         self.unit.stop_for(self, MAINTENANCE, "task")
 

@@ -37,7 +37,10 @@ class Team:
 
     def take(self, job: Job) -> None:
         self.job, self.since, self.departure = job, self.clock._now, self.crew.departures
-        if travel := next(job.travels):
+        if job.team_is_there:
+            job.team_is_there = False
+            self.arrive(job)
+        elif travel := next(job.travels):
             self.travelling, rota = True, self.rota
             # A team that arrives as its shift ends does not stop a unit for the night.
             self.alarm.set(rota.opens(rota.done_at(self.since, travel)) if rota else self.since + travel)
@@ -71,11 +74,16 @@ class Team:
         if crew.repairs or crew.tasks or crew.plant.log:
             crew.plant.busy_crews.append(crew)
 
+    def hours_until(self, now: float) -> float:
+        """Worked since the last booking."""
+        rota = self.rota
+        return rota.hours_until(now) - rota.hours_until(self.since) if rota else now - self.since
+
     def book_time(self) -> None:
         if not self.job:
             return
         crew, since, now = self.crew, self.since, self.clock._now
-        hours = self.rota.hours_until(now) - self.rota.hours_until(since) if self.rota else now - since
+        hours = self.hours_until(now) if self.rota else now - since
         crew.worked += hours
         if not self.travelling:
             self.job.work_left = max(self.job.work_left - hours, 0.0)

@@ -56,6 +56,8 @@ class Unit:
         self.alarm = plant.clock.alarm()
         self.state, self.since = STANDBY, plant.clock.now
         self.hours = [0.0] * len(STATES)
+        if state := plant.scenario.unit_states.get(name):
+            self.hours[RUNNING] = state.hours_run
         self.fit, self.called = True, False
         self.age = self.pace = self.blame_mark = 0.0
         self.cause: Cause | None = None
@@ -171,7 +173,8 @@ class Unit:
     def trip(self, job: Job) -> None:
         self.job = job
         job.count += 1
-        job.work_left = next(job.durations)
+        job.work_left = job.work_in_all = next(job.durations)
+        job.queued_at = self.clock._now
         if job.cost:
             self.plant.ledger.pay("repair", job.cost, self.clock._now)
         if self.planner:
@@ -191,6 +194,7 @@ class Unit:
 
     def work_alone(self, job: Job) -> None:
         job.begin()
+        job.queued_at = self.since
         self.alarm.set(self.since + job.work_left)
 
     def finish_job(self) -> None:
@@ -225,7 +229,7 @@ class Unit:
             cause.count += 1
             if self.planner:
                 self.planner.call_off()
-            self.enter(REPAIR, cause, 0.0, "failure")
+            self.enter(REPAIR, cause, 0.0, "held" if self.plant.opening else "failure")
             self.alarm.cancel()
 
     def release(self, cause: Cause) -> None:

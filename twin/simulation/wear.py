@@ -22,11 +22,11 @@ class Part(Job):
         super().__init__(unit, name, spec, spec.repair or NO_TIME)
         self.spec, self.exponent = spec, spec.exponent
         self.watchers: list[Task] = []
-        law = Lognormal.model_construct(mean=1.0, sd=spec.spread)
+        self.speed_law = law = Lognormal.model_construct(mean=1.0, sd=spec.spread)
         self.speeds = (
             unit.plant.streams.durations(law, unit.name, name, "speed") if spec.spread else repeat(1.0)
         )
-        self.born = 0.0
+        self.born = unit.running_hours()
         self.restore(1.0)
 
     def restore(self, share: float) -> None:

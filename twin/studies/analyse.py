@@ -14,6 +14,7 @@ from twin.results.wording import counted
 from twin.scenario.errors import InputError, unknown
 from twin.scenario.reader import Overrides, Source, load
 
+UNIT_TYPES = schemes.UNIT_TYPES
 _METHODS = {"subject": pl.String, "metric": pl.String, "method": pl.String, "exact": pl.Boolean}
 _GAPS = {"subject": pl.String, "reason": pl.String}
 

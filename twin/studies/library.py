@@ -1,12 +1,17 @@
 """Listing, copying and checking scenarios."""
 
+import copy
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from twin.scenario.document import put
 from twin.scenario.errors import InputError, Problem, unknown
+from twin.scenario.fields import listed
 from twin.scenario.model import Scenario
-from twin.scenario.reader import Overrides, Source, bundled, load
+from twin.scenario.reader import Overrides, Source, build, bundled, load
+from twin.scenario.writer import as_yaml
 
 if TYPE_CHECKING:
     import polars as pl
@@ -54,6 +59,38 @@ def check(scenario: Source, *, set: Overrides = None) -> list[Problem]:
     except InputError as error:
         return list(error.problems)
     return []
+
+
+def copy_policy(scenario: Source, name: str, *, like: str | None = None, set: Overrides = None) -> Scenario:
+    """The scenario with one more policy. Paths in `set` that begin `tasks.` change the copy's tasks;
+    any other becomes an override of that policy alone."""
+    whole = load(scenario)
+    policies = {
+        key: value or {} for key, value in (whole.document.data.get("policies") or {whole.policy: {}}).items()
+    }
+    if name in policies:
+        raise InputError(Problem(f"there is a policy named {name!r} already", key="name"))
+    like = whole.under(like).policy
+    new = {key: copy.deepcopy(value) for key, value in policies[like].items() if key != "description"}
+    for path, value in (set or {}).items():
+        if not path.startswith("tasks."):
+            new.setdefault("set", {})[path] = value
+            continue
+        try:
+            put({"tasks": new.setdefault("tasks", {})}, path, value)
+        except ValueError as error:
+            raise InputError(Problem(str(error), key=path)) from None
+    for task in new.get("tasks", {}).values():
+        if isinstance(task, dict) and task.get("includes"):
+            dropped = policies[like].get("tasks", {}).keys() - new["tasks"].keys()
+            task["includes"] = [lesser for lesser in listed(task["includes"]) if lesser not in dropped]
+    data = whole.document.data | {"policies": policies | {name: new}}
+    return build(replace(whole.document, data=data))
+
+
+def dumps(scenario: Scenario) -> str:
+    """YAML that reads back as this scenario, with the comments of its file."""
+    return as_yaml(scenario)
 
 
 def schema() -> dict[str, Any]:

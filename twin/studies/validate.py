@@ -73,6 +73,8 @@ def validate(
 
 def _settled(plant: Scenario, solution: Solution) -> Scenario:
     """The plant with a warm-up long enough for the formulas, as far as that is affordable."""
+    if plant.state:
+        return plant
     per_hour = max(expected_events(plant), 1.0) / (plant.horizon + plant.warmup)
     affordable = min(
         max(5 * plant.horizon, 10_000 / per_hour),
@@ -99,12 +101,14 @@ def _checks(solution: Solution, estimator: Estimator, plant: Scenario) -> pl.Dat
     for place, figure in sorted(figures.items()):
         formula = figure.value or 0.0
         twin, se, low, high = (float(column[place]) for column in usual)
+        if formula == twin == 0:
+            continue  # what cannot happen proves nothing
         basis, metric = figure.basis, estimator.metrics[place]
         size = abs(1 - formula if metric.form == "complement" else formula)
         cut = basis.cycle / plant.horizon
         slack = (_FORMULA_ROUNDING + 2 * cut) * size + 1e-11
         outside = formula < strict.low[place] - slack or formula > strict.high[place] + slack
-        exact = basis.exact and basis.settles_in <= plant.warmup and cut <= _LARGEST_CUT
+        exact = basis.exact and basis.settles_in <= plant.warmup and cut <= _LARGEST_CUT and not plant.state
         too_few = not estimator.certain[place] and (rare[place] or estimator.count < _FEWEST_REPLICATIONS)
         if not exact:
             verdict, reason = "approximation", _why_inexact(basis, cut)

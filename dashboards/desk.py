@@ -1,0 +1,102 @@
+"""What the server holds for all tabs: opened files and studies. A tab's own work stays in its browser."""
+
+import base64
+import hashlib
+import json
+import tempfile
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import twin
+from twin import InputError, Result, Scenario
+from twin.results.folders import is_run
+from twin.scenario.reader import bundled
+from twin.studies.library import DEFAULT_EXAMPLE
+from twin.studies.options import Progress
+
+from .jobs import Job, Jobs, Recent
+
+Request = dict[str, Any]
+"""Names a study and its arguments, as plain data: `panel`, `source`, `policy`, and the study's own."""
+
+
+@dataclass(frozen=True)
+class Opened:
+    key: str
+    label: str
+    scenario: Scenario
+    saved: Result | None = None
+
+
+@dataclass(frozen=True)
+class Study:
+    run: Callable[[Opened, Request, Progress], Result]
+    show: Callable[[Result], Any]
+
+
+def decoded(upload: str) -> bytes:
+    return base64.b64decode(upload.partition(",")[2])
+
+
+class Desk:
+    def __init__(self, source: str | None) -> None:
+        self.jobs, self.studies = Jobs(), dict[str, Study]()
+        self.uploads: Recent[Opened] = Recent(50)
+        self.examples = list(twin.list_examples()["name"])
+        self.kept: dict[str, Opened] = {}
+        self.first = source or DEFAULT_EXAMPLE
+        if source and is_run(source):
+            self.first = "given"
+            self.kept["given"] = _from_run("given", Path(source))
+        elif source and (source not in self.examples or Path(source).is_file()):
+            self.first = "given"
+            self.kept["given"] = Opened("given", Path(source).name, twin.load(source))
+
+    def choices(self) -> list[dict[str, str]]:
+        given = [{"value": "given", "label": self.kept["given"].label}] if "given" in self.kept else []
+        return given + [{"value": name, "label": name} for name in self.examples]
+
+    def open(self, key: str) -> Opened:
+        """Only by a key that this server gave out: a browser can name no path."""
+        if key in self.examples and key not in self.kept:
+            self.kept[key] = Opened(key, key, twin.load(bundled()[key]))
+        if opened := self.kept.get(key) or self.uploads.get(key):
+            return opened
+        raise InputError("the server no longer holds that file; open it again")
+
+    def upload(self, names: Sequence[str], contents: Sequence[str]) -> Opened:
+        files = {Path(name).name: decoded(content) for name, content in zip(names, contents, strict=True)}
+        key = hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest()[:24]
+        if "run.json" in files:
+            with tempfile.TemporaryDirectory() as folder:
+                for name in files:
+                    if name.endswith((".json", ".parquet")):
+                        Path(folder, name).write_bytes(files[name])
+                return self.uploads.put(key, _from_run(key, Path(folder)))
+        name = next((name for name in files if name.lower().endswith((".yaml", ".yml"))), next(iter(files)))
+        return self.uploads.put(key, Opened(key, name, twin.loads(files[name], name=name)))
+
+    def keep(self, label: str, scenario: Scenario) -> Opened:
+        key = hashlib.sha256(twin.dumps(scenario).encode()).hexdigest()[:24]
+        return self.uploads.put(key, Opened(key, label, scenario))
+
+    def watch(self, watcher: Hashable, request: Request) -> Job:
+        study = self.studies[request["panel"]]
+        key = json.dumps(request, sort_keys=True)
+        return self.jobs.watch(
+            watcher, key, lambda progress: study.run(self.open(request["source"]), request, progress)
+        )
+
+    def warm_up(self) -> None:
+        """Begin the first page's study, so that it is there when the browser is."""
+        opened = self.open(self.first)
+        self.watch("start", {"panel": "results", "source": opened.key, "policy": opened.scenario.policy})
+
+
+def _from_run(key: str, folder: Path) -> Opened:
+    saved = twin.open_run(folder)
+    if not saved.scenario:
+        raise InputError(f"this run of {saved.command!r} holds no scenario to open")
+    return Opened(key, f"{saved.scenario.name} (saved run)", saved.scenario, saved)

@@ -1,0 +1,289 @@
+"""Monitor: watch one simulated history, and step in."""
+
+import datetime
+import json
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
+
+import twin
+from twin import InputError, Result, Scenario
+from twin.presentation import timeline_charts
+from twin.results import scenes
+from twin.results.digest import Listing
+from twin.results.listings import listings
+from twin.scenario.opening import repairs_of
+from twin.studies.options import Progress
+
+from . import mimic, parts
+from .desk import Desk, Opened, Request, Study
+from .jobs import Recent
+from .panels import ask, panel
+
+_SPEEDS = {"1": "2 h a second", "12": "1 day a second", "84": "1 week a second", "365": "1 month a second"}
+_WINDOWS = {"168": "1 week", "720": "30 days", "2190": "3 months", "8760": "1 year"}
+_GANTT_UNITS, _EVENTS = 48, 12
+_EVENT_WORDS = {
+    "failure": "fails",
+    "task": "task begins",
+    "work": "work begins",
+    "run": "runs",
+    "start": "starts",
+}
+_EVENT_WORDS |= {"stop": "stops", "fit": "fit again", "held": "kept down", "interrupted": "task interrupted"}
+
+# The clock moves on only once the last moment is drawn, so a slow server slows the play and loses nothing.
+_TICK = """(_, playing, speed, clock, drawn, end) => {
+    if (!playing || !clock || drawn !== clock.time || clock.time >= end) return dash_clientside.no_update;
+    return {...clock, time: Math.min(clock.time + Number(speed), end)};
+}"""
+
+
+def layout(desk: Desk, opened: Opened, policy: str) -> Any:
+    plant, keep = opened.scenario.under(policy), parts.remembered(opened.key)
+    if not plant.equipment:
+        return parts.hint("This scenario has no equipment to watch.")
+    controls = html.Div(
+        [
+            html.Div([html.Strong(id="now"), html.Small("simulated")], className="clock"),
+            dmc.Button("Play", id="play", w=84),
+            dmc.Button("Next event", id="step", variant="default"),
+            parts.select("speed", "Speed", parts.labelled(_SPEEDS), "12", w=170, **keep),
+            parts.select("window", "Window", parts.labelled(_WINDOWS), "2190", w=120, **keep),
+            dmc.Slider(
+                id="scrub",
+                min=0,
+                max=plant.horizon,
+                step=1,
+                value=0,
+                label=None,
+                thumbLabel="Time",
+                flex=1,
+                pb=26,
+            ),
+        ],
+        className="card row",
+    )
+    act = parts.card(
+        parts.select("act-unit", "Unit", _units(plant), searchable=True, limit=100),
+        parts.select("act-kind", "Action", []),
+        dmc.NumberInput(id="act-hours", label="Hours of the stop", value=48, hideControls=True),
+        parts.row(dmc.Button("Do it now", id="act"), dmc.Button("Undo", id="undo", variant="default")),
+        html.Div(id="act-problems"),
+        title="Step in, while paused",
+        kind="stack",
+    )
+    events = parts.card(html.Div(id="events"), title="Latest events")
+    return [
+        dcc.Store(id="clock", storage_type="session"),
+        dcc.Store(id="drawn"),
+        dcc.Store(id="playing", data=False),
+        dcc.Interval(id="tick", interval=500),
+        controls,
+        html.Div(
+            [
+                html.Div(
+                    [
+                        parts.card(html.Div(id="mimic"), title="Plant"),
+                        panel("outlook", opened.key),
+                        history_card(),
+                    ],
+                    className="stack",
+                ),
+                html.Div(
+                    [
+                        parts.card(
+                            html.Div(id="gauges"),
+                            title="Teams, stock and season" if plant.seasons else "Teams and stock",
+                        ),
+                        act,
+                        events,
+                    ],
+                    className="stack",
+                ),
+            ],
+            className="with-side",
+        ),
+    ]
+
+
+def history_card() -> html.Div:
+    graphs = (
+        dcc.Graph(id=name, config=parts.GRAPH | {"responsive": False, "displayModeBar": False})
+        for name in ("output", "gantt")
+    )
+    return parts.card(*graphs, kind="chart")
+
+
+def _units(plant: Scenario) -> list[str]:
+    """Those of the system first."""
+    inside = [name for name in plant.structure.within(plant.headline or "") if name in plant.equipment_of]
+    return list(dict.fromkeys([*inside, *plant.equipment_of]))
+
+
+def _actions(clock: Request) -> list[twin.Action]:
+    return [twin.Action(*action) for action in clock["actions"]]
+
+
+def _outlook(opened: Opened, request: Request, progress: Progress) -> Result:
+    return twin.outlook(
+        opened.scenario, _actions(request), policy=request["policy"], replications=400, progress=progress
+    )
+
+
+def _show_outlook(result: Result) -> list[Any]:
+    return [
+        parts.card(parts.table(one), *map(parts.hint, result.notes), title=one.title)
+        for one in listings(result)
+    ]
+
+
+def _date(plant: Scenario, hours: float) -> str:
+    return f"{plant.start + datetime.timedelta(hours=hours):%Y-%m-%d %H:%M}"
+
+
+def _picture(history: Result, time: float, width: float) -> tuple[Any, ...]:
+    """Only the window in view goes to the browser."""
+    plant, events, outputs = history.scenario, history["events"], history["outputs"]
+    assert plant
+    scene, window = scenes.scene_at(events, outputs, time), (max(time - width, 0.0), max(time, 1e-3))
+    latest = [
+        [
+            _date(plant, row["time"])[5:],
+            row["unit"],
+            ": ".join(filter(None, [_EVENT_WORDS[row["event"]], row["cause"]])),
+        ]
+        for row in scenes.settled_events(events, time, _EVENTS).to_dicts()
+    ]
+    return (
+        _date(plant, time),
+        mimic.diagram(plant, scene),
+        mimic.gauges(plant, scene),
+        parts.table(Listing("", ["When", "Unit", "Event"], latest, words=3))
+        if latest
+        else parts.hint("None yet."),
+        timeline_charts.output(outputs, plant.headline, plant.start, window) if plant.headline else {},
+        {} if plant.headline else {"display": "none"},
+        timeline_charts.gantt(events, _units(plant)[:_GANTT_UNITS], plant.start, window),
+    )
+
+
+def register(app: Dash, desk: Desk) -> None:
+    desk.studies["outlook"] = Study(_outlook, _show_outlook)
+    histories: Recent[Result] = Recent(12)
+
+    def history_of(clock: Request) -> Result:
+        key = json.dumps([clock["source"], clock["policy"], clock["actions"]])
+        return histories.get(key) or histories.put(
+            key, twin.watch(desk.open(clock["source"]).scenario, _actions(clock), policy=clock["policy"])
+        )
+
+    app.clientside_callback(
+        _TICK,
+        Output("clock", "data", allow_duplicate=True),
+        Input("tick", "n_intervals"),
+        *(
+            State(*prop)
+            for prop in (
+                ("playing", "data"),
+                ("speed", "value"),
+                ("clock", "data"),
+                ("drawn", "data"),
+                ("scrub", "max"),
+            )
+        ),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        "(clicks) => { const on = clicks % 2 === 1; return [on, on ? 'Pause' : 'Play', on, on]; }",
+        *(
+            Output(*prop)
+            for prop in (("playing", "data"), ("play", "children"), ("act", "disabled"), ("undo", "disabled"))
+        ),
+        Input("play", "n_clicks"),
+    )
+
+    @app.callback(
+        Output("act-kind", "data"),
+        Output("act-kind", "value"),
+        Input("act-unit", "value"),
+        State("open", "data"),
+    )
+    def offer(unit: str, now: dict[str, str]) -> tuple[Any, str]:
+        plant = desk.open(now["source"]).scenario.under(now["policy"])
+        kinds = {f"trip/{mode}": f"Trip: {mode}" for mode in repairs_of(plant, unit)}
+        kinds |= {f"maintain/{task}": f"Maintenance: {task}" for task in plant.tasks_of.get(unit, ())}
+        kinds["maintain/"] = "Maintenance: stop for some hours"
+        return parts.labelled(kinds), next(iter(kinds))
+
+    app.clientside_callback(
+        "(kind) => kind === 'maintain/' ? 'block' : 'none'",
+        Output("act-hours", "display"),
+        Input("act-kind", "value"),
+    )
+
+    @app.callback(
+        *(Output(name, "children") for name in ("now", "mimic", "gauges", "events")),
+        Output("output", "figure"),
+        Output("output", "style"),
+        Output("gantt", "figure"),
+        Output("drawn", "data"),
+        Output("clock", "data"),
+        Output("scrub", "value"),
+        Output("act-problems", "children"),
+        Input("clock", "data"),
+        Input("scrub", "value"),
+        Input("window", "value"),
+        *(Input(button, "n_clicks") for button in ("step", "act", "undo")),
+        *(State(name, "value") for name in ("act-unit", "act-kind", "act-hours")),
+        State("open", "data"),
+    )
+    def draw(before: Request | None, scrubbed: float, width: str, *rest: Any) -> tuple[Any, ...]:
+        *_, unit, kind, hours, now = rest
+        mine = {key: now[key] for key in ("source", "policy", "visit")}
+        clock, trouble = dict(before or {}), None
+        try:
+            horizon = desk.open(now["source"]).scenario.under(now["policy"]).horizon
+            if not mine.items() <= clock.items():
+                clock = mine | {"time": min(float(width), horizon / 2), "actions": []}
+                ask("outlook", now["source"], None)
+            history = history_of(clock)
+        except InputError as error:
+            return no_update, parts.problems(error.problems), *[no_update] * 9
+        if ctx.triggered_id == "scrub":
+            clock["time"] = float(scrubbed)
+        elif ctx.triggered_id == "step":
+            clock["time"] = scenes.next_event(history["events"], clock["time"]) or horizon
+        elif ctx.triggered_id in ("act", "undo"):
+            try:
+                changed = _undone(clock) if ctx.triggered_id == "undo" else _acted(clock, unit, kind, hours)
+                clock, history = changed, history_of(changed)
+                ask(
+                    "outlook",
+                    now["source"],
+                    {"policy": now["policy"], "actions": clock["actions"]} if clock["actions"] else None,
+                )
+            except InputError as error:
+                trouble = parts.problems(error.problems)
+        moved = no_update if clock == before else clock
+        return *_picture(history, clock["time"], float(width)), clock["time"], moved, clock["time"], trouble
+
+
+def _acted(clock: Request, unit: str, kind: str, hours: Any) -> Request:
+    """Actions later than this moment belong to a future that will no longer happen."""
+    verb, _, cause = kind.partition("/")
+    earlier = [action for action in clock["actions"] if action[0] < clock["time"]]
+    action = [
+        clock["time"],
+        unit,
+        verb,
+        cause or None,
+        hours if not cause and isinstance(hours, int | float) else None,
+    ]
+    return clock | {"actions": [*earlier, action], "time": clock["time"] + 0.001}
+
+
+def _undone(clock: Request) -> Request:
+    *earlier, last = clock["actions"] or [[clock["time"]]]
+    return clock | {"actions": earlier, "time": last[0]}

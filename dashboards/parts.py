@@ -1,0 +1,101 @@
+"""The pieces that pages are made of. Users' text only ever goes in as text."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+import plotly.graph_objects as go
+from dash import dcc, html
+
+from twin import Result
+from twin.presentation import gallery, style
+from twin.results import digest
+from twin.results.digest import Listing
+from twin.results.listings import listings
+
+GRAPH: Any = style.CONFIG | {"displayModeBar": "hover", "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+
+
+def card(*children: Any, title: str = "", kind: str = "", **props: Any) -> html.Div:
+    return html.Div([*([html.H2(title)] if title else []), *children], className=f"card {kind}", **props)
+
+
+def row(*children: Any) -> html.Div:
+    return html.Div(list(children), className="row")
+
+
+def hint(words: str) -> html.P:
+    return html.P(words, className="hint")
+
+
+def problems(messages: Iterable[object]) -> html.Div:
+    return html.Div(
+        [html.P(str(message)) for message in list(messages)[:12]], className="problem", role="alert"
+    )
+
+
+def graph(figure: go.Figure, **props: Any) -> dcc.Graph:
+    return dcc.Graph(figure=figure, config=GRAPH, style={"height": figure.layout.height}, **props)
+
+
+def charts(figures: Iterable[go.Figure]) -> html.Div:
+    return html.Div([card(graph(figure), kind="chart") for figure in figures], className="pairs")
+
+
+def table(listing: Listing) -> html.Table:
+    def cells(tag: Any, texts: Sequence[str]) -> html.Tr:
+        return html.Tr(
+            [tag(text, className="words" * (place < listing.words)) for place, text in enumerate(texts)]
+        )
+
+    return html.Table(
+        [
+            html.Thead(cells(html.Th, listing.headings)),
+            html.Tbody([cells(html.Td, texts) for texts in listing.rows]),
+        ]
+    )
+
+
+def tables(found: Iterable[Listing]) -> html.Div:
+    def is_wide(listing: Listing) -> bool:
+        return (
+            sum(max(map(len, column)) + 3 for column in zip(listing.headings, *listing.rows, strict=True))
+            > 84
+        )
+
+    return html.Div(
+        [card(table(one), title=one.title, kind="wide" * is_wide(one)) for one in found], className="pairs"
+    )
+
+
+def verdict(result: Result) -> list[Any]:
+    words = result.info.get("verdict") or digest.in_brief(result)
+    notes = [html.Div([html.P(note) for note in result.notes], className="note")] if result.notes else []
+    return [hint(digest.heading(result)), *([html.P(words, className="verdict")] if words else []), *notes]
+
+
+def assumptions(result: Result) -> list[Any]:
+    lines = result.scenario.assumptions if result.scenario else ()
+    return [card(html.Ul([html.Li(line) for line in lines]), title="Assumed, not measured")] if lines else []
+
+
+def whole(result: Result) -> list[Any]:
+    """A result as `twin report` presents it."""
+    return [*verdict(result), charts(gallery.charts(result)), tables(listings(result)), *assumptions(result)]
+
+
+def remembered(key: str) -> dict[str, Any]:
+    """Props that keep what was entered over a reload, for this tab and this key."""
+    return {"persistence": key, "persistence_type": "session"}
+
+
+def select(id: Any, label: str, choices: Iterable[Any], value: Any = None, **props: Any) -> Any:
+    data = [choice if isinstance(choice, dict) else {"value": choice, "label": choice} for choice in choices]
+    first = data[0]["value"] if data else None
+    return dmc.Select(
+        id=id, label=label, data=data, value=first if value is None else value, allowDeselect=False, **props
+    )
+
+
+def labelled(labels: dict[str, str]) -> list[dict[str, str]]:
+    return [{"value": value, "label": label} for value, label in labels.items()]

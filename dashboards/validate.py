@@ -1,0 +1,52 @@
+"""Validate: the twin against the formulas, and the ranking of connection schemes."""
+
+from typing import Any
+
+from dash import Dash, Input, Output, html
+
+import twin
+from twin import Result
+from twin.presentation import gallery
+from twin.results.listings import listings
+from twin.studies.analyse import UNIT_TYPES
+from twin.studies.options import Progress
+
+from . import parts
+from .desk import Desk, Opened, Request, Study
+from .panels import panel
+
+
+def layout(desk: Desk, opened: Opened, policy: str) -> Any:
+    types = parts.labelled({name: f"{name} (ν = {nu})" for name, nu in UNIT_TYPES.items()})
+    choice = parts.row(
+        parts.select("unit-type", "Unit type", types, "GTN-16", w=240, **parts.remembered("type")),
+        parts.select("scheme-teams", "Repair teams", ["1", "2", "3"], w=110, **parts.remembered("teams")),
+    )
+    return [
+        panel("validate", opened.key, {"policy": policy}),
+        parts.card(choice, title="Which connection scheme suits a unit type?"),
+        html.Div(id="schemes", className="stack"),
+    ]
+
+
+def register(app: Dash, desk: Desk) -> None:
+    desk.studies["validate"] = Study(_run, _show)
+
+    @app.callback(Output("schemes", "children"), Input("unit-type", "value"), Input("scheme-teams", "value"))
+    def rank(unit_type: str, teams: str) -> list[Any]:
+        result = twin.rank_schemes(unit_type, teams=int(teams))
+        (figure,), (listing,) = gallery.charts(result), listings(result)
+        both = [parts.card(parts.graph(figure), kind="chart"), parts.card(parts.table(listing))]
+        return [*parts.verdict(result), html.Div(both, className="pairs")]
+
+
+def _run(opened: Opened, request: Request, progress: Progress) -> Result:
+    return twin.validate(opened.scenario, policy=request["policy"], progress=progress)
+
+
+def _show(result: Result) -> list[Any]:
+    checks = [
+        parts.card(html.Div(parts.table(one), className="scrolls"), title=one.title)
+        for one in listings(result)
+    ]
+    return [*parts.verdict(result), parts.charts(gallery.charts(result)), *checks]

@@ -1,0 +1,37 @@
+"""The command that serves the dashboard."""
+
+from typing import Annotated
+
+import typer
+
+from twin.cli.output import say
+
+
+def dashboard(
+    source: Annotated[
+        str | None, typer.Argument(metavar="[SCENARIO|RUN]", help="What to open (default gk1-station-c).")
+    ] = None,
+    host: Annotated[
+        str, typer.Option(help="Any address but this machine's own needs a password.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8050,
+    password: Annotated[
+        str | None, typer.Option(envvar="TWIN_PASSWORD", help="Asked for by the browser, with any user name.")
+    ] = None,
+    allow_host: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Another name by which this server is reached.")
+    ] = None,
+    browser: Annotated[bool, typer.Option(help="Open a browser, when run from a terminal.")] = True,
+) -> None:
+    """Watch the plant, rehearse a decision and see the proof, in the browser."""
+    import sys
+    import webbrowser
+
+    from twin.dashboards.server import serve
+
+    def announce(address: str) -> None:
+        say(f"Station Twin is at {address} (Ctrl-C stops it)")
+        if browser and sys.stdout.isatty():
+            webbrowser.open(address)
+
+    serve(source, host=host, port=port, password=password, names=allow_host or (), announce=announce)

@@ -1,0 +1,153 @@
+"""One replication of the SimPy twin, in which an operator may step in."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+from twin.results.frames import value_frame
+from twin.results.log import Log
+from twin.results.pairs import Pairing
+from twin.results.result import Result
+from twin.results.trajectory import event_frame, output_frame
+from twin.scenario import opening, quantities
+from twin.scenario.errors import InputError, unknown
+from twin.scenario.model import Scenario
+from twin.scenario.reader import Overrides, Source, load
+from twin.simulation.causes import Job
+from twin.simulation.plant import Plant
+from twin.simulation.snapshot import snapshot
+from twin.simulation.task import Task
+from twin.studies.batches import effort
+from twin.studies.options import DEFAULT_SEED, Options, Progress
+from twin.studies.sampling import Sample
+
+_MOST_EVENTS = 1_000_000
+# An action follows all else that happens at its time by this many hours.
+_MOMENT = 1e-4
+WITHOUT, WITH = "without", "with"
+
+
+@dataclass(frozen=True)
+class Action:
+    """At `time` hours, trip a unit by a failure mode, or stop it for a task or for some `hours`."""
+
+    time: float
+    unit: str
+    kind: Literal["trip", "maintain"]
+    cause: str | None = None
+    hours: float | None = None
+
+
+def watch(
+    scenario: Source,
+    actions: Sequence[Action] = (),
+    *,
+    policy: str | None = None,
+    set: Overrides = None,
+    replication: int = 0,
+    seed: int = DEFAULT_SEED,
+) -> Result:
+    """Play one replication with the operator's actions. Tables: `events` and `outputs`."""
+    plant = _with_stops(load(scenario, set=set).under(policy), actions)
+    if effort(plant) > _MOST_EVENTS:
+        raise InputError(
+            f"a trajectory of over {_MOST_EVENTS:,} events is too long to watch; shorten the horizon"
+        )
+    log = Log(plant.equipment_of)
+    twin = Plant(plant, Options(seed=seed).seed, replication, log)
+    _play(twin, actions, plant.horizon)
+    dict(twin.totals())  # closes the logs
+    logs = {(plant.policy, replication): log}
+    tables = {"events": event_frame(logs), "outputs": output_frame(logs)}
+    return Result("watch", plant, value_frame(None, []), tables, {"engine": "simpy", "seed": seed})
+
+
+def outlook(
+    scenario: Source,
+    actions: Sequence[Action],
+    *,
+    horizon: str = "30 d",
+    policy: str | None = None,
+    set: Overrides = None,
+    replication: int = 0,
+    replications: int | None = None,
+    seed: int = DEFAULT_SEED,
+    progress: Progress | None = None,
+) -> Result:
+    """What follows the last action of a watched replication, as the policies "without" and "with" it."""
+    if not actions:
+        raise InputError("an outlook needs an action")
+    base, time = load(scenario, set=set).under(policy), actions[-1].time + 2 * _MOMENT
+    plants, spent = {}, {}
+    for name, taken in ((WITHOUT, actions[:-1]), (WITH, actions)):
+        plant = _with_stops(base, taken)
+        twin = Plant(plant, seed, replication)
+        _play(twin, taken, time)
+        spent[name] = sum(twin.ledger.spent.values())
+        moment = plant.start + datetime.timedelta(hours=time)
+        plants[name] = load(
+            plant, set=opening.starting_at(plant, moment, snapshot(twin)) | {"horizon": horizon}
+        )
+    options = Options(replications, seed=seed, progress=progress)
+    sample = Sample(plants, options, keep=0, first=replication + 1)
+    pairing = Pairing(sample.estimators[WITH], sample.estimators[WITHOUT])
+    sample.listeners.append(lambda batches: pairing.add(batches[WITH], batches[WITHOUT]))
+    metrics = pl.concat([sample.fill().metrics(), pairing.frame(WITH)])
+    price = round(spent[WITH] - spent[WITHOUT])
+    notes = (
+        (f"On top of this, {price:,} {base.currency} was spent as the action began.",) if price > 0 else ()
+    )
+    return Result("outlook", plants[WITH], metrics, {}, sample.info(), notes)
+
+
+def _with_stops(plant: Scenario, actions: Sequence[Action]) -> Scenario:
+    """A stop for some hours is a one-off outage of the policy."""
+    stops = []
+    for action in actions:
+        if action.unit not in plant.equipment_of:
+            raise InputError(unknown("unit", action.unit, plant.equipment_of))
+        if not 0 <= action.time < plant.horizon - 2 * _MOMENT:
+            raise InputError(f"{action.time:g} h is outside the horizon")
+        if action.kind == "maintain" and not action.cause:
+            if not (action.hours and 0 < action.hours <= 10 * quantities.YEAR):
+                raise InputError("name a task, or give the hours of the stop, from above 0 to 87,600")
+            date = plant.start + datetime.timedelta(hours=action.time + _MOMENT)
+            stops.append({"unit": action.unit, "date": str(date), "duration": f"{action.hours} h"})
+    if not stops:
+        return plant
+    own = (plant.document.data.get("policies") or {}).get(plant.policy) or {}
+    return load(plant, set={"policies": {plant.policy: own | {"outages": [*own.get("outages", ()), *stops]}}})
+
+
+def _play(twin: Plant, actions: Sequence[Action], until: float) -> None:
+    for action in actions:
+        if action.time + _MOMENT < twin.clock.now:
+            raise InputError("give the actions in the order of their times")
+        twin.advance(action.time + _MOMENT)
+        _act(twin, action)
+    twin.advance(until)
+
+
+def _act(twin: Plant, action: Action) -> None:
+    unit, scenario = twin.units[action.unit], twin.scenario
+    if not unit.fit:
+        raise InputError(f"{unit.name} is down already")
+    if action.kind == "maintain" and not action.cause:
+        return
+    tripping = action.kind == "trip"
+    names = list(
+        opening.repairs_of(scenario, unit.name) if tripping else scenario.tasks_of.get(unit.name, ())
+    )
+    cause = action.cause or next(iter(names), "")
+    if cause not in names:
+        raise InputError(f"{unit.name}: " + unknown("failure mode" if tripping else "task", cause, names))
+    job = next(job for job in unit.causes if isinstance(job, Job) and job.name == cause)
+    if isinstance(job, Task):
+        if not job.in_season():
+            raise InputError(f"{cause!r} may not begin in this season")
+        job.bring_forward()
+    else:
+        unit.trip(job)
