@@ -9,10 +9,16 @@ from dash import Dash, Input, Output, State, _dash_renderer, ctx, dcc, html, no_
 
 from twin import InputError
 
-from . import monitor, panels, parts, rehearse, results, validate
-from .desk import Desk
+from . import monitor, panels, parts, records, rehearse, results, validate
+from .desk import Desk, FollowedLog
 
-PAGES = {"monitor": monitor, "rehearse": rehearse, "results": results, "validate": validate}
+PAGES = {
+    "monitor": monitor,
+    "rehearse": rehearse,
+    "results": results,
+    "validate": validate,
+    "records": records,
+}
 _THEME = {
     "fontFamily": "system-ui, sans-serif",
     "primaryColor": "station",
@@ -34,8 +40,8 @@ _THEME = {
 }
 
 
-def create(source: str | None = None) -> tuple[Dash, Desk]:
-    desk = Desk(source)
+def create(source: str | None = None, log: FollowedLog | None = None) -> tuple[Dash, Desk]:
+    desk = Desk(source, log)
     _dash_renderer._set_react_version("19.2.4")  # as Mantine needs; Dash has no public setting for it
     app = Dash(
         __name__,
@@ -69,7 +75,7 @@ def _frame(desk: Desk, visit: str) -> Any:
         ]
     )
     stores = [
-        dcc.Location(id="location"),
+        dcc.Location(id="location", refresh=False),
         dcc.Store(id="tab", data=secrets.token_hex(12), storage_type="session"),
         dcc.Store(id="open", data={"source": desk.first, "visit": visit}, storage_type="session"),
     ]

@@ -36,12 +36,20 @@ class Study:
     show: Callable[[Result], Any]
 
 
+@dataclass(frozen=True)
+class FollowedLog:
+    path: str
+    read: Callable[[], twin.Records]
+    since: str | None = None
+
+
 def decoded(upload: str) -> bytes:
     return base64.b64decode(upload.partition(",")[2])
 
 
 class Desk:
-    def __init__(self, source: str | None) -> None:
+    def __init__(self, source: str | None, log: FollowedLog | None = None) -> None:
+        self.log = log
         self.jobs, self.studies = Jobs(), dict[str, Study]()
         self.uploads: Recent[Opened] = Recent(50)
         self.examples = list(twin.list_examples()["name"])

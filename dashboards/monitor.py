@@ -2,6 +2,7 @@
 
 import datetime
 import json
+from pathlib import Path
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -16,7 +17,7 @@ from twin.results.listings import listings
 from twin.scenario.opening import repairs_of
 from twin.studies.options import Progress
 
-from . import mimic, parts
+from . import follow, mimic, parts
 from .desk import Desk, Opened, Request, Study
 from .jobs import Recent
 from .panels import ask, panel
@@ -41,6 +42,16 @@ _TICK = """(_, playing, speed, clock, drawn, end) => {
 
 
 def layout(desk: Desk, opened: Opened, policy: str) -> Any:
+    if not desk.log:
+        return _simulated(opened, policy)
+    views = parts.labelled({"log": f"Follow {Path(desk.log.path).name}", "twin": "A simulated history"})
+    switch = dmc.SegmentedControl(
+        id="view", data=views, value="log", color="station", **parts.remembered("view")
+    )
+    return [parts.row(switch), html.Div(id="viewed", className="stack")]
+
+
+def _simulated(opened: Opened, policy: str) -> Any:
     plant, keep = opened.scenario.under(policy), parts.remembered(opened.key)
     if not plant.equipment:
         return parts.hint("This scenario has no equipment to watch.")
@@ -171,6 +182,13 @@ def _picture(history: Result, time: float, width: float) -> tuple[Any, ...]:
 
 def register(app: Dash, desk: Desk) -> None:
     desk.studies["outlook"] = Study(_outlook, _show_outlook)
+    follow.register(app, desk)
+
+    @app.callback(Output("viewed", "children"), Input("view", "value"), State("open", "data"))
+    def switch(view: str, now: Request) -> Any:
+        opened = desk.open(now["source"])
+        return follow.layout(opened) if view == "log" else _simulated(opened, now["policy"])
+
     histories: Recent[Result] = Recent(12)
 
     def history_of(clock: Request) -> Result:

@@ -13,6 +13,9 @@ import waitress
 
 from twin import InputError
 
+from .app import create
+from .desk import FollowedLog
+
 _LOCAL = {"localhost", "127.0.0.1", "::1"}
 # A table of 200 MB, in base64.
 _LARGEST_REQUEST = 280_000_000
@@ -72,6 +75,7 @@ def guard(server: flask.Flask, host: str, password: str | None, names: Collectio
 
 def serve(
     source: str | None,
+    log: FollowedLog | None,
     *,
     host: str,
     port: int,
@@ -79,9 +83,7 @@ def serve(
     names: Collection[str],
     announce: Callable[[str], None],
 ) -> None:
-    from .app import create
-
-    app, desk = create(source)
+    app, desk = create(source, log)
     guard(app.server, host, password, names)
     try:
         server = waitress.create_server(

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import polars as pl
+import pytest
 
 import twin
 
@@ -62,3 +63,11 @@ def problems(**sections):
     except twin.InputError as error:
         return str(error)
     return ""
+
+
+def shared_data(name):
+    """A public data file, which is no part of the project."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"the data file {name} is not beside the project")
+    return path

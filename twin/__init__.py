@@ -7,13 +7,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from twin.records.log import Records, read_log
     from twin.results.folders import open_run
     from twin.results.result import Result
     from twin.scenario.errors import InputError, Problem
     from twin.scenario.model import Scenario
     from twin.scenario.reader import load, loads
     from twin.studies.analyse import analyse, rank_schemes
+    from twin.studies.backtest import backtest
     from twin.studies.compare import compare
+    from twin.studies.export import export_log
+    from twin.studies.fit import fit
+    from twin.studies.forecast import forecast, from_log
     from twin.studies.library import check, copy_policy, dumps, list_examples, new, schema
     from twin.studies.optimise import optimise
     from twin.studies.report import report
@@ -22,6 +27,11 @@ if TYPE_CHECKING:
     from twin.studies.watch import Action, outlook, watch
 
 _HOMES = {
+    "records.log": ("Records", "read_log"),
+    "studies.fit": ("fit",),
+    "studies.forecast": ("forecast", "from_log"),
+    "studies.backtest": ("backtest",),
+    "studies.export": ("export_log",),
     "results.folders": ("open_run",),
     "results.result": ("Result",),
     "scenario.errors": ("InputError", "Problem"),
@@ -41,13 +51,19 @@ __all__ = [
     "Action",
     "InputError",
     "Problem",
+    "Records",
     "Result",
     "Scenario",
     "analyse",
+    "backtest",
     "check",
     "compare",
     "copy_policy",
     "dumps",
+    "export_log",
+    "fit",
+    "forecast",
+    "from_log",
     "list_examples",
     "load",
     "loads",
@@ -56,6 +72,7 @@ __all__ = [
     "optimise",
     "outlook",
     "rank_schemes",
+    "read_log",
     "report",
     "run",
     "schema",

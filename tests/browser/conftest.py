@@ -81,7 +81,7 @@ def open_tab(browser, request):
     def open_(path="", address=None):
         address = address or request.getfixturevalue("address")
         page = context.new_page()
-        page.set_default_timeout(90_000)
+        page.set_default_timeout(30_000)
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on(

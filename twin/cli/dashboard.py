@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from twin.cli import records
 from twin.cli.output import say
 
 
@@ -21,12 +22,22 @@ def dashboard(
     allow_host: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Another name by which this server is reached.")
     ] = None,
+    log: Annotated[
+        str | None, typer.Option(metavar="FILE", help="An outage log for Monitor to follow.")
+    ] = None,
+    since: records.Since = None,
+    column: records.Columns = None,
+    type: records.Types = None,
+    dates: records.Dates = None,
+    sheet: records.Sheet = None,
+    skip_bad_rows: records.Skip = False,
     browser: Annotated[bool, typer.Option(help="Open a browser, when run from a terminal.")] = True,
 ) -> None:
     """Watch the plant, rehearse a decision and see the proof, in the browser."""
     import sys
     import webbrowser
 
+    from twin.dashboards.desk import FollowedLog
     from twin.dashboards.server import serve
 
     def announce(address: str) -> None:
@@ -34,4 +45,11 @@ def dashboard(
         if browser and sys.stdout.isatty():
             webbrowser.open(address)
 
-    serve(source, host=host, port=port, password=password, names=allow_host or (), announce=announce)
+    followed = None
+    if log:
+        reading = records.Reading(column, type, dates, sheet, skip_bad_rows)
+        reading.of(log)  # a mistyped name is better told here than in the browser
+        followed = FollowedLog(log, lambda: reading.of(log), since)
+    serve(
+        source, followed, host=host, port=port, password=password, names=allow_host or (), announce=announce
+    )

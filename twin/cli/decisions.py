@@ -7,6 +7,7 @@ import typer
 
 import twin
 from twin.cli import arguments as shared
+from twin.cli import records
 from twin.cli.delivery import deliver, stopping_cleanly
 from twin.cli.output import print_json, progress_bar, say
 from twin.studies.options import DEFAULT_SEED
@@ -33,6 +34,15 @@ def compare(
     seed: shared.Seed = DEFAULT_SEED,
     workers: shared.Workers = 1,
     engine: shared.Engine = "auto",
+    log: records.Log = None,
+    at: records.At = None,
+    horizon: records.Horizon = None,
+    since: records.Since = None,
+    column: records.Columns = None,
+    type: records.Types = None,
+    dates: records.Dates = None,
+    sheet: records.Sheet = None,
+    skip_bad_rows: records.Skip = False,
     out: shared.Out = None,
     force: shared.Force = False,
     json: shared.Json = False,
@@ -40,7 +50,10 @@ def compare(
     """Which policy is better, by how much, how surely?"""
     options = shared.simulation(set, replications, precision, seed, workers, engine)
     options |= {"policies": policy, "objective": objective}
-    deliver(lambda progress: twin.compare(scenario, **options, progress=progress), out, force, json)
+    plant = records.Reading(column, type, dates, sheet, skip_bad_rows).start(
+        scenario, options, log, at, since, horizon
+    )
+    deliver(lambda progress: twin.compare(plant, **options, progress=progress), out, force, json)
 
 
 def optimise(
@@ -64,6 +77,15 @@ def optimise(
     seed: shared.Seed = DEFAULT_SEED,
     workers: shared.Workers = 1,
     engine: shared.Engine = "auto",
+    log: records.Log = None,
+    at: records.At = None,
+    horizon: records.Horizon = None,
+    since: records.Since = None,
+    column: records.Columns = None,
+    type: records.Types = None,
+    dates: records.Dates = None,
+    sheet: records.Sheet = None,
+    skip_bad_rows: records.Skip = False,
     out: shared.Out = None,
     force: shared.Force = False,
     json: shared.Json = False,
@@ -73,7 +95,10 @@ def optimise(
     options = shared.simulation(set, replications, None, seed, workers, engine)
     options |= {"policy": policy, "objective": objective, "require": require or ()}
     del options["precision"]
-    deliver(lambda progress: twin.optimise(scenario, paths, **options, progress=progress), out, force, json)
+    plant = records.Reading(column, type, dates, sheet, skip_bad_rows).start(
+        scenario, options, log, at, since, horizon
+    )
+    deliver(lambda progress: twin.optimise(plant, paths, **options, progress=progress), out, force, json)
 
 
 def report(

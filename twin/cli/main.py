@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from twin.cli import dashboard, decisions, library, studies
+from twin.cli import dashboard, decisions, library, records, studies
 from twin.cli.output import printable
 from twin.scenario.errors import InputError
 
@@ -28,6 +28,8 @@ for command in (
 app.command("optimize", hidden=True)(decisions.optimise)
 app.command("analyze", hidden=True)(studies.analyse)
 app.command(rich_help_panel="Studies")(dashboard.dashboard)
+for reading in (records.fit, records.forecast, records.backtest, records.export):
+    app.command(rich_help_panel="Records")(reading)
 for chore in (library.examples, library.new, library.check, library.schema):
     app.command(rich_help_panel="Scenarios")(chore)
 

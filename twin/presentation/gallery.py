@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import plotly.graph_objects as go
 import polars as pl
 
-from twin.presentation import period_charts, plant_charts, policy_charts, proof_charts
+from twin.presentation import period_charts, plant_charts, policy_charts, proof_charts, record_charts
 from twin.results.result import Result
 from twin.scenario.causes import cause_subjects
 from twin.scenario.model import Scenario
@@ -110,10 +110,24 @@ def _validate(result: Result) -> Iterator[go.Figure]:
         yield proof_charts.state_shares(states.filter(subject=block), checks.filter(subject=block), block)
 
 
+def _fit(result: Result) -> Iterator[go.Figure]:
+    plotted = result["laws"].filter(pl.col("events") >= 5).select("subject", "of").unique(maintain_order=True)
+    if result.metrics["subject"].n_unique() > 1:
+        plotted = plotted.sort(~pl.col("subject").str.contains(".", literal=True), maintain_order=True)
+    for subject, what in plotted.head(12).rows():
+        yield record_charts.probability_plot(result["points"], subject, what)
+
+
 _BY_COMMAND: dict[str, Callable[[Result], Iterator[go.Figure]]] = {
     "run": plant_gallery,
     "compare": _compare,
     "optimise": _optimise,
     "validate": _validate,
+    "fit": _fit,
+    "forecast": lambda result: iter([record_charts.units_at_risk(result["units"])]),
+    "backtest": lambda result: (
+        record_charts.actual_against_forecast(result["backtest"], metric)
+        for metric in result["deviations"]["metric"]
+    ),
     "schemes": lambda result: iter([proof_charts.schemes(result["schemes"])]),
 }

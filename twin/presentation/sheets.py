@@ -11,12 +11,13 @@ SHEET_ROWS = 1_048_575
 _FORMULA = r"^(\s*[=+\-@]|[\t\r])"
 
 
-def csv(frame: pl.DataFrame) -> bytes:
+def csv(frame: pl.DataFrame, title: str = "") -> bytes:
     """With a byte-order mark, by which spreadsheets know UTF-8."""
     buffer = io.BytesIO()
     guarded = frame.with_columns(pl.col(pl.String).str.replace(_FORMULA, "'$1"))
     guarded.columns = pl.Series(frame.columns).str.replace(_FORMULA, "'$1").to_list()
-    guarded.write_csv(buffer, include_bom=True, datetime_format="%Y-%m-%d %H:%M:%S")
+    buffer.write(("\ufeff" + (title and f'"{title}"\n')).encode())
+    guarded.write_csv(buffer, datetime_format="%Y-%m-%d %H:%M:%S")
     return buffer.getvalue()
 
 

@@ -80,7 +80,7 @@ class Figures:
 
 
 def heading(result: Result) -> str:
-    if not result.scenario:
+    if "title" in result.info or not result.scenario:
         return str(result.info["title"])
     name = result.scenario.name
     if result.command != "compare" and result.scenario.policies:

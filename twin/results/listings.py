@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
+from twin.results import record_listings
 from twin.results.digest import COST_LABELS, Figures, Listing, money_title, station_listings
 from twin.results.result import Result
 from twin.results.totals import COST_PARTS
@@ -201,4 +202,7 @@ _BY_COMMAND: dict[str, Callable[[Result], Iterator[Listing]]] = {
     "compare": _compare,
     "optimise": _optimise,
     "outlook": _outlook,
+    "fit": record_listings.fit,
+    "forecast": record_listings.forecast,
+    "backtest": record_listings.backtest,
 }

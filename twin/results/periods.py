@@ -1,7 +1,7 @@
 """Figures by calendar month and year, and the date by which a store is full."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 import polars as pl
@@ -16,8 +16,13 @@ from twin.scenario.model import TOTAL, Scenario
 _JOIN = "\0"
 
 
-def period_metrics(scenario: Scenario) -> list[Metric]:
-    metrics = [metric for month in scenario.months for metric in _month(scenario, month)]
+def period_metrics(scenario: Scenario, counted: Sequence[str] | None = None) -> list[Metric]:
+    """Failures and their hours are those of the `counted` equipment; by default, of all."""
+    metrics = [
+        metric
+        for month in scenario.months
+        for metric in _month(scenario, month, counted or list(scenario.units))
+    ]
     if system := scenario.headline:
         for year, group in groupby(scenario.months, lambda month: month.year):
             months = list(group)
@@ -34,7 +39,7 @@ def period_metrics(scenario: Scenario) -> list[Metric]:
     return metrics
 
 
-def _month(scenario: Scenario, month: Month) -> Iterator[Metric]:
+def _month(scenario: Scenario, month: Month, counted: Sequence[str]) -> Iterator[Metric]:
     def of(subject: str, field: str) -> Sum:
         return {(month.label, subject, field): 1.0}
 
@@ -59,8 +64,9 @@ def _month(scenario: Scenario, month: Month) -> Iterator[Metric]:
         yield Metric(named(TOTAL), "energy", "MWh", of(TOTAL, "energy"), 1.0)
     if any(equipment.fuel_use for equipment in scenario.equipment.values()):
         yield Metric(named(TOTAL), "fuel", "m3", of(TOTAL, "fuel"), 1.0)
-    yield Metric(named(TOTAL), "failures", "count", of(TOTAL, "failures"), 1.0, "count")
-    yield Metric(named(TOTAL), "down_hours", "h", of(TOTAL, "down"), 1.0)
+    failures, down = (added((month.label, name, field) for name in counted) for field in ("failures", "down"))
+    yield Metric(named(TOTAL), "failures", "count", failures, 1.0, "count")
+    yield Metric(named(TOTAL), "down_hours", "h", down, 1.0)
     for name, store in sorted(scenario.storage.items()):
         yield Metric(named(name), "level", "m3", of(name, "level"), 1.0, ceiling=store.capacity)
         for way in ("injected", "withdrawn"):

@@ -10,7 +10,7 @@ from twin.scenario.errors import InputError, unknown
 from twin.scenario.model import Scenario
 
 # Too long for standard output; run folders hold them.
-BULK_TABLES = ("replications", "events", "outputs", "years")
+BULK_TABLES = ("replications", "events", "outputs", "years", "points", "past")
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -22,6 +22,9 @@ class Document:
     overridden: dict[KeyPath, KeyPath | None] = field(default_factory=dict)
     """Each overridden path, and the key of the file that overrode it, if any."""
 
+    notes: tuple[str, ...] = ()
+    """What came up while its state was read from a log."""
+
     def problem(self, path: KeyPath, message: str) -> Problem:
         """A problem at `path`, or at the nearest key around it that the file has."""
         key = ".".join(map(str, path)) or None

@@ -27,9 +27,9 @@ Source = str | os.PathLike[str] | Scenario
 Overrides = Mapping[str, Any] | None
 
 
-def bundled() -> dict[str, Path]:
+def bundled(pattern: str = "*.yaml") -> dict[str, Path]:
     folder = Path(str(resources.files("twin.examples")))
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+    return {path.stem: path for path in sorted(folder.glob(pattern))}
 
 
 def load(scenario: Source, *, set: Overrides = None) -> Scenario:

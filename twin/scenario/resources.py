@@ -1,5 +1,6 @@
 """Repair crews, their shifts, and spare parts."""
 
+import datetime
 import re
 from typing import Annotated, Self
 
@@ -62,6 +63,15 @@ class Shift(Section):
             if begin + self.hours > WEEK:
                 found.append((0.0, begin + self.hours - WEEK))
         return sorted(found)
+
+    def hours_between(self, first: datetime.datetime, last: datetime.datetime) -> float:
+        def since_a_monday(moment: datetime.datetime) -> float:
+            weeks, rest = divmod((moment - datetime.datetime(2001, 1, 1)) / datetime.timedelta(hours=1), WEEK)
+            return sum(
+                weeks * (end - begin) + max(min(rest, end) - begin, 0) for begin, end in self.windows()
+            )
+
+        return since_a_monday(last) - since_a_monday(first)
 
 
 class Crew(Section):

@@ -38,9 +38,10 @@ def _meters(plant: Plant) -> dict[Key, float]:
     meters: dict[Key, float] = {
         ("total", field): sum(drive[field] for drive in drives) for field in ("energy", "fuel")
     }
-    failed = (cause for unit in units for cause in unit.causes if cause.is_repair)
-    meters["total", "failures"] = sum(cause.count for cause in failed)
-    meters["total", "down"] = sum(unit.failed_hours() for unit in units)
+    for name, own in plant.scenario.units.items():
+        failed = (cause for unit in own for cause in plant.units[unit].causes if cause.is_repair)
+        meters[name, "failures"] = sum(cause.count for cause in failed)
+        meters[name, "down"] = sum(plant.units[unit].failed_hours() for unit in own)
     if system := plant.system:
         meters |= {(system.name, field): value for field, value in system.meter.totals().items()}
     for name, store in plant.stores.items():

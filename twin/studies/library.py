@@ -88,7 +88,7 @@ def copy_policy(scenario: Source, name: str, *, like: str | None = None, set: Ov
     return build(replace(whole.document, data=data))
 
 
-def dumps(scenario: Scenario) -> str:
+def dumps(scenario: Scenario, *, folder: str | os.PathLike[str] | None = None) -> str:
     """YAML that reads back as this scenario, with the comments of its file."""
     return as_yaml(scenario)
 

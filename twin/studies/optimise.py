@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from twin.results.result import Result
 from twin.scenario.document import locate
@@ -58,7 +59,7 @@ def optimise(
     study = Findings(race, finalists, plant, most)
     result = study.result(options)
     result.info["seconds"] = time.perf_counter() - began
-    return result
+    return replace(result, notes=(*whole.document.notes, *result.notes))
 
 
 def _policy(whole: Scenario, vary: Mapping[str, Spec], policy: str | None) -> str | None:

@@ -1,7 +1,7 @@
 """Replicating one or several plants on the same random numbers."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import ceil, inf, isnan
 from typing import Any
 
@@ -10,6 +10,7 @@ import polars as pl
 from twin.results.catalogue import station_metrics
 from twin.results.estimates import ENOUGH_SIGHTINGS, KEPT_VALUES, Estimator
 from twin.results.log import Log
+from twin.results.metric import Metric
 from twin.results.periods import period_metrics, period_tables
 from twin.results.totals import Floats
 from twin.results.trajectory import event_frame, output_frame
@@ -35,16 +36,20 @@ class Sample:
         keep: int = KEPT_TRAJECTORIES,
         first: int = 0,
         monthly: bool = False,
+        counted: Sequence[str] | None = None,
+        extra: Sequence[Metric] = (),
     ) -> None:
         self.plants, self.options, self.first = plants, options, first
         self.estimators = {
             name: Estimator(
-                station_metrics(plant), random=is_random(plant), kept_values=KEPT_VALUES // len(plants)
+                [*station_metrics(plant), *extra],
+                random=is_random(plant),
+                kept_values=KEPT_VALUES // len(plants),
             )
             for name, plant in plants.items()
         }
         self.periods = {
-            name: Estimator(period_metrics(plant), random=is_random(plant))
+            name: Estimator(period_metrics(plant, counted), random=is_random(plant))
             for name, plant in plants.items()
             if monthly
         }
@@ -143,7 +148,7 @@ class Sample:
         return facts
 
     def notes(self) -> list[str]:
-        notes = []
+        notes = list(next(iter(self.plants.values())).document.notes)
         if (target := self.options.target) and (reached := self.precision()) > target:
             known = (
                 "too few outages were seen to tell" if reached == inf else f"it is known to ±{reached:.1%}"

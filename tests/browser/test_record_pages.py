@@ -1,0 +1,32 @@
+from playwright.sync_api import expect
+
+from tests.support import PLANTS
+
+
+def test_a_log_is_mapped_fitted_and_applied(open_tab, tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_text((PLANTS / "outages.csv").read_text().replace("unit,start", "Kit,start"))
+    tab = open_tab("records")
+    tab.upload("open-file", PLANTS / "three-units.yaml")
+    tab.upload("log-file", path)
+    tab.page.get_by_label("Unit", exact=True).first.click()
+    tab.page.get_by_role("option", name="Kit").click()
+    tab("#log-until").fill("2026-01-01")
+    tab.settle()
+    tab("#fit-scenario").click()
+    expect(tab("#fit-panel")).to_contain_text("1.84 (1.5")
+    expect(tab(".gtitle").first).to_have_text("all: life")
+    tab("#apply").click()
+    expect(tab("#source")).to_have_value("three-units-fitted")
+    expect(tab("#results-panel")).to_contain_text("fitted to log.csv")
+
+
+def test_monitor_follows_rows_as_they_are_appended(open_tab, serve, tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_text((PLANTS / "outages.csv").read_text())
+    tab = open_tab("monitor", serve(PLANTS / "three-units.yaml", "--log", path))
+    expect(tab('[data-unit="gpu-2"]')).to_contain_text("running")
+    with path.open("a") as file:
+        file.write("gpu-2,2026-01-05 10:00,,failure\n")
+    expect(tab('[data-unit="gpu-2"]')).to_contain_text("repair")
+    expect(tab("#follow-panel .verdict")).to_contain_text("It is below full output now")

@@ -1,0 +1,1 @@
+"""Tables and outage logs as plants keep them, and the laws that they support."""

@@ -1,0 +1,127 @@
+"""What really happened in each month: from the outage log, and from a table of monthly figures."""
+
+import calendar
+import datetime
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+from twin.records.dates import read_dates
+from twin.records.history import History
+from twin.scenario import limits, quantities, text
+from twin.scenario.errors import InputError
+from twin.scenario.model import Scenario
+from twin.scenario.tables import ROW, Table, numbers, plain, read_table
+
+Actual = tuple[str, str, float]
+"""A month, a metric and its value."""
+
+_HEADINGS = {
+    "month": ("month", "date", "period", "місяць", "дата"),
+    "throughput": ("throughput", "volume", "обсяг", "продуктивність"),
+    "energy": ("energy", "енергія"),
+    "power": ("power", "потужність"),
+    "fuel": ("fuel", "паливо", "паливний"),
+}
+_DIMENSIONS = {
+    "throughput": quantities.VOLUME,
+    "fuel": quantities.VOLUME,
+    "energy": quantities.ENERGY,
+    "power": quantities.POWER,
+}
+_UNITS = {"mm3": "Mm3", "mcm": "Mm3", "bcm": "bcm", "m3": "m3", "м3": "m3", "мвт": "MW", "квт": "kW"}
+_UNITS |= {unit.lower(): unit for unit in ("kW", "MW", "kWh", "MWh", "GWh")}
+_MULTIPLES = {"thousand": 1e3, "1000": 1e3, "тис": 1e3, "million": 1e6, "млн": 1e6}
+
+
+def from_log(history: History, plant: Scenario) -> Iterator[Actual]:
+    failures = history.events.filter(type="failure")
+    for month in plant.months:
+        first, last = (plant.start + datetime.timedelta(hours=hours) for hours in (month.begins, month.ends))
+        yield (
+            month.label,
+            "failures",
+            failures.filter(
+                pl.col("start") > first if not month.begins else pl.col("start") >= first,
+                pl.col("start") < last,
+            ).height,
+        )
+        if failures["lasted"].count():
+            within = pl.col("end").clip(first, last) - pl.col("start").clip(first, last)
+            yield month.label, "down_hours", failures.select(within.dt.total_seconds().sum()).item() / 3600
+
+
+def _field(heading: str) -> str | None:
+    first = plain(heading).partition(" ")[0]
+    return next((name for name, words in _HEADINGS.items() if first in words), None)
+
+
+def _factor(table: Table, name: str, heading: str) -> float:
+    words = plain(heading.replace("³", "3")).split()
+    unit = _UNITS.get(words[-1], "")
+    if words[-1] == "год" and len(words) > 1:
+        unit = _UNITS.get(words[-2], "") + "h"
+    try:
+        size = quantities.measure(f"1 {unit}", _DIMENSIONS[name])
+    except ValueError:
+        example = _DIMENSIONS[name].example.partition(" ")[2]
+        raise InputError(
+            table.problem(f"the heading must end in its unit, as in '{name}, {example}'", None, heading)
+        ) from None
+    return size * next((_MULTIPLES[word] for word in words if word in _MULTIPLES), 1.0)
+
+
+def from_table(path: str | os.PathLike[str], plant: Scenario, notes: list[str]) -> Iterator[Actual]:
+    """Mean power is turned into the month's energy. Only whole months of the forecast are used."""
+    table = read_table(
+        text.read_bytes(Path(path), limits.TABLE_BYTES),
+        os.fspath(path),
+        is_heading=lambda cell: bool(_field(cell)),
+    )
+    columns = {name: heading for heading in reversed(table.headings) if (name := _field(heading))}
+    if "month" not in columns or len(columns) < 2:
+        raise InputError(
+            table.problem("needs the column month, and any of throughput, power, energy and fuel")
+        )
+    cells = table.cells[columns.pop("month")]
+    cells = cells.str.replace(r"^(\d\d?)[./-](\d{4})$", "$2-$1-01").str.replace(
+        r"^(\p{L}+)[ -](\d{4})$", "1 $1 $2"
+    )
+    months = read_dates(table, {"month": cells}).columns["month"].dt.strftime("%Y-%m")
+    rows = table.cells[ROW]
+    faults = [(row, "has more cells than there are headings") for row in table.overlong]
+    faults += [(row, "its month cannot be read") for row in rows.filter(months.is_null())]
+    faults += [
+        (row, "its month is given twice")
+        for row in rows.filter(months.is_not_null() & ~months.is_first_distinct())
+    ]
+    values = {
+        name: numbers(table, heading) * _factor(table, name, heading) for name, heading in columns.items()
+    }
+    for name, heading in columns.items():
+        faults += [
+            (row, f"its {name} is no number")
+            for row in rows.filter(values[name].is_null() & table.cells[heading].is_not_null())
+        ]
+    if faults:
+        raise InputError(*(table.problem(message, row) for row, message in sorted(faults)[:20]))
+    whole = {
+        month.label: month.ends - month.begins
+        for month in plant.months
+        if month.ends - month.begins == _hours_in(month.year, month.month)
+    }
+    if unused := [month for month in months if month not in whole]:
+        notes.append(
+            "No whole forecast month matches "
+            f"{', '.join(unused[:6])}{', …' * (len(unused) > 6)} in {table.name}."
+        )
+    for name, column in values.items():
+        for month, value in zip(months, column, strict=True):
+            if month in whole and value is not None and not (name == "power" and "energy" in values):
+                yield (month, "energy", value * whole[month]) if name == "power" else (month, name, value)
+
+
+def _hours_in(year: int, month: int) -> int:
+    return 24 * calendar.monthrange(year, month)[1]

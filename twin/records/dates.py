@@ -1,0 +1,147 @@
+"""Dates in any common spelling, as plant time."""
+
+import datetime
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import polars as pl
+
+from twin.scenario.errors import InputError
+from twin.scenario.tables import ROW, Table
+
+_MONTHS = (
+    ("jan", "січ"), ("feb", "лют"), ("mar", "бер"), ("apr", "кві"), ("may", "тра"), ("jun", "чер"),
+    ("jul", "лип"), ("aug", "сер"), ("sep", "вер"), ("oct", "жов"), ("nov", "лис"), ("dec", "гру"),
+)  # fmt: skip
+_MONTH = {name: number for number, names in enumerate(_MONTHS, 1) for name in names}
+_NOISE = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*|\s(р\.|року|at|о)(\s|$)"
+_PARTS = (
+    r"^(?<a>\d{1,4}|\p{L}+)(?:st|nd|rd|th)?(?<mark>[-./ ,]+)"
+    r"(?<b>\d{1,2}|\p{L}+)(?:st|nd|rd|th)?[-./ ,]+(?<c>\d{1,4})\.?"
+    r"(?:[t ,]+(?<hour>\d{1,2})(?:[:.](?<minute>\d\d)"
+    r"(?::(?<second>\d\d(?:[.,]\d+)?))?)?\s*(?<half>[ap])?(?:\.?m\.?)?"
+    r"\s*(?<zone>z|(?:utc|gmt)?\s?[-+]\d\d?(?::?\d\d)?|utc|gmt)?)?$"
+)
+_COMPACT = r"^(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d):?(\d\d):?(\d\d)?)?(z|[-+]\d{4})?$"
+_SERIAL_ZERO = datetime.datetime(1899, 12, 30)
+_CHUNK = 100_000
+
+
+class Dates(NamedTuple):
+    columns: dict[str, pl.Series]
+    """Null where a cell is empty or no date."""
+    notes: list[str]
+
+
+def _parts(cells: pl.Series) -> pl.DataFrame:
+    words = (
+        pl.col("cell")
+        .str.to_lowercase()
+        .str.replace_all(r"\s+", " ")
+        .str.replace_all(_NOISE, " ")
+        .str.strip_chars()
+    )
+    words = words.str.replace(_COMPACT, "$1-$2-$3 0$4:0$5:0$6$7").str.replace_all(r"([ :])0(\d\d)", "$1$2")
+    words = (
+        words.str.replace_all(r":0\b", ":00")
+        .str.replace(r":0z$", ":00z")
+        .str.replace(r"^(\d{4}-\d\d)$", "$1-01")
+    )
+    found = (
+        pl.DataFrame({"cell": cells})
+        .select("cell", words.str.extract_groups(_PARTS).alias("parts"))
+        .unnest("parts")
+    )
+
+    def whole(name: str) -> pl.Expr:
+        named = pl.col(name).str.slice(0, 3).replace_strict(_MONTH, default=None, return_dtype=pl.Int32)
+        return pl.coalesce(pl.col(name).cast(pl.Int32, strict=False), named)
+
+    zone = pl.col("zone").str.extract_groups(r"([-+])(\d\d?):?(\d\d)?$").struct
+    offset = zone[1].cast(pl.Int32) * 60 + zone[2].cast(pl.Int32).fill_null(0)
+    hour = pl.col("hour").cast(pl.Int32).fill_null(0)
+    hour = (
+        pl.when(pl.col("half").is_null())
+        .then(hour)
+        .when(hour <= 12)
+        .then(hour % 12 + 12 * (pl.col("half") == "p"))
+    )
+    minute, second = (
+        pl.col("minute").cast(pl.Int32).fill_null(0),
+        pl.col("second").str.replace(",", ".").cast(pl.Float64).fill_null(0),
+    )
+    seconds = hour * 3600 + minute * 60 + second
+    serial = pl.col("cell").str.replace(",", ".").cast(pl.Float64, strict=False)
+    return found.select(
+        *map(whole, "abc"),
+        order=pl.when(pl.col("a").str.contains(r"^\d{4}$")).then(pl.lit("ymd"))
+        .when(pl.col("a").str.contains(r"\D")).then(pl.lit("mdy"))
+        .when(pl.col("b").str.contains(r"\D") | (pl.col("mark") == ".")).then(pl.lit("dmy"))
+        .cast(pl.Enum(["ymd", "mdy", "dmy"])),
+        seconds=pl.when((minute < 60) & (second <= 60) & (seconds <= 86400)).then(seconds),
+        offset=pl.when(pl.col("zone").is_not_null()).then((offset * (1 - 2 * (zone[0] == "-"))).fill_null(0)),
+        serial=pl.when(serial.is_between(20_000, 80_000)).then(serial),
+    )  # fmt: skip
+
+
+def read_dates(table: Table, cells: dict[str, pl.Series], order: str | None = None) -> Dates:
+    """All the columns together tell whether the day or the month comes first."""
+    parts = {
+        name: pl.concat(_parts(column.slice(at, _CHUNK)) for at in range(0, max(len(column), 1), _CHUNK))
+        for name, column in cells.items()
+    }
+    order = order or _order(table, parts, cells)
+    offsets = sorted({offset for part in parts.values() for offset in part["offset"].drop_nulls().unique()})
+    notes = []
+    if offsets:
+        for name, part in parts.items():
+            if len(rows := table.cells[ROW].filter(part["offset"].is_null() & part["a"].is_not_null())):
+                raise InputError(table.problem("has no UTC offset, and other dates have one", rows[0], name))
+        hours, minutes = divmod(abs(offsets[0]), 60)
+        notes.append(
+            "Times with UTC offsets were put on one clock, "
+            f"UTC{'-' if offsets[0] < 0 else '+'}{hours:02}:{minutes:02}."
+        )
+    return Dates(
+        {name: _moments(part, order, offsets[0] if offsets else 0) for name, part in parts.items()}, notes
+    )
+
+
+def _order(table: Table, parts: dict[str, pl.DataFrame], cells: dict[str, pl.Series]) -> str:
+    def first(condition: pl.Expr) -> Sequence[tuple[int, str, str]]:
+        hits = (
+            (name, part.select(pl.col("order").is_null() & condition).to_series().arg_true())
+            for name, part in parts.items()
+        )
+        return [(table.cells[ROW][at[0]], name, cells[name][at[0]]) for name, at in hits if len(at)][:1]
+
+    days, months = first(pl.col("a") > 12), first(pl.col("b") > 12)
+    if days and months:
+        row, name, cell = months[0]
+        raise InputError(
+            table.problem(f"{cell!r} has the month first, and row {days[0][0]} the day", row, name)
+        )
+    for row, name, cell in () if days or months else first(pl.col("a") != pl.col("b")):
+        message = f"{cell!r} could have the day or the month first; say which with --dates dmy or --dates mdy"
+        raise InputError(table.problem(message, row, name))
+    return "mdy" if months else "dmy"
+
+
+def _moments(part: pl.DataFrame, order: str, offset: int) -> pl.Series:
+    def field(letter: str) -> pl.Expr:
+        ways = (
+            pl.when(pl.col("order").fill_null(order) == way).then("abc"[way.index(letter)])
+            for way in ("ymd", "mdy", "dmy")
+        )
+        return pl.coalesce(ways)
+
+    year = field("y") + pl.when(field("y") < 70).then(2000).when(field("y") < 100).then(1900).otherwise(0)
+    day = pl.format("{}-{}-{}", year, field("m"), field("d")).str.to_date("%Y-%m-%d", strict=False)
+    seconds = pl.col("seconds") + 60 * (offset - pl.col("offset").fill_null(offset))
+    written = pl.when(year >= 1800).then(
+        day.cast(pl.Datetime("ms")) + pl.duration(milliseconds=(seconds * 1000).round(), time_unit="ms")
+    )
+    serial = pl.lit(_SERIAL_ZERO, pl.Datetime("ms")) + pl.duration(
+        seconds=(pl.col("serial") * 86400).round(), time_unit="ms"
+    )
+    return part.select(pl.coalesce(written, serial)).to_series()

@@ -1,0 +1,259 @@
+"""Everything that a set of records says of one subject: all units, a mode, or a unit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from math import exp, sqrt
+from typing import Any
+
+import numpy as np
+import polars as pl
+from scipy import special
+
+from twin.records import repairable
+from twin.records.history import History
+from twin.records.likelihood import FAMILIES, Estimate, Fit, Z, fit_law, misfit, plotting_positions
+from twin.records.spells import Spells, clock_of
+from twin.results.totals import Floats
+from twin.scenario.equipment import START_FAILURE
+from twin.scenario.model import Scenario
+from twin.scenario.quantities import YEAR
+
+ALL = "all"
+FEW = 10
+_DOUBT = 0.01
+
+
+@dataclass
+class Laws:
+    """The laws of a life or of a repair, best first."""
+
+    spells: Spells
+    fits: list[Fit] = field(init=False)
+
+    def __post_init__(self) -> None:
+        fits = (fit_law(family, self.spells) for family in FAMILIES)
+        self.fits = sorted(filter(None, fits), key=lambda fit: fit.aicc)
+
+    def is_poor(self, fit: Fit) -> bool:
+        """Both surely and markedly off."""
+        test = misfit(fit, self.spells)
+        return bool(test and test[0] < _DOUBT and test[1] > 0.1)
+
+    @property
+    def constant(self) -> float | None:
+        """The one duration that all have, if they have."""
+        ages = self.spells.exit[self.spells.failed > 0]
+        return float(ages.mean()) if self.spells.failures > 2 and np.ptp(ages) <= 1e-3 * ages.mean() else None
+
+    def written(self, fit: Fit) -> dict[str, Any]:
+        figures = fit.family.figures(fit.parameters)
+        return {"law": fit.family.name} | {
+            name: float(f"{value:.5g}") if name == "shape" else f"{float(f'{value:.6g}'):.10g} h"
+            for name, value in figures.items()
+        }
+
+    def best(self) -> Any:
+        return (
+            f"{self.constant:.6g} h" if self.constant else self.written(self.fits[0]) if self.fits else None
+        )
+
+    def points(self) -> Iterator[dict[str, Any]]:
+        ages, hazard = plotting_positions(self.spells)
+        curves = {"observed": hazard} | {fit.family.name: fit.hazard(ages) for fit in self.fits}
+        for law, values in curves.items():
+            shares = -np.expm1(-values)
+            yield from (
+                {"law": law, "hours": age, "probability": p}
+                for age, p in zip(ages.tolist(), shares.tolist(), strict=True)
+            )
+
+
+@dataclass
+class Findings:
+    subject: str
+    equipment: str | None = None
+    mode: str | None = None
+    figures: dict[str, Estimate] = field(default_factory=dict)
+    laws: dict[str, Laws] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def count(self, failures: int, hours: float) -> None:
+        """With Poisson's exact interval."""
+        low, high = (
+            special.gammaincinv(failures, 0.025) if failures else 0.0,
+            special.gammainccinv(failures + 1, 0.025),
+        )
+        self.figures |= {"failures": Estimate(failures), "running_hours": Estimate(hours)}
+        if hours:
+            yearly = YEAR / hours
+            self.figures["failure_rate"] = Estimate(
+                failures * yearly, sqrt(failures) * yearly or None, low * yearly, high * yearly
+            )
+            mtbf = hours / failures if failures else np.nan
+            self.figures["mtbf"] = Estimate(
+                mtbf, mtbf / sqrt(failures or 1), hours / high, hours / low if low else None
+            )
+
+    def average(self, name: str, values: Floats) -> None:
+        if len(values):
+            mean, se = (
+                float(values.mean()),
+                float(values.std(ddof=1) / sqrt(len(values))) if len(values) > 1 else None,
+            )
+            reach = exp(special.stdtrit(len(values) - 1, 0.975) * se / mean) if se else None
+            self.figures[name] = Estimate(mean, se, reach and mean / reach, reach and mean * reach)
+
+    def fit(self, what: str, entry_spells: Spells) -> None:
+        if not entry_spells.failures:
+            return
+        self.laws[what] = laws = Laws(entry_spells)
+        prefix = "" if what == "life" else f"{what}_"
+        for fit in laws.fits:
+            figures = fit.figures()
+            if fit.family.name == "lognormal":
+                figures |= {
+                    "mu": fit.estimate(lambda p: float(p[0]), positive=False),
+                    "sigma": fit.estimate(lambda p: exp(p[1])),
+                }
+            self.figures |= {f"{prefix}{fit.family.name}_{name}": value for name, value in figures.items()}
+        if laws.fits and laws.is_poor(laws.fits[0]) and not laws.constant:
+            self.notes.append(
+                f"even the best {what} law, {laws.fits[0].family.name}, fits poorly; "
+                "the records may mix several causes or kinds of unit"
+            )
+
+    def remark(self) -> None:
+        figures = self.figures
+        if "failures" in figures and (failures := figures["failures"].value) < FEW:
+            self.notes.append(
+                f"only {failures:.0f} failure{'s' * (failures != 1)}, too few to tell one law from another"
+            )
+        if "trend_p" in figures and figures["trend_p"].value < _DOUBT:
+            way = "ever faster" if figures["trend_z"].value > 0 else "ever more slowly"
+            self.notes.append(
+                f"failures come {way} (p = {figures['trend_p'].value:.1g}), so no one "
+                "life law describes the whole period; see the power law"
+            )
+        shares = [figures.get(f"kijima{kind}_restores") for kind in (1, 2)]
+        if shares[1] and all(share and (share.high or 1) < 0.9 for share in shares):
+            self.notes.append(
+                "repairs do not seem to leave it as new: they remove about "
+                f"{shares[1].value:.0%} of its age (Kijima II)"
+            )
+
+
+def of_lives(subject: str, rows: pl.DataFrame, mode: str | None = None) -> Findings:
+    found, hours = Findings(subject, mode=mode), rows["hours"].to_numpy()
+    failed = (
+        rows.select((pl.col("type") == "failure") & (pl.col("mode") == mode if mode else True))
+        .to_series()
+        .fill_null(False)
+        .to_numpy()
+    )
+    found.count(int(failed.sum()), float(hours.sum()))
+    found.fit("life", Spells.of(0 * hours, hours, failed))
+    _note_instant(found, int(failed[hours == 0].sum()))
+    found.remark()
+    return found
+
+
+def of_repairs(subject: str, rows: pl.DataFrame, mode: str | None = None) -> Findings:
+    rows = rows.filter(mode=mode) if mode else rows
+    found, hours, done = (
+        Findings(subject, mode=mode),
+        rows["hours"].to_numpy(),
+        (rows["type"] != "end").to_numpy(),
+    )
+    found.average("mttr", hours[done])
+    found.fit("repair", Spells.of(0 * hours, hours, done))
+    if done.sum() < FEW:
+        found.notes.append(f"only {done.sum()} repairs, too few to tell one law from another")
+    return found
+
+
+def _note_instant(found: Findings, count: int) -> None:
+    if count:
+        found.notes.append(
+            f"{count:,} failure{'s' * (count > 1)} came after no running "
+            "time, and count in the rate but not in the life law"
+        )
+
+
+def of_history(
+    found: Findings, history: History, events: pl.DataFrame, scenario: Scenario | None
+) -> Findings:
+    mode = found.mode
+    fails = (pl.col("type") == "failure") & (pl.col("mode") == mode if mode else True)
+    failures = events.filter(fails)
+    found.count(failures.height, float(events.filter(type="end")["clock"].sum()))
+    if mode == START_FAILURE:
+        found.figures.pop("mtbf", None)
+        _starts(found, events, failures.height)
+    elif not (scenario and mode in scenario.common_causes):
+        clock = clock_of(events, mode, scenario, new_at_first=history.new_at_first)
+        spec = (
+            scenario.equipment[found.equipment].failures.get(mode or "")
+            if scenario and found.equipment
+            else None
+        )
+        found.fit("life", clock.spells(spec.restores, spec.kijima) if spec else clock.spells())
+        _note_instant(found, int((clock.fails * clock.known * (clock.ran == 0)).sum()))
+        found.figures |= repairable.trend(events, fails) | repairable.imperfect_repair(clock)
+    if "lasted" in events.columns:
+        _repairs(found, failures)
+    found.remark()
+    return found
+
+
+def _starts(found: Findings, events: pl.DataFrame, failed: int) -> None:
+    """Every run but a unit's first began with a good start."""
+    tries = failed + (
+        events.filter(pl.col("ran") > 0, ~pl.col("unit").is_first_distinct()).height
+        if "ran" in events.columns
+        else 0
+    )
+    share, pull = failed / tries, Z**2 / tries
+    half = sqrt(pull * share * (1 - share) + pull**2 / 4)
+    ends = ((share + pull / 2 + way * half) / (1 + pull) for way in (-1, 1))
+    found.figures["probability"] = Estimate(share, sqrt(share * (1 - share) / tries), *ends)
+
+
+def _repairs(found: Findings, failures: pl.DataFrame) -> None:
+    found.average("mean_cost", failures["cost"].drop_nulls().to_numpy())
+    column = "work_hours" if failures["work_hours"].count() else "lasted"
+    if column == "work_hours":
+        found.average("mean_downtime", failures.filter(~pl.col("open"))["lasted"].drop_nulls().to_numpy())
+        failures = failures.filter(~pl.col("open"))  # the hours still to be worked are not yet known
+    timed = failures.drop_nulls(column)
+    hours, done = timed[column].to_numpy(), ~timed["open"].to_numpy()
+    found.average("mttr", hours[done])
+    found.fit("repair", Spells.of(0 * hours, hours, done))
+    if instant := int((hours[done] == 0).sum()):
+        found.notes.append(
+            f"{instant:,} repair{'s' * (instant > 1)} took no time, "
+            "and count in the mean but not in the repair law"
+        )
+
+
+def subjects(
+    events: pl.DataFrame, by: str, scenario: Scenario | None
+) -> Iterator[tuple[Findings, pl.DataFrame]]:
+    """Each subject, with the rows of the units that it covers."""
+    kinds = sorted(events["equipment"].drop_nulls().unique())
+    alone = kinds[0] if len(kinds) == 1 else None
+    yield Findings(ALL, alone), events
+    if by == "unit":
+        for (unit,), own in events.group_by("unit", maintain_order=True):
+            yield Findings(str(unit)), own
+    for kind in (kinds if len(kinds) > 1 else [alone]) if by == "mode" else ():
+        own = events.filter(equipment=kind) if len(kinds) > 1 else events
+        if len(kinds) > 1:
+            yield Findings(str(kind), kind), own
+        counts = (
+            own.filter(type="failure")["mode"]
+            .drop_nulls()
+            .value_counts()
+            .sort("count", "mode", descending=[True, False])
+        )
+        for mode in sorted(counts["mode"][:50]):
+            yield Findings(f"{kind}.{mode}" if len(kinds) > 1 or mode == ALL else mode, kind, mode), own

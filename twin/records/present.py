@@ -1,0 +1,195 @@
+"""The state of the plant at the end of its log."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from twin.records.history import History
+from twin.records.spells import clock_of
+from twin.scenario import opening
+from twin.scenario.errors import InputError, Problem
+from twin.scenario.model import Scenario
+from twin.scenario.policies import Task, included
+from twin.scenario.work import Work
+
+
+def _hours(hours: float) -> str:
+    return f"{hours:.6f} h"
+
+
+class Present:
+    def __init__(self, scenario: Scenario, history: History) -> None:
+        assert history.since
+        assert history.until
+        self.scenario, self.history, self.now = scenario, history, history.until
+        self.unlogged = (history.until - history.since) / datetime.timedelta(hours=1)
+        self.tasks: dict[str, Task] = {
+            name: task for p in reversed(scenario.policies.values()) for name, task in p.tasks.items()
+        }
+        self.outages: list[Any] = list(scenario.document.data.get("outages") or ())
+        self.storms: dict[str, Any] = {}
+        self.notes: list[str] = []
+
+    def overrides(self) -> dict[str, Any]:
+        """The scenario's own `state` still gives wear, stock and levels."""
+        scenario, events = self.scenario, self.history.events
+        given = scenario.document.data.get("state") or {}
+        rests = set(events.filter(type="standby")["equipment"])
+        units = {}
+        for (unit,), own in events.group_by("unit", maintain_order=True):
+            units[unit] = self._unit(str(unit), own, own["equipment"][0] in rests)
+        if silent := [kind for kind, names in scenario.units.items() if names[0] not in units]:
+            stated = scenario.unit_states
+            fresh = [unit for unit in scenario.units_in(silent) if unit not in stated]
+            units |= {unit: {"running_hours": _hours(self.unlogged)} for unit in fresh}
+            self.notes += [
+                f"The log has no row for {', '.join(silent[:10])}: taken to have run without a stop."
+            ] * bool(fresh)
+        structure = scenario.structure
+        cold = {
+            scenario.equipment_of.get(m, "")
+            for name, block in scenario.blocks.items()
+            if block.keeps_reserves
+            for m in structure.within(name)
+        }
+        if blind := sorted((cold & set(events["equipment"])) - rests):
+            self.notes.append(
+                f"The log shows no standby for {', '.join(blind)}, which "
+                "keeps reserves: their ages may be overstated."
+            )
+        written = given.get("units") or {}
+        for unit, state in units.items():
+            own_wear = (written.get(unit) or written.get(scenario.equipment_of[unit]) or {}).get("wear")
+            state |= {"wear": own_wear} if own_wear else {}
+        state = given | {
+            "units": written | units,
+            "common_causes": (given.get("common_causes") or {}) | self.storms,
+        }
+        if scenario.storage.keys() - (given.get("levels") or {}).keys():
+            self.notes.append(
+                "No state gives the store's level, so it is taken as `initial`; set state.levels."
+            )
+        return opening.starting_at(scenario, self.now, state) | (
+            {"outages": self.outages} if self.outages else {}
+        )
+
+    def _unit(self, unit: str, events: pl.DataFrame, shows_standby: bool) -> dict[str, Any]:
+        scenario = self.scenario
+        spec, run = scenario.equipment[scenario.equipment_of[unit]], float(events["clock"][-1])
+        causes = [*opening.repairs_of(scenario, unit), *scenario.common_causes]
+        strange = events.filter(pl.col("type") == "failure", ~pl.col("mode").is_in(causes))
+        only = next(iter(spec.failures)) if len(spec.failures) == 1 else None
+        if only:
+            events = events.with_columns(
+                mode=pl.when(pl.col("row").is_in(strange["row"].implode()))
+                .then(pl.lit(only))
+                .otherwise("mode")
+            )
+        else:
+            self.history.remarks.add(
+                strange["row"], f"{unit} has no such mode in the scenario, so no age was reset"
+            )
+        if spec.failures:
+            # A failure that names no mode is one of each, so that each mode's own `restores` holds.
+            events = events.with_columns(unnamed=(pl.col("type") == "failure") & pl.col("mode").is_null())
+        state: dict[str, Any] = {"running_hours": _hours(run), "age": {}, "age_at_repair": {}, "since": {}}
+        for name in (*spec.failures, *spec.wear):
+            mode = spec.failures.get(name)
+            own = (
+                events.with_columns(mode=pl.when("unnamed").then(pl.lit(name)).otherwise("mode"))
+                if mode
+                else events
+            )
+            # A repair under way will do its restoring when it ends.
+            clock = clock_of(
+                own.filter(
+                    ~(
+                        pl.col("open")
+                        & (pl.col("type") == "failure")
+                        & (pl.col("mode") == self._cause(unit, events))
+                    ).fill_null(False)
+                ),
+                name,
+                scenario,
+            )
+            entry, exit = clock.ages(mode.restores, mode.kijima) if mode else clock.ages()
+            state["age"][name] = _hours(exit[-1])
+            if mode and len(repairs := np.flatnonzero(clock.fails)):
+                state["age_at_repair"][name] = _hours(entry[repairs[-1] + 1])
+        for kind, name, clock_then in (
+            events.filter(pl.col("type").is_in(["planned", "failure"])).select("type", "mode", "clock").rows()
+        ):
+            if kind == "failure":
+                state["since_repair"] = _hours(run - clock_then)
+            elif not (name or "").startswith("outage-"):
+                done = [name, *included(self.tasks, name)] if name in self.tasks else self.tasks
+                state["since"] |= dict.fromkeys(done, _hours(run - clock_then))
+        return state | self._status(unit, events, shows_standby)
+
+    def _cause(self, unit: str, events: pl.DataFrame) -> str:
+        """Of the failure under way: as logged, or else the mode that fails most often."""
+        repairs = opening.repairs_of(self.scenario, unit)
+        named = [name for name in events.filter("open", type="failure")["mode"] if name in repairs]
+        modes = self.scenario.equipment[self.scenario.equipment_of[unit]].failures
+        return str(named[0] if named else min(modes, key=lambda name: modes[name].life.expected, default=""))
+
+    def _status(self, unit: str, events: pl.DataFrame, shows_standby: bool) -> dict[str, Any]:
+        for row in events.filter("open").sort("type").to_dicts():
+            if row["type"] == "standby":
+                return {"status": "standby"}
+            if row["type"] == "planned":
+                return self._planned_stop(unit, row)
+            if row["mode"] in self.scenario.common_causes:
+                self.storms[row["mode"]] = {"lasted": _hours(row["lasted"])}
+                return {}
+            if not (cause := self._cause(unit, events)):
+                raise InputError(
+                    Problem(
+                        f"{unit} is down, and has no failure mode in the scenario",
+                        self.history.remarks.name,
+                        row["row"],
+                    )
+                )
+            if cause != row["mode"] and len(opening.repairs_of(self.scenario, unit)) > 1:
+                self.notes.append(f"The log does not say why {unit} is down; taken as {cause}.")
+            return {
+                "down": {
+                    "cause": cause,
+                    "worked": self._worked(opening.repairs_of(self.scenario, unit)[cause], row),
+                }
+            }
+        return {"status": "running"} if shows_standby else {}
+
+    def _worked(self, work: Work, row: dict[str, Any]) -> str:
+        crew = self.scenario.crews.get(work.crew or "")
+        hours = crew.shift.hours_between(row["start"], self.now) if crew and crew.shift else row["lasted"]
+        return _hours(max(hours - (crew.travel.expected if crew else 0.0), 0.0))
+
+    def _planned_stop(self, unit: str, row: dict[str, Any]) -> dict[str, Any]:
+        """As a one-off outage, which every policy then shares. Its work is already in the ages."""
+        outage = {"unit": unit, "date": str(min(row["start"], self.now - datetime.timedelta(seconds=1)))}
+        if task := self.tasks.get(row["mode"]):
+            policy = next(
+                name for name, policy in self.scenario.policies.items() if row["mode"] in policy.tasks
+            )
+            written = self.scenario.document.data["policies"][policy]["tasks"][row["mode"]]
+            outage |= {key: written[key] for key in ("duration", "crew") if key in written}
+        else:
+            past = self.history.events.filter(~pl.col("open"), pl.col("lasted") > 0, type="planned")[
+                "lasted"
+            ].to_numpy()
+            if not len(past):
+                message = (
+                    f"{unit} is in a planned stop, and no earlier one or task "
+                    "tells how long they last; name its task as the mode"
+                )
+                raise InputError(Problem(message, self.history.remarks.name, row["row"]))
+            outage["duration"] = {
+                "law": "lognormal",
+                "mean": _hours(past.mean()),
+                "sd": _hours(max(past.std(), 0.1 * past.mean())),
+            }  # type: ignore[assignment]
+        self.outages.append(outage)
+        return {"down": {"cause": f"outage-{len(self.outages)}", "worked": self._worked(task or Work(), row)}}

@@ -1,0 +1,119 @@
+"""The tables that present fits, forecasts and backtests."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from twin.results.digest import Figures, Listing, money_title
+from twin.results.result import Result
+from twin.results.wording import UNDEFINED, amount, in_mm3, in_total, interval, number, with_margin
+from twin.scenario.quantities import YEAR
+
+_MOST = 24
+
+
+def fit(result: Result) -> Iterator[Listing]:
+    rows = {(row["subject"], row["metric"]): row for row in result.metrics.to_dicts()}
+    subjects = list(dict.fromkeys(subject for subject, _ in rows))[:_MOST]
+
+    def cell(subject: str, metric: str) -> str:
+        if not (row := rows.get((subject, metric))):
+            return UNDEFINED
+        return amount(row) + (f" ({interval(row)})" if row["low"] != row["high"] else "")
+
+    def listing(title: str, columns: dict[str, str]) -> Listing:
+        columns = {
+            metric: label for metric, label in columns.items() if any((s, metric) in rows for s in subjects)
+        }
+        shown = [subject for subject in subjects if any((subject, metric) in rows for metric in columns)]
+        return Listing(
+            title, ["Subject", *columns.values()], [[s, *(cell(s, m) for m in columns)] for s in shown]
+        )
+
+    columns = {"failures": "Failures", "failure_rate": "A running year", "mtbf": "MTBF, h", "mttr": "MTTR, h"}
+    yield listing("Rates, with 95% intervals", columns | {"probability": "Of starts"})
+    yield listing(
+        "Ageing: a shape above 1 means wear-out",
+        {"weibull_shape": "Weibull shape", "weibull_scale": "Scale, h"},
+    )
+    columns = {"trend_p": "Trend test, p", "power_law_shape": "Power-law shape"}
+    yield listing(
+        "Trend, and the age that a repair removes",
+        columns | {"kijima1_restores": "Kijima I", "kijima2_restores": "Kijima II"},
+    )
+    best = []
+    for (subject, what), laws in (
+        result["laws"]
+        .filter(pl.col("subject").is_in(subjects))
+        .group_by("subject", "of", maintain_order=True)
+    ):
+        first, *others = laws.to_dicts()
+        rivals = ", ".join(
+            f"{row['law']} +{row['delta_aicc']:.1f}" for row in others[:2] if row["delta_aicc"] is not None
+        )
+        judged = "poor" if first["poor"] else "untested" if first["fit_p"] is None else "fair"
+        best.append([str(subject), str(what), first["law"], first["parameters"], judged, rivals])
+    yield Listing(
+        "The best laws by AICc", ["Subject", "Of", "Law", "Parameters", "Fit", "Next best"], best, words=6
+    )
+
+
+def forecast(result: Result) -> Iterator[Listing]:
+    figures = Figures(result)
+    plant, system = figures.scenario, figures.scenario.headline
+    wanted = {
+        "Chance of getting through": figures.get(system, "reliability"),
+        "Time at full output": figures.get(system, "availability"),
+        "Lost output, full hours": figures.get(system, "lost_output"),
+        "Outages": figures.get(system, "outage_frequency"),
+        money_title("Cost", plant): figures.get("total", "cost_rate")
+        if figures.mean("total", "cost_rate")
+        else None,
+    }
+    totals = {label: in_total(row, plant.horizon / YEAR) for label, row in wanted.items() if row}
+    rows = [
+        [label, with_margin(row), UNDEFINED if row["unit"] == "probability" else interval(row, "p10", "p90")]
+        for label, row in totals.items()
+    ]
+    yield Listing("In the period", ["", "Expected", "8 futures in 10"], rows)
+    rows = [
+        [
+            row["unit"],
+            ": ".join(filter(None, [row["status"], row["cause"]])),
+            number(row["running_hours"]),
+            with_margin(row | {"mean": row["chance_of_failure"], "unit": "probability"}),
+        ]
+        for row in result["units"].head(12).to_dicts()
+    ]
+    yield Listing("Units most at risk", ["Unit", "Now", "Hours run", "Chance of a failure"], rows, words=2)
+    rows = [
+        [unit, task, number(since), f"{chance:.0%}"]
+        for unit, task, since, chance in result["tasks"].head(_MOST).rows()
+    ]
+    yield Listing(
+        "Tasks falling due", ["Unit", "Task", "Hours run since", "Chance that it begins"], rows, words=2
+    )
+
+
+def backtest(result: Result) -> Iterator[Listing]:
+    for (metric,), months in result["backtest"].group_by("metric", maintain_order=True):
+        shown = [
+            in_mm3(row | {"deviation_percent": str(_percent(row["deviation_percent"]))})
+            for row in months.to_dicts()
+        ]
+        rows = [
+            [
+                row["month"],
+                *(number(row[key], digits=3) for key in ("actual", "forecast")),
+                interval(row, "p10", "p90"),
+                row["deviation_percent"],
+                "" if row["inside"] else "outside",
+            ]
+            for row in shown
+        ]
+        title = f"{str(metric).replace('_', ' ').capitalize()}, {shown[0]['unit']}"
+        yield Listing(title, ["Month", "Actual", "Forecast", "8 futures in 10", "Deviation", ""], rows)
+
+
+def _percent(value: float | None) -> str:
+    return UNDEFINED if value is None else f"{value:+.1f} %"

@@ -1,0 +1,102 @@
+"""Would the twin have foreseen what happened?"""
+
+import datetime
+import os
+
+import polars as pl
+
+from twin.records import actuals as really
+from twin.records.history import from_outages
+from twin.records.log import LogSource
+from twin.results.result import Result
+from twin.scenario.errors import InputError
+from twin.scenario.model import TOTAL
+from twin.scenario.reader import Overrides, Source, load
+from twin.studies.fit import Date, fit, moment, records_of
+from twin.studies.forecast import from_log
+from twin.studies.options import DEFAULT_SEED, Options, Progress
+from twin.studies.sampling import Sample
+
+
+def backtest(
+    scenario: Source,
+    log: LogSource,
+    *,
+    at: Date,
+    since: Date = None,
+    until: Date = None,
+    actuals: str | os.PathLike[str] | None = None,
+    policy: str | None = None,
+    set: Overrides = None,
+    replications: int | None = None,
+    seed: int = DEFAULT_SEED,
+    workers: int = 1,
+    engine: str = "auto",
+    progress: Progress | None = None,
+) -> Result:
+    """Fit on the log up to `at`, forecast the rest, and set it beside the log and the monthly `actuals`.
+
+    Tables: `backtest` (by month) and `deviations` (over the period).
+    """
+    options = Options(replications, None, seed, workers, engine, progress)
+    plant, records, cut = load(scenario, set=set).under(policy), records_of(log), moment("--at", at)
+    happened = from_outages(records, plant, moment("--from", since), moment("--until", until))
+    if not (cut and happened.since and happened.until and happened.since < cut < happened.until):
+        raise InputError(
+            f"--at must lie within the log, which runs from {happened.since} to {happened.until}"
+        )
+    fitted = fit(records, since=since, until=cut, scenario=plant)
+    hours = (happened.until - cut) / datetime.timedelta(hours=1)
+    plant = from_log(
+        fitted.scenario or plant, records, at=cut, since=since, set={"horizon": f"{hours!r} h"}
+    ).under()
+    notes = happened.remarks.notes + [note for note in fitted.notes if not note.startswith("Row")]
+    seen = list(really.from_log(happened, plant)) + (
+        list(really.from_table(actuals, plant, notes)) if actuals else []
+    )
+    logged = sorted(happened.events["equipment"].unique())
+    sample = Sample({plant.policy: plant}, options, keep=0, monthly=True, counted=logged).fill()
+    forecasts = (
+        sample.tables()["months"]
+        .filter(subject=TOTAL)
+        .select("month", "metric", "unit", "p10", "p50", "p90", forecast="mean")
+    )
+    actual = pl.DataFrame(
+        seen, schema={"month": pl.String, "metric": pl.String, "actual": pl.Float64}, orient="row"
+    )
+    if missing := sorted({*actual["metric"]} - {*forecasts["metric"]}):
+        notes.append(
+            f"The scenario gives no {' or '.join(missing)} to compare: it "
+            "lacks a store or throughput, power or fuel_use."
+        )
+    months = actual.join(forecasts, on=["month", "metric"], maintain_order="left").with_columns(
+        deviation_percent=_deviation(pl.col("forecast"), pl.col("actual")),
+        inside=pl.col("actual").is_between(pl.col("p10") * (1 - 1e-9), pl.col("p90") * (1 + 1e-9)),
+    )
+    deviations = months.group_by("metric", "unit", maintain_order=True).agg(
+        pl.sum("actual", "forecast"),
+        deviation_percent=_deviation(pl.sum("forecast"), pl.sum("actual")),
+        mean_absolute_percent=pl.col("deviation_percent").abs().mean(),
+        months=pl.len(),
+        months_inside=pl.sum("inside"),
+    )
+    notes += [note for note in sample.notes() if not note.startswith("Row")]
+    notes.append("The bands hold chance alone, and not the doubt about the fitted laws.")
+    info = sample.info() | {"at": str(cut), "verdict": " ".join(map(_sentence, deviations.to_dicts()))}
+    tables = {"backtest": months, "deviations": deviations, "laws": fitted["laws"]}
+    return Result(
+        "backtest", plant, sample.metrics(), tables, info, tuple(dict.fromkeys(notes)), options.record()
+    )
+
+
+def _deviation(forecast: pl.Expr, actual: pl.Expr) -> pl.Expr:
+    return pl.when(actual != 0).then(100 * (forecast - actual) / actual)
+
+
+def _sentence(row: dict[str, object]) -> str:
+    off = row["deviation_percent"]
+    size = "none came" if off is None else f"the forecast is off by {off:+.1f}% in all"
+    label = str(row["metric"]).replace("_", " ").capitalize()
+    return (
+        f"{label}: {size}, and {row['months_inside']} of {row['months']} months lie in the band of 8 in 10."
+    )

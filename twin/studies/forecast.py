@@ -1,0 +1,172 @@
+"""From today's state, what comes next?"""
+
+import datetime
+from dataclasses import replace
+
+import polars as pl
+
+from twin.records import export
+from twin.records.history import History, from_outages
+from twin.records.log import LogSource
+from twin.records.present import Present
+from twin.results import wording
+from twin.results.metric import Metric, added
+from twin.results.result import Result
+from twin.scenario import opening
+from twin.scenario.causes import causes_by_unit
+from twin.scenario.errors import InputError
+from twin.scenario.model import Scenario
+from twin.scenario.quantities import YEAR
+from twin.scenario.reader import Overrides, Source, build, load
+from twin.studies.fit import Date, moment, records_of
+from twin.studies.options import DEFAULT_SEED, Options, Progress
+from twin.studies.sampling import Sample
+
+FORECAST_REPLICATIONS = 2000
+_UNITS = {"unit": pl.String, "status": pl.String, "cause": pl.String}
+_UNITS |= dict.fromkeys(("running_hours", "chance_of_failure", "low", "high"), pl.Float64)  # type: ignore[arg-type]
+_TASKS = {"unit": pl.String, "task": pl.String, "hours_since": pl.Float64, "chance": pl.Float64}
+
+
+def from_log(
+    scenario: Source, log: LogSource, *, at: Date = None, since: Date = None, set: Overrides = None
+) -> Scenario:
+    """The scenario, begun at `at` in the state that the log shows then. Any study takes it."""
+    return _from_log(load(scenario, set=set), log, at, since)[0]
+
+
+def _from_log(whole: Scenario, log: LogSource, at: Date, since: Date) -> tuple[Scenario, History]:
+    history = from_outages(records_of(log), whole, moment("--from", since), moment("--at", at))
+    present = Present(whole, history)
+    plant = load(whole, set=present.overrides())
+    notes = [note.replace("--until", "--at") for note in history.remarks.notes] + present.notes
+    if not history.new_at_first:
+        notes.append(
+            f"Units are taken as new at the log's first date, {history.since:%Y-%m-%d}; --from gives another."
+        )
+    return build(replace(plant.document, notes=tuple(notes))), history
+
+
+def forecast(
+    scenario: Source,
+    *,
+    log: LogSource | None = None,
+    at: Date = None,
+    since: Date = None,
+    horizon: str = "30 d",
+    policy: str | None = None,
+    set: Overrides = None,
+    replications: int | None = None,
+    precision: float | str | None = None,
+    seed: int = DEFAULT_SEED,
+    workers: int = 1,
+    engine: str = "auto",
+    progress: Progress | None = None,
+) -> Result:
+    """Simulate on from the state in `log` at `at`, or from the scenario's own `state`.
+
+    Tables: `units` (most at risk first), `tasks` (those that may begin), with a log `past` and `remarks`,
+    and those of `run`.
+    """
+    options = Options(
+        replications or (None if precision else FORECAST_REPLICATIONS),
+        precision,
+        seed,
+        workers,
+        engine,
+        progress,
+    )
+    whole, history = load(scenario, set={**(set or {}), "horizon": horizon}), None
+    if log is not None:
+        whole, history = _from_log(whole, log, at, since)
+    elif not whole.state:
+        raise InputError(
+            "a forecast starts from today's state: give --log, or a 'state' section in the scenario"
+        )
+    elif date := moment("--at", at):
+        whole = load(whole, set=opening.starting_at(whole, date, whole.document.data["state"] or {}))
+    plant = whole.under(policy)
+    sample = Sample({plant.policy: plant}, options, extra=_chances(plant)).fill()
+    metrics = sample.metrics()
+    tables = _at_risk(plant, metrics) | sample.tables()
+    if history:
+        tables |= {"past": export.as_events(history, plant), "remarks": history.remarks.frame()}
+    metrics = metrics.filter(pl.col("metric") != "not_begun")
+    result = Result(
+        "forecast",
+        plant,
+        metrics,
+        tables,
+        sample.info() | {"at": str(plant.start)},
+        tuple(sample.notes()),
+        options.record(),
+    )
+    result.info["verdict"] = _verdict(result, plant)
+    return result
+
+
+def _chances(plant: Scenario) -> list[Metric]:
+    metrics = []
+    for unit, causes in causes_by_unit(plant).items():
+        failures = added(
+            (unit, name, "count") for name, kind in causes.items() if kind in ("failure", "common")
+        )
+        metrics.append(Metric(unit, "reliability", "probability", failures, 1.0, "never", 1))
+        for task in plant.tasks_of.get(unit, ()):
+            metrics.append(
+                Metric(
+                    f"{unit}.{task}", "not_begun", "probability", {(unit, task, "count"): 1}, 1.0, "never", 1
+                )
+            )
+    return metrics
+
+
+def _at_risk(plant: Scenario, metrics: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    chances = {
+        row["subject"]: row
+        for row in metrics.filter(pl.col("metric").is_in(["reliability", "not_begun"])).to_dicts()
+    }
+    units, tasks = [], []
+    for unit in plant.equipment_of:
+        state, safe = plant.unit_states.get(unit), chances[unit]
+        status = state and ("down" if state.down else state.status)
+        known = (opening.cause_of(plant, unit, state), state.hours_run) if state else (None, 0.0)
+        units.append((unit, status or "fit", *known, 1 - safe["mean"], 1 - safe["high"], 1 - safe["low"]))
+        for name, task in plant.tasks_of.get(unit, {}).items():
+            since = (
+                opening.hours_since(plant, unit, state, name) if state and task.clock != "calendar" else None
+            )
+            tasks.append((unit, name, since, 1 - chances[f"{unit}.{name}"]["mean"]))
+    return {
+        "units": pl.DataFrame(units, schema=_UNITS, orient="row").sort(
+            "chance_of_failure", descending=True, maintain_order=True
+        ),
+        "tasks": pl.DataFrame(tasks, schema=_TASKS, orient="row")
+        .filter(pl.col("chance") > 0)
+        .sort("chance", descending=True, maintain_order=True),
+    }
+
+
+def _verdict(result: Result, plant: Scenario) -> str:
+    end = plant.start + datetime.timedelta(hours=plant.horizon)
+    sentences = [f"From {plant.start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}:"]
+    if system := plant.headline:
+        lost = wording.in_total(result.figure(system, "lost_output"), plant.horizon / YEAR)
+        chance = wording.with_margin(result.figure(system, "reliability"))
+        sentences.append(
+            f"the chance that {system} gets through without falling below full output is {chance}."
+        )
+        sentences.append(f"The expected loss is {wording.with_margin(lost)} hours of full output.")
+        now = result["outputs"].filter(replication=0, subject=system, time=0)
+        if (
+            now.height
+            and now.filter(quantity="need")["value"][0]
+            and now.filter(quantity="output")["value"][0] < 1
+        ):
+            sentences.append("It is below full output now.")
+    worst = result["units"].row(0, named=True)
+    if worst["chance_of_failure"]:
+        sentences.append(
+            f"Most at risk is {worst['unit']}, which fails with a chance of {worst['chance_of_failure']:.0%}."
+        )
+    return " ".join(sentences)
