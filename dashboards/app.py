@@ -9,7 +9,7 @@ from dash import Dash, Input, Output, State, _dash_renderer, ctx, dcc, html, no_
 
 from twin import InputError
 
-from . import monitor, panels, parts, records, rehearse, results, validate
+from . import monitor, panels, parts, plan, records, rehearse, results, validate
 from .desk import Desk, FollowedLog
 
 PAGES = {
@@ -18,6 +18,7 @@ PAGES = {
     "results": results,
     "validate": validate,
     "records": records,
+    "plan": plan,
 }
 _THEME = {
     "fontFamily": "system-ui, sans-serif",

@@ -6,6 +6,7 @@ import json
 import tempfile
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -26,8 +27,14 @@ Request = dict[str, Any]
 class Opened:
     key: str
     label: str
-    scenario: Scenario
+    study: Scenario
+    """As it was written."""
     saved: Result | None = None
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """What is simulated: for a power supply study, its plan."""
+        return twin.planned(self.study) if self.study.supply_study else self.study
 
 
 @dataclass(frozen=True)
@@ -84,7 +91,9 @@ class Desk:
                         Path(folder, name).write_bytes(files[name])
                 return self.uploads.put(key, _from_run(key, Path(folder)))
         name = next((name for name in files if name.lower().endswith((".yaml", ".yml"))), next(iter(files)))
-        return self.uploads.put(key, Opened(key, name, twin.loads(files[name], name=name)))
+        opened = Opened(key, name, twin.loads(files[name], name=name))
+        opened.scenario.under()  # a study with no feasible plan is refused here
+        return self.uploads.put(key, opened)
 
     def keep(self, label: str, scenario: Scenario) -> Opened:
         key = hashlib.sha256(twin.dumps(scenario).encode()).hexdigest()[:24]

@@ -25,6 +25,8 @@ _SEARCHED = {"every": "interval of", "above": "loss limit of", "size": "teams of
 
 def layout(desk: Desk, opened: Opened, policy: str) -> Any:
     plant, key = opened.scenario.under(policy), f"{opened.key}/{policy}"
+    if not plant.equipment:
+        return parts.hint("This scenario has no equipment to maintain; see the other pages.")
     keep = parts.remembered(key)
     run = parts.row(
         dmc.TextInput(id="copy-name", label="Name of the copy", value="my-policy", debounce=300, **keep),

@@ -44,7 +44,7 @@ def _show(result: Result) -> list[Any]:
     ]
     return [
         *parts.verdict(result),
-        html.Div(tiles, className="tiles"),
+        html.Div(tiles, className="tiles", hidden=not tiles),
         parts.charts(gallery.charts(result)),
         parts.tables(listings(result)),
         *parts.assumptions(result),

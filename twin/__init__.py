@@ -21,12 +21,14 @@ if TYPE_CHECKING:
     from twin.studies.forecast import forecast, from_log
     from twin.studies.library import check, copy_policy, dumps, list_examples, new, schema
     from twin.studies.optimise import optimise
+    from twin.studies.plan import plan, planned
     from twin.studies.report import report
     from twin.studies.run import run
     from twin.studies.validate import validate
     from twin.studies.watch import Action, outlook, watch
 
 _HOMES = {
+    "studies.plan": ("plan", "planned"),
     "records.log": ("Records", "read_log"),
     "studies.fit": ("fit",),
     "studies.forecast": ("forecast", "from_log"),
@@ -71,6 +73,8 @@ __all__ = [
     "open_run",
     "optimise",
     "outlook",
+    "plan",
+    "planned",
     "rank_schemes",
     "read_log",
     "report",

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from twin.analytic import figures, wear
+from twin.analytic.fleet import solve_fleet
 from twin.analytic.groups import Group, groups
 from twin.analytic.lives import Life, Part
 from twin.analytic.markov import Chain
@@ -16,7 +17,7 @@ from twin.scenario.quantities import YEAR
 
 
 def solve(scenario: Scenario) -> Solution:
-    return Station(scenario).solution()
+    return solve_fleet(scenario) if scenario.fleet_study else Station(scenario).solution()
 
 
 class Station:

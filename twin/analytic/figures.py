@@ -163,6 +163,7 @@ def cost_figures(scenario: Scenario, lives: Mapping[str, Life], known: list[Figu
         ),
         "wear": scenario.energy_price * sum(value(name, "wasted_energy") for name in scenario.equipment),
         "inspection": 0.0,
+        "fixed": scenario.fixed_cost * YEAR,
     }
     values = {"cost_rate": sum(costs.values())} | {f"{part}_cost": cost for part, cost in costs.items()}
     return _figures(TOTAL, values, Basis.of_all(bases))

@@ -18,6 +18,8 @@ class Basis:
     """Hours from new until the long run holds; 0 for an average over the horizon."""
     cycle: float = 0.0
     """For a plant that repeats itself, the period: a horizon can be off by the part that it cuts."""
+    grid_error: float = 0.0
+    """Relative, for a method that is solved on a grid."""
 
     @classmethod
     def of_all(cls, bases: Iterable["Basis"], method: str | None = None) -> "Basis":

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from twin.cli import dashboard, decisions, library, records, studies
+from twin.cli import dashboard, decisions, library, plan, records, studies
 from twin.cli.output import printable
 from twin.scenario.errors import InputError
 
@@ -22,6 +22,7 @@ for command in (
     decisions.optimise,
     studies.analyse,
     studies.validate,
+    plan.plan,
     decisions.report,
 ):
     app.command(rich_help_panel="Studies")(command)
@@ -62,6 +63,6 @@ def main() -> None:
         for problem in error.problems:
             print(printable(str(problem)), file=sys.stderr)
         sys.exit(2)
-    except ChildProcessError as error:
+    except (ChildProcessError, ArithmeticError) as error:
         print(error, file=sys.stderr)
         sys.exit(3)

@@ -5,7 +5,14 @@ from collections.abc import Callable, Iterator
 import plotly.graph_objects as go
 import polars as pl
 
-from twin.presentation import period_charts, plant_charts, policy_charts, proof_charts, record_charts
+from twin.presentation import (
+    period_charts,
+    plan_charts,
+    plant_charts,
+    policy_charts,
+    proof_charts,
+    record_charts,
+)
 from twin.results.result import Result
 from twin.scenario.causes import cause_subjects
 from twin.scenario.model import Scenario
@@ -30,6 +37,8 @@ def plant_gallery(result: Result, policy: str | None = None) -> Iterator[go.Figu
     assert result.scenario
     scenario = result.scenario.under(policy)
     metrics = result.metrics.filter(policy=scenario.policy)
+    if scenario.fleet_study:
+        yield plan_charts.repairs_by_year(None, metrics)
     if system := scenario.headline:
         values = result["replications"].filter(
             policy=scenario.policy, subject=system, metric="production_availability"
@@ -118,12 +127,27 @@ def _fit(result: Result) -> Iterator[go.Figure]:
         yield record_charts.probability_plot(result["points"], subject, what)
 
 
+def _supply(result: Result) -> Iterator[go.Figure]:
+    assert result.scenario
+    assert result.scenario.supply_study
+    yield plan_charts.supply_map(result.scenario.supply_study, result["pairs"])
+    yield plan_charts.cost_against_reliability(result["pairs"], result.scenario.currency or "money")
+
+
+def _fleet(result: Result) -> Iterator[go.Figure]:
+    if result["options"].height > 1:
+        yield plan_charts.cost_surface(result["options"])
+    yield plan_charts.repairs_by_year(result.metrics, result.tables.get("simulated"))
+
+
 _BY_COMMAND: dict[str, Callable[[Result], Iterator[go.Figure]]] = {
     "run": plant_gallery,
     "compare": _compare,
     "optimise": _optimise,
     "validate": _validate,
     "fit": _fit,
+    "supply": _supply,
+    "fleet": _fleet,
     "forecast": lambda result: iter([record_charts.units_at_risk(result["units"])]),
     "backtest": lambda result: (
         record_charts.actual_against_forecast(result["backtest"], metric)

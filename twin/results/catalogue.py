@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from twin.results.fleet_metrics import fleet_metrics
 from twin.results.metric import Metric, Sum, added
 from twin.results.totals import COST_PARTS, MOST_OUT, STATES, Key
 from twin.scenario.causes import CauseKind, cause_subjects, causes_by_unit
@@ -11,7 +12,7 @@ from twin.scenario.quantities import YEAR
 
 
 def station_metrics(scenario: Scenario) -> list[Metric]:
-    return list(_Catalogue(scenario).metrics())
+    return fleet_metrics(scenario) if scenario.fleet_study else list(_Catalogue(scenario).metrics())
 
 
 class _Catalogue:
@@ -165,6 +166,7 @@ class _Catalogue:
 
     def total(self) -> Iterator[Metric]:
         priced, money = priced_parts(self.scenario), self.scenario.currency or "money"
+        priced.discard("fixed")
         inspections = [task.inspect for task in self.scenario.tasks.values() if task.inspect]
         if all(isinstance(inspection.every, Fixed) for inspection in inspections):
             priced.discard("inspection")  # they come by the calendar, so their cost is certain
@@ -197,6 +199,7 @@ def priced_parts(scenario: Scenario) -> set[str]:
         "holding": [spare.holding for spare in scenario.spares.values()],
         "wear": [scenario.energy_price for equipment in scenario.equipment.values() if equipment.wear],
         "inspection": [task.inspect.cost for task in scenario.tasks.values() if task.inspect],
+        "fixed": [scenario.fixed_cost],
         "downtime": [block.downtime_cost for block in scenario.blocks.values()],
     }
     return {part for part, amounts in prices.items() if any(amounts)}

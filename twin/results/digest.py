@@ -35,6 +35,7 @@ COST_LABELS = {
     "downtime": "Lost output",
     "wear": "Wasted energy",
     "inspection": "Inspections",
+    "fixed": "Fixed",
 }
 
 

@@ -41,6 +41,7 @@ class Estimator:
         self.ceiling = np.array([metric.ceiling for metric in metrics], dtype=float)
         self.flipped, self.counted = self._are("complement", "never"), self._are("count")
         self.never, self.chances = self._are("never"), self._are("never", "chance")
+        self.floor = np.where(self._are("signed"), -np.inf, 0.0)
         self.constant_bottom = np.array(
             [m.bottom if isinstance(m.bottom, float | int) else 0 for m in metrics]
         )
@@ -107,9 +108,12 @@ class Estimator:
             by_trials = self.chances & (self.never | unseen)
             low, high = np.where(by_trials, _wilson_interval(ratio, trials, risk), (low, high))
         se = np.where(self.certain, ratio * 0, np.where(unseen, np.nan, se))
-        low, high = np.clip(np.where(self.certain, ratio, (low, high)), 0, self.ceiling)
+        low, high = np.clip(np.where(self.certain, ratio, (low, high)), self.floor, self.ceiling)
         ratio = np.minimum(ratio, self.ceiling)
-        high = np.where(np.isinf(high), np.nan, high)
+        low, high = (
+            np.where(np.isinf(high) & np.isinf(self.floor), np.nan, low),
+            np.where(np.isinf(high), np.nan, high),
+        )
         flip = self.flipped
         return Estimate(
             np.where(flip, 1 - ratio, ratio), se, np.where(flip, 1 - high, low), np.where(flip, 1 - low, high)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from twin.results import record_listings
+from twin.results import plan_listings, record_listings
 from twin.results.digest import COST_LABELS, Figures, Listing, money_title, station_listings
 from twin.results.result import Result
 from twin.results.totals import COST_PARTS
@@ -29,7 +29,8 @@ def listings(result: Result) -> list[Listing]:
 
 
 def _run(result: Result) -> Iterator[Listing]:
-    yield from station_listings(Figures(result))
+    figures = Figures(result)
+    yield from (plan_listings.fleet_figures if figures.scenario.fleet_study else station_listings)(figures)
     if "fill_dates" in result.tables:
         rows = [
             [*map(str, key), *(_date_by(dates, chance) for chance in (0.1, 0.5, 0.9))]
@@ -118,8 +119,9 @@ def _compare(result: Result) -> Iterator[Listing]:
         (scenario.headline or "", "lost_output"): "Lost, h a year",
         (scenario.headline or "", "outage_frequency"): "Outages a year",
     }
+    columns |= {("fleet", "npv"): "Present cost", ("fleet", "repairs"): "Repairs"}
     if scenario.storage:
-        columns.popitem()
+        del columns[scenario.headline or "", "outage_frequency"]
         columns[min(scenario.storage), "filled"] = "Store filled"
     if any(figures.mean("total", "cost_rate") for figures in policies):
         columns = {("total", "cost_rate"): money_title("Cost a year", scenario)} | columns
@@ -202,6 +204,8 @@ _BY_COMMAND: dict[str, Callable[[Result], Iterator[Listing]]] = {
     "compare": _compare,
     "optimise": _optimise,
     "outlook": _outlook,
+    "supply": plan_listings.supply,
+    "fleet": plan_listings.fleet,
     "fit": record_listings.fit,
     "forecast": record_listings.forecast,
     "backtest": record_listings.backtest,

@@ -12,7 +12,7 @@ Key = tuple[str, ...]
 
 STATES = ("running", "starting", "standby", "waiting", "repair", "maintenance")
 RUNNING, STARTING, STANDBY, WAITING, REPAIR, MAINTENANCE = range(6)
-COST_PARTS = ("repair", "task", "labour", "parts", "holding", "downtime", "wear", "inspection")
+COST_PARTS = ("repair", "task", "labour", "parts", "holding", "downtime", "wear", "inspection", "fixed")
 # The most days that an injection campaign can last, with uncertain dates.
 FILL_DAYS = 550
 # The largest block whose time is told by the number of units out.

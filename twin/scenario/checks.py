@@ -1,17 +1,37 @@
 """Checks that look at several entries of a scenario together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from graphlib import CycleError
+from typing import Any
 
 from twin.scenario import limits
 from twin.scenario.equipment import START_FAILURE, STARTING
-from twin.scenario.errors import KeyPath
+from twin.scenario.errors import KeyPath, nearest
 from twin.scenario.model import Scenario
 from twin.scenario.structure import Structure
 from twin.scenario.workload import event_sources
 
 Faults = Iterator[tuple[KeyPath, str]]
 _KEPT = "this name already stands for a unit's starts or for a common cause; choose another"
+
+
+def form_faults(data: Mapping[str, Any]) -> Faults:
+    """A file holds a plant, or one planning study."""
+
+    def is_absent(key: str) -> bool:
+        # A mistyped key has its own message.
+        return not data.get(key) and not any(
+            nearest(str(other), [key]) for other in data if other not in Scenario.model_fields
+        )
+
+    studies = [key for key in ("supply_study", "fleet_study") if key in data]
+    plant = [key for key in ("equipment", "networks") if data.get(key)]
+    if studies and (others := [*studies[1:], *plant, *({"warmup", "state", "seasons"} & data.keys())]):
+        yield (others[0],), f"cannot stand beside {studies[0]!r}; give the study a file of its own"
+    if all(map(is_absent, ("equipment", "networks", "supply_study", "fleet_study"))) and not studies:
+        yield ("equipment",), "is empty" if "equipment" in data else "is missing"
+    if is_absent("horizon") and not {"horizon", "supply_study"} & data.keys():
+        yield ("horizon",), "is missing"
 
 
 def structure_faults(structure: Structure) -> Faults:

@@ -54,14 +54,18 @@ def written_as(dimension: Dimension) -> WithJsonSchema:
     return WithJsonSchema({"type": "string", "examples": [dimension.example]})
 
 
-def quantity(dimension: Dimension, *, positive: bool = False) -> BeforeValidator:
+def quantity(dimension: Dimension, *, positive: bool = False, signed: bool = False) -> BeforeValidator:
     def read(value: object) -> float:
         size = quantities.measure(value, dimension)
-        if size < 0 or (positive and size == 0):
+        if (size < 0 and not signed) or (positive and size == 0):
             raise ValueError(f"{quoted(value)} must be " + ("above zero" if positive else "zero or more"))
         return size
 
     return BeforeValidator(read)
+
+
+def measured(dimension: Dimension, **sign: bool) -> tuple[BeforeValidator, WithJsonSchema]:
+    return quantity(dimension, **sign), written_as(dimension)
 
 
 def read_share(value: object) -> float:
@@ -124,15 +128,15 @@ Share = Annotated[
     float, BeforeValidator(read_share), WithJsonSchema({"type": ["number", "string"], "examples": ["8 %"]})
 ]
 YearlyShare = Annotated[Share, BeforeValidator(_without_per_year)]
-Hours = Annotated[float, quantity(quantities.TIME), written_as(quantities.TIME)]
-PositiveHours = Annotated[float, quantity(quantities.TIME, positive=True), written_as(quantities.TIME)]
-Length = Annotated[float, quantity(quantities.LENGTH, positive=True), written_as(quantities.LENGTH)]
-CostRate = Annotated[float, quantity(quantities.COST_RATE), written_as(quantities.COST_RATE)]
-Volume = Annotated[float, quantity(quantities.VOLUME, positive=True), written_as(quantities.VOLUME)]
-Flow = Annotated[float, quantity(quantities.FLOW, positive=True), written_as(quantities.FLOW)]
-Power = Annotated[float, quantity(quantities.POWER, positive=True), written_as(quantities.POWER)]
-Pressure = Annotated[float, quantity(quantities.PRESSURE, positive=True), written_as(quantities.PRESSURE)]
-EnergyPrice = Annotated[float, quantity(quantities.ENERGY_PRICE), written_as(quantities.ENERGY_PRICE)]
+Hours = Annotated[float, *measured(quantities.TIME)]
+PositiveHours = Annotated[float, *measured(quantities.TIME, positive=True)]
+Length = Annotated[float, *measured(quantities.LENGTH, positive=True)]
+CostRate = Annotated[float, *measured(quantities.COST_RATE)]
+Volume = Annotated[float, *measured(quantities.VOLUME, positive=True)]
+Flow = Annotated[float, *measured(quantities.FLOW, positive=True)]
+Power = Annotated[float, *measured(quantities.POWER, positive=True)]
+Pressure = Annotated[float, *measured(quantities.PRESSURE, positive=True)]
+EnergyPrice = Annotated[float, *measured(quantities.ENERGY_PRICE)]
 Temperature = Annotated[float, BeforeValidator(quantities.kelvin), WithJsonSchema({"type": "string"})]
 Moment = Annotated[datetime.datetime, BeforeValidator(read_moment), WithJsonSchema({"type": "string"})]
 

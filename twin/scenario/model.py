@@ -14,6 +14,7 @@ from twin.scenario.equipment import CommonCause, Equipment, unit_names
 from twin.scenario.errors import InputError, unknown
 from twin.scenario.fields import (
     BlockName,
+    CostRate,
     EnergyPrice,
     Hours,
     Moment,
@@ -23,11 +24,13 @@ from twin.scenario.fields import (
     Text,
     YearlyShare,
 )
+from twin.scenario.fleet import FleetStudy
 from twin.scenario.policies import Outage, Policy, Task
 from twin.scenario.resources import Crew, Spare
 from twin.scenario.seasons import Season, Store
 from twin.scenario.state import State, UnitState
 from twin.scenario.structure import Structure
+from twin.scenario.supply import SupplyStudy
 
 TOTAL = "total"
 RUN_TO_FAILURE = "run-to-failure"
@@ -42,13 +45,14 @@ class Scenario(Section):
     assumptions: tuple[Text, ...] = ()
     """Inputs that are assumed, not measured or published; results repeat them."""
     start: Moment = datetime.datetime(2001, 1, 1)
-    horizon: PositiveHours
+    horizon: PositiveHours = 0.0
     warmup: Hours = 0.0
     currency: Text = ""
     discount: YearlyShare = 0.0
+    fixed_cost: CostRate = 0.0
     spares: dict[Name, Spare] = Field(default_factory=dict)
     crews: dict[Name, Crew] = Field(default_factory=dict)
-    equipment: dict[Name, Equipment] = Field(min_length=1)
+    equipment: dict[Name, Equipment] = Field(default_factory=dict)
     common_causes: dict[Name, CommonCause] = Field(default_factory=dict)
     blocks: dict[Name, Block] = Field(default_factory=dict)
     system: BlockName | None = None
@@ -56,6 +60,8 @@ class Scenario(Section):
     seasons: dict[Name, Season] = Field(default_factory=dict)
     storage: dict[Name, Store] = Field(default_factory=dict)
     state: State | None = None
+    supply_study: SupplyStudy | None = None
+    fleet_study: FleetStudy | None = None
     outages: tuple[Outage, ...] = ()
     policies: dict[Name, Policy] = Field(default_factory=dict, max_length=limits.POLICIES)
 

@@ -26,13 +26,16 @@ _UNITS: dict[str, tuple[float, dict[str, int]]] = {
     "m": (1e-3, {"length": 1}),
     "km": (1.0, {"length": 1}),
     "%": (0.01, {}),
+    **{name: (size, {"voltage": 1}) for name, size in {"V": 1e-3, "kV": 1.0}.items()},
+    **{f"{prefix}VA": (size, {"apparent": 1}) for prefix, size in _MEGA.items()},
+    **dict.fromkeys(("ohm", "Ω", "Ω"), (1.0, {"resistance": 1})),
     **{name: (size, {"gas": 1}) for names, size in _GAS.items() for name in names},
     **{f"{prefix}W": (size, {"energy": 1, "time": -1}) for prefix, size in _MEGA.items()},
     **{f"{prefix}Wh": (size, {"energy": 1}) for prefix, size in _MEGA.items()},
     **{name: (size, {"pressure": 1}) for name, size in {"bar": 1.0, "kPa": 0.01, "MPa": 10.0}.items()},
 }
 # Letter case carries meaning only in these prefixes: mW is not MW.
-_FOLDED = {name.casefold(): name for name in _UNITS if not re.match("M[WmP]", name)}
+_FOLDED = {name.casefold(): name for name in _UNITS if not re.match("M[WmPV]", name)}
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"({_NUMBER})\s*(.*)", re.DOTALL)
@@ -59,6 +62,11 @@ ENERGY = Dimension("an energy", "400 MWh", {"energy": 1})
 ENERGY_PRICE = Dimension("money per energy", "0.12 /kWh", {"energy": -1})
 GAS_PER_ENERGY = Dimension("gas per energy", "0.28 m3/kWh", {"gas": 1, "energy": -1})
 PRESSURE = Dimension("a pressure", "73 bar", {"pressure": 1})
+VOLTAGE = Dimension("a voltage", "30 kV", {"voltage": 1})
+APPARENT_POWER = Dimension("an apparent power", "1200 kVA", {"apparent": 1})
+RESISTANCE_PER_LENGTH = Dimension("a resistance per length", "0.77 ohm/km", {"resistance": 1, "length": -1})
+PRICE_PER_LENGTH = Dimension("money per length", "20 /km", {"length": -1})
+RATE_GROWTH = Dimension("a growth of a rate", "0.2 /yr/yr", {"time": -2})
 _RESULT_UNITS = [
     (VOLUME, "m3", 1.0),
     (FLOW, "m3/h", 1.0),

@@ -90,6 +90,7 @@ def _read(document: Document, found: list[Problem]) -> Scenario | None:
         scenario._document = document
     except ValidationError as error:
         faults += messages.explain(error, document.data, reading)
+    faults += checks.form_faults(document.data)
     faults += checks.structure_faults(Structure(_sound_blocks(document, reading), names.units))
     found += (document.problem(*fault) for fault in faults)
     return None if faults else scenario

@@ -50,7 +50,9 @@ class Table:
 
 def plain(words: str) -> str:
     """For matching: small letters, with single spaces for all punctuation."""
-    return re.sub(r"[\W_]+", " ", re.sub("['’ʼ]", "", unicodedata.normalize("NFKC", words)).casefold()).strip()
+    return re.sub(
+        r"[\W_]+", " ", re.sub("['’ʼ]", "", unicodedata.normalize("NFKC", words)).casefold()
+    ).strip()
 
 
 def read_table(

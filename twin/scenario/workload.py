@@ -29,6 +29,11 @@ def event_sources(scenario: Scenario) -> Iterator[tuple[KeyPath, float]]:
             yield path, 2 * len(units) * hours / every.expected
         elif worn and task.above:
             yield path, 2 * len(units) * hours / (worn.hours_to(task.above) * task.restores)
+    if fleet := scenario.fleet_study:
+        delivered = (fleet.supply.rate or 0.0) * hours + abs(fleet.supply.growth) * hours**2 / 2
+        units_in_all = max(fleet.units.start, fleet.units.end or 0) + delivered
+        cycle = min(fleet.shortest_cycle, *fleet.options.service_life)
+        yield ("fleet_study",), units_in_all * (hours + max(fleet.units.ages, default=0.0)) / cycle
     yield ("seasons",), len(scenario.seasons) * len(scenario.equipment_of) * hours / 8760
     for name, cause in scenario.common_causes.items():
         yield ("common_causes", name), 2 * hours / (cause.life.expected + cause.repair.expected)
@@ -40,7 +45,7 @@ def expected_events(scenario: Scenario) -> float:
 
 def is_random(scenario: Scenario) -> bool:
     """Whether two replications can differ at all."""
-    return _has_chance(scenario)
+    return bool(scenario.fleet_study) or _has_chance(scenario)
 
 
 def _has_chance(part: object) -> bool:

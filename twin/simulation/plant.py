@@ -102,6 +102,7 @@ class Plant:
         """Simulate the warm-up and the horizon, and return the totals of the horizon."""
         self.advance(0.0)
         before = dict(self.totals())
+        self.ledger.accrue("fixed", self.scenario.fixed_cost, 0.0, self.scenario.horizon)
         months = by_month(self) if monthly else {}
         self.advance(self.scenario.horizon)
         return {key: value - before[key] for key, value in self.totals()} | months

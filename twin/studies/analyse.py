@@ -12,7 +12,8 @@ from twin.results.frames import value_frame
 from twin.results.result import Result
 from twin.results.wording import counted
 from twin.scenario.errors import InputError, unknown
-from twin.scenario.reader import Overrides, Source, load
+from twin.scenario.reader import Overrides, Source
+from twin.studies.plan import opened, plant_under
 
 UNIT_TYPES = schemes.UNIT_TYPES
 _METHODS = {"subject": pl.String, "metric": pl.String, "method": pl.String, "exact": pl.Boolean}
@@ -21,7 +22,7 @@ _GAPS = {"subject": pl.String, "reason": pl.String}
 
 def analyse(scenario: Source, *, policy: str | None = None, set: Overrides = None) -> Result:
     """Figures by formula. Tables: `methods`, and `gaps` (why none applies)."""
-    plant = load(scenario, set=set).under(policy)
+    plant = plant_under(opened(scenario, set), policy)
     solution = solve(plant)
     units = {(metric.subject, metric.name): metric.unit for metric in station_metrics(plant)}
     order = {key: place for place, key in enumerate(units)}

@@ -7,6 +7,7 @@ from twin.results.log import Log
 from twin.results.totals import Totals
 from twin.scenario.model import Scenario
 from twin.scenario.workload import expected_events
+from twin.simulation.fleet import Fleet
 from twin.simulation.plant import Plant
 
 _EVENTS_IN_A_BATCH = 20_000
@@ -14,7 +15,7 @@ _EVENTS_IN_A_BATCH = 20_000
 
 def effort(plant: Scenario) -> float:
     """The work of one replication, in events."""
-    return expected_events(plant) + 20 * len(plant.equipment_of)
+    return expected_events(plant) + 20 * len(plant.equipment_of) + 1
 
 
 def batch_size(plant: Scenario) -> int:
@@ -40,5 +41,10 @@ class Batch:
         logs = {
             number: Log(self.scenario.equipment_of) for number in self.replications if number in self.logged
         }
+        if self.scenario.fleet_study:
+            fleets = (
+                Fleet(self.scenario, self.seed, number, logs.get(number)) for number in self.replications
+            )
+            return Outcome(Totals.of(fleet.run() for fleet in fleets), logs)
         plants = (Plant(self.scenario, self.seed, number, logs.get(number)) for number in self.replications)
         return Outcome(Totals.of(plant.run(monthly=self.monthly) for plant in plants), logs)

@@ -10,10 +10,11 @@ from twin.results.result import Result
 from twin.results.wording import in_words, listing_of, size_of
 from twin.scenario.errors import InputError
 from twin.scenario.model import Scenario
-from twin.scenario.reader import Overrides, Source, load
+from twin.scenario.reader import Overrides, Source
 from twin.studies import goals
 from twin.studies.contest import Contest
 from twin.studies.options import DEFAULT_SEED, Options, Progress
+from twin.studies.plan import opened, plant_under
 from twin.studies.sampling import Sample
 
 _RANKING = pl.Schema(
@@ -45,7 +46,7 @@ def compare(
     Tables: `ranking`, and those of `run`.
     """
     options = Options(replications, precision, seed, workers, engine, progress)
-    whole = load(scenario, set=set)
+    whole = opened(scenario, set)
     plants = _plants(whole, policies)
     goal = goals.objective(objective, plants.values())
     sample = Sample(plants, options)
@@ -72,7 +73,7 @@ def _plants(whole: Scenario, policies: Sequence[str] | None) -> dict[str, Scenar
     names = [policies] if isinstance(policies, str) else list(policies or whole.policy_names)
     if len(names) == 1:
         names.insert(0, whole.policy)
-    plants = {name: whole.under(name) for name in names}
+    plants = {name: plant_under(whole, name) for name in names}
     if len(plants) < 2:
         raise InputError(
             f"there is only one policy to compare, {whole.policy!r}; name another, or add one under "

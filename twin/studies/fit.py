@@ -101,8 +101,15 @@ def fit(
             "Without --from, rates count from the log's first date, and each unit's first life is left out."
         )
     tags = records.rows["unit"].value_counts().sort("count", "unit")
-    if not plant and records.kind == "outages" and tags.height > 1 and tags["count"][0] <= tags["count"].median() / 8:  # type: ignore[operator]
-        notes.append(f"The tag {quoted(tags['unit'][0])} is rare, and counts as a unit of its own; is it mistyped?")
+    if (
+        not plant
+        and records.kind == "outages"
+        and tags.height > 1
+        and 8 * tags["count"][0] <= tags["count"][tags.height // 2]
+    ):
+        notes.append(
+            f"The tag {quoted(tags['unit'][0])} is rare, and counts as a unit of its own; is it mistyped?"
+        )
     if rows["equipment"].n_unique() > 1:
         notes.append("The subject 'all' pools several kinds of equipment; read each kind's own figures.")
     if (

@@ -8,6 +8,7 @@ from twin.results.catalogue import priced_parts, station_metrics
 from twin.results.metric import Metric
 from twin.scenario import quantities
 from twin.scenario.errors import InputError, unknown
+from twin.scenario.fleet import FLEET
 from twin.scenario.model import TOTAL, Scenario
 
 
@@ -29,6 +30,10 @@ class Objective:
 def objective(name: str | None, plants: Iterable[Scenario]) -> Objective:
     """By default cost, unless nothing has a price."""
     plants = list(plants)
+    if plants[0].fleet_study:
+        if name not in (None, "npv", "cost"):
+            raise InputError(f"objective {name!r}: a fleet is judged by 'npv'")
+        return Objective("npv", FLEET, "npv", 1, "the lowest present value of costs")
     system, priced = plants[0].headline or "", any(map(priced_parts, plants))
     known = {
         "cost": (TOTAL, "cost_rate", 1, "the lowest cost"),

@@ -15,6 +15,7 @@ from twin.studies import goals
 from twin.studies.axes import Setting, Spec, read_axis
 from twin.studies.findings import Findings
 from twin.studies.options import DEFAULT_SEED, Options, Progress
+from twin.studies.plan import opened
 from twin.studies.race import Race
 from twin.studies.workers import Workers
 
@@ -42,7 +43,9 @@ def optimise(
     """
     began = time.perf_counter()
     options = Options(replications, None, seed, workers, engine, progress)
-    whole = load(scenario, set=set)
+    whole = opened(scenario, set)
+    if whole.fleet_study:
+        raise InputError("a fleet's options are searched by formula: use `twin plan`")
     plant = whole.under(_policy(whole, vary, policy))
     axes = [read_axis(path, spec, plant) for path, spec in vary.items()]
 

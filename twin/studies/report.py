@@ -14,8 +14,9 @@ from twin.results.folders import is_run, open_run
 from twin.results.result import BULK_TABLES, Result
 from twin.scenario.errors import InputError, unknown
 from twin.scenario.model import Scenario
-from twin.scenario.reader import Source, load
+from twin.scenario.reader import Source
 from twin.studies.compare import compare
+from twin.studies.plan import opened
 from twin.studies.run import run
 
 _FORMATS = (".html", ".xlsx", ".csv")
@@ -71,7 +72,7 @@ def _result(source: Result | Source, policies: Sequence[str] | None, options: di
         if policies or options.get("set") or options.keys() & {"replications", "precision", "seed"}:
             raise InputError("a finished run is reported as it is; options of a study go with a scenario")
         return source if isinstance(source, Result) else open_run(source)
-    scenario = load(source, set=options.pop("set", None))
+    scenario = opened(source, options.pop("set", None))
     names = policies or scenario.policy_names
     return (
         compare(scenario, policies=names, **options)

@@ -2,8 +2,9 @@
 
 from twin.results.result import Result
 from twin.scenario.quantities import YEAR
-from twin.scenario.reader import Overrides, Source, load
+from twin.scenario.reader import Overrides, Source
 from twin.studies.options import DEFAULT_SEED, Options, Progress
+from twin.studies.plan import opened, plant_under
 from twin.studies.sampling import Sample
 
 
@@ -27,10 +28,11 @@ def run(
     for a plant with a store, power or fuel over a horizon of up to 100 years.
     """
     options = Options(replications, precision, seed, workers, engine, progress)
-    plant = load(scenario, set=set).under(policy)
+    plant = plant_under(opened(scenario, set), policy)
     if monthly is None:
         drives = any(equipment.has_drive for equipment in plant.equipment.values())
         monthly = bool(plant.storage or drives) and plant.horizon <= 100 * YEAR
+    monthly = monthly and not plant.fleet_study
     sample = Sample({plant.policy: plant}, options, monthly=monthly).fill()
     metrics = sample.metrics()
     return Result(

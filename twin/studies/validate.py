@@ -17,6 +17,7 @@ from twin.scenario.model import Scenario
 from twin.scenario.reader import Overrides, Source, load
 from twin.scenario.workload import expected_events
 from twin.studies.options import DEFAULT_SEED, Options, Progress
+from twin.studies.plan import opened, plant_under
 from twin.studies.sampling import Sample
 
 # The chance that a sound twin and sound formulas are said to disagree, over all checks together.
@@ -50,7 +51,7 @@ def validate(
     `info["agrees"]` is false if an exact method disagrees.
     """
     options = Options(replications, precision, seed, workers, engine, progress)
-    plant = load(scenario, set=set).under(policy)
+    plant = plant_under(opened(scenario, set), policy)
     solution = solve(plant)
     settled = _settled(plant, solution)
     sample = Sample({plant.policy: settled}, options).fill()
@@ -73,7 +74,7 @@ def validate(
 
 def _settled(plant: Scenario, solution: Solution) -> Scenario:
     """The plant with a warm-up long enough for the formulas, as far as that is affordable."""
-    if plant.state:
+    if plant.state or plant.fleet_study:
         return plant
     per_hour = max(expected_events(plant), 1.0) / (plant.horizon + plant.warmup)
     affordable = min(
@@ -106,7 +107,7 @@ def _checks(solution: Solution, estimator: Estimator, plant: Scenario) -> pl.Dat
         basis, metric = figure.basis, estimator.metrics[place]
         size = abs(1 - formula if metric.form == "complement" else formula)
         cut = basis.cycle / plant.horizon
-        slack = (_FORMULA_ROUNDING + 2 * cut) * size + 1e-11
+        slack = (_FORMULA_ROUNDING + basis.grid_error + 2 * cut) * size + 1e-11
         outside = formula < strict.low[place] - slack or formula > strict.high[place] + slack
         exact = basis.exact and basis.settles_in <= plant.warmup and cut <= _LARGEST_CUT and not plant.state
         too_few = not estimator.certain[place] and (rare[place] or estimator.count < _FEWEST_REPLICATIONS)

@@ -22,6 +22,7 @@ from twin.simulation.snapshot import snapshot
 from twin.simulation.task import Task
 from twin.studies.batches import effort
 from twin.studies.options import DEFAULT_SEED, Options, Progress
+from twin.studies.plan import opened
 from twin.studies.sampling import Sample
 
 _MOST_EVENTS = 1_000_000
@@ -51,7 +52,9 @@ def watch(
     seed: int = DEFAULT_SEED,
 ) -> Result:
     """Play one replication with the operator's actions. Tables: `events` and `outputs`."""
-    plant = _with_stops(load(scenario, set=set).under(policy), actions)
+    plant = _with_stops(opened(scenario, set).under(policy), actions)
+    if not plant.equipment:
+        raise InputError("this scenario has no equipment to watch")
     if effort(plant) > _MOST_EVENTS:
         raise InputError(
             f"a trajectory of over {_MOST_EVENTS:,} events is too long to watch; shorten the horizon"
@@ -80,7 +83,7 @@ def outlook(
     """What follows the last action of a watched replication, as the policies "without" and "with" it."""
     if not actions:
         raise InputError("an outlook needs an action")
-    base, time = load(scenario, set=set).under(policy), actions[-1].time + 2 * _MOMENT
+    base, time = opened(scenario, set).under(policy), actions[-1].time + 2 * _MOMENT
     plants, spent = {}, {}
     for name, taken in ((WITHOUT, actions[:-1]), (WITH, actions)):
         plant = _with_stops(base, taken)

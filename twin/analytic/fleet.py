@@ -1,0 +1,230 @@
+"""A fleet by the renewal equations. Each flow is its mass at the points of a fine grid of time."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from math import ceil, exp
+
+import numpy as np
+from scipy import fft
+
+from twin.analytic import laws
+from twin.analytic.solution import Basis, Figure, NoFormulaError, Solution
+from twin.results.fleet_metrics import COSTS, COUNTS, planning_years
+from twin.results.totals import Floats
+from twin.scenario.fleet import FLEET, FleetStudy, Option
+from twin.scenario.laws import Law
+from twin.scenario.model import Scenario
+from twin.scenario.quantities import YEAR
+
+_SUBSTEPS = 8
+_MOST_STEPS = 60_000
+
+
+def _convolved(a: Floats, b: Floats) -> Floats:
+    size = fft.next_fast_len(2 * len(a), real=True)
+    return np.asarray(fft.irfft(fft.rfft(a, size) * fft.rfft(b, size), size)[: len(a)])
+
+
+def _renewed(first: Floats, later: Floats) -> Floats:
+    """Solves h = f + g * h. The damping keeps the transform from wrapping round."""
+    size = fft.next_fast_len(4 * len(first), real=True)
+    damping = np.exp(-6 * np.arange(len(first)) / len(first))
+    transformed = fft.rfft(first * damping, size) / (1 - fft.rfft(later * damping, size))
+    return np.asarray(fft.irfft(transformed, size)[: len(first)] / damping)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    supply_rate: float
+    """At the start, an hour."""
+    flows: dict[str, Floats]
+
+
+class Fleet:
+    def __init__(self, scenario: Scenario) -> None:
+        assert scenario.fleet_study
+        self.study: FleetStudy = scenario.fleet_study
+        self.horizon, study = scenario.horizon, self.study
+        shortest = min(study.shortest_cycle, *study.options.service_life)
+        self.steps = min(max(ceil(100 * self.horizon / shortest), 2000), _MOST_STEPS)
+        self.step = self.horizon / self.steps
+        self.times = np.arange(self.steps + 1) * self.step
+        size = self.steps + 2 + round(max(study.units.ages, default=0.0) / self.step)
+        if shortest < 10 * self.step or size > 10 * _MOST_STEPS:
+            raise NoFormulaError(
+                "the horizon, with the oldest age, holds too many repair cycles for the renewal equations"
+            )
+        self.ages = np.arange(size) * self.step
+        self.fine = np.arange(size * _SUBSTEPS + 1) * self.step / _SUBSTEPS
+        self.failed_by = lru_cache(maxsize=64)(lambda law, scale: laws.failed_by(law, self.fine / scale))
+        self.repairs = lru_cache(maxsize=256)(self._repairs)
+        self.ageing = lru_cache(maxsize=256)(self._ageing)
+
+    def _on_grid(self, cumulative: Floats) -> Floats:
+        """Each bit of mass is shared between its two neighbouring points, which keeps the mean."""
+        means = ((cumulative[1:] + cumulative[:-1]) / 2).reshape(-1, _SUBSTEPS).mean(axis=1)
+        return np.diff(means, prepend=0.0)
+
+    def _next_repair(self, life: Law, planned: Law, scale: float) -> tuple[Floats, Floats]:
+        """Of any kind, and of the emergency kind."""
+        fails, due = self.failed_by(life, scale), self.failed_by(planned, scale)
+        emergency = np.cumsum(np.diff(fails, prepend=0.0) * (1 - (due + np.append(0.0, due[:-1])) / 2))
+        return self._on_grid(1 - (1 - fails) * (1 - due)), self._on_grid(emergency)
+
+    def _repairs(self, life: Law, planned: Law, quality: float) -> tuple[Floats, Floats]:
+        """By age, of a unit that never retires."""
+        (first, first_emergency), (later, emergency) = (
+            self._next_repair(life, planned, q) for q in (1.0, quality)
+        )
+        every = _renewed(first, later)
+        return every, first_emergency + _convolved(every, emergency)
+
+    def _ageing(self, life: Law, age: float) -> tuple[Floats, Floats]:
+        """From this age on: retirements, and the chance of being in service."""
+        fine = self.fine[: (self.steps + 1) * _SUBSTEPS + 1]
+        if laws.atoms(life):
+            gone = laws.failed_by(life, age + fine)
+        else:
+            log_survival = laws.distribution(life).logsf
+            gone = (
+                -np.expm1(log_survival(age + fine) - log_survival(age))
+                if log_survival(age) > -np.inf
+                else 1 + 0 * fine
+            )
+        retiring = self._on_grid(gone)
+        serving = 1 - np.cumsum(retiring) + retiring / 2
+        serving[0] = 1 - retiring[0]
+        return retiring, serving
+
+    def _of_one_unit(self, option: Option, life: Law, age: float) -> dict[str, Floats]:
+        study = self.study
+        retiring, serving = self.ageing(study.service_life(option), age)
+        shift, terms, years = round(age / self.step), study.operating.age_terms, (age + self.times) / YEAR
+        every, emergency = (
+            part[shift : shift + self.steps + 1] * serving
+            for part in self.repairs(life, study.planned(option), option.repair.quality)
+        )
+        operating = (
+            serving
+            * self.step
+            * study.operating.cost
+            * (terms[0] + 2 * terms[1] * years**2 + 2 * terms[2] * years**3)
+        )
+        operating[0] /= 2
+        if shift:
+            every[0], emergency[0] = every[0] / 2, emergency[0] / 2
+        return {"retired": retiring, "repairs": every, "emergency_repairs": emergency, "operating": operating}
+
+    def _share_before(self, time: float) -> Floats:
+        """Of each point's mass."""
+        shares = np.clip((time - self.times) / self.step + 0.5, 0, 1)
+        shares[0] = min(2 * time / self.step, 1.0)
+        return np.asarray(shares)
+
+    def between(self, flow: Floats, first: float, last: float) -> float:
+        return float(flow @ (self._share_before(last) - self._share_before(first)))
+
+    def outcome(self, option: Option) -> Outcome:
+        study, times = self.study, self.times
+        flows = {
+            name: np.zeros(len(times)) for name in ("retired", "repairs", "emergency_repairs", "operating")
+        }
+        for age, count in study.units.cohorts:
+            for name, flow in self._of_one_unit(option, study.life_to_failure, age).items():
+                flows[name] += count * flow
+        weights = np.full(len(times), self.step)
+        weights[0] /= 2
+        rate = self._supply_rate(option, weights, flows["retired"])
+        flows["bought"] = bought = (rate + study.supply.growth * times) * weights
+        vintages = [(0.0, study.life_to_failure), *((v.begins, v.life_to_failure) for v in study.vintages)]
+        for (begins, life), (ends, _) in zip(vintages, [*vintages[1:], (np.inf, None)], strict=True):
+            delivered = bought * (self._share_before(ends) - self._share_before(begins))
+            for name, flow in self._of_one_unit(option, life, 0.0).items():
+                flows[name] += _convolved(delivered, flow)
+        price, residual = study.price.new * np.exp(-study.price.decline * times), study.residual
+        flows["planned_repairs"] = flows["repairs"] - flows["emergency_repairs"]
+        flows |= {
+            "purchase": bought * price,
+            "resale": flows["retired"]
+            * price
+            * (residual.share * exp(-residual.decay * option.service_life) + residual.floor),
+            "planned": flows["planned_repairs"] * option.repair.planned_cost,
+            "emergency": flows["emergency_repairs"] * option.repair.emergency_cost,
+        }
+        return Outcome(rate, flows)
+
+    def _supply_rate(self, option: Option, weights: Floats, retired: Floats) -> float:
+        study, growth, end = self.study, self.study.supply.growth, self.study.units.end
+        rate = study.supply.rate or 0.0
+        if end is not None:
+            retiring = self.ageing(study.service_life(option), 0.0)[0]
+            steady, growing = (
+                self.between(v - _convolved(v, retiring), 0, self.horizon)
+                for v in (weights, weights * self.times)
+            )
+            left = study.units.start - self.between(retired, 0, self.horizon)
+            rate = (end - left - growth * growing) / steady
+        if (lowest := min(rate, rate + growth * self.horizon)) * self.horizon < -1e-6:
+            why = (
+                f"{left:.0f} of the first units still serve at the end, and {end} are wanted; "
+                if end is not None
+                else ""
+            )
+            raise NoFormulaError(
+                f"{why}the supply would have to be negative, down to {lowest * YEAR:.3g} units a year"
+            )
+        return max(rate, 0.0)
+
+    def totals(self, outcome: Outcome, first: float, last: float) -> dict[str, float]:
+        """Counts and undiscounted costs of a period, and the units in service at its end."""
+        flows = outcome.flows
+        sums = {name: self.between(flows[name], first, last) for name in COUNTS}
+        sums["units_at_end"] = self.study.units.start + self.between(
+            flows["bought"] - flows["retired"], 0, last
+        )
+        return sums | {
+            f"{name}_cost": sign * self.between(flows[name], first, last) for name, sign in COSTS.items()
+        }
+
+    def size_range(self, outcome: Outcome) -> dict[str, float]:
+        units = self.study.units.start + np.cumsum(outcome.flows["bought"] - outcome.flows["retired"])
+        return {"fewest_units": float(units.min()), "most_units": float(units.max())}
+
+    def figures(self, outcome: Outcome) -> dict[str, float]:
+        worth = np.exp(-self.study.discount_rate * self.times)
+        parts = {
+            f"{name}_npv": sign * self.between(outcome.flows[name] * worth, 0, self.horizon)
+            for name, sign in COSTS.items()
+        }
+        return {
+            "npv": sum(parts.values()),
+            "supply_rate": outcome.supply_rate * YEAR,
+            **self.totals(outcome, 0, self.horizon),
+            **parts,
+        }
+
+
+def solve_fleet(scenario: Scenario) -> Solution:
+    """For the study's one option."""
+    fleet = Fleet(scenario)
+    outcome = fleet.outcome(option := fleet.study.combinations[0])
+    # Repairs on fixed dates can fall on the very edge of a year, where the grid cannot tell the sides apart.
+    smooth = not any(
+        laws.atoms(law)
+        for law in (
+            fleet.study.planned(option),
+            fleet.study.service_life(option),
+            fleet.study.life_to_failure,
+        )
+    )
+    basis = Basis("renewal equations", smooth, grid_error=2e-4)
+    periods = {FLEET: fleet.figures(outcome)} | {
+        name: fleet.totals(outcome, *span) for name, span in planning_years(scenario).items()
+    }
+    return Solution(
+        [
+            Figure(subject, name, value, basis)
+            for subject, values in periods.items()
+            for name, value in values.items()
+        ]
+    )

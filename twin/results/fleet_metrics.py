@@ -1,0 +1,40 @@
+"""Every metric of a fleet, in terms of the totals."""
+
+from math import ceil
+
+from twin.results.metric import Metric, added
+from twin.scenario.fleet import FLEET
+from twin.scenario.model import Scenario
+from twin.scenario.quantities import YEAR
+
+COUNTS = ("repairs", "planned_repairs", "emergency_repairs", "bought", "retired")
+COSTS = {"purchase": 1, "resale": -1, "planned": 1, "emergency": 1, "operating": 1}
+
+
+def planning_years(scenario: Scenario) -> dict[str, tuple[float, float]]:
+    years = range(ceil(scenario.horizon / YEAR - 1e-9))
+    return {f"year-{year + 1}": (year * YEAR, min((year + 1) * YEAR, scenario.horizon)) for year in years}
+
+
+def fleet_metrics(scenario: Scenario) -> list[Metric]:
+    years, money = list(planning_years(scenario)), scenario.currency or "money"
+    metrics = [
+        Metric(FLEET, "npv", money, {(FLEET, name): sign for name, sign in COSTS.items()}, 1.0, "signed"),
+        Metric(FLEET, "supply_rate", "1/yr", {(FLEET, "supply_rate"): 1}, 1.0, varies=False),
+    ]
+    for subject, span in ((FLEET, years), *((year, [year]) for year in years)):
+        metrics += [
+            Metric(subject, name, "count", added((year, name) for year in span), 1.0, "count")
+            for name in COUNTS
+        ]
+        metrics.append(Metric(subject, "units_at_end", "count", {(span[-1], "units"): 1}, 1.0))
+        metrics += [
+            Metric(
+                subject, f"{name}_cost", money, added(((year, name) for year in span), sign), 1.0, "signed"
+            )
+            for name, sign in COSTS.items()
+        ]
+    return metrics + [
+        Metric(FLEET, f"{name}_npv", money, {(FLEET, name): sign}, 1.0, "signed")
+        for name, sign in COSTS.items()
+    ]
