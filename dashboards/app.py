@@ -9,7 +9,7 @@ from dash import Dash, Input, Output, State, _dash_renderer, ctx, dcc, html, no_
 
 from twin import InputError
 
-from . import monitor, panels, parts, plan, records, rehearse, results, validate
+from . import monitor, network, panels, parts, plan, records, rehearse, results, validate
 from .desk import Desk, FollowedLog
 
 PAGES = {
@@ -19,6 +19,7 @@ PAGES = {
     "validate": validate,
     "records": records,
     "plan": plan,
+    "network": network,
 }
 _THEME = {
     "fontFamily": "system-ui, sans-serif",
@@ -72,7 +73,9 @@ def _frame(desk: Desk, visit: str) -> Any:
                 id="source", data=desk.choices(), allowDeselect=False, w=190, **{"aria-label": "Scenario"}
             ),
             dmc.Select(id="policy", data=[], allowDeselect=False, w=160, **{"aria-label": "Policy"}),
-            dmc.Tooltip(upload, label="A scenario, or all the files of a run folder"),
+            dmc.Tooltip(
+                upload, label="A scenario with the files that it names, or all the files of a run folder"
+            ),
         ]
     )
     stores = [

@@ -91,7 +91,7 @@ class Desk:
                         Path(folder, name).write_bytes(files[name])
                 return self.uploads.put(key, _from_run(key, Path(folder)))
         name = next((name for name in files if name.lower().endswith((".yaml", ".yml"))), next(iter(files)))
-        opened = Opened(key, name, twin.loads(files[name], name=name))
+        opened = Opened(key, name, twin.loads(files.pop(name), name=name, files=files))
         opened.scenario.under()  # a study with no feasible plan is refused here
         return self.uploads.put(key, opened)
 

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from twin.records.gaslib import import_gaslib
     from twin.records.log import Records, read_log
     from twin.results.folders import open_run
     from twin.results.result import Result
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from twin.studies.analyse import analyse, rank_schemes
     from twin.studies.backtest import backtest
     from twin.studies.compare import compare
+    from twin.studies.couplings import couplings
     from twin.studies.export import export_log
     from twin.studies.fit import fit
     from twin.studies.forecast import forecast, from_log
@@ -28,6 +30,8 @@ if TYPE_CHECKING:
     from twin.studies.watch import Action, outlook, watch
 
 _HOMES = {
+    "studies.couplings": ("couplings",),
+    "records.gaslib": ("import_gaslib",),
     "studies.plan": ("plan", "planned"),
     "records.log": ("Records", "read_log"),
     "studies.fit": ("fit",),
@@ -61,11 +65,13 @@ __all__ = [
     "check",
     "compare",
     "copy_policy",
+    "couplings",
     "dumps",
     "export_log",
     "fit",
     "forecast",
     "from_log",
+    "import_gaslib",
     "list_examples",
     "load",
     "loads",

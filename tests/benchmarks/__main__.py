@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("station", "pairing", "fitting", "planning")
+BENCHMARKS = ("station", "pairing", "fitting", "planning", "networks", "compiled", "peers")
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or BENCHMARKS:

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from tests.support import machine, scenario
-from twin.simulation.curves import curve
-from twin.simulation.streams import Streams, uniforms
+from twin.draws.curves import curve
+from twin.draws.streams import Streams, uniforms
 
 SPREAD = {"mean": "50 h", "sd": "40 h"}
 SIGMA = math.sqrt(math.log(1.64))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from twin.analytic import figures, wear
+from twin.analytic.adequacy import Adequacy
 from twin.analytic.fleet import solve_fleet
 from twin.analytic.groups import Group, groups
 from twin.analytic.lives import Life, Part
@@ -108,13 +109,20 @@ class Station:
                 Figure(name, "strikes", rate * YEAR, part.signal.basis) for name, rate in part.strikes.items()
             )
         gaps = self._gaps()
-        if not gaps:
+        if not (gaps or priced_parts(scenario) & {"supply", "shortage"}):
             found += figures.cost_figures(scenario, lives, found)
         elif priced_parts(scenario):
-            gaps.append(Gap(TOTAL, f"the cost needs the figures of {gaps[0].subject}"))
-        renewals = list(wear.best_renewals(scenario))
-        found += (item for item in renewals if isinstance(item, Figure))
-        return Solution(found, gaps + [item for item in renewals if isinstance(item, Gap)])
+            gaps.append(
+                Gap(TOTAL, f"the cost needs the figures of {gaps[0].subject if gaps else 'the dispatch'}")
+            )
+        outermost = {
+            name: signal
+            for name, signal in self.pool.signals.items()
+            if name not in scenario.structure.parent
+        }
+        others = [*wear.best_renewals(scenario), *Adequacy(scenario, outermost).figures()]
+        found += (item for item in others if isinstance(item, Figure))
+        return Solution(found, gaps + [item for item in others if isinstance(item, Gap)])
 
     def _gaps(self) -> list[Gap]:
         """Each reason once, for the outermost subject that it stops."""

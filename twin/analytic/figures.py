@@ -162,7 +162,7 @@ def cost_figures(scenario: Scenario, lives: Mapping[str, Life], known: list[Figu
             b.downtime_cost * value(n, "unmet_hours") for n, b in scenario.blocks.items() if b.downtime_cost
         ),
         "wear": scenario.energy_price * sum(value(name, "wasted_energy") for name in scenario.equipment),
-        "inspection": 0.0,
+        **dict.fromkeys(("inspection", "supply", "shortage"), 0.0),
         "fixed": scenario.fixed_cost * YEAR,
     }
     values = {"cost_rate": sum(costs.values())} | {f"{part}_cost": cost for part, cost in costs.items()}

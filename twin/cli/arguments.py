@@ -42,6 +42,9 @@ Workers = Annotated[int, Option(help="Processes; figures do not depend on it.", 
 Engine = Annotated[
     str, Option(metavar="auto|simpy", help="The simulation engine.", rich_help_panel=_SIMULATION)
 ]
+Coupling = Annotated[
+    str | None, Option(metavar="joint|sequential|none", help="How power depends on gas (default joint).")
+]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write a run folder.", rich_help_panel=_OUTPUT)]
 Force = Annotated[
     bool, Option("--force", help="Replace earlier output of the same name.", rich_help_panel=_OUTPUT)
@@ -63,9 +66,11 @@ def pairs(option: str, items: list[str] | None, form: str) -> dict[str, str]:
     return found
 
 
-def overrides(items: list[str] | None) -> dict[str, Any]:
+def overrides(items: list[str] | None, coupling: str | None = None) -> dict[str, Any]:
     written = pairs("--set", items, "PATH=VALUE, such as crews.mechanics.size=2")
-    return {path: parse_value(value) for path, value in written.items()}
+    return {path: parse_value(value) for path, value in written.items()} | (
+        {"coupling": coupling} if coupling else {}
+    )
 
 
 def simulation(
@@ -75,10 +80,11 @@ def simulation(
     seed: int | None,
     workers: int,
     engine: str,
+    coupling: str | None = None,
 ) -> dict[str, Any]:
     """The keyword arguments of a simulating study."""
     return {
-        "set": overrides(set),
+        "set": overrides(set, coupling),
         "replications": replications,
         "precision": precision,
         "seed": seed,

@@ -15,7 +15,8 @@ from twin.studies.options import DEFAULT_SEED
 Objective = Annotated[
     str | None,
     typer.Option(
-        metavar="cost|npv|production|availability", help="What is best (default: cost, if anything has one)."
+        metavar="cost|npv|production|availability|unserved",
+        help="What is best (default: cost, if anything has one).",
     ),
 ]
 Policies = Annotated[
@@ -29,6 +30,7 @@ def compare(
     policy: Policies = None,
     objective: Objective = None,
     set: shared.Set = None,
+    coupling: shared.Coupling = None,
     replications: shared.Replications = None,
     precision: shared.Precision = None,
     seed: shared.Seed = DEFAULT_SEED,
@@ -48,7 +50,7 @@ def compare(
     json: shared.Json = False,
 ) -> None:
     """Which policy is better, by how much, how surely?"""
-    options = shared.simulation(set, replications, precision, seed, workers, engine)
+    options = shared.simulation(set, replications, precision, seed, workers, engine, coupling)
     options |= {"policies": policy, "objective": objective}
     plant = records.Reading(column, type, dates, sheet, skip_bad_rows).start(
         scenario, options, log, at, since, horizon
@@ -70,6 +72,7 @@ def optimise(
     ] = None,
     policy: shared.Policy = None,
     set: shared.Set = None,
+    coupling: shared.Coupling = None,
     replications: Annotated[
         int | None,
         typer.Option("--replications", "-n", help="For each finalist, and to confirm (default 640)."),
@@ -92,7 +95,7 @@ def optimise(
 ) -> None:
     """Which setting is best?"""
     paths = shared.pairs("--vary", vary, "PATH=LOW..HIGH or PATH=A,B,C")
-    options = shared.simulation(set, replications, None, seed, workers, engine)
+    options = shared.simulation(set, replications, None, seed, workers, engine, coupling)
     options |= {"policy": policy, "objective": objective, "require": require or ()}
     del options["precision"]
     plant = records.Reading(column, type, dates, sheet, skip_bad_rows).start(
@@ -119,6 +122,7 @@ def report(
     ] = None,
     policy: Policies = None,
     set: shared.Set = None,
+    coupling: shared.Coupling = None,
     replications: shared.Replications = None,
     precision: shared.Precision = None,
     seed: Annotated[int | None, typer.Option(help="The same seed gives the same figures.")] = None,
@@ -128,7 +132,7 @@ def report(
     json: shared.Json = False,
 ) -> None:
     """One HTML file with the verdict, charts and assumptions; or the tables as xlsx or CSV."""
-    options = shared.simulation(set, replications, precision, seed, workers, engine)
+    options = shared.simulation(set, replications, precision, seed, workers, engine, coupling)
     with stopping_cleanly(), progress_bar() as progress:
         path = twin.report(
             source, out, table=table, replace=force, policies=policy, **options, progress=progress

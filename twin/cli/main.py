@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from twin.cli import dashboard, decisions, library, plan, records, studies
+from twin.cli import dashboard, decisions, library, networks, plan, records, studies
 from twin.cli.output import printable
 from twin.scenario.errors import InputError
 
@@ -23,6 +23,7 @@ for command in (
     studies.analyse,
     studies.validate,
     plan.plan,
+    networks.couplings,
     decisions.report,
 ):
     app.command(rich_help_panel="Studies")(command)
@@ -33,6 +34,9 @@ for reading in (records.fit, records.forecast, records.backtest, records.export)
     app.command(rich_help_panel="Records")(reading)
 for chore in (library.examples, library.new, library.check, library.schema):
     app.command(rich_help_panel="Scenarios")(chore)
+
+
+app.command("import", rich_help_panel="Scenarios")(networks.import_gaslib)
 
 
 def _show_version(asked: bool) -> None:

@@ -15,6 +15,7 @@ def run(
     scenario: shared.ScenarioName,
     policy: shared.Policy = None,
     set: shared.Set = None,
+    coupling: shared.Coupling = None,
     monthly: Annotated[
         bool | None, typer.Option(help="Figures by calendar month (default: with a store, power or fuel).")
     ] = None,
@@ -28,7 +29,7 @@ def run(
     json: shared.Json = False,
 ) -> None:
     """What will this plant deliver and cost?"""
-    options = shared.simulation(set, replications, precision, seed, workers, engine)
+    options = shared.simulation(set, replications, precision, seed, workers, engine, coupling)
     deliver(
         lambda progress: twin.run(scenario, policy=policy, monthly=monthly, **options, progress=progress),
         out,
@@ -46,6 +47,7 @@ def analyse(
     ] = None,
     policy: shared.Policy = None,
     set: shared.Set = None,
+    coupling: shared.Coupling = None,
     schemes: Annotated[bool, typer.Option("--schemes", help="Rank the ten connection schemes.")] = False,
     nu: Annotated[
         str | None,
@@ -70,7 +72,12 @@ def analyse(
     elif nu or teams is not None:
         raise InputError("--nu and --teams go with --schemes")
     elif scenario:
-        deliver(lambda _: twin.analyse(scenario, policy=policy, set=shared.overrides(set)), out, force, json)
+        deliver(
+            lambda _: twin.analyse(scenario, policy=policy, set=shared.overrides(set, coupling)),
+            out,
+            force,
+            json,
+        )
     else:
         raise InputError("name a SCENARIO, or rank connection schemes with --schemes")
 
@@ -79,6 +86,7 @@ def validate(
     scenario: shared.ScenarioName,
     policy: shared.Policy = None,
     set: shared.Set = None,
+    coupling: shared.Coupling = None,
     replications: shared.Replications = None,
     precision: shared.Precision = None,
     seed: shared.Seed = DEFAULT_SEED,
@@ -89,7 +97,7 @@ def validate(
     json: shared.Json = False,
 ) -> None:
     """Do the twin and the formulas agree? Exits 1 if an exact formula disagrees."""
-    options = shared.simulation(set, replications, precision, seed, workers, engine)
+    options = shared.simulation(set, replications, precision, seed, workers, engine, coupling)
     result = deliver(
         lambda progress: twin.validate(scenario, policy=policy, **options, progress=progress),
         out,

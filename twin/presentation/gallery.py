@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 import polars as pl
 
 from twin.presentation import (
+    network_charts,
     period_charts,
     plan_charts,
     plant_charts,
@@ -14,6 +15,7 @@ from twin.presentation import (
     record_charts,
 )
 from twin.results.result import Result
+from twin.scenario import wiring
 from twin.scenario.causes import cause_subjects
 from twin.scenario.model import Scenario
 
@@ -22,6 +24,7 @@ OBJECTIVE_LABELS = {
     "npv": "Present value",
     "production": "Output",
     "availability": "Availability",
+    "unserved": "Unserved",
 }
 
 
@@ -37,6 +40,10 @@ def plant_gallery(result: Result, policy: str | None = None) -> Iterator[go.Figu
     assert result.scenario
     scenario = result.scenario.under(policy)
     metrics = result.metrics.filter(policy=scenario.policy)
+    for name in sorted(scenario.networks):
+        yield from network_charts.of_network(
+            scenario, name, metrics, result["unserved_by_month"].filter(policy=scenario.policy)
+        )
     if scenario.fleet_study:
         yield plan_charts.repairs_by_year(None, metrics)
     if system := scenario.headline:
@@ -140,12 +147,19 @@ def _fleet(result: Result) -> Iterator[go.Figure]:
     yield plan_charts.repairs_by_year(result.metrics, result.tables.get("simulated"))
 
 
+def _couplings(result: Result) -> Iterator[go.Figure]:
+    assert result.scenario
+    for grid in sorted({burner.network for burner in wiring.burners(result.scenario)}):
+        yield network_charts.couplings(result.metrics, grid)
+
+
 _BY_COMMAND: dict[str, Callable[[Result], Iterator[go.Figure]]] = {
     "run": plant_gallery,
     "compare": _compare,
     "optimise": _optimise,
     "validate": _validate,
     "fit": _fit,
+    "couplings": _couplings,
     "supply": _supply,
     "fleet": _fleet,
     "forecast": lambda result: iter([record_charts.units_at_risk(result["units"])]),

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, YELLOW, GREY = "#56B4E9", "#CC79A7", "#F0E442", "#8A939E"
-PALETTE = (BLUE, ORANGE, GREEN, SKY, PURPLE, VERMILION, YELLOW, GREY, "#3B4754")
+PALETTE = (BLUE, ORANGE, GREEN, SKY, PURPLE, VERMILION, YELLOW, GREY, "#3B4754", "#9C755F", "#7A1F00")
 INK, BAND = "#1F2933", "rgba(0, 114, 178, 0.16)"
 
 CONFIG = {"displaylogo": False, "showSendToCloud": False, "responsive": True}

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from twin.results.fleet_metrics import fleet_metrics
 from twin.results.metric import Metric, Sum, added
+from twin.results.network_metrics import network_metrics
 from twin.results.totals import COST_PARTS, MOST_OUT, STATES, Key
 from twin.scenario.causes import CauseKind, cause_subjects, causes_by_unit
 from twin.scenario.laws import Fixed
@@ -26,6 +27,7 @@ class _Catalogue:
         for block in sorted(scenario.blocks, key=lambda name: (name != scenario.headline, name)):
             yield from self.block(block)
         yield from self.total()
+        yield from network_metrics(scenario)
         for name, units in scenario.units.items():
             yield from self.machines(name, units)
             for unit in units:
@@ -191,6 +193,7 @@ class _Catalogue:
 def priced_parts(scenario: Scenario) -> set[str]:
     """The parts of the cost for which the scenario gives any price."""
     repairs = [work for equipment in scenario.equipment.values() for work in equipment.repairs]
+    networks = scenario.networks.values()
     prices = {
         "repair": [*(work.cost for work in repairs), *(c.cost for c in scenario.common_causes.values())],
         "task": [task.cost for task in scenario.tasks.values()],
@@ -200,6 +203,8 @@ def priced_parts(scenario: Scenario) -> set[str]:
         "wear": [scenario.energy_price for equipment in scenario.equipment.values() if equipment.wear],
         "inspection": [task.inspect.cost for task in scenario.tasks.values() if task.inspect],
         "fixed": [scenario.fixed_cost],
+        "supply": [item.cost for net in networks for item in (*net.sources.values(), *net.links.values())],
+        "shortage": [demand.shortage_cost for net in networks for demand in net.demands.values()],
         "downtime": [block.downtime_cost for block in scenario.blocks.values()],
     }
     return {part for part, amounts in prices.items() if any(amounts)}

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 
 from twin.results.result import Result
 from twin.results.totals import COST_PARTS
-from twin.results.wording import UNDEFINED, Row, amount, counted, duration, in_mm3, interval, with_margin
+from twin.results.wording import (
+    UNDEFINED,
+    Row,
+    amount,
+    counted,
+    duration,
+    in_mm3,
+    in_words,
+    interval,
+    with_margin,
+)
 from twin.scenario.causes import cause_subjects
 from twin.scenario.model import Scenario
 
@@ -36,6 +46,8 @@ COST_LABELS = {
     "wear": "Wasted energy",
     "inspection": "Inspections",
     "fixed": "Fixed",
+    "supply": "Gas and power bought",
+    "shortage": "Shortages",
 }
 
 
@@ -94,6 +106,15 @@ def heading(result: Result) -> str:
 
 def in_brief(result: Result) -> str:
     """The headline of a study that has no verdict of its own."""
+    if result.scenario and result.scenario.networks and result.command == "run":
+        own = Figures(result)
+        return " ".join(
+            (
+                f"{net} is short for {own.cell(net, 'shortage_hours')} h a year, and leaves "
+                f"{in_words(in_mm3(own.rows[net, 'unserved']))} unserved."
+            )
+            for net in sorted(own.scenario.networks)
+        )
     if not result.scenario or not (system := result.scenario.under().headline):
         return ""
     figures = Figures(result)

@@ -4,12 +4,15 @@ import json
 import os
 import shutil
 import tempfile
+import zlib
+from base64 import b64decode, b64encode
 from importlib.metadata import version
 from pathlib import Path
 
 import polars as pl
 
 from twin.results.result import Result
+from twin.scenario import limits
 from twin.scenario.document import Document
 from twin.scenario.errors import InputError, Problem
 from twin.scenario.reader import build
@@ -73,6 +76,7 @@ def _fill(folder: Path, result: Result) -> None:
     tables = {"metrics": result.metrics, **result.tables}
     for name, frame in tables.items():
         frame.write_parquet(folder / f"{name}.parquet")
+    files = result.scenario.document.files if result.scenario else {}
     record = {
         "format": FORMAT,
         "version": version("station-twin"),
@@ -83,6 +87,7 @@ def _fill(folder: Path, result: Result) -> None:
         "notes": result.notes,
         "tables": list(tables),
         "scenario": result.scenario and result.scenario.document.data,
+        "files": {name: b64encode(zlib.compress(content)).decode() for name, content in files.items()},
     }
     (folder / _RECORD).write_text(json.dumps(record, indent=2, ensure_ascii=False, default=str), "utf-8")
 
@@ -106,10 +111,22 @@ def open_run(folder: str | os.PathLike[str]) -> Result:
             for name in record["tables"]
         }
         data = record["scenario"]
-        scenario = build(Document(str(path / _RECORD), data)) if data else None
+        files = {
+            name: zlib.decompressobj().decompress(b64decode(packed), limits.TABLE_BYTES)
+            for name, packed in record["files"].items()
+        }
+        scenario = build(Document(str(path / _RECORD), data, files=files)) if data else None
         metrics, notes = tables.pop("metrics"), tuple(record["notes"])
         return Result(record["command"], scenario, metrics, tables, record["info"], notes, record["options"])
     except InputError:
         raise
-    except (OSError, ValueError, LookupError, TypeError, pl.exceptions.PolarsError) as error:
+    except (
+        OSError,
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        zlib.error,
+        pl.exceptions.PolarsError,
+    ) as error:
         raise InputError(Problem(f"is a damaged run folder: {error}", str(path))) from None

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from twin.results import plan_listings, record_listings
+from twin.results import network_listings, plan_listings, record_listings
 from twin.results.digest import COST_LABELS, Figures, Listing, money_title, station_listings
 from twin.results.result import Result
 from twin.results.totals import COST_PARTS
@@ -30,6 +30,7 @@ def listings(result: Result) -> list[Listing]:
 
 def _run(result: Result) -> Iterator[Listing]:
     figures = Figures(result)
+    yield from network_listings.of_policy(figures)
     yield from (plan_listings.fleet_figures if figures.scenario.fleet_study else station_listings)(figures)
     if "fill_dates" in result.tables:
         rows = [
@@ -119,9 +120,14 @@ def _compare(result: Result) -> Iterator[Listing]:
         (scenario.headline or "", "lost_output"): "Lost, h a year",
         (scenario.headline or "", "outage_frequency"): "Outages a year",
     }
+    if scenario.networks:
+        columns = dict(list(columns.items())[:1]) | {
+            (net, "unserved"): network_listings.unserved_label(scenario, net, net)
+            for net in scenario.networks
+        }
     columns |= {("fleet", "npv"): "Present cost", ("fleet", "repairs"): "Repairs"}
     if scenario.storage:
-        del columns[scenario.headline or "", "outage_frequency"]
+        columns.pop((scenario.headline or "", "outage_frequency"), None)
         columns[min(scenario.storage), "filled"] = "Store filled"
     if any(figures.mean("total", "cost_rate") for figures in policies):
         columns = {("total", "cost_rate"): money_title("Cost a year", scenario)} | columns
@@ -131,7 +137,7 @@ def _compare(result: Result) -> Iterator[Listing]:
 
     def change(figures: Figures, subject: str, metric: str) -> str:
         row = figures.get(subject, f"{metric}_change")
-        return with_margin(row, sign="+") if row else UNDEFINED
+        return with_margin(in_mm3(row), sign="+") if row else UNDEFINED
 
     rows = [[str(f.policy), *(change(f, *key) for key in columns)] for f in policies if f.policy != baseline]
     yield Listing(f"Change from {baseline}, on the same random numbers", ["Policy", *columns.values()], rows)
@@ -204,6 +210,7 @@ _BY_COMMAND: dict[str, Callable[[Result], Iterator[Listing]]] = {
     "compare": _compare,
     "optimise": _optimise,
     "outlook": _outlook,
+    "couplings": network_listings.couplings,
     "supply": plan_listings.supply,
     "fleet": plan_listings.fleet,
     "fit": record_listings.fit,

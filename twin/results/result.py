@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from twin.results.network_metrics import split_months
 from twin.scenario.errors import InputError, unknown
 from twin.scenario.model import Scenario
 
@@ -25,6 +26,11 @@ class Result:
     notes: tuple[str, ...] = ()
     """What a reader must know before relying on the figures."""
     options: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        metrics, monthly = split_months(self.metrics)
+        object.__setattr__(self, "metrics", metrics)
+        self.tables.update(monthly)
 
     def __getitem__(self, table: str) -> pl.DataFrame:
         tables = {"metrics": self.metrics, **self.tables}

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +14,19 @@ Key = tuple[str, ...]
 
 STATES = ("running", "starting", "standby", "waiting", "repair", "maintenance")
 RUNNING, STARTING, STANDBY, WAITING, REPAIR, MAINTENANCE = range(6)
-COST_PARTS = ("repair", "task", "labour", "parts", "holding", "downtime", "wear", "inspection", "fixed")
+COST_PARTS = (
+    "repair",
+    "task",
+    "labour",
+    "parts",
+    "holding",
+    "downtime",
+    "wear",
+    "inspection",
+    "fixed",
+    "supply",
+    "shortage",
+)
 # The most days that an injection campaign can last, with uncertain dates.
 FILL_DAYS = 550
 # The largest block whose time is told by the number of units out.
@@ -33,3 +47,31 @@ class Totals:
             keys = keys or list(totals)
             rows.append(np.fromiter(totals.values(), float, len(totals)))
         return cls(keys, np.array(rows))
+
+    def with_columns(self, other: "Totals") -> "Totals":
+        """The other's columns beside these, in the place of any with the same key."""
+        replaced = set(other.keys)
+        kept = [place for place, key in enumerate(self.keys) if key not in replaced]
+        return Totals(
+            [*(self.keys[place] for place in kept), *other.keys],
+            np.hstack([self.values[:, kept], other.values]),
+        )
+
+
+class Timelines(NamedTuple):
+    """How the strength of each of `wiring.drivers` changes: an equipment's fit units, or a block's output.
+
+    Equipment begins whole, and blocks at zero. `starts` has each replication's first change, and the end.
+    """
+
+    starts: NDArray[np.int64]
+    times: Floats
+    drivers: NDArray[np.int64]
+    changes: Floats
+
+    @classmethod
+    def of(cls, replications: Sequence[Sequence[tuple[float, int, float]]]) -> "Timelines":
+        flat = (
+            np.fromiter(chain.from_iterable(chain.from_iterable(replications)), float).reshape(-1, 3).T.copy()
+        )
+        return cls(np.cumsum([0, *map(len, replications)]), flat[0], flat[1].astype(np.int64), flat[2])

@@ -80,7 +80,7 @@ def _nesting(structure: Structure) -> Faults:
 
 def plant_faults(scenario: Scenario) -> Faults:
     """Needs the whole scenario, with a sound structure."""
-    if not scenario.system and len(candidates := scenario.structure.outermost) > 1:
+    if not (scenario.system or scenario.networks) and len(candidates := scenario.structure.outermost) > 1:
         yield ("system",), "is missing; name the headline block: " + ", ".join(candidates[:10])
     for name, equipment in scenario.equipment.items():
         for mode in {*equipment.failures, *equipment.wear} & {

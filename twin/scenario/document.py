@@ -1,12 +1,15 @@
 """A scenario as plain data that remembers the line of every key."""
 
 import copy
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from twin.scenario import limits
 from twin.scenario.errors import InputError, KeyPath, Problem, unknown
+from twin.scenario.text import read_bytes
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,22 @@ class Document:
 
     notes: tuple[str, ...] = ()
     """What came up while its state was read from a log."""
+
+    files: dict[str, bytes] = field(default_factory=dict)
+    """Those that it names, once read; they then travel with it."""
+
+    def file(self, name: str) -> bytes:
+        if name not in self.files:
+            if self.folder is None and (given := self.files.get(Path(name).name)) is not None:
+                return self.files.setdefault(name, given)
+            if self.folder is None:
+                raise InputError(
+                    Problem("was not given together with the scenario, which can read no other file", name)
+                )
+            if "\0" in name or not os.path.isfile(self.folder / name):
+                raise InputError(Problem(f"is not a file; names are relative to {self.folder}", name))
+            self.files[name] = read_bytes(self.folder / name, limits.TABLE_BYTES)
+        return self.files[name]
 
     def problem(self, path: KeyPath, message: str) -> Problem:
         """A problem at `path`, or at the nearest key around it that the file has."""

@@ -19,6 +19,7 @@ from pydantic import (
 )
 
 from twin.scenario import quantities
+from twin.scenario.document import Document
 from twin.scenario.errors import quoted, unknown
 from twin.scenario.quantities import Dimension
 
@@ -28,6 +29,9 @@ class Reading:
     """What the validators share while one scenario is read."""
 
     names: dict[str, Collection[str]]
+    document: Document | None = None
+    first_day: int = 0
+    carrier: str = ""
     keys_of: dict[int, Collection[str]] = field(default_factory=dict)
     length: float | None = None
     trusting: bool = False

@@ -25,6 +25,7 @@ from twin.scenario.fields import (
     YearlyShare,
 )
 from twin.scenario.fleet import FleetStudy
+from twin.scenario.networks import Coupling, Network
 from twin.scenario.policies import Outage, Policy, Task
 from twin.scenario.resources import Crew, Spare
 from twin.scenario.seasons import Season, Store
@@ -59,6 +60,8 @@ class Scenario(Section):
     energy_price: EnergyPrice = 0.0
     seasons: dict[Name, Season] = Field(default_factory=dict)
     storage: dict[Name, Store] = Field(default_factory=dict)
+    networks: dict[Name, Network] = Field(default_factory=dict)
+    coupling: Coupling = "joint"
     state: State | None = None
     supply_study: SupplyStudy | None = None
     fleet_study: FleetStudy | None = None
@@ -153,7 +156,8 @@ class Scenario(Section):
     @cached_property
     def headline(self) -> str | None:
         """The block named by `system`, or else the only one that could be meant."""
-        return self.system or next(iter(self.structure.outermost), None)
+        candidates = self.structure.outermost
+        return self.system or (candidates[0] if len(candidates) == 1 else None)
 
     def units_in(self, names: Iterable[str]) -> tuple[str, ...]:
         """Names of equipment or of single units, as units."""

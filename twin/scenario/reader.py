@@ -14,9 +14,10 @@ from twin.scenario import checks, limits, messages, text, yaml_data
 from twin.scenario.blocks import Block
 from twin.scenario.document import Document
 from twin.scenario.errors import InputError, Problem, unknown
-from twin.scenario.fields import Reading
+from twin.scenario.fields import Reading, read_moment
 from twin.scenario.model import Scenario
 from twin.scenario.names import Names, entries
+from twin.scenario.network_checks import network_faults
 from twin.scenario.overrides import for_policy, overridden
 from twin.scenario.season_checks import season_faults
 from twin.scenario.state_checks import state_faults
@@ -44,9 +45,15 @@ def load(scenario: Source, *, set: Overrides = None) -> Scenario:
     return _from_bytes(text.read_bytes(path, limits.FILE_BYTES), name, path.resolve().parent, set)
 
 
-def loads(content: str | bytes, *, name: str = "scenario", set: Overrides = None) -> Scenario:
-    """Read a scenario from its text. It cannot name any file."""
-    return _from_bytes(content.encode() if isinstance(content, str) else content, name, None, set)
+def loads(
+    content: str | bytes,
+    *,
+    name: str = "scenario",
+    set: Overrides = None,
+    files: Mapping[str, bytes] | None = None,
+) -> Scenario:
+    """Read a scenario from its text. It can name no file but those in `files`."""
+    return _from_bytes(content.encode() if isinstance(content, str) else content, name, None, set, files)
 
 
 def _not_found(path: Path) -> Problem:
@@ -56,14 +63,20 @@ def _not_found(path: Path) -> Problem:
     return Problem(unknown("file or bundled scenario", str(path), [*bundled(), *neighbours]))
 
 
-def _from_bytes(content: bytes, name: str, folder: Path | None, overrides: Overrides) -> Scenario:
+def _from_bytes(
+    content: bytes,
+    name: str,
+    folder: Path | None,
+    overrides: Overrides,
+    files: Mapping[str, bytes] | None = None,
+) -> Scenario:
     text.refuse_oversize(len(content), limits.FILE_BYTES, name)
     written = text.decode(content, name)
     data, lines, problems = yaml_data.parse(written, name)
     if not isinstance(data, dict):
         raise InputError(Problem("is not a scenario: it should begin with 'format: 1'", name, 1))
     data.setdefault("name", Path(name).stem)
-    document = Document(name, data, lines, written, folder)
+    document = Document(name, data, lines, written, folder, files=dict(files or {}))
     return build(overridden(document, overrides) if overrides else document, problems)
 
 
@@ -83,7 +96,9 @@ def build(document: Document, problems: Iterable[Problem] = ()) -> Scenario:
 
 def _read(document: Document, found: list[Problem]) -> Scenario | None:
     names = Names(document)
-    reading = Reading(names.by_kind())
+    reading = Reading(names.by_kind(), document)
+    with suppress(ValueError):
+        reading.first_day = read_moment(document.data.get("start")).weekday()
     faults, scenario = list(names.clashes()), None
     try:
         scenario = Scenario.model_validate(document.data, context=reading)
@@ -98,7 +113,7 @@ def _read(document: Document, found: list[Problem]) -> Scenario | None:
 
 def _whole_plant_problems(scenario: Scenario) -> list[Problem]:
     faults = [*checks.plant_faults(scenario), *task_faults(scenario), *season_faults(scenario)]
-    faults += state_faults(scenario)
+    faults += [*state_faults(scenario), *network_faults(scenario)]
     return [scenario.document.problem(*fault) for fault in faults]
 
 

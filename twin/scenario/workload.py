@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from math import fsum
 
+from twin.scenario.amounts import Amount
 from twin.scenario.equipment import StartFailure
 from twin.scenario.errors import KeyPath
 from twin.scenario.fields import Section
@@ -51,6 +52,10 @@ def is_random(scenario: Scenario) -> bool:
 def _has_chance(part: object) -> bool:
     if isinstance(part, Law):
         return not isinstance(part, Fixed)
+    if isinstance(part, Amount):
+        return part.law is not None
+    if getattr(part, "availability", None):
+        return True
     if isinstance(part, StartFailure) and 0 < part.probability < 1:
         return True
     if getattr(part, "spread", 0) or getattr(part, "error", 0):

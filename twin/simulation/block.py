@@ -25,6 +25,7 @@ class Block:
         "clock",
         "deciders",
         "decides",
+        "drivers",
         "feeds",
         "hot",
         "hours_out",
@@ -67,6 +68,7 @@ class Block:
         self.supply: Block | None = None
         self.feeds: list[Block] = []
         self.stores: list[Store] = []
+        self.drivers: list[int] = []
         self.deciders: list[Block] = []
         """The blocks that may call other members when a unit of this one fails or comes back."""
         self.at_stake: list[Block] = []
@@ -189,6 +191,8 @@ class Block:
         if not (output and self.output):
             for block in self.feeds:
                 block.mark()
+        for driver in self.drivers:
+            self.plant.timeline.append((self.clock._now, driver, output - self.output))
         self.output = output
         self.meter.read(self.clock._now, output, self.meter.need)
         for store in self.stores:

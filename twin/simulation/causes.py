@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from twin.draws.curves import curve
 from twin.results.totals import REPAIR, WAITING
 from twin.scenario.equipment import FailureMode
 from twin.scenario.laws import Law
 from twin.scenario.work import Work
-from twin.simulation.curves import curve
 
 if TYPE_CHECKING:
     from twin.simulation.crew import Crew

@@ -6,6 +6,8 @@ from math import exp, inf, sqrt
 import simpy
 from simpy.events import ProcessGenerator
 
+from twin.draws.curves import curve
+from twin.draws.streams import Streams
 from twin.results.fleet_metrics import COSTS, COUNTS, planning_years
 from twin.results.log import Log
 from twin.results.totals import Key
@@ -13,8 +15,6 @@ from twin.scenario.fleet import FLEET
 from twin.scenario.laws import Law
 from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.quantities import YEAR
-from twin.simulation.curves import curve
-from twin.simulation.streams import Streams
 
 # Gauss's rule of three points on 0..1: exact for the cubic, and all but exact with a year's discount.
 _OPERATING_RULE = ((0.5 - sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + sqrt(0.15), 5 / 18))

@@ -5,12 +5,12 @@ from __future__ import annotations
 from math import expm1, inf, log1p
 from typing import TYPE_CHECKING
 
+from twin.draws.curves import curve
 from twin.results.totals import WAITING
 from twin.scenario import opening
 from twin.scenario.laws import Law
 from twin.scenario.state import UnitState, Worn
 from twin.simulation.causes import Job
-from twin.simulation.curves import curve
 from twin.simulation.task import Task
 from twin.simulation.wear import Part
 

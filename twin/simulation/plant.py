@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from heapq import heappop
 from typing import Protocol
 
+from twin.draws.streams import Streams
 from twin.results.log import Log
 from twin.results.totals import Key
-from twin.scenario import blocks, limits
+from twin.scenario import blocks, limits, wiring
 from twin.scenario.errors import InputError, Problem
 from twin.scenario.model import TOTAL, Scenario
 from twin.simulation.block import Block
@@ -20,7 +21,6 @@ from twin.simulation.planner import Planner
 from twin.simulation.seasons import Seasons
 from twin.simulation.shelf import Shelf
 from twin.simulation.store import Store
-from twin.simulation.streams import Streams
 from twin.simulation.unit import Unit
 
 _ALWAYS_RUNNING = blocks.Block.model_construct(of=())
@@ -47,6 +47,7 @@ class Plant:
         self.under_way: dict[Planner, None] = {}
         self.marked_blocks: list[int] = []
         self.jobs_done = self.steps = 0
+        self.timeline: list[tuple[float, int, float]] = []
 
         # Built in the order of names: that is the order within an instant, whatever the file's.
         self.stores = {name: Store(self, name, spec) for name, spec in sorted(scenario.storage.items())}
@@ -94,6 +95,9 @@ class Plant:
         loose.adopt([unit for name, unit in self.units.items() if name not in structure.parent])
         for store in self.stores.values():
             named[store.spec.by].stores.append(store)
+        for driver, name in enumerate(wiring.drivers(scenario)):
+            for part in scenario.units_in([name]):
+                (named.get(part) or self.units[part]).drivers.append(driver)
         self.named = named
         self.blocks = [*named.values(), loose]
         self.system = named[scenario.headline] if scenario.headline else None

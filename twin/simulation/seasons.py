@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from math import exp
 from typing import TYPE_CHECKING
 
 from simpy.events import ProcessGenerator
 
-from twin.scenario.opening import season_windows
+from twin.draws.seasons import season_begins
 
 if TYPE_CHECKING:
     from twin.simulation.plant import Plant
@@ -17,14 +16,7 @@ class Seasons:
     def __init__(self, plant: Plant) -> None:
         self.plant, self.specs = plant, plant.scenario.seasons
         self.alarm = plant.clock.alarm()
-        luck = {name: plant.streams.hazards(name, "date") for name in self.specs}
-        self.nominal = plant.scenario.season_starts
-        self.begins = [
-            earliest + (latest - earliest) * exp(-next(luck[name]))
-            for (earliest, latest), (_, name) in zip(
-                season_windows(plant.scenario), self.nominal, strict=True
-            )
-        ]
+        self.nominal, self.begins = plant.scenario.season_starts, season_begins(plant.scenario, plant.streams)
         self.place = sum(begins <= plant.clock.now for begins in self.begins) - 1
         self.blocks = sorted({block for season in self.specs.values() for block in season.need} | {
             store.by for store in plant.scenario.storage.values()

@@ -30,6 +30,7 @@ class Unit:
         "causes",
         "clock",
         "drive",
+        "drivers",
         "failed_start",
         "failure_factor",
         "fit",
@@ -67,6 +68,7 @@ class Unit:
         self.modes = [Mode(self, mode, failure) for mode, failure in sorted(spec.failures.items())]
         self.next_mode: Mode | None = None
         self.failure_factor = 1.0
+        self.drivers: list[int] = []
         self.planner: Planner | None = None
         self.drive = Drive(self, spec) if spec.has_drive else None
         self._prepare_starts(spec)
@@ -261,6 +263,8 @@ class Unit:
             self.fit = fit = not self.fit
             self.called = self.called and fit
             block.count_out(-1 if fit else 1)
+            for driver in self.drivers:
+                self.plant.timeline.append((now, driver, 1.0 if fit else -1.0))
         if (state == RUNNING) is not (was == RUNNING):
             if self.drive:
                 self.drive.switch(state == RUNNING)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from twin.results.catalogue import priced_parts, station_metrics
 from twin.results.metric import Metric
-from twin.scenario import quantities
+from twin.scenario import quantities, wiring
 from twin.scenario.errors import InputError, unknown
 from twin.scenario.fleet import FLEET
 from twin.scenario.model import TOTAL, Scenario
@@ -41,23 +41,26 @@ def objective(name: str | None, plants: Iterable[Scenario]) -> Objective:
         "production": (system, "production_availability", -1, "the most output"),
         "availability": (system, "availability", -1, "the highest availability"),
     }
-    name = name or ("cost" if priced else "production")
+    if plants[0].networks:
+        known["unserved"] = wiring.chief_network(plants[0]), "unserved", 1, "the least unserved"
+    name = name or ("cost" if priced else "unserved" if plants[0].networks else "production")
     if name not in known:
         raise InputError(unknown("objective", name, known))
     goal = Objective(name, *known[name])
     if goal.subject == TOTAL and not priced:
         raise InputError(f"objective {name!r}: nothing in the scenario has a cost; aim for 'production'")
-    if goal.subject != TOTAL and not all(system in plant.blocks for plant in plants):
+    if goal.sign < 0 and not all(system in plant.blocks for plant in plants):
         raise InputError(f"objective {name!r} needs a system block that every plant has")
     return goal
 
 
 def unpriced_loss(goal: Objective, plants: Iterable[Scenario]) -> list[str]:
     if goal.subject != TOTAL or any(
-        "downtime" in priced_parts(plant) or not plant.blocks for plant in plants
+        priced_parts(plant) & {"downtime", "shortage"} or not (plant.blocks or plant.networks)
+        for plant in plants
     ):
         return []
-    return ["Lost output has no price here (no downtime_cost), so the cost leaves it out."]
+    return ["Lost output has no price here (no downtime_cost or shortage_cost), so the cost leaves it out."]
 
 
 @dataclass(frozen=True)

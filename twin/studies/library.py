@@ -1,11 +1,15 @@
 """Listing, copying and checking scenarios."""
 
 import copy
+import json
 import os
 from dataclasses import replace
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from twin.scenario import wiring
 from twin.scenario.document import put
 from twin.scenario.errors import InputError, Problem, unknown
 from twin.scenario.fields import listed
@@ -89,7 +93,14 @@ def copy_policy(scenario: Source, name: str, *, like: str | None = None, set: Ov
 
 
 def dumps(scenario: Scenario, *, folder: str | os.PathLike[str] | None = None) -> str:
-    """YAML that reads back as this scenario, with the comments of its file."""
+    """YAML that reads back as this scenario, with its comments. `folder` is where it will be saved."""
+    if folder is not None and (home := scenario.document.folder) and scenario.document.files:
+        data = json.loads(json.dumps(scenario.document.data))  # a copy in which aliases share nothing
+        for path, _ in wiring.amounts(scenario):
+            written = reduce(getitem, path, data)
+            if isinstance(written, dict) and written.get("file") in scenario.document.files:
+                written["file"] = os.path.relpath(home / written["file"], folder)
+        scenario = build(replace(scenario.document, data=data, folder=Path(folder), files={}))
     return as_yaml(scenario)
 
 

@@ -47,6 +47,8 @@ def optimise(
     if whole.fleet_study:
         raise InputError("a fleet's options are searched by formula: use `twin plan`")
     plant = whole.under(_policy(whole, vary, policy))
+    if plant.coupling == "sequential":
+        raise InputError("the sequential coupling is for comparison with its paper; search under 'joint'")
     axes = [read_axis(path, spec, plant) for path, spec in vary.items()]
 
     def build(settings: tuple[Setting, ...]) -> Scenario:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import ceil, inf, isnan
 from typing import Any
 
@@ -14,8 +15,11 @@ from twin.results.metric import Metric
 from twin.results.periods import period_metrics, period_tables
 from twin.results.totals import Floats
 from twin.results.trajectory import event_frame, output_frame
+from twin.scenario import wiring
 from twin.scenario.errors import InputError
 from twin.scenario.model import TOTAL, Scenario
+from twin.scenario.quantities import YEAR
+from twin.scenario.reader import load
 from twin.scenario.workload import is_random
 from twin.studies.batches import Batch, Outcome, batch_size, effort
 from twin.studies.options import Options
@@ -39,6 +43,7 @@ class Sample:
         counted: Sequence[str] | None = None,
         extra: Sequence[Metric] = (),
     ) -> None:
+        plants = {name: _with_chances_of_gas(plant, options) for name, plant in plants.items()}
         self.plants, self.options, self.first = plants, options, first
         self.estimators = {
             name: Estimator(
@@ -60,7 +65,7 @@ class Sample:
         self.logs: dict[tuple[str, int], Log] = {}
         self.count = self.events = 0
         self.seconds = 0.0
-        if options.target and not all(plant.headline for plant in plants.values()):
+        if options.target and not all(plant.headline or plant.networks for plant in plants.values()):
             raise InputError("precision is that of the system block's unavailability, and there is no block")
 
     def fill(self) -> "Sample":
@@ -109,7 +114,7 @@ class Sample:
         """The worst relative half-width of a system's unavailability."""
         worst = 0.0
         for name, estimator in self.estimators.items():
-            place = estimator.index[self.plants[name].headline or "", "availability"]
+            place = estimator.index[_chief_figure(self.plants[name])]
             mean, se, low, high = (float(column[place]) for column in estimator.estimate())
             if isnan(se):
                 return inf
@@ -158,13 +163,47 @@ class Sample:
                 f"replications: {known}. Raise the cap with --replications."
             )
         for name, estimator in self.estimators.items():
-            place = estimator.index.get((self.plants[name].headline or "", "availability"))
+            place = estimator.index.get(_chief_figure(self.plants[name]))
             if place is not None and estimator.rare[place] and estimator.sightings[1, place]:
                 under = f" under {name}" if len(self.plants) > 1 else ""
                 seen = f"{estimator.sightings[0, place]:.0f} of {self.count:,} replications"
                 notes.append(
                     f"Outages{under} were seen in only {seen}: rely on the intervals, not the means."
                 )
+        if any(plant.coupling == "sequential" and wiring.burners(plant) for plant in self.plants.values()):
+            notes.append(
+                "The sequential method's intervals leave out the error of its first step, the chance of gas."
+            )
         if (room := min(estimator.room for estimator in self.estimators.values())) < self.count:
             notes.append(f"Percentiles and the table of replications cover the first {room:,} replications.")
         return notes
+
+
+def _chief_figure(plant: Scenario) -> tuple[str, str]:
+    return (
+        (wiring.chief_network(plant), "shortage_free")
+        if plant.networks
+        else (plant.headline or "", "availability")
+    )
+
+
+def _with_chances_of_gas(plant: Scenario, options: Options) -> Scenario:
+    """The first step of the sequential coupling: each gas node's chance of no shortage, at full burn."""
+    fuels = {
+        f"networks.{burner.network}.sources.{burner.name}.fuel": fuel
+        for burner in wiring.burners(plant)
+        if (fuel := burner.fuel).availability is None and plant.coupling == "sequential"
+    }
+    if not fuels:
+        return plant
+    assumed = load(plant, set={f"{path}.availability": 1 for path in fuels})
+    estimator = Sample({"": assumed}, replace(options, precision=None), keep=0).fill().estimators[""]
+    means, nodes, values = estimator.estimate().mean, wiring.node_subjects(plant), dict[str, object]()
+    for path, fuel in fuels.items():
+        hours, falls = (
+            float(means[estimator.index[nodes[fuel.network, fuel.node], f"shortage_{name}"]])
+            for name in ("hours", "frequency")
+        )
+        values[f"{path}.availability"] = max(1 - hours / YEAR, 0.0)
+        values[f"{path}.mean_shortage"] = f"{hours / falls if falls else fuel.mean_shortage} h"
+    return load(plant, set=values)

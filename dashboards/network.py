@@ -1,0 +1,73 @@
+"""Network: who goes short, where and when, and what the coupling of gas and power changes."""
+
+from typing import Any
+
+from dash import Dash, html
+
+import twin
+from twin import Result
+from twin.presentation import network_charts
+from twin.results import network_listings
+from twin.results.digest import Figures
+from twin.scenario import wiring
+from twin.studies.options import Progress
+
+from . import parts
+from .desk import Desk, Opened, Request, Study
+from .panels import panel
+
+_EXAMPLE = "gk1-to-power"
+_REPLICATIONS = 100
+
+
+def layout(desk: Desk, opened: Opened, policy: str) -> Any:
+    shown: list[Any] = []
+    if not opened.scenario.under(policy).networks:
+        shown.append(parts.hint(f"{opened.label} has no network, so this is the bundled {_EXAMPLE}."))
+        opened = desk.open(_EXAMPLE)
+        policy = opened.scenario.policy
+    shown.append(panel("network", opened.key, {"policy": policy}))
+    if wiring.burners(opened.scenario.under(policy)):
+        shown += [
+            html.H2("The couplings compared", className="section"),
+            panel("couplings", opened.key, {"policy": policy}),
+        ]
+    return shown
+
+
+def register(app: Dash, desk: Desk) -> None:
+    desk.studies |= {"network": Study(_run, _show), "couplings": Study(_couplings, parts.whole)}
+
+
+def _run(opened: Opened, request: Request, progress: Progress) -> Result:
+    if opened.saved and opened.saved.command == "run":
+        return opened.saved
+    return twin.run(
+        opened.scenario,
+        policy=request["policy"],
+        monthly=False,
+        replications=_REPLICATIONS,
+        progress=progress,
+    )
+
+
+def _couplings(opened: Opened, request: Request, progress: Progress) -> Result:
+    return twin.couplings(
+        opened.scenario, policy=request["policy"], replications=_REPLICATIONS, progress=progress
+    )
+
+
+def _show(result: Result) -> list[Any]:
+    figures = Figures(result)
+    drawn = (
+        figure
+        for net in sorted(figures.scenario.networks)
+        for figure in network_charts.of_network(
+            figures.scenario, net, result.metrics, result["unserved_by_month"]
+        )
+    )
+    return [
+        *parts.verdict(result),
+        parts.charts(drawn),
+        parts.tables(one for one in network_listings.of_policy(figures) if one.rows),
+    ]

@@ -1,0 +1,165 @@
+"""Hand-worked dispatches."""
+
+import pytest
+
+import twin
+from tests.support import PLANTS, assert_near, machine, mean, play, problems, scenario, total
+from twin.network import solver
+
+
+def grid(sources, demands, **more):
+    sources = {f"s-{node}": {"node": node, "capacity": f"{size} MW"} for node, size in sources.items()}
+    return {"carrier": "power", "sources": sources, "demands": demands, **more}
+
+
+def load(node, size, **keys):
+    return {"node": node, "demand": f"{size} MW", **keys}
+
+
+def link(begins, ends, size, **keys):
+    return {"from": begins, "to": ends, "capacity": f"{size} MW", **keys}
+
+
+def unserved(network, hours=1, **sections):
+    result = play(hours, networks={"grid": network}, **sections)
+    return {name: total(result, name, "unserved") for name in network["demands"]}
+
+
+def test_equals_share_in_proportion_as_far_as_the_network_allows():
+    demands = {"x": load("a", 40), "y": load("b", 80), "z": load("c", 100)}
+    links = {"ab": link("a", "b", 999, cost="5 /MWh"), "ac": link("a", "c", 20)}
+    assert unserved(grid({"a": 110}, demands, links=links)) == pytest.approx({"x": 10, "y": 20, "z": 80})
+
+
+def test_priority_goes_before_loss_and_back_up_fuel_before_shortage():
+    demands = {"far": load("b", 40), "near": load("a", 80, priority=2, backup="10 MW")}
+    assert unserved(grid({"a": 100}, demands, links={"ab": link("a", "b", 99, loss=0.2)})) == {
+        "far": 0,
+        "near": 20,
+    }
+
+
+def test_a_battery_bridges_the_start_of_an_outage_and_recharges():
+    network = grid(
+        {},
+        {"x": load("a", 10)},
+        stores={"b": {"node": "a", "capacity": "50 MWh", "inject": "2 MW", "withdraw": "20 MW", "loss": 0.2}},
+    )
+    network["sources"] = {"s": {"node": "a", "by": "g", "capacity": "15 MW"}}
+    result = play(120, networks={"grid": network}, equipment={"g": machine(100, 10)})
+    figures = [
+        total(result, *key)
+        for key in (("grid", "shortage_hours"), ("grid", "unserved"), ("b", "injected"), ("b", "withdrawn"))
+    ]
+    assert figures == [6, 60, 70, 50]
+    assert mean(result, "grid/g", "shortfall_share") == 1
+
+
+def test_a_store_gives_only_in_its_season_and_months_are_told_apart():
+    store = {
+        "node": "a",
+        "capacity": "1 TWh",
+        "initial": "50 %",
+        "inject": "1 MW",
+        "withdraw": "9 MW",
+        "withdraw_in": "late",
+    }
+    seasons = {"early": {"from": "01-01"}, "late": {"from": "02-03"}}
+    result = play(
+        2000, networks={"grid": grid({"a": 5}, {"x": load("a", 6)}, stores={"b": store})}, seasons=seasons
+    )
+    assert list(result["unserved_by_month"].filter(subject="a")["mean"][:3] * 2000 / 8760) == pytest.approx(
+        [744, 48, 0]
+    )
+
+
+def test_a_station_drives_a_link_and_the_shortfall_has_a_price():
+    network = grid(
+        {"a": 99}, {"x": load("b", 30, shortage_cost="2 /MWh")}, links={"main": link("a", "b", 40, by="shop")}
+    )
+    equipment = {"g": machine(100, 10), "h": machine()}
+    result = play(
+        115, networks={"grid": network}, equipment=equipment, blocks={"shop": {"of": ["g", "h"], "need": 2}}
+    )
+    assert [
+        total(result, *key) for key in (("x", "unserved"), ("main", "binding_hours"), ("total", "cost_rate"))
+    ] == [100, 10, 200]
+
+
+def test_a_plant_asks_only_for_what_it_burns_and_another_stands_in():
+    def plant(node, cost):
+        return {
+            "node": "a",
+            "capacity": "100 MW",
+            "cost": f"{cost} /MWh",
+            "fuel": {"network": "gas", "node": node, "use": "1 m3/MWh"},
+        }
+
+    gas = {
+        "carrier": "gas",
+        "sources": {"field": {"node": "f", "capacity": "100 m3/h"}},
+        "links": {"spur": {"from": "f", "to": "end", "capacity": "20 m3/h"}},
+        "demands": {"last": {"node": "f", "demand": "50 m3/h", "priority": 4}},
+    }
+    power = grid({}, {"x": load("a", 70)}) | {"sources": {"cheap": plant("end", 1), "dear": plant("f", 2)}}
+    result = play(1, networks={"gas": gas, "grid": power})
+    assert [total(result, name, "unserved") for name in ("x", "cheap.fuel", "dear.fuel", "last")] == [
+        0,
+        50,
+        0,
+        20,
+    ]
+
+
+def test_the_three_couplings_side_by_side_and_by_formula():
+    known = {"none": 1839.4248, "sequential": 4660.9223, "joint": 28958.636}
+    result = twin.couplings(PLANTS / "gas-to-power.yaml", replications=60)
+    for name, value in known.items():
+        assert mean(
+            twin.analyse(PLANTS / "gas-to-power.yaml", set={"coupling": name}), "grid", "unserved"
+        ) == pytest.approx(value)
+        assert_near(result, "grid", "unserved", value, name)
+
+
+def test_a_solver_failure_names_the_moment(monkeypatch):
+    best = solver.Solver.best
+
+    def failing(self, upper):
+        if upper.min() == 0:
+            raise solver.SolverError("Unknown")
+        return best(self, upper)
+
+    monkeypatch.setattr(solver.Solver, "best", failing)
+    network = grid({}, {"x": load("a", 10)}) | {
+        "sources": {"s": {"node": "a", "by": "g", "capacity": "15 MW"}}
+    }
+    with pytest.raises(ArithmeticError, match=r"grid failed at 2001-01-05 04:00 \(100 h\) of replication 0"):
+        play(120, networks={"grid": network}, equipment={"g": machine(100, 10)})
+
+
+@pytest.mark.parametrize(
+    ("demand", "words"),
+    [
+        (load("aa", 5), "no source can reach it: unknown supplied node 'aa'; did you mean 'a'?"),
+        ({"node": "a", "demand": "5 Mm3/d"}, "is gas, in a network of power"),
+        ({"node": "a", "demand": {"law": "normal", "mean": "5 MW", "sd": "1 MW"}}, "needs a 'step'"),
+        (
+            {"node": "a", "demand": {"file": __file__, "column": "c", "unit": "MW", "step": "1 h"}},
+            "can read no other file",
+        ),
+    ],
+)
+def test_bad_networks_are_refused(demand, words):
+    assert words in problems(horizon="1 yr", networks={"grid": grid({"a": 5}, {"x": demand})})
+
+
+def test_a_profile_repeats_and_travels_with_its_run(tmp_path):
+    (tmp_path / "load.csv").write_text("Load profile\nHour;Load\n1;2,5\n2;7,5\n")
+    demand = {"file": "load.csv", "column": "load", "unit": "kW", "step": "2 h", "scale": 1000}
+    plant = scenario(horizon="7 h", networks={"grid": grid({"a": 5}, {"x": load("a", 1)})})
+    (tmp_path / "plant.yaml").write_text(twin.dumps(plant))
+    twin.run(tmp_path / "plant.yaml", set={"networks.grid.demands.x.demand": demand}, replications=1).save(
+        tmp_path / "run"
+    )
+    (tmp_path / "load.csv").unlink()
+    assert total(twin.run(twin.open_run(tmp_path / "run").scenario, replications=1), "x", "unserved") == 7.5

@@ -1,0 +1,77 @@
+import random
+
+import numpy as np
+import pytest
+from polars.testing import assert_frame_equal
+
+import twin
+from tests.network.cases import random_networks
+from tests.random_plants import shuffled
+from tests.support import mean, scenario
+from twin.network.dispatcher import Dispatcher
+from twin.results.totals import Timelines
+from twin.simulation.plant import Plant
+
+
+def dispatched(seed, **options):
+    plant = scenario(**random_networks(seed))
+    (played := Plant(plant, seed, 0)).run()
+    dispatcher = Dispatcher(plant, kept_steps=5000, **options)
+    totals = dispatcher.totals(Timelines.of([played.timeline]), seed, range(1))
+    return dispatcher, dict(zip(totals.keys, totals.values[0], strict=True))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_flow_balances_at_every_node_and_stores_stay_in_bounds(seed):
+    dispatcher, _ = dispatched(seed)
+    layout, steps = dispatcher.layout, dispatcher.scratch.steps[: dispatcher.scratch.filled[0]]
+    assert 0 < len(steps) < 5000
+    upper, flows, levels = np.split(steps[:, 1:], np.array([1, 2]) * len(layout.column), axis=1)
+    assert ((flows >= 0) & (flows <= upper + 1e-8)).all()
+    assert ((levels >= 0) & (levels <= layout.grid.stores["capacity"])).all()
+    for programme in layout.programmes:
+        spec, gains = programme.spec, dict.fromkeys(programme.spec.nodes, 0.0)
+
+        def flow(*role, of=flows, net=programme.name):
+            return of[:, layout.column[net, role]] if (net, role) in layout.column else 0.0
+
+        for role, source in {
+            programme.role_of[name]: source for name, source in spec.sources.items()
+        }.items():
+            gains[source.node] += flow(*role) * (1 - source.loss)
+        for name, link in spec.links.items():
+            there, back = flow("link", name, "forward"), flow("link", name, "back")
+            gains[link.begins] += back * (1 - link.loss) - there
+            gains[link.ends] += there * (1 - link.loss) - back
+        for name, store in spec.stores.items():
+            gains[store.node] += flow("withdraw", name) * (1 - store.loss) - flow("inject", name)
+        for role, name in {programme.role_of[name]: name for name in programme.demands}.items():
+            gains[programme.demands[name].node] -= flow(*role, of=upper) - flow(*role) - flow("backup", name)
+        assert max(np.abs(gain).max() for gain in gains.values()) < 1e-7
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_every_shortcut_equals_the_plain_solve(seed):
+    quick, plain = dispatched(seed)[1], dispatched(seed, plain=True)[1]
+    # Where several bases are optimal, which links bind is a matter of choice.
+    keys = [key for key in plain if key[-1] not in ("binding", "blame")]
+    assert {key: quick[key] for key in keys} == pytest.approx(
+        {key: plain[key] for key in keys}, rel=1e-6, abs=1e-3
+    )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_file_order_changes_no_index(seed):
+    data = random_networks(seed)
+    first, second = (
+        twin.run(scenario(**written), replications=2)
+        for written in (data, shuffled(data, random.Random(seed)))
+    )
+    assert_frame_equal(first.metrics, second.metrics, check_exact=True)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_dispatch_agrees_with_the_enumeration_of_states(seed):
+    result = twin.validate(scenario(**random_networks(seed, simple=True)), replications=40, seed=seed)
+    assert result.info["agrees"]
+    assert result["checks"].filter(subject="grid", metric="unserved", exact=True).height or not mean(result, "grid", "unserved")

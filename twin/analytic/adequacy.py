@@ -1,0 +1,314 @@
+"""Networks by formula: capacity-outage convolution for one area, and enumeration of states for small ones."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from math import comb
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from twin.analytic import laws
+from twin.analytic.flows import least_unserved
+from twin.analytic.signals import Signal
+from twin.analytic.solution import Basis, Figure, Gap, NoFormulaError
+from twin.results.network_metrics import consumers
+from twin.results.totals import Floats
+from twin.scenario import wiring
+from twin.scenario.amounts import Amount
+from twin.scenario.model import Scenario
+from twin.scenario.quantities import YEAR
+
+_MOST_CASES = 20_000
+_QUANTILES = 150
+Strengths = dict[tuple[float, ...], float]
+"""The chance of each joint strength of some drivers."""
+
+
+class Shortage(NamedTuple):
+    chance: float
+    unserved: float
+    """An hour."""
+    falls: float | None = None
+
+
+class Profile(NamedTuple):
+    """The values that amounts take over the horizon, and the share of the time in each row."""
+
+    values: dict[Amount, Floats]
+    shares: Floats
+    in_order: bool
+
+
+def profile_of(scenario: Scenario, amounts: list[Amount]) -> Profile:
+    horizon, drawn = scenario.horizon, [amount for amount in amounts if amount.law]
+    if len(drawn) > 1:
+        raise NoFormulaError("more than one of its amounts is drawn from a law")
+    steps = {amount.step for amount in amounts if amount.step and not amount.law}
+    edges = np.unique(np.concatenate([[0.0, horizon], *(np.arange(0, horizon, step) for step in steps)]))
+    middles, shares = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / horizon
+    values = {
+        a: np.array(a.values)[(middles // (a.step or np.inf)).astype(int) % len(a.values)]
+        for a in amounts
+        if not a.law
+    }
+    for amount in drawn:
+        assert amount.law
+        if atoms := laws.atoms(amount.law):
+            points, weights = np.array(atoms), np.full(len(atoms), 1 / len(atoms))
+        else:
+            # Finest in the tails, where shortages are.
+            cuts = (1 + np.sin(np.pi / 2 * np.sin(np.linspace(-np.pi / 2, np.pi / 2, _QUANTILES + 1)))) / 2
+            points, weights = laws.distribution(amount.law).ppf((cuts[1:] + cuts[:-1]) / 2), np.diff(cuts)
+        values = {other: np.repeat(own, len(points)) for other, own in values.items()} | {
+            amount: np.tile(points, len(shares))
+        }
+        shares = np.outer(shares, weights).ravel()
+    return Profile(values, shares, not drawn)
+
+
+class Adequacy:
+    def __init__(self, scenario: Scenario, signals: Mapping[str, Signal]) -> None:
+        """`signals` are those of the units and blocks that are no member of another."""
+        self.scenario, self.signals = scenario, signals
+
+    def figures(self) -> Iterator[Figure | Gap]:
+        for name, spec in sorted(self.scenario.networks.items()):
+            try:
+                shortages, demanded, basis = self.solve(name)
+            except NoFormulaError as error:
+                yield Gap(name, str(error))
+                continue
+            members = consumers(self.scenario, name)
+            for subject, found in shortages.items():
+                total = sum(demanded[demand] for demand in members[subject])
+                values = {
+                    "shortage_free": 1 - found.chance,
+                    "shortage_hours": found.chance * YEAR,
+                    "unserved": found.unserved * YEAR,
+                }
+                values |= {"provision": 1 - found.unserved / total} if total else {}
+                values |= {} if found.falls is None else {"shortage_frequency": found.falls * YEAR}
+                yield from (Figure(subject, metric, value, basis) for metric, value in values.items())
+            if len(shortages) < len(members):
+                yield Gap(
+                    f"some nodes and demands of {name}",
+                    f"those of one priority share the {spec.carrier} that is short",
+                )
+
+    def solve(self, net: str) -> tuple[dict[str, Shortage], dict[str, float], Basis]:
+        scenario, spec = self.scenario, self.scenario.networks[net]
+        demands = wiring.demands_of(scenario, net)
+        if spec.stores:
+            raise NoFormulaError("a store ties each hour to those before it")
+        if len(demands) > len(spec.demands) and scenario.coupling != "sequential":
+            raise NoFormulaError("its gas-fired consumers follow the dispatch of power")
+        fuelled = scenario.coupling != "none" and any(source.fuel for source in spec.sources.values())
+        one_area = len(spec.nodes) == 1 and not (fuelled or any(demand.backup for demand in demands.values()))
+        if one_area and not any(source.by and source.capacity.step for source in spec.sources.values()):
+            return self._convolution(net)
+        return self._enumeration(net, fuelled)
+
+    def _independent(self, drivers: list[str]) -> Iterator[tuple[Signal, Floats]]:
+        """Each signal, with the drivers' strengths in each of its states."""
+        scenario, roles = self.scenario, defaultdict[str, list[int]](list)
+        for place, driver in enumerate(drivers):
+            for name in scenario.units_in([driver]):
+                if name not in self.signals:
+                    raise NoFormulaError(f"no formula gives the long run of {driver} by itself")
+                roles[name].append(place)
+        for signal in {id(self.signals[name]): self.signals[name] for name in roles}.values():
+            strengths = np.zeros((len(signal.shares), len(drivers)))
+            for row, view in enumerate(signal.shares):
+                for name, reading in zip(signal.names, view, strict=True):
+                    strengths[row, roles.get(name, [])] += (
+                        reading.output if name in scenario.blocks else not reading.out
+                    )
+            yield signal, strengths
+
+    def _basis(self, method: str, signals: list[Signal], profile: Profile, *, exact: bool = True) -> Basis:
+        whole = Basis.of_all([signal.basis for signal in signals], method)
+        exact = (
+            exact
+            and whole.exact
+            and sum(signal.basis.cycle > 0 for signal in signals) < 1 + (len(profile.shares) == 1)
+        )
+        return Basis(
+            method,
+            exact and not self.scenario.seasons,
+            whole.settles_in,
+            whole.cycle,
+            0.0 if profile.in_order else 0.02,
+        )
+
+    def _convolution(self, net: str) -> tuple[dict[str, Shortage], dict[str, float], Basis]:
+        spec, drivers = self.scenario.networks[net], wiring.drivers_of(self.scenario, net)
+        demands, firm = (
+            wiring.demands_of(self.scenario, net),
+            [source for source in spec.sources.values() if not source.by],
+        )
+        sizes = np.array(
+            [
+                sum(s.capacity.values[0] * (1 - s.loss) for s in spec.sources.values() if s.by == name)
+                for name in drivers
+            ]
+        )
+        # With each level's chance goes a term whose sum below a load is the frequency of falling below it.
+        levels: Any = np.zeros(1)
+        chances, terms, signals = levels + 1, levels, []
+        for signal, strengths in self._independent(drivers):
+            own, place = strengths @ sizes, {view: place for place, view in enumerate(signal.shares)}
+            shares, falling = np.array(list(signal.shares.values())), np.zeros(len(own))
+            for (source, target), flow in signal.flows.items():
+                if source in place and target in place and own[place[target]] < own[place[source]]:
+                    falling[[place[target], place[source]]] += flow, -flow
+            levels, inverse = np.unique(np.add.outer(levels, own).ravel().round(6), return_inverse=True)
+            terms = np.bincount(inverse, (np.outer(terms, shares) + np.outer(chances, falling)).ravel())
+            chances = np.bincount(inverse, np.outer(chances, shares).ravel())
+            levels, chances, terms = (column[chances > 1e-30] for column in (levels, chances, terms))
+            signals.append(signal)
+            if len(levels) > 2_000_000:
+                raise NoFormulaError("its capacity has more than two million levels")
+        profile = profile_of(
+            self.scenario, [*(d.demand for d in demands.values()), *(source.capacity for source in firm)]
+        )
+        below, mean_below, crossing = (
+            np.append(0.0, np.cumsum(column)) for column in (chances, chances * levels, terms)
+        )
+        load = -sum(
+            (profile.values[source.capacity] * (1 - source.loss) for source in firm), 0 * profile.shares
+        )
+        rounding = 1e-7 * sum(demand.demand.typical for demand in demands.values())
+        timed, before, by_demand = profile.in_order and all(signal.timed for signal in signals), 0 * load, {}
+        for priority in sorted({demand.priority for demand in demands.values()}):
+            own_loads = {
+                name: profile.values[d.demand] for name, d in demands.items() if d.priority == priority
+            }
+            size = sum(own_loads.values())
+            load = load + size
+            at = np.searchsorted(levels, load - rounding)
+            unserved = below[at] * load - mean_below[at]
+            for name, own_load in own_loads.items():
+                share = np.divide(own_load, size, out=0 * load, where=own_load > 0)
+                by_demand[name] = (
+                    below[at] * (own_load > 0),
+                    (unserved - before) * share,
+                    crossing[at] * (own_load > 0),
+                )
+            before = unserved
+        found = {}
+        for subject, names in consumers(self.scenario, net).items():
+            chance, unserved, crossings = (
+                np.array([by_demand[name][part] for name in names]) for part in range(3)
+            )
+            worst = chance.argmax(axis=0), np.arange(len(load))
+            rises = np.diff(chance[worst]).clip(0).sum() / self.scenario.horizon
+            falls = float(profile.shares @ crossings[worst] + rises) if timed else None
+            found[subject] = Shortage(
+                float(profile.shares @ chance[worst]), float(profile.shares @ unserved.sum(axis=0)), falls
+            )
+        demanded = {
+            name: float(profile.shares @ profile.values[demand.demand]) for name, demand in demands.items()
+        }
+        return found, demanded, self._basis("capacity-outage convolution", signals, profile)
+
+    def _enumeration(self, net: str, fuelled: bool) -> tuple[dict[str, Shortage], dict[str, float], Basis]:
+        scenario, demands = self.scenario, wiring.demands_of(self.scenario, net)
+        burners = [burner for burner in wiring.burners(scenario) if burner.network == net and fuelled]
+        joint = burners and scenario.coupling == "joint"
+        nets = sorted({net, *(burner.fuel.network for burner in burners if joint)})
+        drivers = sorted({driver for name in nets for driver in wiring.drivers_of(scenario, name)})
+        states: Strengths = {(0.0,) * len(drivers): 1.0}
+        signals = []
+        for signal, strengths in self._independent(drivers):
+            combined: Strengths = defaultdict(float)
+            for state, chance in states.items():
+                for own, share in zip(
+                    (strengths + state).round(9).tolist(), signal.shares.values(), strict=True
+                ):
+                    combined[tuple(own)] += chance * share
+            states = _few({state: chance for state, chance in combined.items() if chance > 1e-14})
+            signals.append(signal)
+        for burner in () if joint else burners:
+            states = _few(self._thinned(states, burner, drivers))
+        amounts = [amount for path, amount in wiring.amounts(scenario) if path[1] in nets]
+        profile = profile_of(
+            scenario,
+            amounts
+            + [
+                d.demand
+                for name in nets
+                for d in wiring.demands_of(scenario, name).values()
+                if d.demand not in amounts
+            ],
+        )
+        rows, inverse = np.unique(np.column_stack(list(profile.values.values())), axis=0, return_inverse=True)
+        if len(rows) * len(states) > _MOST_CASES:
+            raise NoFormulaError(
+                f"it has {len(rows) * len(states):,} states of equipment and load, more than {_MOST_CASES:,}"
+            )
+        chances = np.outer(list(states.values()), np.bincount(inverse, profile.shares)).ravel()
+        strength = dict(zip(drivers, np.repeat(np.array(list(states)), len(rows), axis=0).T, strict=True))
+        values = dict(zip(profile.values, np.tile(rows, (len(states), 1)).T, strict=True))
+        limits = {burner.name: self._gas_for(burner, values, strength) for burner in burners if joint}
+        unserved, tied = least_unserved(scenario.networks[net], demands, values, strength, limits)
+        rounding, found = 1e-7 * sum(demand.demand.typical for demand in demands.values()), {}
+        for subject, names in consumers(scenario, net).items():
+            if all(group <= set(names) or group.isdisjoint(names) for group in tied):
+                lost = sum(unserved[name] for name in names)
+                found[subject] = Shortage(float(chances @ (lost > rounding)), float(chances @ lost))
+        demanded = {name: float(chances @ values[demand.demand]) for name, demand in demands.items()}
+        # The twin finds the sequential method's chance of gas by simulation, with an error of its own.
+        return (
+            found,
+            demanded,
+            self._basis("enumeration of states", signals, profile, exact=bool(joint) or not burners),
+        )
+
+    def _gas_for(
+        self, burner: wiring.Burner, values: dict[Amount, Floats], strength: dict[str, Floats]
+    ) -> Floats:
+        fuel = burner.fuel
+        demands = wiring.demands_of(self.scenario, fuel.network)
+        rivals = [
+            name
+            for name, d in demands.items()
+            if name != burner.demand and (d.priority == fuel.priority or name.endswith(".fuel"))
+        ]
+        if rivals or self.scenario.networks[fuel.network].stores:
+            raise NoFormulaError(f"the gas for {burner.name} depends on a store, or on what its equals take")
+        unserved, _ = least_unserved(self.scenario.networks[fuel.network], demands, values, strength, {})
+        return (values[demands[burner.demand].demand] - unserved[burner.demand]) / fuel.use
+
+    def _thinned(self, states: Strengths, burner: wiring.Burner, drivers: list[str]) -> Strengths:
+        """Each unit has gas independently, with the chance that its node is not short."""
+        fuel = burner.fuel
+        spec, by, node = (
+            self.scenario.networks[burner.network],
+            burner.source.by,
+            wiring.node_subjects(self.scenario)[fuel.network, fuel.node],
+        )
+        found = (
+            self.solve(fuel.network)[0]
+            if fuel.availability is None
+            else {node: Shortage(1 - fuel.availability, 0)}
+        )
+        users = sum(item.by == by for items in (spec.sources, spec.links) for item in items.values())
+        if node not in found or not by or by in self.scenario.blocks or users > 1:
+            raise NoFormulaError(f"no formula gives the chance of gas for each unit of {burner.name}")
+        place, lack, thinned = (
+            drivers.index(by),
+            found[node].chance,
+            defaultdict[tuple[float, ...], float](float),
+        )
+        for state, chance in states.items():
+            for fed in range((fit := round(state[place])) + 1):
+                thinned[(*state[:place], fed, *state[place + 1 :])] += (
+                    chance * comb(fit, fed) * (1 - lack) ** fed * lack ** (fit - fed)
+                )
+        return thinned
+
+
+def _few(states: Strengths) -> Strengths:
+    if len(states) > _MOST_CASES:
+        raise NoFormulaError(f"its equipment has more than {_MOST_CASES:,} states")
+    return states

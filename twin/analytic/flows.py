@@ -1,0 +1,72 @@
+"""What goes unserved in many states of a network at once, by one programme for each priority."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import optimize, sparse
+
+from twin.analytic.solution import NoFormulaError
+from twin.results.totals import Floats
+from twin.scenario.amounts import Amount
+from twin.scenario.networks import Demand, Network
+
+
+def least_unserved(
+    network: Network,
+    demands: Mapping[str, Demand],
+    values: Mapping[Amount, Floats],
+    strength: Mapping[str, Floats],
+    limits: Mapping[str, Floats],
+) -> tuple[dict[str, Floats], list[set[str]]]:
+    """By demand and state. Also returns the groups of demands of which only the sum is found."""
+    cases, node = len(next(iter(values.values()))), {name: place for place, name in enumerate(network.nodes)}
+    arcs: list[tuple[dict[str, float], Floats]] = []
+    for name, source in network.sources.items():
+        most = values[source.capacity] * strength.get(source.by or "", 1.0)
+        arcs.append(({source.node: 1 - source.loss}, np.minimum(most, limits.get(name, np.inf))))
+    for link in network.links.values():
+        for begins, ends in [(link.begins, link.ends), (link.ends, link.begins)][: 1 + link.both_ways]:
+            arcs.append(
+                ({begins: -1, ends: 1 - link.loss}, values[link.capacity] * strength.get(link.by or "", 1.0))
+            )
+    # Back-up fuel is used in full before anyone goes short, so only the rest can be unserved.
+    needs = {
+        name: (values[d.demand] - (values[d.backup] if d.backup else 0)).clip(0)
+        for name, d in demands.items()
+    }
+    arcs += [({demands[name].node: -1}, need) for name, need in needs.items()]
+    balance = np.zeros((len(node), len(arcs)))
+    for place, (entries, _) in enumerate(arcs):
+        balance[[node[name] for name in entries], place] = list(entries.values())
+    upper = np.column_stack([most for _, most in arcs])
+    scale = max(max(need.max() for need in needs.values()), 1e-300)
+    every, bounds = (
+        sparse.eye_array(cases),
+        np.column_stack([np.zeros(upper.size), upper.ravel().clip(0) / scale]),
+    )
+    equalities, rows, floors = sparse.kron(every, balance), [sparse.csr_array((0, upper.size))], [np.zeros(0)]
+    unserved, tied = dict[str, Floats](), []
+    for priority in sorted({demand.priority for demand in demands.values()}):
+        level = [name for name in needs if demands[name].priority == priority]
+        aim = -np.concatenate([np.zeros(len(arcs) - len(needs)), [name in level for name in needs]])
+        found = optimize.linprog(
+            np.tile(aim, cases),
+            sparse.vstack(rows),
+            np.concatenate(floors),
+            equalities,
+            np.zeros(equalities.shape[0]),
+            bounds,
+        )
+        if not found.success:
+            raise NoFormulaError(f"the solver failed on its states: {found.message}")
+        served = -found.x.reshape(cases, -1) @ aim
+        rows.append(sparse.kron(every, aim[None]))
+        floors.append(1e-11 - served)
+        asked = sum(needs[name] for name in level)
+        lost = np.divide((asked - served * scale).clip(0), asked, out=np.zeros(cases), where=asked > 0)
+        unserved |= {name: lost * needs[name] for name in level}
+        if len(level) > 1 and (
+            len({demands[name].node for name in level}) > 1 or any(demands[name].backup for name in level)
+        ):
+            tied.append(set(level))
+    return unserved, tied

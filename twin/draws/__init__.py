@@ -1,0 +1,1 @@
+"""Keyed random draws, shared by the engines and the network dispatch."""

@@ -1,0 +1,76 @@
+"""Compiling with numba, and keeping the result between runs."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+_njit: Any = numba.njit
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def helper(function: Function) -> Function:
+    """For what compiled code calls. It makes no arrays, so it need not count references, which is slow."""
+    return cast(
+        Function,
+        _njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)(function),
+    )
+
+
+def _cache_folder(package: Path) -> Path | None:
+    """Named after all of a package's source, because numba itself looks at one file only."""
+    sources = b"".join(path.read_bytes() for path in [Path(__file__), *sorted(package.glob("*.py"))])
+    name = f"{package.name}-{hashlib.sha256(sources).hexdigest()[:16]}"
+    chosen = (
+        os.environ.get("TWIN_CACHE") or os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    )
+    user = getattr(os, "getuid", lambda: None)()
+    for home in (
+        Path(chosen or os.path.expanduser("~/.cache"), "station-twin"),
+        Path(tempfile.gettempdir(), f"station-twin-{user}"),
+    ):
+        with suppress(OSError):
+            home.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # Compiled code is run, so it must not come from a folder that another user made.
+            if home.is_absolute() and user in (None, home.lstat().st_uid) and os.access(home, os.W_OK):
+                return home / name
+    return None
+
+
+class _Announcer(event.Listener):
+    def __init__(self, function: Callable[..., Any], what: str) -> None:
+        self.function, self.what = function, what
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].py_func is self.function:
+            print(
+                f"Compiling {self.what}. This happens once, and can take a minute.",
+                file=sys.stderr,
+                flush=True,
+            )
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+def entry(what: str, *, nogil: bool = False) -> Callable[[Function], Function]:
+    """For what Python calls."""
+
+    def compiled(function: Function) -> Function:
+        folder, config = _cache_folder(Path(function.__code__.co_filename).parent), cast(Any, numba.config)
+        event.register("numba:compile", _Announcer(function, what))
+        before, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            return cast(Function, numba.njit(error_model="numpy", nogil=nogil, cache=bool(folder))(function))
+        finally:
+            config.CACHE_DIR = before
+
+    return compiled

@@ -1,0 +1,248 @@
+"""The compiled loop through time, and its books."""
+
+from math import exp, expm1, inf
+from typing import Any, NamedTuple
+
+import numba
+
+from twin.jit import entry, helper
+from twin.network.bases import Shelf
+from twin.network.layout import APART, Grid
+from twin.network.moment import TICK, Now, dispatch, is_plainly_served, next_change, read_series, size_of
+from twin.network.solver import SHORT
+from twin.results.totals import Floats
+
+_STEPS_AT_ONCE = 48
+
+
+class Books(NamedTuple):
+    """Each has a row for each replication."""
+
+    carried: Any
+    binding: Any
+    demanded: Any
+    unserved: Any
+    """By demand and month of the year."""
+    short: Any
+    falls: Any
+    blame: Any
+    costs: Any
+    """Supply and shortage, as spent and as discounted."""
+
+
+class Scratch(NamedTuple):
+    was_short: Any
+    weights: Any
+    steps: Any
+    """If it has room, each step's time, bounds, flows and levels are written here, for checking."""
+    filled: Any
+
+
+@helper
+def _demand_now(grid: Grid, now: Now, element: Any) -> float:
+    return (
+        now.upper[element.column] if grid.columns[element.column].burner >= 0 else size_of(element, now.mean)
+    )
+
+
+@helper
+def _book(grid: Grid, now: Now, books: Books, run: int, month: int, time: float, span: float) -> bool:
+    """Returns whether anything goes short."""
+    supply = shortage = 0.0
+    short = False
+    for column in range(len(grid.columns)):
+        books.carried[run, column] += now.flows[column] * span
+        supply += now.flows[column] * grid.columns[column].price
+    for place in range(len(grid.elements)):
+        element = grid.elements[place]
+        if element.demand >= 0:
+            amount = _demand_now(grid, now, element)
+            books.demanded[run, element.demand] += amount * span
+            if now.flows[element.column] > SHORT:
+                amount *= now.flows[element.column] / now.upper[element.column]
+                books.unserved[run, element.demand, month] += amount * span
+                shortage, short = shortage + amount * grid.demands[element.demand].price, True
+    if grid.is_priced:
+        worth = -expm1(-grid.decay * span) / grid.decay * exp(-grid.decay * time) if grid.decay else span
+        books.costs[run, 0] += supply * span
+        books.costs[run, 1] += shortage * span
+        books.costs[run, 2] += supply * worth
+        books.costs[run, 3] += shortage * worth
+    return short
+
+
+@helper
+def _count_shortages(
+    grid: Grid, now: Now, books: Books, scratch: Scratch, run: int, span: float, counts: bool
+) -> None:
+    for consumer in range(len(scratch.was_short)):
+        short = False
+        for member in range(grid.consumer_starts[consumer], grid.consumer_starts[consumer + 1]):
+            short = short or now.flows[grid.consumer_columns[member]] > SHORT
+        if short:
+            books.short[run, consumer] += span
+            books.falls[run, consumer] += counts and not scratch.was_short[consumer]
+        scratch.was_short[consumer] = short
+
+
+@helper
+def _blame(
+    grid: Grid, shelf: Shelf, now: Now, books: Books, scratch: Scratch, run: int, net: int, span: float
+) -> None:
+    """In proportion to the capacity that is missing where more would have helped."""
+    first, last, lost, total = shelf.first[net], shelf.first[net + 1], 0.0, 0.0
+    for column in range(first, last):
+        if grid.columns[column].is_unserved and now.flows[column] > SHORT:
+            lost += now.flows[column] * span
+    if not lost:
+        return
+    for cause in range(len(scratch.weights)):
+        scratch.weights[cause] = 0.0
+    for column in range(first, last):
+        books.binding[run, column] += span * now.binding[column]
+        burner = grid.columns[column].burner
+        if now.binding[column] and burner >= 0 and not grid.is_gas[net]:
+            scratch.weights[grid.burners[burner].cause] += max(now.wanted[column] - now.upper[column], 0.0)
+    for place in range(len(grid.elements)):
+        element = grid.elements[place]
+        if first <= element.column < last and now.binding[element.column]:
+            size, strength, burner = (
+                size_of(element, now.mean),
+                now.drivers[element.driver],
+                grid.columns[element.column].burner,
+            )
+            if element.cause >= 0:
+                scratch.weights[element.cause] += size * max(element.full - strength, 0.0)
+            if burner >= 0 and not grid.is_gas[net]:
+                scratch.weights[grid.burners[burner].cause] += (
+                    size * strength * (1 - now.drivers[element.gate])
+                )
+    for weight in scratch.weights:
+        total += weight
+    if total < SHORT:
+        books.blame[run, grid.intact_causes[net]] += lost
+        return
+    for cause in range(len(scratch.weights)):
+        books.blame[run, cause] += lost * scratch.weights[cause] / total
+
+
+@helper
+def _move_stores(grid: Grid, now: Now, span: float) -> float:
+    """For `span` hours, or until one is full or empty; returns the hours."""
+    for place in range(len(grid.stores)):
+        store = grid.stores[place]
+        gain = now.flows[store.inject] - now.flows[store.withdraw]
+        if abs(gain) > 1e-12:
+            span = min(
+                span, (store.capacity - now.levels[place]) / gain if gain > 0 else now.levels[place] / -gain
+            )
+    for place in range(len(grid.stores)):
+        store = grid.stores[place]
+        gain = now.flows[store.inject] - now.flows[store.withdraw]
+        level, near = now.levels[place] + gain * span, abs(gain) * TICK
+        now.levels[place] = (
+            store.capacity
+            if gain > 0 and level > store.capacity - near
+            else 0.0
+            if gain < 0 and level < near
+            else level
+        )
+    return span
+
+
+@helper
+def _note_step(now: Now, scratch: Scratch, time: float) -> None:
+    row = scratch.filled[0]
+    if row < len(scratch.steps):
+        width, scratch.filled[0], scratch.steps[row, 0] = len(now.flows), row + 1, time
+        for column in range(width):
+            scratch.steps[row, 1 + column], scratch.steps[row, 1 + width + column] = (
+                now.upper[column],
+                now.flows[column],
+            )
+        for place in range(len(now.levels)):
+            scratch.steps[row, 1 + 2 * width + place] = now.levels[place]
+
+
+@numba.njit
+def _replicate(
+    grid: Grid,
+    shelf: Shelf,
+    now: Now,
+    books: Books,
+    scratch: Scratch,
+    run: int,
+    values: Floats,
+    times: Floats,
+    drivers: Any,
+    changes: Floats,
+) -> None:
+    time, month, event, stepwise_until, was_short = 0.0, 0, 0, 0.0, True
+    horizon, stride = grid.month_ends[-1], next_change(grid, 0.0) * _STEPS_AT_ONCE
+    at_once = grid.coupling == APART and not (grid.is_priced and grid.decay)
+    while time < horizon - TICK:
+        while event < len(times) and times[event] <= time + TICK:
+            strength = now.drivers[drivers[event]] + changes[event]
+            now.drivers[drivers[event]], event = strength if strength > 1e-9 else 0.0, event + 1
+        while grid.month_ends[month] <= time + TICK:
+            month += 1
+        steady = min(grid.month_ends[month], times[event] if event < len(times) else inf)
+        until, served = min(steady, next_change(grid, time)), False
+        if at_once and time >= stepwise_until and until < steady:
+            stepwise_until = min(steady, next_change(grid, time + stride))
+            read_series(grid, values, now, time, stepwise_until)
+            served = is_plainly_served(grid, shelf, now)
+        if served:
+            until = stepwise_until
+        else:
+            read_series(grid, values, now, time, until)
+            dispatch(grid, shelf, now, time)
+            span = _move_stores(grid, now, until - time)
+            if span < until - time - TICK:
+                until = time + span
+        _note_step(now, scratch, time)
+        short = _book(grid, now, books, run, grid.month_numbers[month], time, until - time)
+        if (short or was_short) and until - time > TICK:
+            _count_shortages(grid, now, books, scratch, run, until - time, time > 0 or not grid.opens_settled)
+            was_short = short
+        if short:
+            for net in range(len(grid.is_gas)):
+                _blame(grid, shelf, now, books, scratch, run, net, until - time)
+        time = until
+
+
+@entry("the network dispatch")
+def play(
+    grid: Grid,
+    shelf: Shelf,
+    now: Now,
+    books: Books,
+    scratch: Scratch,
+    values: Floats,
+    starts: Any,
+    times: Floats,
+    drivers: Any,
+    changes: Floats,
+) -> None:
+    """`values` has a row of all series for each replication, or one for all; `starts` splits the events."""
+    for run in range(len(starts) - 1):
+        scratch.filled[1] = run
+        for place in range(len(now.drivers)):
+            now.drivers[place] = grid.opening_drivers[place]
+        for place in range(len(now.levels)):
+            now.levels[place] = grid.stores[place].initial
+        for place in range(len(scratch.was_short)):
+            scratch.was_short[place] = False
+        first, last = starts[run], starts[run + 1]
+        _replicate(
+            grid,
+            shelf,
+            now,
+            books,
+            scratch,
+            run,
+            values[run % len(values)],
+            times[first:last],
+            drivers[first:last],
+            changes[first:last],
+        )

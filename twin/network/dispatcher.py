@@ -1,0 +1,161 @@
+"""From the engines' capacity timelines to the networks' totals."""
+
+import datetime
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from twin.draws.seasons import season_begins
+from twin.draws.streams import Streams
+from twin.network import bases
+from twin.network.chronology import Books, Scratch, play
+from twin.network.layout import Layout
+from twin.network.moment import Now
+from twin.network.solver import SolverError
+from twin.results.network_metrics import NETWORK
+from twin.results.totals import Floats, Key, Timelines, Totals
+from twin.scenario import wiring
+from twin.scenario.model import TOTAL, Scenario
+
+
+class Dispatcher:
+    def __init__(self, scenario: Scenario, *, plain: bool = False, kept_steps: int = 0) -> None:
+        """`plain` solves every step anew, as the measure of all shortcuts."""
+        self.scenario, self.layout, self.plain = scenario, Layout(scenario), plain
+        grid = self.layout.grid
+        steps = np.zeros((kept_steps, 1 + 2 * len(grid.columns) + len(grid.stores)))
+        self.scratch = Scratch(
+            np.zeros(len(self.layout.consumers), np.bool_),
+            np.zeros(len(self.layout.cause)),
+            steps,
+            np.zeros(2, np.int64),
+        )
+
+    def totals(self, timelines: Timelines, seed: int, replications: range) -> Totals:
+        layout, grid, count = self.layout, self.layout.grid, len(replications)
+        # New for each batch, so that no figure depends on which worker did which.
+        bases.at_work.keeper = keeper = bases.Keeper(layout.programmes, plain=self.plain)
+        width, demands, consumers = len(grid.columns), len(grid.demands), len(layout.consumers)
+        sizes = len(grid.opening_drivers), *[len(grid.series)] * 3, len(grid.stores), *[width] * 4
+        now = Now._make([*map(np.zeros, sizes), np.zeros(width, np.bool_), np.zeros(width)])
+        shapes = (
+            (width,),
+            (width,),
+            (demands,),
+            (demands, 12),
+            (consumers,),
+            (consumers,),
+            (len(layout.cause),),
+            (4,),
+        )
+        books = Books._make(np.zeros((count, *shape)) for shape in shapes)
+        drawn = any(amount.law for _, amount in layout.series.values())
+        values = np.array(
+            [self._values(Streams(seed, number)) for number in (replications if drawn else [0])]
+        )
+        try:
+            play(
+                grid,
+                keeper.shelf,
+                now,
+                books,
+                self.scratch,
+                values,
+                *self._with_gates(timelines, seed, replications),
+            )
+        except SolverError:
+            assert keeper.failure
+            network, status, time = keeper.failure
+            date = self.scenario.start + datetime.timedelta(hours=min(time, 5e7))
+            raise SolverError(
+                f"the dispatch of {network} failed at {date:%Y-%m-%d %H:%M} ({time:.6g} h) of replication "
+                f"{replications[self.scratch.filled[1]]}, seed {seed}: HiGHS says {status!r}"
+            ) from None
+        columns = dict(self._columns(books))
+        return Totals(list(columns), np.column_stack(list(columns.values())))
+
+    def _values(self, streams: Streams) -> Floats:
+        parts = [
+            np.fromiter(
+                islice(streams.durations(amount.law, *owner), self.layout.steps_of(amount)), np.float64
+            )
+            if amount.law
+            else np.array(amount.values)
+            for owner, (_, amount) in self.layout.series.items()
+        ]
+        return np.concatenate([np.zeros(0), *parts])
+
+    def _with_gates(self, timelines: Timelines, seed: int, replications: range) -> Timelines:
+        gates = {place: key for key, place in self.layout.driver.items() if isinstance(key, tuple)}
+        if not gates:
+            return timelines._replace(drivers=timelines.drivers + 1)
+        runs = []
+        for number, first, last in zip(replications, timelines.starts, timelines.starts[1:], strict=False):
+            own = zip(
+                timelines.times[first:last].tolist(),
+                (timelines.drivers[first:last] + 1).tolist(),
+                timelines.changes[first:last].tolist(),
+                strict=True,
+            )
+            gated = (
+                (time, place, change)
+                for place, key in gates.items()
+                for time, change in self._gate(key, Streams(seed, number))
+            )
+            runs.append(sorted([*own, *gated], key=lambda event: event[0]))
+        return Timelines.of(runs)
+
+    def _gate(self, key: tuple[Any, ...], streams: Streams) -> Iterator[tuple[float, float]]:
+        """Changes from 0 to 1 and back: with the seasons, or as one unit's gas comes and goes by itself."""
+        if key[0] == "seasons":
+            was_open = False
+            for time, (_, name) in zip(
+                season_begins(self.scenario, streams), self.scenario.season_starts, strict=True
+            ):
+                yield time, (name in key[1]) - was_open
+                was_open = name in key[1]
+            return
+        luck, fuel = streams.hazards(*key[1:3], "gas"), key[3]
+        share = 1.0 if fuel.availability is None else fuel.availability
+        time, there = 0.0, bool(np.exp(-next(luck)) < share)
+        yield time, there
+        while time < self.scenario.horizon and 0 < share < 1:
+            time += next(luck) * fuel.mean_shortage * (share / (1 - share) if there else 1)
+            there = not there
+            yield time, 1 if there else -1
+
+    def _columns(self, books: Books) -> Iterator[tuple[Key, Floats]]:
+        layout, nodes = self.layout, wiring.node_subjects(self.scenario)
+        carried = books.carried * layout.grid.columns["scale"]
+        for place, subject in enumerate(layout.consumers):
+            yield (NETWORK, subject, "short"), books.short[:, place]
+            yield (NETWORK, subject, "falls"), books.falls[:, place]
+        for place, (programme, name) in enumerate(layout.demands):
+            unserved = books.unserved[:, place] * programme.scale
+            yield (NETWORK, name, "demanded"), books.demanded[:, place] * programme.scale
+            yield (NETWORK, name, "unserved"), unserved.sum(axis=1)
+            yield from (((NETWORK, name, str(month + 1)), unserved[:, month]) for month in range(12))
+        sums: dict[Key, Floats] = {}
+        for (net, (kind, name, *way)), column in layout.column.items():
+            amounts = {"inject": "injected", "withdraw": "withdrawn", "backup": "backup", "link": "flow"}
+            if kind in ("source", "burner"):
+                node = name if kind == "source" else self.scenario.networks[net].sources[name].node
+                name, amounts = nodes[net, node], {kind: "supplied"}
+            if kind in amounts:
+                key = NETWORK, name, amounts[kind]
+                sums[key] = sums.get(key, 0.0) + carried[:, column] * (
+                    -1 if kind == "link" and way == ["back"] else 1
+                )
+            if kind == "link":
+                sums[NETWORK, name, "binding"] = (
+                    sums.get((NETWORK, name, "binding"), 0.0) + books.binding[:, column]
+                )
+        yield from sums.items()
+        yield from (
+            ((NETWORK, f"{net}/{cause}", "blame"), books.blame[:, place])
+            for (net, cause), place in layout.cause.items()
+        )
+        for place, part in enumerate(("supply", "shortage", "supply_npv", "shortage_npv")):
+            yield (TOTAL, part), books.costs[:, place]

@@ -1,0 +1,50 @@
+"""How much does it matter that power depends on gas?"""
+
+import polars as pl
+
+from twin.results.pairs import Pairing
+from twin.results.result import Result
+from twin.results.totals import Floats
+from twin.results.wording import in_words
+from twin.scenario import wiring
+from twin.scenario.errors import InputError
+from twin.scenario.networks import COUPLINGS
+from twin.scenario.reader import Overrides, Source, load
+from twin.studies.options import DEFAULT_SEED, Options, Progress
+from twin.studies.sampling import Sample
+
+
+def couplings(
+    scenario: Source,
+    *,
+    policy: str | None = None,
+    set: Overrides = None,
+    replications: int | None = None,
+    seed: int = DEFAULT_SEED,
+    workers: int = 1,
+    engine: str = "auto",
+    progress: Progress | None = None,
+) -> Result:
+    """Run none, sequential and joint on the same random numbers; they stand in the `policy` column."""
+    options = Options(replications, None, seed, workers, engine, progress)
+    plant = load(scenario, set=set).under(policy)
+    if not (burners := wiring.burners(plant)):
+        raise InputError("no source of power has a 'fuel', so there is nothing to couple")
+    sample = Sample({name: load(plant, set={"coupling": name}) for name in COUPLINGS}, options, keep=0)
+    pairings = {name: Pairing(sample.estimators[name], sample.estimators["none"]) for name in COUPLINGS[1:]}
+
+    def pair(batches: dict[str, Floats]) -> None:
+        for name, pairing in pairings.items():
+            pairing.add(batches[name], batches["none"])
+
+    sample.listeners.append(pair)
+    metrics = pl.concat([sample.fill().metrics(), *(p.frame(name) for name, p in pairings.items())])
+    result = Result("couplings", plant, metrics, {}, sample.info(), tuple(sample.notes()), options.record())
+    result.info["verdict"] = " ".join(
+        (
+            "{} goes short by {} if gas is assumed, by {} in the sequential method, "
+            "and by {} when both networks are followed together."
+        ).format(grid, *(in_words(result.figure(grid, "unserved", name)) for name in COUPLINGS))
+        for grid in sorted({burner.network for burner in burners})
+    )
+    return result
