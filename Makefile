@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PEERS := .venv/peers/.ready
 
 .PHONY: dashboard run test lint bench clean
 
@@ -19,7 +20,12 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(READY)
+$(PEERS): $(READY)
+	$(PYTHON) -m venv .venv/peers
+	.venv/peers/bin/pip install --quiet --disable-pip-version-check 'repyability==0.15.*' 'gen-adequacy==0.5.*' numba
+	touch $@
+
+bench: $(READY) $(PEERS)
 	$(BIN)/python -m tests.benchmarks
 
 clean:

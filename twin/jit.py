@@ -11,18 +11,20 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-
-_njit: Any = numba.njit
+from numba.core.types import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def helper(function: Function) -> Function:
     """For what compiled code calls. It makes no arrays, so it need not count references, which is slow."""
-    return cast(
-        Function,
-        _njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)(function),
+    dispatcher = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)(
+        function
     )
+    resolve = dispatcher.get_call_template
+    # Or numba would compile it anew for each constant that it is called with.
+    dispatcher.get_call_template = lambda types, keywords: resolve(tuple(map(unliteral, types)), keywords)
+    return cast(Function, dispatcher)
 
 
 def _cache_folder(package: Path) -> Path | None:
@@ -45,7 +47,7 @@ def _cache_folder(package: Path) -> Path | None:
     return None
 
 
-class _Announcer(event.Listener):
+class _Announcer(event.Listener):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], what: str) -> None:
         self.function, self.what = function, what
 

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 
 def best_rates(*jobs, rounds=5):
@@ -12,10 +13,24 @@ def best_rates(*jobs, rounds=5):
     best = [0.0] * len(jobs)
     for _ in range(rounds):
         for place, job in enumerate(jobs):
-            began = time.process_time()
+            began = time.perf_counter()
             done = job()
-            best[place] = max(best[place], done / (time.process_time() - began))
+            best[place] = max(best[place], done / (time.perf_counter() - began))
     return best
+
+
+@contextmanager
+def one_core():
+    """Where the system allows it, for this thread and whatever it starts."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def command(*arguments):

@@ -25,8 +25,15 @@ def main():
             most=1.5,
             detail=f"{both:,.0f} years/s",
         )
-    small, large = (command("run", "ieee-rts-79", "-n", count, "--workers", 1)[1] for count in (40_000, 160_000))
-    report("RTS-79, peak memory at 160,000 / 40,000 replications", large / small, most=1.1, detail=f"{large:.0f} MB")
+    small, large = (
+        command("run", "ieee-rts-79", "-n", count, "--workers", 1)[1] for count in (40_000, 160_000)
+    )
+    report(
+        "RTS-79, peak memory at 160,000 / 40,000 replications",
+        large / small,
+        most=1.1,
+        detail=f"{large:.0f} MB",
+    )
     try:
         plants = {
             "RTS-GMLC": rts_gmlc(),

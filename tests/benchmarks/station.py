@@ -10,7 +10,7 @@ from tests.support import PLANTS, exponential, machine, scenario
 
 
 def events_of(plant, replications, engine="simpy"):
-    return lambda: twin.run(plant, replications=replications, engine=engine).info["events"]
+    return lambda: twin.run(plant, replications=replications, engine=engine, workers=1).info["events"]
 
 
 def independent(units, years):

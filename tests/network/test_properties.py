@@ -74,4 +74,6 @@ def test_file_order_changes_no_index(seed):
 def test_the_dispatch_agrees_with_the_enumeration_of_states(seed):
     result = twin.validate(scenario(**random_networks(seed, simple=True)), replications=40, seed=seed)
     assert result.info["agrees"]
-    assert result["checks"].filter(subject="grid", metric="unserved", exact=True).height or not mean(result, "grid", "unserved")
+    assert result["checks"].filter(subject="grid", metric="unserved", exact=True).height or not mean(
+        result, "grid", "unserved"
+    )

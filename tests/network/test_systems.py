@@ -56,9 +56,7 @@ def test_rts_79_with_three_state_units():
         values[f"networks.grid.sources.{name}-plant"] = {"node": "area", "by": name, "capacity": f"{size} MW"}
     plant = twin.load("ieee-rts-79", set=values)
     formula = twin.analyse(plant)
-    assert total(formula, "grid", "shortage_hours") == pytest.approx(
-        5.665943, rel=1e-4
-    )
+    assert total(formula, "grid", "shortage_hours") == pytest.approx(5.665943, rel=1e-4)
     assert_near(
         twin.run(plant, replications=600), "grid", "shortage_hours", mean(formula, "grid", "shortage_hours")
     )

@@ -38,9 +38,15 @@ Precision = Annotated[
     ),
 ]
 Seed = Annotated[int, Option(help="The same seed gives the same figures.", rich_help_panel=_SIMULATION)]
-Workers = Annotated[int, Option(help="Processes; figures do not depend on it.", rich_help_panel=_SIMULATION)]
+Workers = Annotated[
+    int | None,
+    Option(help="Cores to use (default: all); figures do not depend on it.", rich_help_panel=_SIMULATION),
+]
 Engine = Annotated[
-    str, Option(metavar="auto|simpy", help="The simulation engine.", rich_help_panel=_SIMULATION)
+    str, Option(metavar="auto|simpy|compiled", help="The simulation engine.", rich_help_panel=_SIMULATION)
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=_SIMULATION)
 ]
 Coupling = Annotated[
     str | None, Option(metavar="joint|sequential|none", help="How power depends on gas (default joint).")
@@ -78,8 +84,9 @@ def simulation(
     replications: int | None,
     precision: str | None,
     seed: int | None,
-    workers: int,
+    workers: int | None,
     engine: str,
+    scheduler: str | None,
     coupling: str | None = None,
 ) -> dict[str, Any]:
     """The keyword arguments of a simulating study."""
@@ -90,4 +97,5 @@ def simulation(
         "seed": seed,
         "workers": workers,
         "engine": engine,
+        "scheduler": scheduler,
     }

@@ -34,8 +34,9 @@ def compare(
     replications: shared.Replications = None,
     precision: shared.Precision = None,
     seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = 1,
+    workers: shared.Workers = None,
     engine: shared.Engine = "auto",
+    scheduler: shared.Scheduler = None,
     log: records.Log = None,
     at: records.At = None,
     horizon: records.Horizon = None,
@@ -50,7 +51,7 @@ def compare(
     json: shared.Json = False,
 ) -> None:
     """Which policy is better, by how much, how surely?"""
-    options = shared.simulation(set, replications, precision, seed, workers, engine, coupling)
+    options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler, coupling)
     options |= {"policies": policy, "objective": objective}
     plant = records.Reading(column, type, dates, sheet, skip_bad_rows).start(
         scenario, options, log, at, since, horizon
@@ -78,8 +79,9 @@ def optimise(
         typer.Option("--replications", "-n", help="For each finalist, and to confirm (default 640)."),
     ] = None,
     seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = 1,
+    workers: shared.Workers = None,
     engine: shared.Engine = "auto",
+    scheduler: shared.Scheduler = None,
     log: records.Log = None,
     at: records.At = None,
     horizon: records.Horizon = None,
@@ -95,7 +97,7 @@ def optimise(
 ) -> None:
     """Which setting is best?"""
     paths = shared.pairs("--vary", vary, "PATH=LOW..HIGH or PATH=A,B,C")
-    options = shared.simulation(set, replications, None, seed, workers, engine, coupling)
+    options = shared.simulation(set, replications, None, seed, workers, engine, scheduler, coupling)
     options |= {"policy": policy, "objective": objective, "require": require or ()}
     del options["precision"]
     plant = records.Reading(column, type, dates, sheet, skip_bad_rows).start(
@@ -126,13 +128,14 @@ def report(
     replications: shared.Replications = None,
     precision: shared.Precision = None,
     seed: Annotated[int | None, typer.Option(help="The same seed gives the same figures.")] = None,
-    workers: shared.Workers = 1,
+    workers: shared.Workers = None,
     engine: shared.Engine = "auto",
+    scheduler: shared.Scheduler = None,
     force: shared.Force = False,
     json: shared.Json = False,
 ) -> None:
     """One HTML file with the verdict, charts and assumptions; or the tables as xlsx or CSV."""
-    options = shared.simulation(set, replications, precision, seed, workers, engine, coupling)
+    options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler, coupling)
     with stopping_cleanly(), progress_bar() as progress:
         path = twin.report(
             source, out, table=table, replace=force, policies=policy, **options, progress=progress

@@ -19,14 +19,15 @@ def couplings(
     set: shared.Set = None,
     replications: shared.Replications = None,
     seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = 1,
+    workers: shared.Workers = None,
     engine: shared.Engine = "auto",
+    scheduler: shared.Scheduler = None,
     out: shared.Out = None,
     force: shared.Force = False,
     json: shared.Json = False,
 ) -> None:
     """How much does it matter that power depends on gas? The three couplings side by side."""
-    options = shared.simulation(set, replications, None, seed, workers, engine)
+    options = shared.simulation(set, replications, None, seed, workers, engine, scheduler)
     del options["precision"]
     deliver(
         lambda progress: twin.couplings(scenario, policy=policy, **options, progress=progress),

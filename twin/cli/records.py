@@ -167,14 +167,15 @@ def forecast(
     ] = None,
     precision: shared.Precision = None,
     seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = 1,
+    workers: shared.Workers = None,
     engine: shared.Engine = "auto",
+    scheduler: shared.Scheduler = None,
     out: shared.Out = None,
     force: shared.Force = False,
     json: shared.Json = False,
 ) -> None:
     """From today's state, what comes next?"""
-    options = shared.simulation(set, replications, precision, seed, workers, engine)
+    options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler)
     options |= {"at": at, "since": since, "horizon": horizon, "policy": policy}
     options["log"] = log and Reading(column, type, dates, sheet, skip_bad_rows).of(log)
     deliver(lambda progress: twin.forecast(scenario, **options, progress=progress), out, force, json)
@@ -198,14 +199,15 @@ def backtest(
     set: shared.Set = None,
     replications: shared.Replications = None,
     seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = 1,
+    workers: shared.Workers = None,
     engine: shared.Engine = "auto",
+    scheduler: shared.Scheduler = None,
     out: shared.Out = None,
     force: shared.Force = False,
     json: shared.Json = False,
 ) -> None:
     """Would the twin have foreseen what happened?"""
-    options = shared.simulation(set, replications, None, seed, workers, engine)
+    options = shared.simulation(set, replications, None, seed, workers, engine, scheduler)
     options |= {"at": at, "since": since, "until": until, "actuals": actuals, "policy": policy}
     del options["precision"]
     records = Reading(column, type, dates, sheet, skip_bad_rows).of(log)

@@ -22,14 +22,15 @@ def run(
     replications: shared.Replications = None,
     precision: shared.Precision = None,
     seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = 1,
+    workers: shared.Workers = None,
     engine: shared.Engine = "auto",
+    scheduler: shared.Scheduler = None,
     out: shared.Out = None,
     force: shared.Force = False,
     json: shared.Json = False,
 ) -> None:
     """What will this plant deliver and cost?"""
-    options = shared.simulation(set, replications, precision, seed, workers, engine, coupling)
+    options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler, coupling)
     deliver(
         lambda progress: twin.run(scenario, policy=policy, monthly=monthly, **options, progress=progress),
         out,
@@ -87,19 +88,25 @@ def validate(
     policy: shared.Policy = None,
     set: shared.Set = None,
     coupling: shared.Coupling = None,
+    engines: Annotated[
+        bool, typer.Option("--engines", help="Also compare the two engines, event for event.")
+    ] = False,
     replications: shared.Replications = None,
     precision: shared.Precision = None,
     seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = 1,
+    workers: shared.Workers = None,
     engine: shared.Engine = "auto",
+    scheduler: shared.Scheduler = None,
     out: shared.Out = None,
     force: shared.Force = False,
     json: shared.Json = False,
 ) -> None:
     """Do the twin and the formulas agree? Exits 1 if an exact formula disagrees."""
-    options = shared.simulation(set, replications, precision, seed, workers, engine, coupling)
+    options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler, coupling)
     result = deliver(
-        lambda progress: twin.validate(scenario, policy=policy, **options, progress=progress),
+        lambda progress: twin.validate(
+            scenario, policy=policy, engines=engines, **options, progress=progress
+        ),
         out,
         force,
         json,

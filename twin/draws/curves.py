@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 from twin.scenario import laws
 
+# The gamma law's survival underflows beyond this hazard; its hazard rate has levelled out by then.
+FAR_HAZARD = 600.0
+
 
 class Curve(NamedTuple):
     hazard: Callable[[float], float]
@@ -80,20 +83,18 @@ def _gamma(law: laws.Gamma) -> Curve:
     from scipy.special.cython_special import gammaincc, gammainccinv
 
     shape, scale = (law.mean / law.sd) ** 2, law.sd**2 / law.mean
-    # Survival underflows beyond this hazard; the hazard rate has levelled out by then.
-    far_hazard = 600.0
-    far_age = scale * gammainccinv(shape, exp(-far_hazard))
+    far_age = scale * gammainccinv(shape, exp(-FAR_HAZARD))
     far_rate = 1 / scale - (shape - 1) / far_age
 
     def hazard(age: float) -> float:
         return (
-            -log(gammaincc(shape, age / scale)) if age < far_age else far_hazard + (age - far_age) * far_rate
+            -log(gammaincc(shape, age / scale)) if age < far_age else FAR_HAZARD + (age - far_age) * far_rate
         )
 
     def age_at(hazard: float) -> float:
-        if hazard < far_hazard:
+        if hazard < FAR_HAZARD:
             return float(scale * gammainccinv(shape, exp(-hazard)))
-        return float(far_age + (hazard - far_hazard) / far_rate)
+        return float(far_age + (hazard - FAR_HAZARD) / far_rate)
 
     return Curve(hazard, age_at)
 

@@ -101,7 +101,10 @@ def heading(result: Result) -> str:
     if "replications" not in result.info:
         return f"{name}: by formula"
     runs = counted(result.info["replications"], "simulated replication")
-    return f"{name}: {runs} of {duration(result.scenario.horizon)}, seed {result.info['seed']}"
+    return (
+        f"{name}: {runs} of {duration(result.scenario.horizon)}, seed "
+        f"{result.info['seed']}, {result.info['engine']} engine"
+    )
 
 
 def in_brief(result: Result) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import inf
 from typing import TYPE_CHECKING
 
 from simpy.events import ProcessGenerator
@@ -52,5 +53,4 @@ class ConditionTask(Task):
         """The part has been renewed, by this task or by anything else."""
         self.due = self.early = False
         self.reading = 0.0
-        if not self.spec.inspect:
-            self.mark = self.part.hours_at(self.limit)
+        self.mark = inf if self.spec.inspect else self.part.hours_at(self.limit)

@@ -30,15 +30,16 @@ def backtest(
     set: Overrides = None,
     replications: int | None = None,
     seed: int = DEFAULT_SEED,
-    workers: int = 1,
+    workers: int | None = None,
     engine: str = "auto",
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Fit on the log up to `at`, forecast the rest, and set it beside the log and the monthly `actuals`.
 
     Tables: `backtest` (by month) and `deviations` (over the period).
     """
-    options = Options(replications, None, seed, workers, engine, progress)
+    options = Options(replications, None, seed, workers, engine, progress, scheduler)
     plant, records, cut = load(scenario, set=set).under(policy), records_of(log), moment("--at", at)
     happened = from_outages(records, plant, moment("--from", since), moment("--until", until))
     if not (cut and happened.since and happened.until and happened.since < cut < happened.until):

@@ -1,17 +1,34 @@
 """A batch of replications: the unit of work that a worker takes."""
 
+import threading
+from collections import OrderedDict
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
 
 from twin.results.log import Log
 from twin.results.totals import Timelines, Totals
 from twin.scenario import wiring
 from twin.scenario.model import Scenario
+from twin.scenario.reader import loads
 from twin.scenario.workload import expected_events
 from twin.simulation.fleet import Fleet
 from twin.simulation.plant import Plant
 
-_EVENTS_IN_A_BATCH = 20_000
+if TYPE_CHECKING:
+    from twin.compiled.engine import Engine
+
+SIMPY, COMPILED = "simpy", "compiled"
+# The events in a batch, and its most replications: a tenth of a second or so.
+_SIZES = {SIMPY: (20_000, 200), COMPILED: (500_000, 2000)}
+_DISPATCHED_EVENTS = 400_000
+_LEAST = "format: 1\nhorizon: 1 h\nequipment: {unit: {kind: gpu}}\n"
+_NETWORK = (
+    "networks: {n: {carrier: power, sources: {s: {node: a, capacity: "
+    "1 MW}}, demands: {d: {node: a, demand: 1 MW}}}}"
+)
+_engines: OrderedDict[tuple[int, bool], "Engine"] = OrderedDict()
+_lock = threading.Lock()
 
 
 def effort(plant: Scenario) -> float:
@@ -19,15 +36,39 @@ def effort(plant: Scenario) -> float:
     return expected_events(plant) + 20 * len(plant.equipment_of) + 1
 
 
-def batch_size(plant: Scenario) -> int:
-    """Depends on the plant alone, so that sums are rounded alike for any number of workers."""
-    if not plant.networks:
-        return int(min(max(_EVENTS_IN_A_BATCH // effort(plant), 1), 200))
-    # Larger, because each batch learns its own optimal bases; but its drawn amounts must fit in memory.
-    drawn = sum(
-        plant.horizon / amount.step for _, amount in wiring.amounts(plant) if amount.law and amount.step
+def batch_size(plant: Scenario, engine: str, *, monthly: bool = False) -> int:
+    """Depends on the plant and the engine alone, so that sums are rounded alike for any number of workers."""
+    (events, most), work = (
+        _SIZES[engine],
+        effort(plant) + monthly * len(plant.months) * (5 + len(plant.units)),
     )
-    return int(min(max(5 * _EVENTS_IN_A_BATCH // (effort(plant) + drawn / 10), 1), 200))
+    if plant.networks:
+        # Each batch learns its own optimal bases, so it should not be small.
+        drawn = sum(
+            plant.horizon / amount.step for _, amount in wiring.amounts(plant) if amount.law and amount.step
+        )
+        events, work = _DISPATCHED_EVENTS // (1 if engine == COMPILED else 4), work + drawn / 2
+    return int(min(max(events // work, 1), most))
+
+
+def _engine_for(scenario: Scenario, monthly: bool) -> "Engine":
+    from twin.compiled.engine import Engine
+
+    # An engine holds its scenario, so the id cannot be used again meanwhile.
+    with _lock:
+        key = id(scenario), monthly
+        _engines[key] = engine = _engines.pop(key, None) or Engine(scenario, monthly=monthly)
+        while len(_engines) > 1 and (
+            len(_engines) > 64 or sum(len(kept.words) for kept in _engines.values()) > 2e7
+        ):
+            _engines.popitem(last=False)
+    return engine
+
+
+@cache
+def warm_up(engine: str, networks: bool) -> None:
+    """Compile or load what a study will need, so that it is done once and not timed."""
+    Batch(loads(_LEAST + _NETWORK * networks), engine, 0, range(1)).simulate()
 
 
 class Outcome(NamedTuple):
@@ -38,6 +79,7 @@ class Outcome(NamedTuple):
 @dataclass(frozen=True)
 class Batch:
     scenario: Scenario
+    engine: str
     seed: int
     replications: range
     logged: range = range(0)
@@ -45,24 +87,25 @@ class Batch:
     monthly: bool = False
 
     def simulate(self) -> Outcome:
-        logs = {
-            number: Log(self.scenario.equipment_of) for number in self.replications if number in self.logged
-        }
-        if self.scenario.fleet_study:
-            fleets = (
-                Fleet(self.scenario, self.seed, number, logs.get(number)) for number in self.replications
-            )
+        scenario = self.scenario
+        logs = {number: Log(scenario.equipment_of) for number in self.logged if number in self.replications}
+        if scenario.fleet_study:
+            fleets = (Fleet(scenario, self.seed, number, logs.get(number)) for number in self.replications)
             return Outcome(Totals.of(fleet.run() for fleet in fleets), logs)
+        if self.engine == COMPILED:
+            totals, timelines = _engine_for(scenario, self.monthly).run(self.seed, self.replications, logs)
+        else:
+            totals, timelines = self._in_simpy(logs)
+        if scenario.networks:
+            from twin.network.dispatcher import Dispatcher
+
+            totals = totals.with_columns(Dispatcher(scenario).totals(timelines, self.seed, self.replications))
+        return Outcome(totals, logs)
+
+    def _in_simpy(self, logs: dict[int, Log]) -> tuple[Totals, Timelines]:
         rows, timelines = [], []
         for number in self.replications:
             plant = Plant(self.scenario, self.seed, number, logs.get(number))
             rows.append(plant.run(monthly=self.monthly))
             timelines.append(plant.timeline)
-        return Outcome(self._with_networks(Totals.of(rows), Timelines.of(timelines)), logs)
-
-    def _with_networks(self, totals: Totals, timelines: Timelines) -> Totals:
-        if not self.scenario.networks:
-            return totals
-        from twin.network.dispatcher import Dispatcher
-
-        return totals.with_columns(Dispatcher(self.scenario).totals(timelines, self.seed, self.replications))
+        return Totals.of(rows), Timelines.of(timelines)

@@ -36,8 +36,9 @@ def compare(
     replications: int | None = None,
     precision: float | str | None = None,
     seed: int = DEFAULT_SEED,
-    workers: int = 1,
+    workers: int | None = None,
     engine: str = "auto",
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Run every policy, or those named, on the same random numbers. The first is the baseline.
@@ -45,7 +46,7 @@ def compare(
     `metrics` gains METRIC_change; `info` has `verdict`, `best` and `ties`.
     Tables: `ranking`, and those of `run`.
     """
-    options = Options(replications, precision, seed, workers, engine, progress)
+    options = Options(replications, precision, seed, workers, engine, progress, scheduler)
     whole = opened(scenario, set)
     plants = _plants(whole, policies)
     goal = goals.objective(objective, plants.values())

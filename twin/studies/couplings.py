@@ -21,12 +21,13 @@ def couplings(
     set: Overrides = None,
     replications: int | None = None,
     seed: int = DEFAULT_SEED,
-    workers: int = 1,
+    workers: int | None = None,
     engine: str = "auto",
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Run none, sequential and joint on the same random numbers; they stand in the `policy` column."""
-    options = Options(replications, None, seed, workers, engine, progress)
+    options = Options(replications, None, seed, workers, engine, progress, scheduler)
     plant = load(scenario, set=set).under(policy)
     if not (burners := wiring.burners(plant)):
         raise InputError("no source of power has a 'fuel', so there is nothing to couple")

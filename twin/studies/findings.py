@@ -1,6 +1,7 @@
 """What a search found: the winner confirmed, the curve, and the verdict."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -38,7 +39,7 @@ class Findings:
         if rivals := [other for other in self.finalists[1:] if race.standing(other) < 2]:
             plants[_RUNNER_UP] = rivals[0].plant
         report = options.progress and (lambda done, _: self._progress(done * len(plants), len(plants)))
-        fresh = Options(self.most, None, options.seed, options.workers, options.engine, report)
+        fresh = replace(options, replications=self.most, engine=self.race.workers.engine, progress=report)
         sample = Sample(plants, fresh, keep=0, first=self.most)
         contest = Contest(sample, self.goal)
         metrics = sample.fill().metrics().filter(policy=_BEST).with_columns(policy=pl.lit(policy))

@@ -59,8 +59,9 @@ def forecast(
     replications: int | None = None,
     precision: float | str | None = None,
     seed: int = DEFAULT_SEED,
-    workers: int = 1,
+    workers: int | None = None,
     engine: str = "auto",
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Simulate on from the state in `log` at `at`, or from the scenario's own `state`.
@@ -75,6 +76,7 @@ def forecast(
         workers,
         engine,
         progress,
+        scheduler,
     )
     whole, history = load(scenario, set={**(set or {}), "horizon": horizon}), None
     if log is not None:

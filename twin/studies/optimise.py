@@ -17,7 +17,7 @@ from twin.studies.findings import Findings
 from twin.studies.options import DEFAULT_SEED, Options, Progress
 from twin.studies.plan import opened
 from twin.studies.race import Race
-from twin.studies.workers import Workers
+from twin.studies.workers import Workers, engine_for
 
 FINALIST_REPLICATIONS = 640
 
@@ -32,8 +32,9 @@ def optimise(
     set: Overrides = None,
     replications: int | None = None,
     seed: int = DEFAULT_SEED,
-    workers: int = 1,
+    workers: int | None = None,
     engine: str = "auto",
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Search the paths in `vary`, each `LOW..HIGH` or a list, and confirm the winner on fresh random numbers.
@@ -41,8 +42,7 @@ def optimise(
     `replications` is what each finalist gets. `metrics` has each path's `optimum`, with the range that is as
     good within noise as `low` and `high`, and the winner's fresh figures. Table: `curve`.
     """
-    began = time.perf_counter()
-    options = Options(replications, None, seed, workers, engine, progress)
+    options = Options(replications, None, seed, workers, engine, progress, scheduler)
     whole = opened(scenario, set)
     if whole.fleet_study:
         raise InputError("a fleet's options are searched by formula: use `twin plan`")
@@ -58,7 +58,9 @@ def optimise(
     goal = goals.objective(objective, [plant, far_corner])
     needs = [goals.requirement(text, plant) for text in ([require] if isinstance(require, str) else require)]
     most = replications or (FINALIST_REPLICATIONS if is_random(plant) or is_random(far_corner) else 1)
-    with Workers(options.workers) as pool:
+    # A search spends about as many replications as ten finalists get.
+    with Workers([plant], options, engine_for([plant], 10 * most, options.engine)) as pool:
+        began = time.perf_counter()
         race = Race(axes, build, goal, needs, options, pool)
         finalists = race.search(most)
     study = Findings(race, finalists, plant, most)

@@ -11,7 +11,7 @@ DEFAULT_SEED = 1
 DEFAULT_REPLICATIONS = 200
 PRECISION_CAP = 10_000
 MOST_WORKERS = 61
-ENGINES = ("auto", "simpy")
+ENGINES = ("auto", "simpy", "compiled")
 
 Progress = Callable[[int, int], None]
 """Called with the replications done and the number expected. An exception that it raises stops the study."""
@@ -22,9 +22,10 @@ class Options:
     replications: int | None = None
     precision: float | str | None = None
     seed: int = DEFAULT_SEED
-    workers: int = 1
+    workers: int | None = None
     engine: str = "auto"
     progress: Progress | None = None
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         problems = []
@@ -32,7 +33,7 @@ class Options:
             problems.append(
                 f"replications: {self.replications!r} is not a whole number from 1 to 1,000,000,000"
             )
-        if not _whole(self.workers, 1, MOST_WORKERS):
+        if self.workers is not None and not _whole(self.workers, 1, MOST_WORKERS):
             problems.append(f"workers: {self.workers!r} is not a whole number from 1 to {MOST_WORKERS}")
         if not _whole(self.seed, 0, 2**63 - 1):
             problems.append(f"seed: {self.seed!r} is not a whole number from 0 to 2^63 - 1")

@@ -144,12 +144,19 @@ class Race:
     def replicate(self, candidates: Sequence[Candidate], count: int) -> None:
         owners, batches = [], []
         for candidate in candidates:
-            size = batch_size(candidate.plant)
+            size = batch_size(candidate.plant, self.workers.engine)
             numbers = range(candidate.first + candidate.count, candidate.first + count)
             for start in range(0, len(numbers), size):
                 owners.append(candidate)
-                batches.append(Batch(candidate.plant, int(self.options.seed), numbers[start : start + size]))
-        for owner, (totals, _) in zip(owners, self.workers.outcomes(batches), strict=True):
+                batches.append(
+                    Batch(
+                        candidate.plant,
+                        self.workers.engine,
+                        int(self.options.seed),
+                        numbers[start : start + size],
+                    )
+                )
+        for owner, (totals, _) in zip(owners, self.workers.outcomes(batches, len(batches)), strict=True):
             owner.add(totals)
             self.done += len(totals.values)
             self.events += int(totals.values[:, totals.keys.index((TOTAL, "events"))].sum())

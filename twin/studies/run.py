@@ -17,8 +17,9 @@ def run(
     replications: int | None = None,
     precision: float | str | None = None,
     seed: int = DEFAULT_SEED,
-    workers: int = 1,
+    workers: int | None = None,
     engine: str = "auto",
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Simulate a scenario. Tables: `replications`, `events` and `outputs`.
@@ -27,7 +28,7 @@ def run(
     `replications` is then the cap. `monthly` adds the tables `months`, `years` and `fill_dates`; by default,
     for a plant with a store, power or fuel over a horizon of up to 100 years.
     """
-    options = Options(replications, precision, seed, workers, engine, progress)
+    options = Options(replications, precision, seed, workers, engine, progress, scheduler)
     plant = plant_under(opened(scenario, set), policy)
     if monthly is None:
         drives = any(equipment.has_drive for equipment in plant.equipment.values())

@@ -21,9 +21,9 @@ from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.quantities import YEAR
 from twin.scenario.reader import load
 from twin.scenario.workload import is_random
-from twin.studies.batches import Batch, Outcome, batch_size, effort
+from twin.studies.batches import SIMPY, Batch, Outcome, batch_size, effort
 from twin.studies.options import Options
-from twin.studies.workers import Workers
+from twin.studies.workers import Workers, engine_for
 
 KEPT_TRAJECTORIES = 3
 _KEPT_EVENTS = 500_000
@@ -58,8 +58,11 @@ class Sample:
             for name, plant in plants.items()
             if monthly
         }
-        self.batch_size = min(map(batch_size, plants.values()))
-        self.logged = range(min(keep, int(_KEPT_EVENTS // max(map(effort, plants.values())))))
+        self.engine = engine_for(plants.values(), options.most, options.engine)
+        # Small batches let a run for a precision stop soon after it is met.
+        sized_for = SIMPY if options.target else self.engine
+        self.batch_size = min(batch_size(plant, sized_for, monthly=monthly) for plant in plants.values())
+        self.logged = range(first, first + min(keep, int(_KEPT_EVENTS // max(map(effort, plants.values())))))
         self.listeners: list[Callable[[dict[str, Floats]], None]] = []
         """Each is given every batch's tops and bottoms, by policy."""
         self.logs: dict[tuple[str, int], Log] = {}
@@ -70,11 +73,12 @@ class Sample:
 
     def fill(self) -> "Sample":
         """Replicate as often as the options ask."""
-        options, began = self.options, time.perf_counter()
-        with Workers(
-            options.workers if options.most > self.batch_size or len(self.plants) > 1 else 1
-        ) as workers:
-            outcomes = workers.outcomes(self._batches())
+        options = self.options
+        with Workers(self.plants.values(), options, self.engine) as workers:
+            began = time.perf_counter()
+            outcomes = workers.outcomes(
+                self._batches(), ceil(options.most / self.batch_size) * len(self.plants)
+            )
             while self.count < (expected := self._expected()):
                 if options.progress:
                     options.progress(self.count, expected)
@@ -89,7 +93,9 @@ class Sample:
         for start in range(0, len(numbers), self.batch_size):
             replications = numbers[start : start + self.batch_size]
             for plant in self.plants.values():
-                yield Batch(plant, int(self.options.seed), replications, self.logged, bool(self.periods))
+                yield Batch(
+                    plant, self.engine, int(self.options.seed), replications, self.logged, bool(self.periods)
+                )
 
     def _take(self, outcomes: Mapping[str, Outcome]) -> None:
         batches = {}
@@ -143,7 +149,7 @@ class Sample:
         facts: dict[str, Any] = {
             "replications": self.count,
             "events": self.events,
-            "engine": "simpy",
+            "engine": self.engine,
             "seconds": self.seconds,
             "seed": int(self.options.seed),
         }

@@ -16,6 +16,7 @@ from twin.scenario import limits
 from twin.scenario.model import Scenario
 from twin.scenario.reader import Overrides, Source, load
 from twin.scenario.workload import expected_events
+from twin.studies.engines import compare_engines
 from twin.studies.options import DEFAULT_SEED, Options, Progress
 from twin.studies.plan import opened, plant_under
 from twin.studies.sampling import Sample
@@ -39,18 +40,21 @@ def validate(
     *,
     policy: str | None = None,
     set: Overrides = None,
+    engines: bool = False,
     replications: int | None = None,
     precision: float | str | None = None,
     seed: int = DEFAULT_SEED,
-    workers: int = 1,
+    workers: int | None = None,
     engine: str = "auto",
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Simulate, and judge each figure that a formula gives. Tables: `checks`, and those of `run`.
 
-    `info["agrees"]` is false if an exact method disagrees.
+    `info["agrees"]` is false if an exact method disagrees. With `engines`, the two engines are also compared
+    event for event on the first replications (table `engines`), and must not differ.
     """
-    options = Options(replications, precision, seed, workers, engine, progress)
+    options = Options(replications, precision, seed, workers, engine, progress, scheduler)
     plant = plant_under(opened(scenario, set), policy)
     solution = solve(plant)
     settled = _settled(plant, solution)
@@ -69,6 +73,17 @@ def validate(
         if row["reason"]
     )
     tables = {"checks": checks, **sample.tables()}
+    if engines:
+        tables["engines"] = compared = compare_engines(plant, int(seed), options.most)
+        differences = compared.drop_nulls("difference").select("replication", "difference").rows()
+        same = (
+            f"The engines gave the same {compared['events'].sum():,} events "
+            f"in {counted(compared.height, 'replication')}."
+        )
+        info["agrees"] &= not differences
+        info["verdict"] += " " + (
+            "The engines DIFFER in replication {}: {}.".format(*differences[0]) if differences else same
+        )
     return Result("validate", settled, metrics, tables, info, tuple(notes), options.record())
 
 

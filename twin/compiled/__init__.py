@@ -1,0 +1,1 @@
+"""The rules of `twin.simulation` as one compiled event loop, for many replications."""

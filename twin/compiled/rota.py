@@ -1,0 +1,48 @@
+"""A crew's shift hours on the calendar."""
+
+from twin.compiled.model import TICK, Rota
+from twin.jit import helper
+from twin.scenario.resources import WEEK
+
+
+@helper
+def next_stretch(rota: Rota, time: float) -> tuple[float, float]:
+    monday = (time + rota.offset) // WEEK * WEEK - rota.offset
+    while True:
+        for place in range(len(rota.ends)):
+            if monday + rota.ends[place] > time + TICK:
+                return max(monday + rota.begins[place], time), monday + rota.ends[place]
+        monday += WEEK
+
+
+@helper
+def opens(rota: Rota, time: float) -> float:
+    """With no rota, at once."""
+    return next_stretch(rota, time)[0] if rota else time
+
+
+@helper
+def done_at(rota: Rota, time: float, hours: float) -> float:
+    if not rota:
+        return time + hours
+    if hours <= TICK:
+        return time
+    weeks = (hours - TICK) // rota.per_week
+    hours, end = hours - weeks * rota.per_week, time + weeks * WEEK
+    while True:
+        begin, end = next_stretch(rota, end)
+        if hours <= end - begin + TICK:
+            return min(begin + hours, end)
+        hours -= end - begin
+
+
+@helper
+def hours_until(rota: Rota, time: float) -> float:
+    if not rota:
+        return time
+    weeks, rest = divmod(time + rota.offset, WEEK)
+    hours = 0.0
+    for place in range(len(rota.ends)):
+        if rota.begins[place] < rest:
+            hours += min(rest, rota.ends[place]) - rota.begins[place]
+    return weeks * rota.per_week + hours
