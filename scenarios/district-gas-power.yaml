@@ -10,7 +10,7 @@ assumptions:
   - Which gas node feeds which power node. Seven tenths of each node's capacity burns gas, at 0.28 m3/kWh.
   - Unit sizes, and a forced outage rate of 4 %. The ties' failure figures are per km and year; their repair takes 10 h.
   - Of a node's gas demand, what its plants do not burn at full output is half households (varying by a tenth each day) and half industry. Exports rank with industry.
-  - The load follows the winter weekday of the IEEE RTS-79. Power node 8, which as printed could not be served, imports up to 1400 MW.
+  - The load follows the winter weekday of the IEEE RTS-79. As printed, power nodes 2 and 8 could not be served at their peak, so they import up to 400 and 1400 MW.
 horizon: 31 d
 warmup: 1000 h
 
@@ -122,7 +122,8 @@ networks:
       other-plants-7: {node: p7, by: other-units-7, capacity: 168.7 MW}
       gas-plants-8: {node: p8, by: gas-units-8, capacity: 133.9 MW, fuel: {network: gas, node: g8, use: 0.28 m3/kWh}}
       other-plants-8: {node: p8, by: other-units-8, capacity: 133.9 MW}
-      import: {node: p8, capacity: 1400 MW}
+      import-2: {node: p2, capacity: 400 MW}
+      import-8: {node: p8, capacity: 1400 MW}
     links:
       p1-p2-360: {from: p1, to: p2, by: tie-1-2-360, capacity: 360 MW, both_ways: true}
       p2-p3-360: {from: p2, to: p3, by: tie-2-3-360, capacity: 360 MW, both_ways: true}

@@ -1,5 +1,6 @@
 """Compiling with numba, and keeping the result between runs."""
 
+import copy
 import hashlib
 import os
 import sys
@@ -11,14 +12,48 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.types import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def helper(function: Function) -> Function:
+class _ForLinking(JITCodeLibrary):  # type: ignore[misc]
+    """Spares numba optimising each helper with all that it calls, for machine code that is never run."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        # With no machine code there is nowhere to put a Python environment, and helpers need none.
+        without = copy.copy(self._codegen)
+        without.set_env = lambda *_: None
+        return without
+
+
+class _HelperCompiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _ForLinking(self.state.targetctx.codegen(), function.__name__)
+        return super().compile_extra(function)
+
+
+def inlined(function: Function) -> Function:
+    """A helper that the profile shows to be worth copying into its callers."""
+    return helper(function, inline=True)
+
+
+def helper(function: Function, *, inline: bool = False) -> Function:
     """For what compiled code calls. It makes no arrays, so it need not count references, which is slow."""
-    dispatcher = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)(
+    lean = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    dispatcher = numba.njit(error_model="numpy", forceinline=inline, pipeline_class=_HelperCompiler, **lean)(
         function
     )
     resolve = dispatcher.get_call_template
@@ -29,7 +64,15 @@ def helper(function: Function) -> Function:
 
 def _cache_folder(package: Path) -> Path | None:
     """Named after all of a package's source, because numba itself looks at one file only."""
-    sources = b"".join(path.read_bytes() for path in [Path(__file__), *sorted(package.glob("*.py"))])
+    root = Path(__file__).parent
+    with_constants = (
+        root / "results" / "totals.py",
+        root / "draws" / "streams.py",
+        root / "draws" / "curves.py",
+    )
+    sources = b"".join(
+        path.read_bytes() for path in [Path(__file__), *with_constants, *sorted(package.glob("*.py"))]
+    )
     name = f"{package.name}-{hashlib.sha256(sources).hexdigest()[:16]}"
     chosen = (
         os.environ.get("TWIN_CACHE") or os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")

@@ -1,4 +1,4 @@
-"""The least compiled loop for each benchmark plant, which gives availability alone. Each returns its events."""
+"""The least compiled loop for each benchmark plant. Each returns its events and the availability."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Runs in the peers' own environment: reads `MODEL REPLICATIONS` lines, and answers each with an availability."""
+"""Runs in the peers' own environment, and answers each line `MODEL REPLICATIONS` with an availability."""
 
 import math
 import sys

@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.support import PLANTS
@@ -14,7 +16,7 @@ def test_a_log_is_mapped_fitted_and_applied(open_tab, tmp_path):
     tab("#log-until").fill("2026-01-01")
     tab.settle()
     tab("#fit-scenario").click()
-    expect(tab("#fit-panel")).to_contain_text("1.84 (1.5")
+    expect(tab("#fit-panel")).to_contain_text(re.compile(r"all\s*1\.84 \("))
     expect(tab(".gtitle").first).to_have_text("all: life")
     tab("#apply").click()
     expect(tab("#source")).to_have_value("three-units-fitted")

@@ -23,7 +23,7 @@ def test_it_opens_on_the_results_that_the_api_gives(open_tab):
 
 
 def test_monitor_plays_steps_and_follows_an_action_in_one_tab_only(open_tab):
-    tab, other = open_tab("monitor"), open_tab("monitor")
+    other, tab = open_tab("monitor"), open_tab("monitor")
     expect(tab("#now")).to_have_text("2027-04-05 06:00")
     events = twin.watch("gk1-station-c")["events"]
     following = events.filter(events["time"] > 2190).row(0, named=True)

@@ -39,6 +39,12 @@ def test_priority_goes_before_loss_and_back_up_fuel_before_shortage():
     }
 
 
+def test_parallel_links_carry_in_proportion():
+    links = {"big": link("a", "b", 30), "small": link("b", "a", 10, both_ways=True)}
+    result = play(1, networks={"grid": grid({"a": 99}, {"x": load("b", 20)}, links=links)})
+    assert [total(result, name, "flow") for name in links] == [15, -5]
+
+
 def test_a_battery_bridges_the_start_of_an_outage_and_recharges():
     network = grid(
         {},

@@ -39,10 +39,9 @@ def test_flow_balances_at_every_node_and_stores_stay_in_bounds(seed):
             programme.role_of[name]: source for name, source in spec.sources.items()
         }.items():
             gains[source.node] += flow(*role) * (1 - source.loss)
-        for name, link in spec.links.items():
-            there, back = flow("link", name, "forward"), flow("link", name, "back")
-            gains[link.begins] += back * (1 - link.loss) - there
-            gains[link.ends] += there * (1 - link.loss) - back
+        for role, name in {role: name for name, roles in programme.ways.items() for role in roles}.items():
+            gains[role[1]] -= flow(*role)
+            gains[role[2]] += flow(*role) * (1 - spec.links[name].loss)
         for name, store in spec.stores.items():
             gains[store.node] += flow("withdraw", name) * (1 - store.loss) - flow("inject", name)
         for role, name in {programme.role_of[name]: name for name in programme.demands}.items():

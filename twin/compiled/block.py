@@ -1,19 +1,21 @@
 """What the members of a block give together, and who is to blame for the rest."""
 
+from math import floor
+
 from twin.compiled.clock import mark_block, reconsider_deferred
 from twin.compiled.drive import running_hours
 from twin.compiled.ledger import read_meter, trace
 from twin.compiled.lists import drop, push, take
 from twin.compiled.model import SLACK, Block, Plant
 from twin.compiled.store import follow_output
-from twin.jit import helper
+from twin.jit import helper, inlined
 
 
 @helper
 def usable(block: Block, total: float) -> float:
     if total > block.need - SLACK:
         return float(block.need)
-    return total if block.stages == 1 else (total + SLACK) // block.stages * block.stages
+    return total if block.stages == 1 else float(floor((total + SLACK) / block.stages) * block.stages)
 
 
 @helper
@@ -42,7 +44,7 @@ def mean_hours(top: Block) -> float:
     return top.hours_run
 
 
-@helper
+@inlined
 def _output_of(block: Block) -> float:
     if not (block.live and block.need):
         return 0.0
@@ -61,7 +63,7 @@ def _output_of(block: Block) -> float:
     return 1.0 if total >= block.need else usable(block, total) / block.need
 
 
-@helper
+@inlined
 def refresh(block: Block) -> None:
     """Work out the output again, and pass any change on."""
     while block:
@@ -102,7 +104,7 @@ def set_need(block: Block, need: int) -> None:
         refresh(block.parent)
 
 
-@helper
+@inlined
 def count_out(block: Block, change: int) -> None:
     plant = block.plant
     for decider in block.deciders:

@@ -6,10 +6,10 @@ from twin.compiled.draws import age_at, hazard_at, next_duration, next_hazard
 from twin.compiled.drive import hours_at, running_hours
 from twin.compiled.model import Job, Mode, Part, Task
 from twin.compiled.task import reset
-from twin.jit import helper
+from twin.jit import helper, inlined
 
 
-@helper
+@inlined
 def _repair(mode: Mode) -> None:
     unit, life = mode.job.unit, mode.life_after_repair
     age, hazard = 0.0, next_hazard(mode.hazards) / unit.failure_factor
@@ -73,7 +73,7 @@ def _maintain(task: Task) -> None:
         reset(lesser)
 
 
-@helper
+@inlined
 def take_effect(job: Job) -> None:
     if job.mode:
         _repair(job.mode)

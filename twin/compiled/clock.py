@@ -5,7 +5,7 @@ from math import inf
 from twin.compiled.lists import insert, push
 from twin.compiled.model import Block, Crew, Planner, Plant, Shelf
 from twin.compiled.structs import resize
-from twin.jit import helper
+from twin.jit import helper, inlined
 
 
 @helper
@@ -28,7 +28,7 @@ def cancel(plant: Plant, alarm: int) -> None:
         set_alarm(plant, alarm, inf)
 
 
-@helper
+@inlined
 def mark_block(block: Block) -> None:
     if not block.marked:
         block.marked, marked = True, block.plant.marked_blocks

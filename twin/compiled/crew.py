@@ -10,11 +10,11 @@ from twin.compiled.rota import done_at, opens
 from twin.compiled.structs import nobody
 from twin.compiled.task import drop_active, in_season, is_deferred
 from twin.compiled.unit import come_back, enter, finish_job, stop_for
-from twin.jit import helper
+from twin.jit import helper, inlined
 from twin.results.totals import MAINTENANCE, REPAIR, WAITING
 
 
-@helper
+@inlined
 def _begin(job: Job) -> None:
     unit, task = job.unit, job.task
     if not task:
@@ -47,7 +47,7 @@ def _may_begin(job: Job) -> bool:
     return False
 
 
-@helper
+@inlined
 def _arrive(team: Team) -> None:
     job, team.travelling = team.job, False
     if job.task and not _may_begin(job):
@@ -57,7 +57,7 @@ def _arrive(team: Team) -> None:
     set_alarm(team.crew.plant, team.alarm, done_at(team.crew.rota, team.since, job.work_left))
 
 
-@helper
+@inlined
 def wake_team(team: Team) -> None:
     unit = team.job.unit
     if team.travelling:
@@ -68,7 +68,7 @@ def wake_team(team: Team) -> None:
         finish_job(unit)
 
 
-@helper
+@inlined
 def _send(crew: Crew, job: Job) -> None:
     plant, team = crew.plant, take(crew.free, len(crew.free) - 1)
     crew.waited += plant.now - job.queued_at
@@ -103,7 +103,7 @@ def _interrupt_a_task(crew: Crew) -> bool:
     return True
 
 
-@helper
+@inlined
 def assign(crew: Crew) -> None:
     plant = crew.plant
     begins = opens(crew.rota, plant.now) if crew.rota and len(crew.repairs) + len(crew.tasks) else plant.now

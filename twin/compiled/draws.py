@@ -13,7 +13,7 @@ from scipy.special import cython_special
 from twin.compiled.model import EMPIRICAL, EXPONENTIAL, GAMMA, LOGNORMAL, NORMAL, UNIFORM, WEIBULL, Draws, Law
 from twin.draws import streams
 from twin.draws.curves import FAR_HAZARD
-from twin.jit import helper
+from twin.jit import helper, inlined
 
 GOLDEN, SCRAMBLE_1, SCRAMBLE_2 = map(np.uint64, (streams.GOLDEN, streams.SCRAMBLE_1, streams.SCRAMBLE_2))
 
@@ -58,7 +58,7 @@ def next_hazard(draws: Draws) -> float:
     return -log(uniform(draws))
 
 
-@helper
+@inlined
 def next_duration(draws: Draws) -> float:
     law = draws.law
     if law.kind == EMPIRICAL and len(law.values) == 1:
@@ -68,12 +68,12 @@ def next_duration(draws: Draws) -> float:
     return age_at(law, next_hazard(draws))
 
 
-@helper
+@inlined
 def age_at(law: Law, hazard: float) -> float:
     if law.kind == EXPONENTIAL:
         return law.a * hazard
     if law.kind == WEIBULL:
-        return float(law.a * hazard**law.c)
+        return float(law.a * (sqrt(hazard) if law.b == 2 else hazard**law.c))
     return _age_at_of_others(law, hazard)
 
 

@@ -4,7 +4,7 @@ from math import exp
 
 from twin.compiled.ledger import WEAR
 from twin.compiled.model import Drive, Part, Store, Unit
-from twin.jit import helper
+from twin.jit import helper, inlined
 from twin.results.totals import RUNNING
 
 
@@ -29,7 +29,7 @@ def _waste_until(part: Part, hours: float) -> float:
     return loss_at(part, hours) * (hours - part.born) / (part.exponent + 1)
 
 
-@helper
+@inlined
 def next_break(unit: Unit) -> Part:
     """Absent unless the unit runs and has parts."""
     first: Part = unit.plant.no_part

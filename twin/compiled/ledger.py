@@ -4,7 +4,7 @@ from math import exp, expm1
 
 from twin.compiled.lists import push
 from twin.compiled.model import TICK, Meter, Plant
-from twin.jit import helper
+from twin.jit import helper, inlined
 from twin.results.totals import COST_PARTS
 
 REPAIRS, TASKS, LABOUR, PARTS, HOLDING, DOWNTIME, WEAR, INSPECTION, FIXED = map(
@@ -15,7 +15,7 @@ OUT_OF_ROOM, TOO_MANY_EVENTS, NO_TIME_PASSES = 1, 2, 3
 LOG_WIDTH = 5
 
 
-@helper
+@inlined
 def pay(plant: Plant, part: int, amount: float) -> None:
     if amount and plant.now >= 0:
         plant.spent[part] += amount
@@ -43,7 +43,7 @@ def write(plant: Plant, topic: int, first: float, second: float, third: float) -
         push(plant.log, word)
 
 
-@helper
+@inlined
 def log_value(plant: Plant, topic: int, value: float) -> None:
     if plant.log_room:
         write(plant, topic, value, 0.0, 0.0)

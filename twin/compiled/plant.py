@@ -23,12 +23,12 @@ from twin.compiled.store import read_store, report_campaigns
 from twin.compiled.structs import at_address, resize
 from twin.compiled.task import fall_due, inspect, pass_date
 from twin.compiled.unit import catch_up, wake
-from twin.jit import entry, helper
+from twin.jit import entry, helper, inlined
 
 _plant_at = at_address("Plant")
 
 
-@helper
+@inlined
 def _ring(plant: Plant, alarm: Alarm) -> None:
     if alarm.kind == TEAM:
         wake_team(plant.teams[alarm.owner])
@@ -52,7 +52,7 @@ def _ring(plant: Plant, alarm: Alarm) -> None:
         fall_due(plant.tasks[alarm.owner])
 
 
-@helper
+@inlined
 def _settle(plant: Plant) -> None:
     """Take the first step that is owed: parts and tasks, then teams, then one block."""
     if plant.unsettled:

@@ -7,7 +7,7 @@ from twin.compiled.lists import drop, insert, push
 from twin.compiled.model import Crew, Job, Shelf, Team
 from twin.compiled.rota import hours_until, next_stretch
 from twin.compiled.structs import nobody
-from twin.jit import helper
+from twin.jit import helper, inlined
 
 
 @helper
@@ -17,7 +17,7 @@ def call_out(crew: Crew, job: Job) -> None:
     mark_crew(crew)
 
 
-@helper
+@inlined
 def book_team(team: Team) -> None:
     if not team.job:
         return
@@ -26,14 +26,21 @@ def book_team(team: Team) -> None:
     crew.worked += hours
     if not team.travelling:
         team.job.work_left = max(team.job.work_left - hours, 0.0)
-    while crew.rate and since < now:
-        begin, end = next_stretch(rota, since) if rota else (since, now)
-        accrue(crew.plant, LABOUR, crew.rate, begin, min(end, now))
-        since = end
+    if crew.rate:
+        _pay_labour(crew, since)
     team.since = now
 
 
 @helper
+def _pay_labour(crew: Crew, since: float) -> None:
+    now = crew.plant.now
+    while since < now:
+        begin, end = next_stretch(crew.rota, since) if crew.rota else (since, now)
+        accrue(crew.plant, LABOUR, crew.rate, begin, min(end, now))
+        since = end
+
+
+@inlined
 def leave(team: Team) -> None:
     book_team(team)
     crew, team.job = team.crew, nobody(team.job)

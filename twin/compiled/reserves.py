@@ -8,7 +8,7 @@ from twin.compiled.lists import push
 from twin.compiled.model import SLACK, Block, Member
 from twin.compiled.structs import resize
 from twin.compiled.unit import call, stand_by
-from twin.jit import helper
+from twin.jit import helper, inlined
 from twin.results.totals import RUNNING
 
 
@@ -70,14 +70,16 @@ def _rank(block: Block, members: list[Member]) -> None:
         members[place] = member
 
 
-@helper
+@inlined
 def _top_up(block: Block) -> bool:
     missing = usable(block, float(len(block.units) - block.out)) - block.running - (block.lacking - block.out)
     if missing > 0:
-        resize(block.reserves, 0)
+        reserves, found = block.reserves, 0
         for member in block.members:
-            if member.unit.fit and not member.unit.called:
-                push(block.reserves, member)
+            # Without a branch, which the processor could not foresee.
+            reserves[found] = member
+            found += member.unit.fit & (not member.unit.called)
+        resize(reserves, found)
         _rank(block, block.reserves)
         for place in range(min(int(missing), len(block.reserves))):
             call(block.reserves[place].unit)

@@ -1,13 +1,15 @@
 """A crew's shift hours on the calendar."""
 
+from math import floor
+
 from twin.compiled.model import TICK, Rota
-from twin.jit import helper
+from twin.jit import helper, inlined
 from twin.scenario.resources import WEEK
 
 
 @helper
 def next_stretch(rota: Rota, time: float) -> tuple[float, float]:
-    monday = (time + rota.offset) // WEEK * WEEK - rota.offset
+    monday = floor((time + rota.offset) / WEEK) * WEEK - rota.offset
     while True:
         for place in range(len(rota.ends)):
             if monday + rota.ends[place] > time + TICK:
@@ -21,13 +23,16 @@ def opens(rota: Rota, time: float) -> float:
     return next_stretch(rota, time)[0] if rota else time
 
 
-@helper
+@inlined
 def done_at(rota: Rota, time: float, hours: float) -> float:
-    if not rota:
-        return time + hours
+    return _done_in_shifts(rota, time, hours) if rota else time + hours
+
+
+@helper
+def _done_in_shifts(rota: Rota, time: float, hours: float) -> float:
     if hours <= TICK:
         return time
-    weeks = (hours - TICK) // rota.per_week
+    weeks = floor((hours - TICK) / rota.per_week)
     hours, end = hours - weeks * rota.per_week, time + weeks * WEEK
     while True:
         begin, end = next_stretch(rota, end)
@@ -40,8 +45,8 @@ def done_at(rota: Rota, time: float, hours: float) -> float:
 def hours_until(rota: Rota, time: float) -> float:
     if not rota:
         return time
-    weeks, rest = divmod(time + rota.offset, WEEK)
-    hours = 0.0
+    weeks = floor((time + rota.offset) / WEEK)
+    rest, hours = time + rota.offset - weeks * WEEK, 0.0
     for place in range(len(rota.ends)):
         if rota.begins[place] < rest:
             hours += min(rest, rota.ends[place]) - rota.begins[place]

@@ -13,11 +13,11 @@ from twin.compiled.model import FAILURE, FIT, HELD, QUIET, RUN, START, STOP, TIC
 from twin.compiled.requests import call_off_team, call_out, order
 from twin.compiled.structs import nobody
 from twin.compiled.task import drop_active, fall_due, has_work, reset, seize_opportunities
-from twin.jit import helper
+from twin.jit import helper, inlined
 from twin.results.totals import REPAIR, RUNNING, STANDBY, STARTING, WAITING
 
 
-@helper
+@inlined
 def enter(unit: Unit, state: int, cause: Job, pace: float, event: int) -> None:
     plant, block, was = unit.plant, unit.block, unit.state
     span = plant.now - unit.since
@@ -52,7 +52,7 @@ def catch_up(unit: Unit) -> None:
     enter(unit, unit.state, unit.cause, unit.pace, QUIET)
 
 
-@helper
+@inlined
 def watch_ages(unit: Unit) -> None:
     first, fails_at = nobody(unit.next_mode), inf
     for mode in unit.modes:
@@ -70,13 +70,13 @@ def watch_ages(unit: Unit) -> None:
     set_alarm(unit.plant, unit.alarm, unit.since + wait if wait > 0 else unit.since)
 
 
-@helper
+@inlined
 def run(unit: Unit) -> None:
     enter(unit, RUNNING, nobody(unit.cause), 1.0, RUN)
     watch_ages(unit)
 
 
-@helper
+@inlined
 def _call_off_task(unit: Unit) -> None:
     if unit.planner and unit.planner.active and unit.planner.active.job.crew:
         call_off_team(unit.planner.active.job.crew, unit.planner.active.job)
@@ -130,7 +130,7 @@ def stop_for(unit: Unit, job: Job, state: int, event: int) -> None:
     cancel(unit.plant, unit.alarm)
 
 
-@helper
+@inlined
 def come_back(unit: Unit) -> None:
     if unit.held_by:
         enter(unit, REPAIR, unit.held_by[0], 0.0, HELD)
@@ -147,7 +147,7 @@ def come_back(unit: Unit) -> None:
             call(unit)
 
 
-@helper
+@inlined
 def finish_job(unit: Unit) -> None:
     job, unit.job, planner = unit.job, nobody(unit.job), unit.planner
     take_effect(job)
@@ -162,7 +162,7 @@ def finish_job(unit: Unit) -> None:
     come_back(unit)
 
 
-@helper
+@inlined
 def wake(unit: Unit) -> None:
     """At the next thing that happens to the unit of its own accord."""
     if unit.job:

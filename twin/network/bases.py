@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from twin.jit import helper
+from twin.jit import inlined
 from twin.network.programme import Programme
 from twin.network.solver import SHORT, Solver, SolverError
 from twin.results.totals import Floats
@@ -117,7 +117,7 @@ def _ask(net: int, upper: Floats, flows: Floats, binding: Any, known: bool, time
         _ask_keeper(net, upper, flows, binding, known, time)
 
 
-@helper
+@inlined
 def holds(shelf: Shelf, net: int, slot: int, low: Floats, high: Floats, flows: Floats) -> bool:
     """Whether the basis is feasible for all bounds from `low` to `high`. Leaves the most of each flow."""
     first, width = shelf.first[net], shelf.first[net + 1] - shelf.first[net]
@@ -139,7 +139,7 @@ def holds(shelf: Shelf, net: int, slot: int, low: Floats, high: Floats, flows: F
     return True
 
 
-@helper
+@inlined
 def recall(shelf: Shelf, net: int, upper: Floats, flows: Floats, binding: Any) -> bool:
     for place in range(shelf.count[net]):
         slot = shelf.order[net, place]

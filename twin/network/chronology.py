@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numba
 
-from twin.jit import entry, helper
+from twin.jit import entry, inlined
 from twin.network.bases import Shelf
 from twin.network.layout import APART, Grid
 from twin.network.moment import TICK, Now, dispatch, is_plainly_served, next_change, read_series, size_of
@@ -19,6 +19,8 @@ class Books(NamedTuple):
     """Each has a row for each replication."""
 
     carried: Any
+    flows: Any
+    """By link, net."""
     binding: Any
     demanded: Any
     unserved: Any
@@ -38,14 +40,14 @@ class Scratch(NamedTuple):
     filled: Any
 
 
-@helper
+@inlined
 def _demand_now(grid: Grid, now: Now, element: Any) -> float:
     return (
         now.upper[element.column] if grid.columns[element.column].burner >= 0 else size_of(element, now.mean)
     )
 
 
-@helper
+@inlined
 def _book(grid: Grid, now: Now, books: Books, run: int, month: int, time: float, span: float) -> bool:
     """Returns whether anything goes short."""
     supply = shortage = 0.0
@@ -55,7 +57,10 @@ def _book(grid: Grid, now: Now, books: Books, run: int, month: int, time: float,
         supply += now.flows[column] * grid.columns[column].price
     for place in range(len(grid.elements)):
         element = grid.elements[place]
-        if element.demand >= 0:
+        if element.link >= 0 and now.flows[element.column] > 0 and now.upper[element.column] > 0:
+            share = size_of(element, now.mean) * now.drivers[element.driver] / now.upper[element.column]
+            books.flows[run, element.link] += element.sign * share * now.flows[element.column] * span
+        elif element.demand >= 0:
             amount = _demand_now(grid, now, element)
             books.demanded[run, element.demand] += amount * span
             if now.flows[element.column] > SHORT:
@@ -71,7 +76,7 @@ def _book(grid: Grid, now: Now, books: Books, run: int, month: int, time: float,
     return short
 
 
-@helper
+@inlined
 def _count_shortages(
     grid: Grid, now: Now, books: Books, scratch: Scratch, run: int, span: float, counts: bool
 ) -> None:
@@ -85,7 +90,7 @@ def _count_shortages(
         scratch.was_short[consumer] = short
 
 
-@helper
+@inlined
 def _blame(
     grid: Grid, shelf: Shelf, now: Now, books: Books, scratch: Scratch, run: int, net: int, span: float
 ) -> None:
@@ -126,7 +131,7 @@ def _blame(
         books.blame[run, cause] += lost * scratch.weights[cause] / total
 
 
-@helper
+@inlined
 def _move_stores(grid: Grid, now: Now, span: float) -> float:
     """For `span` hours, or until one is full or empty; returns the hours."""
     for place in range(len(grid.stores)):
@@ -150,7 +155,7 @@ def _move_stores(grid: Grid, now: Now, span: float) -> float:
     return span
 
 
-@helper
+@inlined
 def _note_step(now: Now, scratch: Scratch, time: float) -> None:
     row = scratch.filled[0]
     if row < len(scratch.steps):

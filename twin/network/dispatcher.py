@@ -19,6 +19,14 @@ from twin.results.totals import Floats, Key, Timelines, Totals
 from twin.scenario import wiring
 from twin.scenario.model import TOTAL, Scenario
 
+_CARRIED = {
+    "source": "supplied",
+    "burner": "supplied",
+    "inject": "injected",
+    "withdraw": "withdrawn",
+    "backup": "backup",
+}
+
 
 class Dispatcher:
     def __init__(self, scenario: Scenario, *, plain: bool = False, kept_steps: int = 0) -> None:
@@ -40,17 +48,18 @@ class Dispatcher:
         width, demands, consumers = len(grid.columns), len(grid.demands), len(layout.consumers)
         sizes = len(grid.opening_drivers), *[len(grid.series)] * 3, len(grid.stores), *[width] * 4
         now = Now._make([*map(np.zeros, sizes), np.zeros(width, np.bool_), np.zeros(width)])
-        shapes = (
-            (width,),
-            (width,),
-            (demands,),
+        sizes_of_books = (
+            width,
+            len(layout.links),
+            width,
+            demands,
             (demands, 12),
-            (consumers,),
-            (consumers,),
-            (len(layout.cause),),
-            (4,),
+            consumers,
+            consumers,
+            len(layout.cause),
+            4,
         )
-        books = Books._make(np.zeros((count, *shape)) for shape in shapes)
+        books = Books._make(np.zeros(np.append(count, size)) for size in sizes_of_books)
         drawn = any(amount.law for _, amount in layout.series.values())
         values = np.array(
             [self._values(Streams(seed, number)) for number in (replications if drawn else [0])]
@@ -137,21 +146,21 @@ class Dispatcher:
             yield (NETWORK, name, "demanded"), books.demanded[:, place] * programme.scale
             yield (NETWORK, name, "unserved"), unserved.sum(axis=1)
             yield from (((NETWORK, name, str(month + 1)), unserved[:, month]) for month in range(12))
+        for programme in layout.programmes:
+            for name, roles in sorted(programme.ways.items()):
+                yield (NETWORK, name, "flow"), books.flows[:, layout.links[name]] * programme.scale
+                yield (
+                    (NETWORK, name, "binding"),
+                    books.binding[:, [layout.column[programme.name, role] for role in roles]].sum(axis=1),
+                )
         sums: dict[Key, Floats] = {}
-        for (net, (kind, name, *way)), column in layout.column.items():
-            amounts = {"inject": "injected", "withdraw": "withdrawn", "backup": "backup", "link": "flow"}
+        for (net, (kind, name, *_)), column in layout.column.items():
             if kind in ("source", "burner"):
-                node = name if kind == "source" else self.scenario.networks[net].sources[name].node
-                name, amounts = nodes[net, node], {kind: "supplied"}
-            if kind in amounts:
-                key = NETWORK, name, amounts[kind]
-                sums[key] = sums.get(key, 0.0) + carried[:, column] * (
-                    -1 if kind == "link" and way == ["back"] else 1
-                )
-            if kind == "link":
-                sums[NETWORK, name, "binding"] = (
-                    sums.get((NETWORK, name, "binding"), 0.0) + books.binding[:, column]
-                )
+                name = nodes[
+                    net, name if kind == "source" else self.scenario.networks[net].sources[name].node
+                ]
+            if field := _CARRIED.get(kind):
+                sums[NETWORK, name, field] = sums.get((NETWORK, name, field), 0.0) + carried[:, column]
         yield from sums.items()
         yield from (
             ((NETWORK, f"{net}/{cause}", "blame"), books.blame[:, place])

@@ -24,7 +24,7 @@ def _record(whole: str, real: str) -> np.dtype[Any]:
 
 
 # An element adds size · its series · its driver · its gate to the upper bound of its column.
-ELEMENT = _record("column series driver gate cause demand", "size full")
+ELEMENT = _record("column series driver gate cause demand link", "size full sign")
 COLUMN = _record("net is_unserved burner", "price scale")
 SERIES = _record("first length", "step")
 BURNER = _record("source fuel cause", "use")
@@ -74,6 +74,9 @@ class Layout:
             for p in self.programmes
             for subject, names in consumers(scenario, p.name).items()
         }
+        self.links = {
+            name: place for place, name in enumerate(name for p in self.programmes for name in sorted(p.ways))
+        }
         self.series: dict[Any, tuple[int, Amount]] = {}
         self._elements: list[tuple[float, ...]] = []
         for programme in self.programmes:
@@ -107,7 +110,9 @@ class Layout:
             cause,
             keys.get("demand", -1),
         )
-        self._elements.append((*whole, size, wiring.full_strength(self.scenario, by)))
+        self._elements.append(
+            (*whole, keys.get("link", -1), size, wiring.full_strength(self.scenario, by), keys.get("sign", 0))
+        )
 
     def _add_elements(self, programme: Programme) -> None:
         scenario, spec = self.scenario, programme.spec
@@ -122,8 +127,16 @@ class Layout:
             else:
                 self._add(programme, role, (name, "capacity"), source.capacity, source.by)
         for name, link in sorted(spec.links.items()):
-            for way in ("forward", "back")[: 1 + link.both_ways]:
-                self._add(programme, ("link", name, way), (name, "capacity"), link.capacity, link.by)
+            for role, sign in zip(programme.ways[name], (1, -1), strict=False):
+                self._add(
+                    programme,
+                    role,
+                    (name, "capacity"),
+                    link.capacity,
+                    link.by,
+                    link=self.links[name],
+                    sign=sign,
+                )
         for name, store in sorted(spec.stores.items()):
             for way, seasons in (("inject", store.inject_in), ("withdraw", store.withdraw_in)):
                 when = None if seasons is None else ("seasons", seasons)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numba
 
-from twin.jit import helper
+from twin.jit import inlined
 from twin.network.bases import Shelf, holds, solve
 from twin.network.layout import APART, JOINT, Grid
 from twin.network.solver import SHORT
@@ -31,7 +31,7 @@ class Now(NamedTuple):
     """For a gas-fired source, its capacity with all the gas that it needs; for its fuel, what it asked."""
 
 
-@helper
+@inlined
 def read_series(grid: Grid, values: Floats, now: Now, first: float, last: float) -> None:
     for place in range(len(grid.series)):
         series = grid.series[place]
@@ -48,7 +48,7 @@ def read_series(grid: Grid, values: Floats, now: Now, first: float, last: float)
         now.mean[place] = least if least == most else area / (last - first)
 
 
-@helper
+@inlined
 def next_change(grid: Grid, time: float) -> float:
     change = inf
     for place in range(len(grid.series)):
@@ -57,12 +57,12 @@ def next_change(grid: Grid, time: float) -> float:
     return change
 
 
-@helper
+@inlined
 def size_of(element: Any, series: Floats) -> float:
     return element.size * series[element.series] if element.series >= 0 else element.size  # type: ignore[no-any-return]
 
 
-@helper
+@inlined
 def set_bounds(grid: Grid, now: Now, series: Floats, bounds: Floats) -> None:
     for column in range(len(bounds)):
         bounds[column] = 0.0
@@ -79,7 +79,7 @@ def set_bounds(grid: Grid, now: Now, series: Floats, bounds: Floats) -> None:
             bounds[store.withdraw] = 0.0
 
 
-@helper
+@inlined
 def is_plainly_served(grid: Grid, shelf: Shelf, now: Now) -> bool:
     """Whether one basis serves every hour of the stretch with the stores at rest.
 
@@ -100,7 +100,7 @@ def is_plainly_served(grid: Grid, shelf: Shelf, now: Now) -> bool:
     return True
 
 
-@helper
+@inlined
 def _is_quiet(grid: Grid, shelf: Shelf, now: Now, net: int) -> bool:
     for column in range(shelf.first[net], shelf.first[net + 1]):
         if grid.columns[column].is_unserved and now.flows[column] > 0:

@@ -11,7 +11,7 @@ from twin.scenario import wiring
 from twin.scenario.model import Scenario
 
 Role = tuple[str, ...]
-"""What a column stands for, such as ("link", "main", "forward")."""
+"""What a column stands for, such as ("inject", "battery")."""
 
 
 class Column(NamedTuple):
@@ -32,6 +32,8 @@ class Programme:
         self.demands = wiring.demands_of(scenario, name)
         self.scale = sum(demand.demand.typical for demand in self.demands.values()) or 1.0
         self.role_of: dict[str, Role] = {}
+        self.ways: dict[str, list[Role]] = {}
+        """Each link's column forward, and any back."""
         columns = dict(sorted(self._columns().items()))
         self.place = {role: place for place, role in enumerate(columns)}
         rows = {
@@ -51,7 +53,7 @@ class Programme:
         self._weigh(list(columns))
 
     def _columns(self) -> dict[Role, Column]:
-        """Sources that differ only in size share a column, and so do the demands of one node and priority."""
+        """Sources or links that differ only in size share a column, as do equal demands of one node."""
         spec, columns = self.spec, dict[Role, Column]()
         for name, source in spec.sources.items():
             role: Role = (
@@ -59,9 +61,10 @@ class Programme:
             )
             self.role_of[name], columns[role] = role, Column({source.node: 1 - source.loss}, source.cost)
         for name, link in spec.links.items():
-            columns["link", name, "forward"] = Column({link.begins: -1, link.ends: 1 - link.loss}, link.cost)
-            if link.both_ways:
-                columns["link", name, "back"] = Column({link.ends: -1, link.begins: 1 - link.loss}, link.cost)
+            for begins, ends in [(link.begins, link.ends), (link.ends, link.begins)][: 1 + link.both_ways]:
+                role = "link", begins, ends, f"{link.cost}/{link.loss}", name if link.capacity.step else ""
+                self.ways.setdefault(name, []).append(role)
+                columns[role] = Column({begins: -1, ends: 1 - link.loss}, link.cost)
         for name, store in spec.stores.items():
             columns["inject", name] = Column({store.node: -1})
             columns["withdraw", name] = Column({store.node: 1 - store.loss})

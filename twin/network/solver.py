@@ -1,5 +1,6 @@
 """HiGHS on one network's programme: the best dispatch, its basis, and the sharing of a shortfall."""
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import highspy
@@ -103,6 +104,13 @@ class Solver:
 
     def shared(self, upper: Floats, flows: Floats) -> Floats:
         """With each priority's total as it is, make the largest share unserved least, then the next."""
+        # Each step holds the last one's result, which is feasible only within the solver's tolerance.
+        for slack in (1e-12, 1e-10):
+            with suppress(SolverError):
+                return self._share(upper, flows, slack)
+        return self._share(upper, flows, 2e-9)
+
+    def _share(self, upper: Floats, flows: Floats, slack: float) -> Floats:
         programme, (height, width) = self.programme, self.programme.matrix.shape
         unserved = np.concatenate(self.levels)
         if not self.sharing:
@@ -121,7 +129,7 @@ class Solver:
         needs, limits = programme.needs @ upper, np.append(upper, 2.0)
         lower = np.concatenate([needs, np.full(len(model.rows) - height, -_FREE)])
         higher = np.concatenate(
-            [needs, [flows[level].sum() + 1e-12 for level in self.levels], np.full(len(unserved), _FREE)]
+            [needs, [flows[level].sum() + slack for level in self.levels], np.full(len(unserved), _FREE)]
         )
         model.aim(np.eye(1, width + 1, width)[0])
         for level in self.levels:
@@ -139,7 +147,7 @@ class Solver:
                 )
                 held = (pull > 1e-6 * pull.max()) | (share < SHORT) | (not pull.any())
                 limits[unsettled[held]] = np.minimum(
-                    share * upper[unsettled[held]] + 1e-11, upper[unsettled[held]]
+                    share * upper[unsettled[held]] + slack, upper[unsettled[held]]
                 )
                 higher[rows], unsettled = _FREE, unsettled[~held]
         model.aim(np.append(programme.costs * (programme.priorities == 0), 0.0))

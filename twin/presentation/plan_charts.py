@@ -84,7 +84,7 @@ def cost_against_reliability(pairs: pl.DataFrame, money: str) -> go.Figure:
             mode="markers",
             marker=marker,
         )
-    return figure.update_xaxes(type="log", dtick=1)
+    return figure.update_xaxes(type="log", tickvals=style.LOG_TICKS)
 
 
 def cost_surface(options: pl.DataFrame) -> go.Figure:

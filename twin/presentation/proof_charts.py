@@ -61,6 +61,4 @@ def schemes(ranking: pl.DataFrame) -> go.Figure:
         lost = 100 * (1 - ranking[f"production_availability{suffix}"])
         marker = {"symbol": symbol, "size": 11, "line": {"width": 2 * bool(suffix)}}
         figure.add_scatter(x=list(lost), y=list(ranking["scheme"]), name=name, mode="markers", marker=marker)
-    return bars_down(figure).update_xaxes(
-        type="log", tickvals=[d * 10.0**e for e in range(-9, 3) for d in (1, 2, 5)]
-    )
+    return bars_down(figure).update_xaxes(type="log", tickvals=style.LOG_TICKS)

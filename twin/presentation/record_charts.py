@@ -36,7 +36,7 @@ def probability_plot(points: pl.DataFrame, subject: str, what: str) -> go.Figure
         "tickvals": [log(-log1p(-share)) for share in _SHARES],
         "ticktext": [f"{100 * share:g}" for share in _SHARES],
     }
-    return figure.update_xaxes(type="log", dtick=1).update_yaxes(zeroline=False, **ticks)
+    return figure.update_xaxes(type="log", tickvals=style.LOG_TICKS).update_yaxes(zeroline=False, **ticks)
 
 
 def units_at_risk(units: pl.DataFrame) -> go.Figure:

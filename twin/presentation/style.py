@@ -11,6 +11,8 @@ SKY, PURPLE, YELLOW, GREY = "#56B4E9", "#CC79A7", "#F0E442", "#8A939E"
 PALETTE = (BLUE, ORANGE, GREEN, SKY, PURPLE, VERMILION, YELLOW, GREY, "#3B4754", "#9C755F", "#7A1F00")
 INK, BAND = "#1F2933", "rgba(0, 114, 178, 0.16)"
 
+LOG_TICKS = [digit * 10.0**power for power in range(-9, 10) for digit in (1, 2, 5)]
+
 CONFIG = {"displaylogo": False, "showSendToCloud": False, "responsive": True}
 
 

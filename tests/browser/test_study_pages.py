@@ -1,0 +1,29 @@
+from playwright.sync_api import expect
+
+import twin
+from tests.support import PLANTS
+from twin.results import wording
+
+
+def test_plan_shows_both_studies_and_then_the_open_one(open_tab):
+    tab = open_tab("plan")
+    expect(tab("#supply-panel .verdict")).to_have_text(twin.plan("supply-design").info["verdict"])
+    expect(tab("#fleet-panel .legendtext")).to_have_text(["Twin: 8 runs in 10", "Twin: mean", "Formula"])
+    expect(tab("#fleet-panel .hm")).to_have_count(1)
+    tab.upload("open-file", PLANTS / "two-stations.yaml")
+    expect(tab("#supply-panel .verdict")).to_contain_text("1,553.26")
+    expect(tab("#fleet-panel")).to_have_count(0)
+
+
+def test_network_shows_the_graph_the_months_and_the_couplings(open_tab):
+    tab = open_tab("network")
+    tab.upload("open-file", PLANTS / "gas-to-power.yaml")
+    figure = twin.run(PLANTS / "gas-to-power.yaml", replications=100).figure("grid", "unserved")
+    expect(tab("#network-panel .verdict")).to_contain_text(wording.in_words(figure))
+    expect(tab("#couplings-panel .verdict")).to_contain_text(f"{wording.in_words(figure)} when both")
+    for title in (
+        "gas: where it goes short",
+        "grid: unserved by node and month",
+        "grid: unserved under each coupling",
+    ):
+        expect(tab(".gtitle").filter(has_text=title)).to_be_visible()
