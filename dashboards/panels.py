@@ -25,7 +25,11 @@ def panel(name: str, source: str, request: Request | None = None) -> html.Div:
             ),
             dcc.Interval(id=_id("poll", name, source), interval=250, max_intervals=0),
             html.Div(
-                ["Working…", bar, cancel],
+                [
+                    html.Span("Working…", title="The first study after installing also compiles the engine."),
+                    bar,
+                    cancel,
+                ],
                 id=_id("working", name, source),
                 className="card working",
                 hidden=True,

@@ -5,7 +5,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import twin
-from tests.support import PLANTS
+from tests.support import PLANTS, ROOT
 
 
 @pytest.fixture(scope="module")
@@ -50,3 +50,10 @@ def test_damaged_and_newer_folders_are_named(result, tmp_path):
     (tmp_path / "run.json").write_text(json.dumps({"format": 99}))
     with pytest.raises(twin.InputError, match="upgrade"):
         twin.open_run(tmp_path)
+
+
+def test_a_run_folder_of_format_1_opens_whole():
+    result = twin.open_run(ROOT / "tests" / "formats" / "run-1")
+    assert set(result.tables) == {"replications", "events", "outputs"}
+    again = twin.run(result.scenario, replications=result.info["replications"], seed=result.info["seed"])
+    assert again.figure("shop", "availability") == pytest.approx(result.figure("shop", "availability"))

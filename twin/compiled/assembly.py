@@ -6,6 +6,8 @@ from numpy.polynomial.legendre import leggauss
 
 from twin.compiled import model
 from twin.compiled.build import Builder
+from twin.compiled.state_model import Known, Opening, Spell, Stocked
+from twin.compiled.storage_model import Seasons, Store
 from twin.compiled.store import FIRST_DAY
 from twin.compiled.structs import Room
 from twin.results.totals import COST_PARTS, FILL_DAYS
@@ -25,7 +27,7 @@ class Assembly(Builder):
             self._add_store(name)
         if scenario.seasons:
             plant.seasons = self.make(
-                model.Seasons, alarm=self.alarm(model.SEASONS, 0), topic=self.topic("total", "season")
+                Seasons, alarm=self.alarm(model.SEASONS, 0), topic=self.topic("total", "season")
             )
         for name in sorted(scenario.spares):
             self._add_shelf(name)
@@ -59,7 +61,7 @@ class Assembly(Builder):
     def _add_store(self, name: str) -> None:
         scenario, size = self.scenario, FIRST_DAY + len(self.seasons) * (FILL_DAYS + 1)
         store = self.make(
-            model.Store,
+            Store,
             plant=self.plant,
             alarm=self.alarm(model.STORE, len(self.stores)),
             since=self.begin,
@@ -147,9 +149,9 @@ class Assembly(Builder):
 
     def _known(
         self, unit: str, name: str, lasted: float | None, left: float | None, **fields: object
-    ) -> model.Known:
+    ) -> Known:
         return self.make(
-            model.Known,
+            Known,
             job=self.jobs[unit, name],
             lasted=nan if lasted is None else lasted,
             left=nan if left is None else left,
@@ -159,7 +161,7 @@ class Assembly(Builder):
     def _add_state(self) -> None:
         scenario, states = self.scenario, sorted(self.scenario.unit_states.items())
         assert scenario.state
-        self.plant.state = state = self.make(model.Opening, ages=[], under_way=[], stocks=[], spells=[])
+        self.plant.state = state = self.make(Opening, ages=[], under_way=[], stocks=[], spells=[])
         for unit, own in states:
             spec = scenario.equipment[scenario.equipment_of[unit]]
             state.ages += [
@@ -191,16 +193,12 @@ class Assembly(Builder):
                 self.draws(scenario.spares[name].lead, name, "lead"),
             )
             stock, arrivals = (given.stock, sorted(given.arrivals)) if given else (-1, [])
-            state.stocks.append(
-                self.make(model.Stocked, shelf=shelf, stock=stock, arrivals=arrivals, leads=leads)
-            )
+            state.stocks.append(self.make(Stocked, shelf=shelf, stock=stock, arrivals=arrivals, leads=leads))
         for name, spell in sorted(scenario.state.common_causes.items()):
             storm = scenario.common_causes[name]
             luck = self.draws(storm.repair if spell.active else storm.life, name, "rest")
             state.spells.append(
-                self.make(
-                    model.Spell, cause=self.storms[name], active=spell.active, lasted=spell.lasted, luck=luck
-                )
+                self.make(Spell, cause=self.storms[name], active=spell.active, lasted=spell.lasted, luck=luck)
             )
         state.resting = [self.blocks[name] for name in opening.resting_blocks(scenario)]
         state.running = [self.units[unit] for unit, own in states if own.status == "running"]

@@ -20,6 +20,7 @@ from twin.compiled.model import (
     Task,
     Unit,
 )
+from twin.compiled.storage_model import Store
 from twin.compiled.structs import Room, Struct
 from twin.draws.streams import label
 from twin.results.totals import RUNNING, STANDBY, STATES
@@ -43,7 +44,7 @@ class Builder:
         self.jobs: dict[tuple[str, str], Job] = {}
         self.crews: dict[str, Crew] = {}
         self.shelves: dict[str, Shelf] = {}
-        self.stores: dict[str, model.Store] = {}
+        self.stores: dict[str, Store] = {}
         self.units: dict[str, Unit] = {}
         self.blocks: dict[str, Block] = {}
         self._laws: dict[laws.Law, model.Law] = {}

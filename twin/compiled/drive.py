@@ -3,7 +3,8 @@
 from math import exp
 
 from twin.compiled.ledger import WEAR
-from twin.compiled.model import Drive, Part, Store, Unit
+from twin.compiled.model import Drive, Part, Unit
+from twin.compiled.storage_model import Store
 from twin.jit import helper, inlined
 from twin.results.totals import RUNNING
 

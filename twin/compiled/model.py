@@ -5,6 +5,8 @@ All that is counted is a float, so that totals can be read off the words alike.
 
 from __future__ import annotations
 
+from twin.compiled.state_model import Opening
+from twin.compiled.storage_model import Seasons, Store
 from twin.compiled.structs import Struct
 
 EMPIRICAL, EXPONENTIAL, WEIBULL, LOGNORMAL, NORMAL, GAMMA, UNIFORM, TRIANGULAR = range(8)
@@ -337,82 +339,6 @@ class CommonCause(Struct):
     holds: list[Job]
     cost: float
     strikes: float
-
-
-class Store(Struct):
-    plant: Plant
-    block: Block
-    alarm: int
-    capacity: float
-    level: float
-    since: float
-    rate: float
-    flow: float
-    injected: float
-    withdrawn: float
-    drives: list[Drive]
-    rates: list[float]
-    opens: list[bool]
-    campaign: int
-    campaign_began: float
-    opening_level: float
-    asked: float
-    limit_reached: float
-    tally: list[float]
-    """The five tallies, and then for each season the days on which its campaigns filled the store."""
-    report: list[float]
-    """The tally with a campaign that ends at this moment."""
-    level_now: float
-    injected_now: float
-    withdrawn_now: float
-    topic: int
-
-
-class Seasons(Struct):
-    alarm: int
-    place: int
-    numbers: list[int]
-    nominal: list[float]
-    earliest: list[float]
-    latest: list[float]
-    begins: list[float]
-    luck: list[Draws]
-    blocks: list[Block]
-    topic: int
-
-
-class Known(Struct):
-    """One fact of a starting state about a job; a figure that is not given is NaN."""
-
-    job: Job
-    lasted: float
-    left: float
-    usual: float
-    flag: bool
-    luck: Draws
-
-
-class Stocked(Struct):
-    shelf: Shelf
-    stock: int
-    arrivals: list[float]
-    leads: Draws
-
-
-class Spell(Struct):
-    cause: CommonCause
-    active: bool
-    lasted: float
-    luck: Draws
-
-
-class Opening(Struct):
-    ages: list[Known]
-    under_way: list[Known]
-    stocks: list[Stocked]
-    spells: list[Spell]
-    resting: list[Block]
-    running: list[Unit]
 
 
 class Kind(Struct):

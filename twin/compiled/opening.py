@@ -10,11 +10,13 @@ from twin.compiled.clock import mark_block, mark_shelf, set_alarm
 from twin.compiled.draws import age_at, hazard_at, next_duration, next_hazard, scramble, uniform
 from twin.compiled.drive import running_hours
 from twin.compiled.lists import push, take
-from twin.compiled.model import HELD, Draws, Known, Mode, Opening, Part, Plant, Seasons, Task
+from twin.compiled.model import HELD, Draws, Mode, Part, Plant, Task
 from twin.compiled.planner import seek_team
 from twin.compiled.requests import expect
 from twin.compiled.reserves import review
 from twin.compiled.seasons import begin_season
+from twin.compiled.state_model import Known, Opening
+from twin.compiled.storage_model import Seasons
 from twin.compiled.task import fall_due
 from twin.compiled.unit import call, hold, stop_for
 from twin.jit import helper

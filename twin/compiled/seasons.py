@@ -7,7 +7,8 @@ from twin.compiled.causes import rescale
 from twin.compiled.clock import mark_planner, set_alarm
 from twin.compiled.draws import next_duration
 from twin.compiled.ledger import REPAIRS, log_value, pay
-from twin.compiled.model import TICK, CommonCause, Plant, Store
+from twin.compiled.model import TICK, CommonCause, Plant
+from twin.compiled.storage_model import Store
 from twin.compiled.store import catch_up_store, close_campaign, follow_output, move_to, room
 from twin.compiled.task import has_work
 from twin.compiled.unit import catch_up, hold, release, watch_ages

@@ -5,7 +5,8 @@ from math import inf
 from twin.compiled.clock import set_alarm
 from twin.compiled.drive import book_drive, level_at
 from twin.compiled.ledger import log_value, write
-from twin.compiled.model import TICK, Store
+from twin.compiled.model import TICK
+from twin.compiled.storage_model import Store
 from twin.jit import helper
 from twin.results.totals import FILL_DAYS
 

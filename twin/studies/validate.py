@@ -137,6 +137,14 @@ def _checks(solution: Solution, estimator: Estimator, plant: Scenario) -> pl.Dat
             verdict, reason = "too few events", "run more replications, or a longer horizon"
         else:
             verdict, reason = "disagrees" if outside else "agrees", None
+            if (
+                not outside
+                and (cut or basis.grid_error)
+                and not strict.low[place] <= formula <= strict.high[place]
+            ):
+                reason = "some figures do so only within " + (
+                    "the cycles that the horizon cuts" if cut else "the error of the formula's grid"
+                )
         numbers = {
             "formula": formula,
             "twin": twin,

@@ -54,7 +54,7 @@ def watch(
     """Play one replication with the operator's actions. Tables: `events` and `outputs`."""
     plant = _with_stops(opened(scenario, set).under(policy), actions)
     if not plant.equipment:
-        raise InputError("this scenario has no equipment to watch")
+        raise InputError("this scenario has no equipment, and so no history of outages")
     if effort(plant) > _MOST_EVENTS:
         raise InputError(
             f"a trajectory of over {_MOST_EVENTS:,} events is too long to watch; shorten the horizon"

@@ -115,6 +115,9 @@ class Workers:
             ) from None
         dask: Any = distributed
         try:
+            dask.comm.resolve_address(
+                address
+            )  # a client with an address that it cannot read is slow to close
             client = self.open.enter_context(dask.Client(address, timeout=15, set_as_default=False))
         except (OSError, ValueError) as error:
             raise InputError(f"--scheduler {address}: {error}") from None
