@@ -31,5 +31,7 @@ def test_a_built_wheel_runs_outside_the_checkout(tmp_path):
         command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": path}, capture_output=True, text=True
     )
     assert "Availability" in done.stdout, done.stderr
+    assert list(target.glob("twin/dashboards/assets/*.css"))
+    assert list(target.glob("twin/examples/*-log.csv"))
     packages = {path.parent.relative_to(ROOT) for path in ROOT.glob("twin/**/__init__.py")}
     assert [package for package in packages if not (target / package).is_dir()] == []

@@ -4,11 +4,11 @@ from math import inf, log1p, nan
 from typing import Any, TypeVar
 
 from twin.compiled import model
+from twin.compiled.law_model import Draws, Law
 from twin.compiled.laws import as_struct
 from twin.compiled.model import (
     Block,
     Crew,
-    Draws,
     Job,
     Member,
     Meter,
@@ -47,7 +47,7 @@ class Builder:
         self.stores: dict[str, Store] = {}
         self.units: dict[str, Unit] = {}
         self.blocks: dict[str, Block] = {}
-        self._laws: dict[laws.Law, model.Law] = {}
+        self._laws: dict[laws.Law, Law] = {}
 
     def make(self, struct: type[Made], /, **fields: Any) -> Made:
         self.structs.append(made := struct(**fields))
@@ -61,9 +61,9 @@ class Builder:
         self.topics += [(subject, quantity) for quantity in quantities]
         return len(self.topics) - len(quantities)
 
-    def law(self, law: laws.Law) -> model.Law:
+    def law(self, law: laws.Law) -> Law:
         if law not in self._laws:
-            self._laws[law] = self.make(model.Law, **as_struct(law))
+            self._laws[law] = self.make(Law, **as_struct(law))
         return self._laws[law]
 
     def draws(self, law: laws.Law | None, *names: str) -> Draws:

@@ -10,7 +10,17 @@ from numba import types
 from numba.extending import get_cython_function_address
 from scipy.special import cython_special
 
-from twin.compiled.model import EMPIRICAL, EXPONENTIAL, GAMMA, LOGNORMAL, NORMAL, UNIFORM, WEIBULL, Draws, Law
+from twin.compiled.law_model import (
+    EMPIRICAL,
+    EXPONENTIAL,
+    GAMMA,
+    LOGNORMAL,
+    NORMAL,
+    UNIFORM,
+    WEIBULL,
+    Draws,
+    Law,
+)
 from twin.draws import streams
 from twin.draws.curves import FAR_HAZARD
 from twin.jit import helper, inlined

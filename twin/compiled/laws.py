@@ -5,7 +5,7 @@ from typing import Any
 
 from scipy import special
 
-from twin.compiled import model
+from twin.compiled import law_model
 from twin.draws.curves import FAR_HAZARD
 from twin.scenario import laws
 
@@ -16,23 +16,23 @@ def as_struct(law: laws.Law) -> dict[str, Any]:
 
     match law:
         case laws.Fixed() | laws.Empirical():
-            return of(model.EMPIRICAL) | {
+            return of(law_model.EMPIRICAL) | {
                 "values": [law.hours] if isinstance(law, laws.Fixed) else sorted(law.values)
             }
         case laws.Exponential():
-            return of(model.EXPONENTIAL, law.expected)
+            return of(law_model.EXPONENTIAL, law.expected)
         case laws.Weibull():
-            return of(model.WEIBULL, law.characteristic, law.shape, 1 / law.shape)
+            return of(law_model.WEIBULL, law.characteristic, law.shape, 1 / law.shape)
         case laws.Lognormal():
             sigma = sqrt(log1p((law.sd / law.mean) ** 2))
-            return of(model.LOGNORMAL, log(law.mean) - sigma**2 / 2, sigma)
+            return of(law_model.LOGNORMAL, log(law.mean) - sigma**2 / 2, sigma)
         case laws.Normal():
-            return of(model.NORMAL, law.mean, law.sd, special.log_ndtr(law.mean / law.sd))
+            return of(law_model.NORMAL, law.mean, law.sd, special.log_ndtr(law.mean / law.sd))
         case laws.Gamma():
             shape, scale = (law.mean / law.sd) ** 2, law.sd**2 / law.mean
             far_age = scale * special.gammainccinv(shape, exp(-FAR_HAZARD))
-            return of(model.GAMMA, shape, scale, far_age, 1 / scale - (shape - 1) / far_age)
+            return of(law_model.GAMMA, shape, scale, far_age, 1 / scale - (shape - 1) / far_age)
         case laws.Uniform():
-            return of(model.UNIFORM, law.min, law.max)
+            return of(law_model.UNIFORM, law.min, law.max)
         case laws.Triangular():
-            return of(model.TRIANGULAR, law.min, law.max, law.mode)
+            return of(law_model.TRIANGULAR, law.min, law.max, law.mode)

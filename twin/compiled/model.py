@@ -5,32 +5,16 @@ All that is counted is a float, so that totals can be read off the words alike.
 
 from __future__ import annotations
 
+from twin.compiled.law_model import Draws, Law
 from twin.compiled.state_model import Opening
 from twin.compiled.storage_model import Seasons, Store
 from twin.compiled.structs import Struct
 
-EMPIRICAL, EXPONENTIAL, WEIBULL, LOGNORMAL, NORMAL, GAMMA, UNIFORM, TRIANGULAR = range(8)
 UNIT, TEAM, STORE, SEASONS, SHELF, COMMON_CAUSE, CREW, DATE, DEADLINE = range(9)
 EVENTS = ("", "start", "stop", "run", "failure", "held", "fit", "work", "task", "interrupted")
 QUIET, START, STOP, RUN, FAILURE, HELD, FIT, WORK, TASK, INTERRUPTED = range(10)
 TICK = 1e-6
 SLACK = 1e-9
-
-
-class Law(Struct):
-    kind: int
-    a: float
-    b: float
-    c: float
-    d: float
-    values: list[float]
-
-
-class Draws(Struct):
-    """A keyed stream, and the law of its durations."""
-
-    counter: int
-    law: Law
 
 
 class Alarm(Struct):

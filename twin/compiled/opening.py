@@ -9,8 +9,9 @@ from twin.compiled.causes import renew, set_speed
 from twin.compiled.clock import mark_block, mark_shelf, set_alarm
 from twin.compiled.draws import age_at, hazard_at, next_duration, next_hazard, scramble, uniform
 from twin.compiled.drive import running_hours
+from twin.compiled.law_model import Draws
 from twin.compiled.lists import push, take
-from twin.compiled.model import HELD, Draws, Mode, Part, Plant, Task
+from twin.compiled.model import HELD, Mode, Part, Plant, Task
 from twin.compiled.planner import seek_team
 from twin.compiled.requests import expect
 from twin.compiled.reserves import review

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from twin.compiled.law_model import Draws
 from twin.compiled.structs import Struct
 
 if TYPE_CHECKING:
-    from twin.compiled.model import Block, CommonCause, Draws, Job, Shelf, Unit
+    from twin.compiled.model import Block, CommonCause, Job, Shelf, Unit
 
 
 class Known(Struct):

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from twin.compiled.law_model import Draws
 from twin.compiled.structs import Struct
 
 if TYPE_CHECKING:
-    from twin.compiled.model import Block, Draws, Drive, Plant
+    from twin.compiled.model import Block, Drive, Plant
 
 
 class Store(Struct):

@@ -74,11 +74,12 @@ def search_curve(curve: pl.DataFrame, path: str, path_unit: str, label: str, uni
             mean=pl.col("gap") + level, low=pl.col("gap_low") + level, high=pl.col("gap_high") + level
         )
     )
+    stretch, path_unit = style.scale_and_unit(path_unit)
     name = ".".join(path.split(".")[-2:]) + ("" if path_unit in ("number", "option") else f", {path_unit}")
     figure = chart(f"{label} by setting", name, f"{label}, {unit}", legend=True, height=380)
 
     def along(part: pl.DataFrame) -> dict[str, list[object]]:
-        places = [text(at) if isinstance(at, str) else at for at in part[column]]
+        places = [text(at) if isinstance(at, str) else at * stretch for at in part[column]]
         return {"x": places, "y": (part["mean"] * scale).to_list()}
 
     figure.add_scatter(

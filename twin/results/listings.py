@@ -12,6 +12,7 @@ from twin.results.wording import (
     UNDEFINED,
     Row,
     amount,
+    as_change,
     duration,
     in_mm3,
     in_total,
@@ -137,7 +138,7 @@ def _compare(result: Result) -> Iterator[Listing]:
 
     def change(figures: Figures, subject: str, metric: str) -> str:
         row = figures.get(subject, f"{metric}_change")
-        return with_margin(in_mm3(row), sign="+") if row else UNDEFINED
+        return as_change(in_mm3(row)) if row else UNDEFINED
 
     rows = [[str(f.policy), *(change(f, *key) for key in columns)] for f in policies if f.policy != baseline]
     yield Listing(f"Change from {baseline}, on the same random numbers", ["Policy", *columns.values()], rows)
@@ -168,7 +169,7 @@ def _optimise(result: Result) -> Iterator[Listing]:
         remark = (
             "best" if row["best"] else "as good" if row["as_good"] else "" if row["feasible"] else "ruled out"
         )
-        figures = [with_margin(row | {"unit": unit}), with_margin(gap, sign="+")]
+        figures = [with_margin(row | {"unit": unit}), as_change(gap)]
         figures += [number(row[column], digits=5) for column in required]
         rows.append([row["setting"], remark, *figures, f"{row['replications']:,}"])
     varied = ", ".join(path.rpartition(".")[2] for path in info["varied"])
@@ -193,7 +194,7 @@ def _outlook(result: Result) -> Iterator[Listing]:
         [
             label,
             *(with_margin(in_total(rows[side, subject, metric], years)) for side in ("without", "with")),
-            with_margin(in_total(rows["with", subject, f"{metric}_change"], years), sign="+"),
+            as_change(in_total(rows["with", subject, f"{metric}_change"], years)),
         ]
         for label, (subject, metric) in wanted.items()
         if subject and (subject == system or rows["with", subject, metric]["mean"])

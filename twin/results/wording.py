@@ -57,6 +57,11 @@ def with_margin(row: Row, *, sign: str = "") -> str:
     return f"{amount(row, sign=sign).removesuffix(' %')} ± {margin}"
 
 
+def as_change(row: Row) -> str:
+    """A difference with its sign; that of two shares is in points, not per cent of either."""
+    return with_margin(row, sign="+").replace(" %", " points")
+
+
 def duration(hours: float) -> str:
     for unit, size in (("yr", 8760), ("d", 24)):
         if hours >= size and hours % (size / 2) == 0:

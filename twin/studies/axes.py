@@ -79,7 +79,8 @@ def read_axis(path: str, spec: Spec, plant: Scenario) -> Axis:
     if len(units) > 1 or None in units:
         return Options(path, tuple(map(Setting, dict.fromkeys(labels))), "option")
     settings = {Setting(label, size[0]) for label, size in zip(labels, sizes, strict=True) if size}
-    return Options(path, tuple(sorted(settings, key=lambda s: (s.size, s.label))), units.pop() or "")
+    unit = "share" if labels[0].endswith("%") else units.pop() or ""
+    return Options(path, tuple(sorted(settings, key=lambda s: (s.size, s.label))), unit)
 
 
 def _items(text: str) -> list[str]:
@@ -113,4 +114,5 @@ def _range(path: str, spec: str, plant: Scenario) -> Range:
             load(plant, set={path: low[0] + min(0.5, (high[0] - low[0]) / 2)})
         except InputError:
             whole = True
-    return Range(path, low[0] / factor, high[0] / factor, written_unit, factor, low[1], whole)
+    unit = "share" if written_unit == "%" else low[1]
+    return Range(path, low[0] / factor, high[0] / factor, written_unit, factor, unit, whole)
