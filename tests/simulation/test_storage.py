@@ -64,7 +64,16 @@ def test_a_long_repair_leaves_the_store_short_in_both_seasons():
     result = play(720, equipment={"g": machine(120, 360)}, blocks=SHOP, storage=STORE, seasons=CYCLE)
     assert mean(result, "store", "filled") == 0
     assert mean(result, "store", "unfilled") == pytest.approx(50e6)
-    assert total(result, "store", "withdrawal_shortfall") == pytest.approx(30e6)
+    assert total(result, "store", "withdrawal_shortfall") == pytest.approx(
+        100e6 - total(result, "store", "withdrawn")
+    )
+
+
+def test_a_shortfall_counts_when_the_horizon_ends_in_mid_season():
+    seasons = {"winter": {"from": "01-01", "withdraw": {"store": "24 Mm3/d"}}, "summer": {"from": "06-01"}}
+    storage = {"store": STORE["store"] | {"initial": "100 %"}}
+    result = play(60, equipment={"g": machine(20, 15)}, blocks=SHOP, storage=storage, seasons=seasons)
+    assert total(result, "store", "withdrawal_shortfall") == pytest.approx(20e6)
 
 
 def test_the_reference_reservoir():

@@ -77,7 +77,7 @@ def test_intervals_cover_the_exact_value_95_times_in_100():
 def test_a_short_horizon_from_new_is_not_held_against_the_long_run():
     result = twin.validate(PLANT, set={"horizon": "100 h", "warmup": "0 h"}, replications=1500)
     assert check(result)["verdict"] == "agrees"
-    assert "warm-up was stretched" in " ".join(result.notes)
+    assert "warm-up was set" in " ".join(result.notes)
 
 
 def test_rare_outages_are_too_few_events():
@@ -93,3 +93,42 @@ def test_no_formula_gives_the_reason():
     result = twin.validate(PLANTS / "three-plus-one-weibull.yaml", replications=2)
     assert result.info["agrees"]
     assert "weibull" in result["checks"].filter(verdict="no formula")["reason"][0].lower()
+
+
+def weibull(shape, scale):
+    return {"law": "weibull", "shape": shape, "scale": f"{scale} h"}
+
+
+def maintained(unit, task, **sections):
+    policies = {"spm": {"tasks": {"service": {"equipment": "g", "duration": "5 h"} | task}}}
+    blocks = {"shop": {"of": ["g"]}}
+    return scenario(horizon="20 yr", equipment={"g": unit}, blocks=blocks, policies=policies, **sections)
+
+
+AGEING = machine(weibull(2.5, 3000), 0, mode={"restores": 0})
+NEVER_FAILS_FIRST = machine(
+    {"law": "uniform", "min": "5000 h", "max": "9000 h"}, mode={"life_after_repair": exponential(2000)}
+)
+SELDOM_FAILS_FIRST = machine(weibull(3, 20000), mode={"life_after_repair": weibull(3, 5000)})
+
+
+@pytest.mark.parametrize(
+    ("plant", "verdict"),
+    [
+        (maintained(AGEING, {"clock": "calendar", "every": "1460 h"}, warmup="2 yr"), "agrees"),
+        (maintained(AGEING, {"clock": "calendar", "every": "30 d", "first": "6 mo"}), "approximation"),
+        (maintained(AGEING, {"clock": "running", "every": "2000 h", "first": "9000 h"}), "agrees"),
+        (maintained(NEVER_FAILS_FIRST, {"clock": "age", "every": "3000 h"}), "agrees"),
+        (maintained(SELDOM_FAILS_FIRST, {"clock": "age", "every": "2000 h"}), "approximation"),
+    ],
+)
+def test_a_start_unlike_the_long_run_is_no_disagreement(plant, verdict):
+    result = twin.validate(plant, replications=60)
+    assert result.info["agrees"]
+    assert check(result, "g", "tasks")["verdict"] == verdict
+
+
+def test_units_that_stop_together_have_no_product_formula():
+    result = twin.analyse(maintained(AGEING | {"count": 2}, {"clock": "calendar", "every": "500 h"}))
+    assert result["gaps"].rows() == [("shop", "its members stop at set times, so they are not independent")]
+    assert result.figure("g", "tasks")["mean"] == pytest.approx(2 * 8760 / 500)

@@ -109,7 +109,9 @@ class Station:
                 Figure(name, "strikes", rate * YEAR, part.signal.basis) for name, rate in part.strikes.items()
             )
         gaps = self._gaps()
-        if not (gaps or priced_parts(scenario) & {"supply", "shortage"}):
+        priced = {name for name, block in scenario.blocks.items() if block.downtime_cost}
+        known = scenario.equipment_of.keys() <= lives.keys() and priced <= self.blocks.keys()
+        if known and not priced_parts(scenario) & {"supply", "shortage"}:
             found += figures.cost_figures(scenario, lives, found)
         elif priced_parts(scenario):
             gaps.append(

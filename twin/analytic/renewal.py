@@ -1,7 +1,7 @@
 """A unit that runs whenever it is fit and waits for no other: everything is counted per running hour."""
 
-from dataclasses import dataclass
-from math import floor
+from dataclasses import dataclass, replace
+from math import floor, inf
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from twin.scenario.policies import Task
 from twin.scenario.work import Work
 
 _RENEWAL = "renewal-reward"
+# A first interval up to this many times the usual one does no more than cutting a cycle would.
+_OVERDUE = 1.2
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class LoneUnit:
         self.stops: dict[str, Stops] = {}
         self.bases: list[Basis] = []
         self.mean_loss = 0.0
+        self.in_stock: dict[str, float] = {}
+        """By spare, the chance that a job finds it on the shelf."""
 
     def solve(self) -> Part:
         for name, task in self.tasks.items():
@@ -83,7 +87,8 @@ class LoneUnit:
         if len(self.spec.failures) != 1 or self.spec.wear:
             raise NoFormulaError(f"the age clock of {name!r} is reset by repairs that renew only one mode")
         ((mode_name, mode),) = self.spec.failures.items()
-        life, age = mode.life_after_repair or mode.life, task.every.expected if task.every else 0.0
+        age = task.every.expected if task.every else 0.0
+        life, first_life = self._lasting_life(mode_name, mode, {name: age})
         if laws.atoms(life) or not (
             laws.is_memoryless(life) or (self._renewing(mode_name) and mode.restores == 1)
         ):
@@ -92,9 +97,27 @@ class LoneUnit:
         cycle, square = (laws.expectation(life, lambda x, k=k: np.minimum(x, age) ** k, age) for k in (1, 2))
         self.stops[mode_name] = Stops(mode, mode.repair, failed / cycle)
         self.stops[name] = Stops(task, task.duration, (1 - failed) / cycle)
-        self.bases.append(
-            _basis(f"age replacement ({_RENEWAL})", cycle, max(square / cycle**2 - 1, 0) ** 0.5)
-        )
+        method = f"age replacement ({_RENEWAL})"
+        self.bases += [
+            _basis(method, cycle, max(square / cycle**2 - 1, 0) ** 0.5),
+            Basis(method, True, first_life),
+        ]
+
+    def _lasting_life(self, name: str, mode: FailureMode, intervals: dict[str, float]) -> tuple[Law, float]:
+        """The life that holds in the long run, and the hours until a first failure has brought it."""
+        if mode.life_after_repair in (None, mode.life):
+            return mode.life, 0.0
+        assert mode.life_after_repair
+        if laws.is_memoryless(mode.life) or (task := self._renewing(name)) is None:
+            return mode.life_after_repair, 10 * mode.life.expected
+        if task not in intervals:
+            raise NoFormulaError(
+                f"{task!r} puts off the first failure of {self.kind}.{name} at no fixed interval"
+            )
+        chance = float(laws.failed_by(mode.life, np.array(intervals[task])))
+        if not chance:
+            return mode.life, 0.0
+        return mode.life_after_repair, 10 * min(intervals[task], mode.life.expected) / chance
 
     def _by_calendar(self, name: str, task: Task) -> None:
         """Find the running hours that fill one interval together with their stops."""
@@ -124,8 +147,7 @@ class LoneUnit:
             self.bases.append(Basis(self.bases[0].method if self.bases else _RENEWAL, cycle=interval))
 
     def _failure_rate(self, name: str, mode: FailureMode, intervals: dict[str, float]) -> float:
-        life = mode.life_after_repair or mode.life
-        first_life = 5 * mode.life.expected if life != mode.life else 0.0
+        life, first_life = self._lasting_life(name, mode, intervals)
         if laws.is_memoryless(life):
             self.bases.append(Basis(_RENEWAL, settles_in=first_life))
             return 1 / life.expected
@@ -182,7 +204,6 @@ class LoneUnit:
                 raise NoFormulaError(f"{self.kind} can never start")
             odds = risky.probability / (1 - risky.probability)
             stops[START_FAILURE] = Stops(risky, risky.repair, restarts * odds)
-            clean_start /= 1 + odds * (1 - self._chance_of_no_time(stops[START_FAILURE]))
         jobs, stock = {}, {}
         for name, stop in stops.items():
             travel, rate = self._travel(stop.work).expected, stop.rate
@@ -193,6 +214,8 @@ class LoneUnit:
             bases.append(Basis(bases[0].method, settles_in=5 * lasts))
             if stop.work.spare:
                 stock[stop.work.spare] = self._wait_for_parts(jobs[name], stops, bases)
+        if risky:
+            clean_start /= 1 + odds * (1 - self._chance_of_no_time(stops[START_FAILURE]))
         starting = restarts * self.spec.start_time.expected
         down = sum(job.working + job.waiting for job in jobs.values())
         running = 1 / (1 + starting + down)
@@ -207,17 +230,42 @@ class LoneUnit:
         basis = Basis.of_all(
             [*bases, Basis(bases[0].method if bases else _RENEWAL, apart or clean_start == 1)]
         )
-        if basis.cycle:
-            basis = Basis(basis.method, basis.exact, basis.settles_in, basis.cycle / running)
+        basis = self._after_first_tasks(replace(basis, cycle=basis.cycle / running), running)
         life = Life(basis, running, starting * running, 0.0, jobs, self.mean_loss)
         stock = {name: (shelved * running, short * running) for name, (shelved, short) in stock.items()}
         return Part({self.unit: life}, self._signal(life, down * running, falls * running, apart), stock)
+
+    def _after_first_tasks(self, basis: Basis, running: float) -> Basis:
+        """A late first task must lie in the warm-up, which one on the calendar cannot."""
+        ages = self.spec.wear or not all(
+            laws.is_memoryless(life)
+            for mode in self.spec.failures.values()
+            for life in (mode.life, mode.life_after_repair or mode.life)
+        )
+        for name, task in self.tasks.items():
+            if task.every:
+                usual, units = task.every.expected, len(self.scenario.turns[name])
+                first = task.first_interval(usual, units - 1, units)
+                if task.clock == "calendar":
+                    spare_time = _OVERDUE * usual - first
+                    basis = replace(basis, longest_warmup=spare_time if ages or spare_time < 0 else inf)
+                elif first > usual:
+                    basis = replace(basis, settles_in=basis.settles_in + 3 * first / running)
+        return basis
+
+    def _keeps_time(self, life: Life) -> bool:
+        """Whether regular stops take time, and nothing random shifts them against another unit's."""
+        timed = [stop for stop in self.stops.values() if stop.rate and self._chance_of_no_time(stop) < 1]
+        regular = [stop for stop in timed if isinstance(stop.work, Task)]
+        dated = any(task.clock == "calendar" for task in self.tasks.values())
+        steady = len(timed) == len(regular) and all(isinstance(stop.duration, Fixed) for stop in regular)
+        return bool(life.basis.cycle and regular and (dated or steady))
 
     def _chance_of_no_time(self, stop: Stops) -> float:
         return (
             laws.chance_of_zero(stop.duration)
             * laws.chance_of_zero(self._travel(stop.work))
-            * (not stop.work.spare)
+            * (self.in_stock[stop.work.spare] if stop.work.spare else 1)
         )
 
     def _wait_for_parts(self, job: Jobs, stops: dict[str, Stops], bases: list[Basis]) -> tuple[float, float]:
@@ -229,7 +277,7 @@ class LoneUnit:
         load = job.rate * spare.lead.expected
         shares = birth_death([load] * (spare.stock + 1), list(range(1, spare.stock + 2)))
         shares /= shares[:-1].sum()
-        job.short_of_parts = float(shares[-1])
+        job.short_of_parts, self.in_stock[name] = float(shares[-1]), 1 - float(shares[spare.stock])
         # Exact if nothing is on order while the unit is worked on, or if orders are a Poisson stream.
         mode = job.work if isinstance(job.work, FailureMode) else None
         poisson = mode and laws.is_memoryless(mode.life_after_repair or mode.life) and len(stops) == 1
@@ -248,4 +296,4 @@ class LoneUnit:
             out = (Reading(0.0, 1, 0),)
         shares = {view: share for view, share in shares.items() if share}
         flows = {(up, out): falls, (out, up): falls} if falls else {}
-        return Signal((self.unit,), shares, flows, life.basis, timed or not falls)
+        return Signal((self.unit,), shares, flows, life.basis, timed or not falls, self._keeps_time(life))

@@ -36,6 +36,8 @@ class Signal:
     basis: Basis
     timed: bool = True
     """False if the flows are not known."""
+    keeps_time: bool = False
+    """True if it has stops at set times."""
 
     def mapped(self, names: tuple[str, ...], change: Callable[[View], View]) -> "Signal":
         seen = {view: change(view) for view in self.shares}
@@ -57,6 +59,8 @@ class Signal:
         """Two independent signals never change in the same instant."""
         if len(self.shares) * len(other.shares) > _MOST_STATES:
             raise NoFormulaError(f"its members have more than {_MOST_STATES:,} joint states")
+        if self.keeps_time and other.keeps_time:
+            raise NoFormulaError("its members stop at set times, so they are not independent")
         shares = {a + b: p * q for a, p in self.shares.items() for b, q in other.shares.items()}
         flows = {(a + c, b + c): f * q for (a, b), f in self.flows.items() for c, q in other.shares.items()}
         flows |= {(c + a, c + b): f * p for (a, b), f in other.flows.items() for c, p in self.shares.items()}
@@ -64,7 +68,14 @@ class Signal:
         if self.basis.cycle and other.basis.cycle:
             basis = replace(basis, exact=False)  # members that repeat themselves keep in step
         shares = {view: share for view, share in shares.items() if share > _NEGLIGIBLE}
-        return Signal(self.names + other.names, shares, flows, basis, self.timed and other.timed)
+        return Signal(
+            self.names + other.names,
+            shares,
+            flows,
+            basis,
+            self.timed and other.timed,
+            self.keeps_time or other.keeps_time,
+        )
 
 
 def served(total: float, need: int, stages: int) -> float:

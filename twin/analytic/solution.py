@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from math import inf
 
 
 class NoFormulaError(Exception):
@@ -20,6 +21,8 @@ class Basis:
     """For a plant that repeats itself, the period: a horizon can be off by the part that it cuts."""
     grid_error: float = 0.0
     """Relative, for a method that is solved on a grid."""
+    longest_warmup: float = inf
+    """Calendar tasks are not done in a warm-up, so a longer one leads away from the long run."""
 
     @classmethod
     def of_all(cls, bases: Iterable["Basis"], method: str | None = None) -> "Basis":
@@ -29,6 +32,7 @@ class Basis:
             all(part.exact for part in parts),
             max((part.settles_in for part in parts), default=0.0),
             max((part.cycle for part in parts), default=0.0),
+            longest_warmup=min((part.longest_warmup for part in parts), default=inf),
         )
 
 

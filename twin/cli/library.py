@@ -9,6 +9,7 @@ import typer
 import twin
 from twin.cli import arguments as shared
 from twin.cli.output import print_json, say, table
+from twin.scenario.cautions import cautions
 from twin.scenario.errors import InputError
 
 
@@ -41,12 +42,16 @@ def new(
 def check(scenario: shared.ScenarioName, set: shared.Set = None, json: shared.Json = False) -> None:
     """Check a scenario without running it. Exits 2 with every problem."""
     problems = twin.check(scenario, set=shared.overrides(set))
+    whole = None if problems else twin.load(scenario, set=shared.overrides(set))
+    notes = cautions(map(whole.under, whole.policy_names)) if whole else []
     if json:
-        print_json({"ok": not problems, "problems": [asdict(problem) for problem in problems]})
+        print_json(
+            {"ok": not problems, "problems": [asdict(problem) for problem in problems], "notes": notes}
+        )
     if problems:
         raise InputError(*problems)
     if not json:
-        say(f"{scenario}: no problems")
+        say("\n".join([f"{scenario}: no problems", *notes]))
 
 
 def schema(json: Annotated[bool, typer.Option("--json", hidden=True)] = True) -> None:

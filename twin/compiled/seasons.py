@@ -34,7 +34,7 @@ def _begin_at_store(store: Store, season: int) -> None:
         while not store.opens[seasons.numbers[first]]:
             first -= 1
         store.campaign_began, store.campaign = seasons.nominal[first], seasons.numbers[first]
-        store.opening_level, store.asked, store.limit_reached = store.level, 0.0, inf
+        store.limit_reached = inf
     store.rate = store.rates[season]
     if store.rate and room(store, store.level) <= abs(store.rate) * TICK:
         stop_store(store)

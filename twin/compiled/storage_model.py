@@ -27,8 +27,8 @@ class Store(Struct):
     opens: list[bool]
     campaign: int
     campaign_began: float
-    opening_level: float
-    asked: float
+    faultless_level: float
+    shortfall: float
     limit_reached: float
     tally: list[float]
     """The five tallies, and then for each season the days on which its campaigns filled the store."""

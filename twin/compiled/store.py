@@ -5,7 +5,7 @@ from math import inf
 from twin.compiled.clock import set_alarm
 from twin.compiled.drive import book_drive, level_at
 from twin.compiled.ledger import log_value, write
-from twin.compiled.model import TICK
+from twin.compiled.model import SLACK, TICK
 from twin.compiled.storage_model import Store
 from twin.jit import helper
 from twin.results.totals import FILL_DAYS
@@ -27,13 +27,24 @@ def move_to(store: Store, level: float) -> None:
 
 
 @helper
+def _against_faultless(store: Store) -> tuple[float, float]:
+    now, since = store.plant.now, max(store.since, 0.0)
+    if now <= 0:
+        return 0.0, 0.0
+    ours = level_at(store, since)
+    before = store.faultless_level if since else ours
+    after = min(max(before + store.rate * (now - since), 0.0), store.capacity)
+    return after, store.shortfall + max(before - after, 0.0) - max(ours - level_at(store, now), 0.0)
+
+
+@helper
 def catch_up_store(store: Store) -> None:
     now = store.plant.now
     if now > store.since:
         for drive in store.drives:
             book_drive(drive)
+        store.faultless_level, store.shortfall = _against_faultless(store)
         move_to(store, level_at(store, now))
-        store.asked -= store.rate * (now - store.since)
         store.since = now
 
 
@@ -53,15 +64,9 @@ def follow_output(store: Store) -> None:
 @helper
 def close_campaign(store: Store, tally: list[float]) -> None:
     now = store.plant.now
-    if not store.rate or now <= 0:
+    if store.rate <= 0 or now <= 0:
         return
     level = level_at(store, now)
-    if store.rate < 0:
-        missing = min(store.opening_level, store.asked - store.rate * (now - store.since)) - (
-            store.opening_level - level
-        )
-        tally[SHORTFALL] += missing if missing > -store.rate * TICK else 0.0
-        return
     full, hours = (
         room(store, level) <= store.rate * TICK,
         max(min(store.limit_reached, now) - store.campaign_began, 0.0),
@@ -89,6 +94,8 @@ def read_store(store: Store) -> None:
 def report_campaigns(store: Store) -> None:
     for place in range(len(store.tally)):
         store.report[place] = store.tally[place]
+    shortfall = _against_faultless(store)[1]
+    store.report[SHORTFALL] = shortfall * (shortfall > SLACK * store.capacity)
     seasons = store.plant.seasons
     if (
         seasons.begins[seasons.place + 1] <= store.plant.now

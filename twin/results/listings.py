@@ -161,7 +161,7 @@ def _optimise(result: Result) -> Iterator[Listing]:
     if curve.height > _MOST_SETTINGS:
         title += f" (the {_MOST_SETTINGS} of {curve.height} nearest the best; the curve table has all)"
         curve = curve.filter(curve["gap"].abs().rank("ordinal") <= _MOST_SETTINGS)
-    unit = info["objective_unit"]
+    unit, best = info["objective_unit"], curve.sort(pl.col("gap").abs(), nulls_last=True)["mean"][0]
     required = curve.columns[curve.columns.index("replications") + 1 : curve.columns.index("feasible")]
     rows = []
     for row in curve.to_dicts():
@@ -169,7 +169,9 @@ def _optimise(result: Result) -> Iterator[Listing]:
         remark = (
             "best" if row["best"] else "as good" if row["as_good"] else "" if row["feasible"] else "ruled out"
         )
-        figures = [with_margin(row | {"unit": unit}), as_change(gap)]
+        # Settings had different numbers of runs, so their own means would not rank as their gaps do.
+        level = None if row["gap"] is None or best is None else best + row["gap"]
+        figures = [amount({"unit": unit, "mean": level}, digits=5), as_change(gap)]
         figures += [number(row[column], digits=5) for column in required]
         rows.append([row["setting"], remark, *figures, f"{row['replications']:,}"])
     varied = ", ".join(path.rpartition(".")[2] for path in info["varied"])

@@ -40,7 +40,8 @@ class FailureMode(Work):
     def _can_run_again(self) -> Self:
         if self.restores == 0 and isinstance(self.life_after_repair or self.life, BOUNDED):
             raise ValueError(
-                "with 'restores: 0' and a life that has an upper bound, the unit could never run again"
+                "with 'restores: 0' and a life that has an upper bound, "
+                "a unit at that age could never run again"
             )
         return self
 

@@ -12,13 +12,14 @@ from twin.scenario import seasons
 from twin.scenario.calendar import opens_campaign
 from twin.scenario.opening import opening_level
 from twin.simulation.clock import TICK
+from twin.simulation.reserves import SLACK
 
 if TYPE_CHECKING:
     from twin.simulation.drive import Drive
     from twin.simulation.plant import Plant
     from twin.simulation.seasons import Seasons
 
-_TALLIES = ("campaigns", "filled", "fill_hours", "unfilled", "shortfall")
+_TALLIES = ("campaigns", "filled", "fill_hours", "unfilled")
 
 
 class Store:
@@ -29,6 +30,8 @@ class Store:
         self.rate = self.flow = 0.0
         """Into the store, m³/h: the season's at full output, and the present one."""
         self.injected = self.withdrawn = 0.0
+        self.faultless_level = self.shortfall = 0.0
+        """Of a station always at full output from `start` on, and what it has withdrawn beyond ours."""
         self.drives: list[Drive] = []
         self.opens = opens_campaign(plant.scenario.seasons, name)
         self.campaign = ""
@@ -49,7 +52,7 @@ class Store:
             self._close_campaign(self.tally, self.fill_days)
             first = next(start for start in seasons.nominal[seasons.place :: -1] if self.opens[start.name])
             self.campaign_began, self.campaign = first
-            self.opening_level, self.asked, self.limit_reached = self.level, 0.0, inf
+            self.limit_reached = inf
         self.rate = seasons.specs[seasons.name].rate_of(self.name)
         if self.rate and self._room(self.level) <= abs(self.rate) * TICK:
             self._stop()
@@ -82,9 +85,18 @@ class Store:
         if now > self.since:
             for drive in self.drives:
                 drive.book()
+            self.faultless_level, self.shortfall = self._against_faultless()
             self._move_to(self.level_at(now))
-            self.asked -= self.rate * (now - self.since)
             self.since = now
+
+    def _against_faultless(self) -> tuple[float, float]:
+        now, since = self.clock.now, max(self.since, 0.0)
+        if now <= 0:
+            return 0.0, 0.0
+        ours = self.level_at(since)
+        before = self.faultless_level if since else ours
+        after = min(max(before + self.rate * (now - since), 0.0), self.spec.capacity)
+        return after, self.shortfall + max(before - after, 0.0) - max(ours - self.level_at(now), 0.0)
 
     def _move_to(self, level: float) -> None:
         self.injected += max(level - self.level, 0.0)
@@ -93,14 +105,9 @@ class Store:
 
     def _close_campaign(self, tally: dict[str, float], fill_days: Counter[tuple[str, int]]) -> None:
         now = self.clock.now
-        if not self.rate or now <= 0:
+        if self.rate <= 0 or now <= 0:
             return
         level = self.level_at(now)
-        if self.rate < 0:
-            asked = self.asked - self.rate * (now - self.since)
-            missing = min(self.opening_level, asked) - (self.opening_level - level)
-            tally["shortfall"] += missing if missing > -self.rate * TICK else 0.0
-            return
         full = self._room(level) <= self.rate * TICK
         hours = max(min(self.limit_reached, now) - self.campaign_began, 0.0)
         tally["campaigns"] += 1
@@ -125,4 +132,6 @@ class Store:
     def totals(self) -> dict[str, float]:
         if log := self.plant.log:
             log.value(self.clock.now, self.name, "level", self.level_at(self.clock.now), always=True)
-        return self.moved() | self.campaigns()[0]
+        shortfall = self._against_faultless()[1]
+        shortfall *= shortfall > SLACK * self.spec.capacity
+        return self.moved() | self.campaigns()[0] | {"shortfall": shortfall}

@@ -49,6 +49,8 @@ def objective(name: str | None, plants: Iterable[Scenario]) -> Objective:
     goal = Objective(name, *known[name])
     if goal.subject == TOTAL and not priced:
         raise InputError(f"objective {name!r}: nothing in the scenario has a cost; aim for 'production'")
+    if name == "npv" and len({plant.horizon for plant in plants}) > 1:
+        raise InputError("objective 'npv': present values over different horizons cannot be compared")
     if goal.sign < 0 and not all(system in plant.blocks for plant in plants):
         raise InputError(f"objective {name!r} needs a system block that every plant has")
     return goal

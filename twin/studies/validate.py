@@ -1,7 +1,7 @@
 """Do the twin and the formulas agree?"""
 
 from collections import Counter
-from math import ceil, isclose, isfinite, isnan
+from math import ceil, inf, isclose, isfinite, isnan
 from typing import Any
 
 import numpy as np
@@ -62,9 +62,7 @@ def validate(
     checks = _checks(solution, sample.estimators[plant.policy], settled)
     notes = sample.notes()
     if settled is not plant:
-        notes.append(
-            f"The formulas give the long run, so the warm-up was stretched to {settled.warmup:,.0f} h."
-        )
+        notes.append(f"The formulas give the long run, so the warm-up was set to {settled.warmup:,.0f} h.")
     metrics = sample.metrics()
     info = sample.info() | {"agrees": "disagrees" not in checks["verdict"], "verdict": _verdict(checks)}
     notes += dict.fromkeys(
@@ -99,7 +97,10 @@ def _settled(plant: Scenario, solution: Solution) -> Scenario:
     )
     waits = {figure.basis.settles_in for figure in solution.figures if figure.basis.exact}
     needed = max((wait for wait in waits if wait <= affordable), default=0.0)
-    return load(plant, set={"warmup": f"{ceil(needed)} h"}) if needed > plant.warmup else plant
+    longest = min((figure.basis.longest_warmup for figure in solution.figures), default=inf)
+    if needed > plant.warmup or plant.warmup > longest >= needed:
+        return load(plant, set={"warmup": f"{ceil(needed)} h"})
+    return plant
 
 
 def _checks(solution: Solution, estimator: Estimator, plant: Scenario) -> pl.DataFrame:
@@ -124,10 +125,11 @@ def _checks(solution: Solution, estimator: Estimator, plant: Scenario) -> pl.Dat
         cut = basis.cycle / plant.horizon
         slack = (_FORMULA_ROUNDING + basis.grid_error + 2 * cut) * size + 1e-11
         outside = formula < strict.low[place] - slack or formula > strict.high[place] + slack
-        exact = basis.exact and basis.settles_in <= plant.warmup and cut <= _LARGEST_CUT and not plant.state
+        settled = basis.settles_in <= plant.warmup <= basis.longest_warmup
+        exact = basis.exact and settled and cut <= _LARGEST_CUT and not plant.state
         too_few = not estimator.certain[place] and (rare[place] or estimator.count < _FEWEST_REPLICATIONS)
         if not exact:
-            verdict, reason = "approximation", _why_inexact(basis, cut)
+            verdict, reason = "approximation", _why_inexact(basis, cut, plant)
         elif isnan(se) and isclose(twin, formula, rel_tol=1e-14):
             verdict, reason = "agrees", None
         # Few events can still refute a count; a few durations say little about their mean.
@@ -171,10 +173,12 @@ def _verdict(checks: pl.DataFrame) -> str:
     ) + tally
 
 
-def _why_inexact(basis: Basis, cut: float) -> str:
+def _why_inexact(basis: Basis, cut: float, plant: Scenario) -> str:
     if not basis.exact:
         return "the method's assumptions hold only roughly for this plant"
     if cut > _LARGEST_CUT:
         return f"the formula gives the long run, and the horizon holds few cycles of {basis.cycle:,.0f} h"
+    if plant.warmup > basis.longest_warmup:
+        return "the formula gives the long run, and here the first task by the calendar comes late"
     wait = f"only after about {basis.settles_in:,.0f} h" if isfinite(basis.settles_in) else "at no set time"
     return f"the formula gives the long run, which a new plant reaches {wait}"

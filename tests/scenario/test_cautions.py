@@ -1,0 +1,30 @@
+import pytest
+
+import twin
+from tests.support import machine, scenario
+
+WORN = machine(power="1 MW", wear={"valves": {"loss": "50 %", "after": "1000 h"}})
+MONTHLY = {"equipment": "g", "clock": "calendar", "every": "1 mo", "duration": "1 h"}
+NESTED = {"shop": {"of": ["g"]}, "station": {"of": ["shop"]}}
+IDLE_SHOP = {"rest": {"from": "01-01", "need": {"shop": 0}}, "work": {"from": "07-01"}}
+
+
+@pytest.mark.parametrize(
+    ("sections", "words"),
+    [
+        ({"equipment": {"g": WORN}}, "no 'energy_price'"),
+        ({"equipment": {"g": WORN}, "energy_price": "0.1 /kWh"}, "100 % after 2,000 running hours"),
+        ({"warmup": "1 yr", "policies": {"spm": {"tasks": {"service": MONTHLY}}}}, "not done in the warm-up"),
+        ({"blocks": NESTED, "seasons": IDLE_SHOP}, "In rest, station needs more members"),
+    ],
+)
+def test_a_likely_slip_is_named_by_check_and_run(sections, words, cli, tmp_path):
+    plant = scenario(**{"horizon": "1 yr", "equipment": {"g": machine(500)}} | sections)
+    assert words in " ".join(twin.run(plant, replications=1).notes)
+    (tmp_path / "plant.yaml").write_text(twin.dumps(plant))
+    assert words in " ".join(cli("check", tmp_path / "plant.yaml").out.split())
+
+
+@pytest.mark.parametrize("name", twin.list_examples()["name"])
+def test_bundled_scenarios_raise_no_caution(name, cli):
+    assert cli("check", name).out.strip() == f"{name}: no problems"

@@ -1,0 +1,57 @@
+"""What is allowed, but is more often a slip that gives a plausible wrong figure."""
+
+from collections.abc import Iterable, Iterator
+
+from twin.scenario.model import Scenario
+
+
+def cautions(plants: Iterable[Scenario]) -> list[str]:
+    checks = (_unmaintained_warmup, _wear, _idle_members)
+    return list(dict.fromkeys(note for plant in plants for check in checks for note in check(plant)))
+
+
+def _unmaintained_warmup(plant: Scenario) -> Iterator[str]:
+    for name, task in plant.tasks.items():
+        if (
+            task.clock == "calendar"
+            and task.every
+            and task.restores
+            and plant.warmup > task.every.expected / 5
+        ):
+            yield (
+                f"Calendar dates count from 'start', so {name!r} is "
+                "not done in the warm-up, and units that age "
+                "begin the horizon overdue. Leave out 'warmup' to judge it fairly."
+            )
+
+
+def _wear(plant: Scenario) -> Iterator[str]:
+    for kind, equipment in sorted(plant.equipment.items()):
+        if equipment.wear and not plant.energy_price:
+            yield "There is no 'energy_price', so the energy that wear wastes costs nothing."
+        for name, part in sorted(equipment.wear.items()):
+            renewed = all(
+                any(task.acts_on(name) and task.restores for task in plant.tasks_of.get(unit, {}).values())
+                for unit in plant.units[kind]
+            )
+            if (
+                not (renewed or part.fails_at)
+                and (hours := part.hours_to(1.0)) < plant.horizon + plant.warmup
+            ):
+                yield (
+                    f"Under {plant.policy}, nothing renews {kind}.{name} "
+                    "and it has no 'fails_at': its loss passes "
+                    f"100 % after {hours:,.0f} running hours, and grows on."
+                )
+
+
+def _idle_members(plant: Scenario) -> Iterator[str]:
+    for season_name, season in sorted(plant.seasons.items()):
+        for name, block in sorted(plant.blocks.items()):
+            able = sum(season.need.get(member) != 0 for member in plant.structure.members[name])
+            if block.of and able < season.need.get(name, block.need):
+                yield (
+                    f"In {season_name}, {name} needs more members than "
+                    "have a need themselves, so that season "
+                    "counts as lost output. Give it a lower need there too."
+                )
