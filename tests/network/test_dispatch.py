@@ -1,5 +1,7 @@
 """Hand-worked dispatches."""
 
+from statistics import NormalDist
+
 import pytest
 
 import twin
@@ -169,3 +171,52 @@ def test_a_profile_repeats_and_travels_with_its_run(tmp_path):
     )
     (tmp_path / "load.csv").unlink()
     assert total(twin.run(twin.open_run(tmp_path / "run").scenario, replications=1), "x", "unserved") == 7.5
+
+
+def gas_fired(gas, **uses):
+    """100 MW plants on one gas node, for a load of 100 MW."""
+    power = grid({}, {"x": load("a", 100)})
+    power["sources"] = {
+        name: {
+            "node": "a",
+            "capacity": "100 MW",
+            "fuel": {"network": "gas", "node": "w", "use": f"{use} m3/kWh"},
+        }
+        for name, use in uses.items()
+    }
+    homes = {"homes": {"node": "w", "demand": "0 m3/h"}}
+    return {
+        "grid": power,
+        "gas": {"carrier": "gas", "sources": {"well": {"node": "w"} | gas}, "demands": homes},
+    }
+
+
+@pytest.mark.parametrize("uses", [{"old": 0.5, "new": 0.25}, {"old": 0.25, "new": 0.5}])
+def test_the_thriftier_plant_burns_the_gas(uses):
+    result = play(1, networks=gas_fired({"capacity": "30000 m3/h"}, **uses))
+    assert total(result, "grid", "unserved") == total(result, "gas", "unserved") == 0
+
+
+@pytest.mark.parametrize(("price", "cost"), [(0.2, 3000), (0.05, 1500)])
+def test_the_price_of_gas_decides_which_plant_runs(price, cost):
+    networks = gas_fired({"capacity": "99000 m3/h", "cost": f"{price} /m3"}, turbine=0.3)
+    networks["grid"]["sources"]["coal"] = {"node": "a", "capacity": "100 MW", "cost": "30 /MWh"}
+    assert total(play(1, networks=networks), "total", "cost_rate") == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("links", [{}, {"ab": link("a", "b", 999)}])
+@pytest.mark.parametrize("sigmas", [2.5, 3.5])
+def test_formulas_reach_into_the_tail_of_a_random_load(links, sigmas):
+    demand = {
+        "node": "b" if links else "a",
+        "demand": {"law": "normal", "mean": "100 MW", "sd": "20 MW", "step": "1 h"},
+    }
+    network = grid({"a": 100 + 20 * sigmas}, {"x": demand}, links=links)
+    result = twin.analyse(scenario(horizon="1 yr", networks={"grid": network}))
+    exact = 8760 * NormalDist().cdf(-sigmas)
+    assert mean(result, "grid", "shortage_hours") == pytest.approx(exact, rel=0.01)
+
+
+def test_a_network_that_is_always_short_validates():
+    plant = scenario(horizon="1 yr", networks={"grid": grid({"a": 80}, {"x": load("a", 100)})})
+    assert set(twin.validate(plant, replications=2)["checks"]["verdict"]) == {"agrees"}

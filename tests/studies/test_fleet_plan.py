@@ -64,3 +64,16 @@ def test_a_target_that_needs_a_negative_supply_gets_no_number():
     options = {"service_life": ["10 yr", "20 yr"], "first_overhaul": "2 yr"}
     table = twin.plan(fleet(units={"start": 192, "end": 50}, options=options))["options"]
     assert table["npv"].is_null().to_list() == table["refused"].is_not_null().to_list() == [False, True]
+
+
+def test_fixed_dates_on_an_edge_fall_as_in_the_twin():
+    plant = fleet(
+        units={"start": 10, "end": 10},
+        life_to_failure="3.1 yr",
+        planned_spread=0,
+        service_life_spread=0,
+        options={"service_life": ["20 yr"], "first_overhaul": ["3.1 yr"]},
+    )
+    for result in (twin.plan(plant), twin.run(plant, replications=2)):
+        figures = [mean(result, "fleet", name) for name in ("retired", "emergency_repairs", "units_at_end")]
+        assert figures == pytest.approx([0, 0, 10], abs=1e-6)

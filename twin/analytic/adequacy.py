@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from math import comb
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from twin.analytic import laws
 from twin.analytic.flows import least_unserved
+from twin.analytic.profiles import Profile, profile_of
 from twin.analytic.signals import Signal
 from twin.analytic.solution import Basis, Figure, Gap, NoFormulaError
 from twin.results.network_metrics import consumers
@@ -19,7 +20,8 @@ from twin.scenario.model import Scenario
 from twin.scenario.quantities import YEAR
 
 _MOST_CASES = 20_000
-_QUANTILES = 150
+_COARSE = 0.05
+"""A figure that its grid may put further off than this is an approximation."""
 Strengths = dict[tuple[float, ...], float]
 """The chance of each joint strength of some drivers."""
 
@@ -29,41 +31,7 @@ class Shortage(NamedTuple):
     unserved: float
     """An hour."""
     falls: float | None = None
-
-
-class Profile(NamedTuple):
-    """The values that amounts take over the horizon, and the share of the time in each row."""
-
-    values: dict[Amount, Floats]
-    shares: Floats
-    in_order: bool
-
-
-def profile_of(scenario: Scenario, amounts: list[Amount]) -> Profile:
-    horizon, drawn = scenario.horizon, [amount for amount in amounts if amount.law]
-    if len(drawn) > 1:
-        raise NoFormulaError("more than one of its amounts is drawn from a law")
-    steps = {amount.step for amount in amounts if amount.step and not amount.law}
-    edges = np.unique(np.concatenate([[0.0, horizon], *(np.arange(0, horizon, step) for step in steps)]))
-    middles, shares = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / horizon
-    values = {
-        a: np.array(a.values)[(middles // (a.step or np.inf)).astype(int) % len(a.values)]
-        for a in amounts
-        if not a.law
-    }
-    for amount in drawn:
-        assert amount.law
-        if atoms := laws.atoms(amount.law):
-            points, weights = np.array(atoms), np.full(len(atoms), 1 / len(atoms))
-        else:
-            # Finest in the tails, where shortages are.
-            cuts = (1 + np.sin(np.pi / 2 * np.sin(np.linspace(-np.pi / 2, np.pi / 2, _QUANTILES + 1)))) / 2
-            points, weights = laws.distribution(amount.law).ppf((cuts[1:] + cuts[:-1]) / 2), np.diff(cuts)
-        values = {other: np.repeat(own, len(points)) for other, own in values.items()} | {
-            amount: np.tile(points, len(shares))
-        }
-        shares = np.outer(shares, weights).ravel()
-    return Profile(values, shares, not drawn)
+    grid_error: float = 0.0
 
 
 class Adequacy:
@@ -88,7 +56,10 @@ class Adequacy:
                 }
                 values |= {"provision": 1 - found.unserved / total} if total else {}
                 values |= {} if found.falls is None else {"shortage_frequency": found.falls * YEAR}
-                yield from (Figure(subject, metric, value, basis) for metric, value in values.items())
+                own = replace(
+                    basis, exact=basis.exact and found.grid_error < _COARSE, grid_error=found.grid_error
+                )
+                yield from (Figure(subject, metric, value, own) for metric, value in values.items())
             if len(shortages) < len(members):
                 yield Gap(
                     f"some nodes and demands of {name}",
@@ -132,13 +103,8 @@ class Adequacy:
             and whole.exact
             and sum(signal.basis.cycle > 0 for signal in signals) < 1 + (len(profile.shares) == 1)
         )
-        return Basis(
-            method,
-            exact and not self.scenario.seasons,
-            whole.settles_in,
-            whole.cycle,
-            0.0 if profile.in_order else 0.02,
-        )
+        # Without any warm-up, a shortage at the first instant counts as one that begins.
+        return Basis(method, exact and not self.scenario.seasons, max(whole.settles_in, 1.0), whole.cycle)
 
     def _convolution(self, net: str) -> tuple[dict[str, Shortage], dict[str, float], Basis]:
         spec, drivers = self.scenario.networks[net], wiring.drivers_of(self.scenario, net)
@@ -169,7 +135,9 @@ class Adequacy:
             if len(levels) > 2_000_000:
                 raise NoFormulaError("its capacity has more than two million levels")
         profile = profile_of(
-            self.scenario, [*(d.demand for d in demands.values()), *(source.capacity for source in firm)]
+            self.scenario,
+            [*(d.demand for d in demands.values()), *(source.capacity for source in firm)],
+            1_000_000,
         )
         below, mean_below, crossing = (
             np.append(0.0, np.cumsum(column)) for column in (chances, chances * levels, terms)
@@ -204,7 +172,10 @@ class Adequacy:
             rises = np.diff(chance[worst]).clip(0).sum() / self.scenario.horizon
             falls = float(profile.shares @ crossings[worst] + rises) if timed else None
             found[subject] = Shortage(
-                float(profile.shares @ chance[worst]), float(profile.shares @ unserved.sum(axis=0)), falls
+                float(profile.shares @ chance[worst]),
+                float(profile.shares @ unserved.sum(axis=0)),
+                falls,
+                profile.grid_error(chance[worst]),
             )
         demanded = {
             name: float(profile.shares @ profile.values[demand.demand]) for name, demand in demands.items()
@@ -240,6 +211,7 @@ class Adequacy:
                 for d in wiring.demands_of(scenario, name).values()
                 if d.demand not in amounts
             ],
+            _MOST_CASES // 4 // len(states),
         )
         rows, inverse = np.unique(np.column_stack(list(profile.values.values())), axis=0, return_inverse=True)
         if len(rows) * len(states) > _MOST_CASES:
@@ -255,7 +227,11 @@ class Adequacy:
         for subject, names in consumers(scenario, net).items():
             if all(group <= set(names) or group.isdisjoint(names) for group in tied):
                 lost = sum(unserved[name] for name in names)
-                found[subject] = Shortage(float(chances @ (lost > rounding)), float(chances @ lost))
+                by_row = np.array(list(states.values())) @ np.reshape(lost > rounding, (len(states), -1))
+                error = profile.grid_error(by_row[inverse])
+                found[subject] = Shortage(
+                    float(chances @ (lost > rounding)), float(chances @ lost), None, error
+                )
         demanded = {name: float(chances @ values[demand.demand]) for name, demand in demands.items()}
         # The twin finds the sequential method's chance of gas by simulation, with an error of its own.
         return (

@@ -1,6 +1,6 @@
 """A fleet by the renewal equations. Each flow is its mass at the points of a fine grid of time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import ceil, exp
 
@@ -12,7 +12,7 @@ from twin.analytic.solution import Basis, Figure, NoFormulaError, Solution
 from twin.results.fleet_metrics import COSTS, COUNTS, planning_years
 from twin.results.totals import Floats
 from twin.scenario.fleet import FLEET, FleetStudy, Option
-from twin.scenario.laws import Law
+from twin.scenario.laws import Law, Uniform
 from twin.scenario.model import Scenario
 from twin.scenario.quantities import YEAR
 
@@ -68,7 +68,9 @@ class Fleet:
     def _next_repair(self, life: Law, planned: Law, scale: float) -> tuple[Floats, Floats]:
         """Of any kind, and of the emergency kind."""
         fails, due = self.failed_by(life, scale), self.failed_by(planned, scale)
-        emergency = np.cumsum(np.diff(fails, prepend=0.0) * (1 - (due + np.append(0.0, due[:-1])) / 2))
+        # A failure on the very date of a planned repair is no emergency.
+        passed = due if laws.atoms(life) and laws.atoms(planned) else (due + np.append(0.0, due[:-1])) / 2
+        emergency = np.cumsum(np.diff(fails, prepend=0.0) * (1 - passed))
         return self._on_grid(1 - (1 - fails) * (1 - due)), self._on_grid(emergency)
 
     def _repairs(self, life: Law, planned: Law, quality: float) -> tuple[Floats, Floats]:
@@ -83,7 +85,7 @@ class Fleet:
         """From this age on: retirements, and the chance of being in service."""
         fine = self.fine[: (self.steps + 1) * _SUBSTEPS + 1]
         if laws.atoms(life):
-            gone = laws.failed_by(life, age + fine)
+            gone = (fine >= self._clear_of_edges(life.expected - age)).astype(np.float64)
         else:
             log_survival = laws.distribution(life).logsf
             gone = (
@@ -95,6 +97,13 @@ class Fleet:
         serving = 1 - np.cumsum(retiring) + retiring / 2
         serving[0] = 1 - retiring[0]
         return retiring, serving
+
+    def _clear_of_edges(self, date: float) -> float:
+        """The grid would share what falls on the turn of a year, or on the horizon, between both sides."""
+        edge = min(round(date / YEAR) * YEAR, self.horizon, key=lambda edge: abs(edge - date))
+        if edge <= 0 or abs(date - edge) > 2 * self.step:
+            return date
+        return edge + (2 if date >= edge else -2) * self.step
 
     def _of_one_unit(self, option: Option, life: Law, age: float) -> dict[str, Floats]:
         study = self.study
@@ -188,6 +197,7 @@ class Fleet:
 
     def size_range(self, outcome: Outcome) -> dict[str, float]:
         units = self.study.units.start + np.cumsum(outcome.flows["bought"] - outcome.flows["retired"])
+        units = units[:-1]  # half of the last point lies beyond the horizon
         return {"fewest_units": float(units.min()), "most_units": float(units.max())}
 
     def figures(self, outcome: Outcome) -> dict[str, float]:
@@ -208,22 +218,18 @@ def solve_fleet(scenario: Scenario) -> Solution:
     """For the study's one option."""
     fleet = Fleet(scenario)
     outcome = fleet.outcome(option := fleet.study.combinations[0])
-    # Repairs on fixed dates can fall on the very edge of a year, where the grid cannot tell the sides apart.
-    smooth = not any(
-        laws.atoms(law)
-        for law in (
-            fleet.study.planned(option),
-            fleet.study.service_life(option),
-            fleet.study.life_to_failure,
-        )
-    )
-    basis = Basis("renewal equations", smooth, grid_error=2e-4)
+    study = fleet.study
+    lives = [study.life_to_failure, *(vintage.life_to_failure for vintage in study.vintages)]
+    # A fixed date, or the end of a range, can fall on the turn of a year, which the grid blurs.
+    smooth = not any(map(laws.atoms, [study.planned(option), study.service_life(option), *lives]))
+    whole = Basis("renewal equations", smooth, grid_error=2e-4)
+    yearly = replace(whole, exact=smooth and not any(isinstance(life, Uniform) for life in lives))
     periods = {FLEET: fleet.figures(outcome)} | {
         name: fleet.totals(outcome, *span) for name, span in planning_years(scenario).items()
     }
     return Solution(
         [
-            Figure(subject, name, value, basis)
+            Figure(subject, name, value, whole if subject == FLEET else yearly)
             for subject, values in periods.items()
             for name, value in values.items()
         ]

@@ -1,6 +1,6 @@
 """One network as a linear programme in which only the upper bounds change."""
 
-from math import prod
+from math import inf, prod
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy import sparse
 from twin.draws.streams import label
 from twin.scenario import wiring
 from twin.scenario.model import Scenario
+from twin.scenario.networks import Network
 
 Role = tuple[str, ...]
 """What a column stands for, such as ("inject", "battery")."""
@@ -50,7 +51,7 @@ class Programme:
         self.priorities = np.array([column.priority for column in columns.values()])
         self.needs = sparse.csr_array(self.matrix * (self.priorities > 0))
         self.prices = np.array([column.price for column in columns.values()])
-        self._weigh(list(columns))
+        self._weigh(list(columns), scenario)
 
     def _columns(self) -> dict[Role, Column]:
         """Sources or links that differ only in size share a column, as do equal demands of one node."""
@@ -78,22 +79,24 @@ class Programme:
                 columns["backup", name], columns["taken", name] = Column(entries), Column({f"\0{name}": 1.0})
         return columns
 
-    def _weigh(self, roles: list[Role]) -> None:
+    def _weigh(self, roles: list[Role], scenario: Scenario) -> None:
         """Each aim outweighs all lesser ones together, even after the worst chain of losses."""
         spec, kinds = self.spec, np.array([role[0] for role in roles])
         kept = sorted(
             1 - item.loss for items in (spec.links, spec.sources, spec.stores) for item in items.values()
         )
         ratio, hops = min(3 / prod(kept[: len(spec.nodes) + 1]), 100), len(spec.nodes)
-        # Among equals: gas-fired sources last, then the shortest way, then by a number drawn from the name.
-        costs = (
-            np.array([0.1 * label(*role) / 2**64 for role in roles])
-            + (kinds == "link")
-            + 2.0 * hops * (kinds == "burner")
-        )
+        fuels = {name: source.fuel for name, source in spec.sources.items() if source.fuel}
+        uses, prices = sorted({fuel.use for fuel in fuels.values()}), self.prices.copy()
+        # Among equals: gas-fired sources last, thrifty ones first; the shortest way; a number from the name.
+        costs = np.array([0.1 * label(*role) / 2**64 for role in roles]) + (kinds == "link")
+        for name, fuel in fuels.items():
+            place = self.place["burner", name]
+            costs[place] += hops * (2 + uses.index(fuel.use))
+            prices[place] += fuel.use * _least_price(scenario.networks[fuel.network], fuel.node)
         costs *= np.isin(kinds, ["link", "source", "burner", "inject", "withdraw", "backup"])
-        if self.prices.any():
-            costs += self.prices / self.prices.max() * 1e4 * hops
+        if prices.any():
+            costs += prices / prices.max() * 1e4 * hops
         weight = 1 + costs[kinds != "link"].max() + np.sort(costs[kinds == "link"])[-hops:].sum()
         for kind, sign in (("inject", -1), ("withdraw", 1), ("backup", 1)):
             if (kinds == kind).any():
@@ -103,3 +106,17 @@ class Programme:
         for priority in np.unique(self.priorities[self.priorities > 0])[::-1]:
             costs[self.priorities == priority] = weight = weight * ratio
         self.costs = costs
+
+
+def _least_price(network: Network, node: str) -> float:
+    """Of what arrives at a node by the cheapest way, whatever the capacities."""
+    prices = dict.fromkeys(network.nodes, inf)
+    for source in network.sources.values():
+        prices[source.node] = min(prices[source.node], source.cost / (1 - source.loss))
+    before = None
+    while prices != before:
+        before = dict(prices)
+        for link in network.links.values():
+            for begins, ends in [(link.begins, link.ends), (link.ends, link.begins)][: 1 + link.both_ways]:
+                prices[ends] = min(prices[ends], (prices[begins] + link.cost) / (1 - link.loss))
+    return prices[node] if prices[node] < inf else 0.0

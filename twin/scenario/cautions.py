@@ -6,7 +6,7 @@ from twin.scenario.model import Scenario
 
 
 def cautions(plants: Iterable[Scenario]) -> list[str]:
-    checks = (_unmaintained_warmup, _wear, _idle_members)
+    checks = (_unmaintained_warmup, _wear, _idle_members, _studies)
     return list(dict.fromkeys(note for plant in plants for check in checks for note in check(plant)))
 
 
@@ -55,3 +55,10 @@ def _idle_members(plant: Scenario) -> Iterator[str]:
                     "have a need themselves, so that season "
                     "counts as lost output. Give it a lower need there too."
                 )
+
+
+def _studies(plant: Scenario) -> Iterator[str]:
+    if plant.supply_study and not plant.energy_price:
+        yield "There is no 'energy_price' beside 'supply_study', so losses cost nothing in this plan."
+    if plant.fleet_study and plant.discount:
+        yield "A fleet is discounted by its own 'discount_rate'; 'discount' has no effect here."

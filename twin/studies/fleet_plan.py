@@ -10,6 +10,7 @@ from twin.results.fleet_metrics import fleet_metrics
 from twin.results.frames import value_frame
 from twin.results.result import Result
 from twin.results.wording import duration, number
+from twin.scenario.cautions import cautions
 from twin.scenario.errors import InputError
 from twin.scenario.fleet import FLEET
 from twin.scenario.model import Scenario
@@ -74,7 +75,8 @@ class FleetPlan:
 
     def result(self) -> Result:
         plant, options = self.as_plant(), self.options.drop("repair")
-        values = {(figure.subject, figure.metric): figure.value for figure in solve_fleet(plant).figures}
+        figures = solve_fleet(plant).figures
+        values = {(figure.subject, figure.metric): figure.value for figure in figures}
         metrics = value_frame(
             None, ((m.subject, m.name, m.unit, values[m.subject, m.name]) for m in fleet_metrics(plant))
         )
@@ -102,6 +104,10 @@ class FleetPlan:
                 f"On the way the fleet has {span} units: the supply is steady, and "
                 "retirements come in waves. Options differ in this too."
             )
+        if not all(figure.basis.exact for figure in figures):
+            notes.append(
+                "With fixed or uniform times, repairs on the turn of a year are shared between both years."
+            )
         if refused := options["refused"].count():
             notes.append(
                 f"{refused} of {options.height} options would need a negative supply, and have no cost."
@@ -114,5 +120,5 @@ class FleetPlan:
             metrics,
             {"options": options, "planning_years": years},
             info | {"best": best},
-            tuple(notes),
+            (*cautions([self.scenario]), *notes),
         )

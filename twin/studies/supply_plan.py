@@ -10,6 +10,7 @@ from twin.analytic.supply import COSTS, Feed, SupplyCosts
 from twin.results.frames import METRICS, value_frame
 from twin.results.result import Result
 from twin.results.wording import listing_of, number
+from twin.scenario.cautions import cautions
 from twin.scenario.document import Document
 from twin.scenario.errors import InputError, unknown
 from twin.scenario.model import TOTAL, Scenario
@@ -165,7 +166,7 @@ class SupplyPlan:
             "plan": chosen,
             "verdict": verdict,
         }
-        return Result("supply", self.scenario, metrics, tables, info, tuple(notes))
+        return Result("supply", self.scenario, metrics, tables, info, (*cautions([self.scenario]), *notes))
 
     def as_plant(self, feeds: Mapping[str, str]) -> Scenario:
         """Its policies are the plan, and the plainest alternatives to it."""
