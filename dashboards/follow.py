@@ -1,6 +1,7 @@
 """Monitor, when it follows a log file: the plant as the log has it, and a fresh outlook."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, no_update
@@ -53,13 +54,14 @@ def _show(result: Result) -> list[Any]:
 def register(app: Dash, desk: Desk) -> None:
     def study(opened: Opened, request: Request, progress: Progress) -> Result:
         assert desk.log
-        return twin.forecast(
+        result = twin.forecast(
             opened.scenario,
             log=desk.log.read(),
             since=desk.log.since,
             policy=request["policy"],
             progress=progress,
         )
+        return replace(result, notes=tuple(note.replace("; --at gives another", "") for note in result.notes))
 
     desk.studies["follow"] = Study(study, _show)
 

@@ -62,7 +62,7 @@ def _members(plant: Scenario, scene: Scene, names: Any) -> list[Any]:
 def _block(plant: Scenario, scene: Scene, name: str) -> html.Div:
     spec, members = plant.blocks[name], plant.structure.members[name]
     output, need = scene.values.get((name, "output")), scene.values.get((name, "need"))
-    rule = "in series" if spec.series else f"{need or spec.need:g} of {len(members)}"
+    rule = "in series" if spec.series else f"needs {need or spec.need:g} of {len(members)}"
     supply = _beside(plant).get(name)
     rule += f", powered by {spec.powered_by}" if spec.powered_by and not supply else ""
     reading = html.Span("no need", className="reading idle")

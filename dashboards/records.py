@@ -1,6 +1,8 @@
 """Records: upload a log, check how it is read, fit laws and apply them."""
 
 import hashlib
+import re
+from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -8,7 +10,8 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set
 
 import twin
 from twin import InputError, Result
-from twin.records.log import guess_columns, open_table
+from twin.records.columns import guess_columns
+from twin.records.log import open_table
 from twin.results.digest import Listing
 from twin.scenario.reader import bundled
 from twin.studies.options import Progress
@@ -25,26 +28,49 @@ _FIELDS = {
     "end": "End",
     "type": "Type",
     "mode": "Failure mode",
+    "duration": "Duration",
     "work_hours": "Hours of work",
+    "running_hours": "Hour meter",
+    "site": "Station",
+    "equipment": "Kind of unit",
+    "cost": "Cost",
+}
+# The reader's messages name the command line's options.
+_ON_THE_PAGE = {
+    r"--column (\w+)=\w*": r"the \1 field",
+    r"--dates dmy or --dates mdy": "“Dates”",
+    r"--type WORD=\S+": "“Own type words”",
+    r"--from": "“Units were new on”",
+    r"--until": "“The log ends on”",
+    r"--skip-bad-rows": "“Set bad rows aside”",
+    r"--sheet": "“Sheet”",
 }
 _ORDERS = {"": "as the file shows", "dmy": "day first", "mdy": "month first"}
+
+
+def _for_the_page(message: object) -> str:
+    words = str(message)
+    for option, field in _ON_THE_PAGE.items():
+        words = re.sub(option, field, words)
+    return words
 
 
 def layout(desk: Desk, opened: Opened, policy: str) -> Any:
     upload = dcc.Upload(dmc.Button("Upload a log…"), id="log-file")
     sample = dmc.Button("Use the simulated sample", id="log-sample", variant="default")
+    sheet = dmc.TextInput(id="log-sheet", placeholder="Sheet, if several", debounce=400, w=150)
     words = "CSV, TSV or xlsx, one row an outage: unit, start, end, and failure, planned or standby."
     return [
         dcc.Store(id="log", storage_type="session"),
-        parts.card(parts.row(upload, sample, parts.hint(words)), title="The plant's outage log"),
+        parts.card(parts.row(upload, sheet, sample, parts.hint(words)), title="The plant's outage log"),
         html.Div(id="log-form", className="stack"),
         panel("fit", opened.key),
     ]
 
 
-def _form(name: str, content: bytes, key: str) -> list[Any]:
-    table = open_table(content, name, {}, None)
-    guessed, keep = guess_columns(table, {}), parts.remembered(key)
+def _form(log: Request, content: bytes) -> list[Any]:
+    table = open_table(content, name := log["name"], {}, log.get("sheet"))
+    guessed, keep = guess_columns(table, {}), parts.remembered(f"{log['key']}/{log.get('sheet')}")
     choices = [{"value": "", "label": "none"}, *table.headings]
     top = [
         [(cell or "")[:28] for cell in row] for row in table.cells.select(table.headings[:9]).head(4).rows()
@@ -67,7 +93,12 @@ def _form(name: str, content: bytes, key: str) -> list[Any]:
     preview = parts.table(Listing("", table.headings[:9], top, words=9))
     return [
         parts.card(
-            preview, parts.row(*mapping), options, title=f"{name}: check which column is which", kind="stack"
+            preview,
+            parts.row(*mapping[:6]),
+            parts.row(*mapping[6:]),
+            options,
+            title=f"{name}: check which column is which",
+            kind="stack",
         )
     ]
 
@@ -97,10 +128,22 @@ def register(app: Dash, desk: Desk) -> None:
         return content
 
     def study(opened: Opened, request: Request, _: Progress) -> Result:
-        records = twin.read_log(content_of(request["key"]), name=request["name"], **request["reading"])
-        return twin.fit(
-            records, **request["period"], scenario=opened.scenario if request["for_scenario"] else None
-        )
+        content, name, sheet = content_of(request["key"]), request["name"], request.get("sheet")
+        # What was left as guessed is guessed again, with any column of times that goes with it.
+        guessed = guess_columns(open_table(content, name, {}, sheet), {})
+        columns = {
+            field: heading
+            for field, heading in request["columns"].items()
+            if heading != guessed.get(field, "")
+        }
+        try:
+            records = twin.read_log(content, name=name, sheet=sheet, columns=columns, **request["reading"])
+            result = twin.fit(
+                records, **request["period"], scenario=opened.scenario if request["for_scenario"] else None
+            )
+        except InputError as error:
+            raise InputError(*map(_for_the_page, error.problems)) from None
+        return replace(result, notes=tuple(map(_for_the_page, result.notes)))
 
     desk.studies["fit"] = Study(study, _show)
 
@@ -110,11 +153,17 @@ def register(app: Dash, desk: Desk) -> None:
         Input("log-file", "contents"),
         Input("log-sample", "n_clicks"),
         Input("log", "data"),
+        Input("log-sheet", "value"),
         State("log-file", "filename"),
         State("open", "data"),
     )
     def take(
-        upload: str | None, clicks: int | None, before: Request | None, name: str, now: Request
+        upload: str | None,
+        clicks: int | None,
+        before: Request | None,
+        sheet: str | None,
+        name: str,
+        now: Request,
     ) -> tuple[Any, Any]:
         log = before
         if ctx.triggered_id == "log-file" and upload:
@@ -122,12 +171,14 @@ def register(app: Dash, desk: Desk) -> None:
             logs.put(log["key"], content)
         elif ctx.triggered_id == "log-sample" and clicks:
             log = {"name": f"{_SAMPLE}.csv", "key": _SAMPLE}
+        if log and ctx.triggered_id in ("log-file", "log-sheet"):
+            log = log | {"sheet": sheet or None}
         if log != before:
             ask("fit", now["source"], None)
         try:
-            form = _form(log["name"], content_of(log["key"]), log["key"]) if log else []
+            form = _form(log, content_of(log["key"])) if log else []
         except InputError as error:
-            form = [parts.problems(error.problems)]
+            form = [parts.problems(map(_for_the_page, error.problems))]
         return form, no_update if log == before else log
 
     @app.callback(
@@ -143,8 +194,8 @@ def register(app: Dash, desk: Desk) -> None:
     def fit(plain: int | None, for_scenario: int | None, headings: list[str], *rest: Any) -> None:
         since, until, dates, types, skip, log, now = rest
         pairs = (pair.partition("=") for pair in (types or "").split(",") if pair.strip())
+        log |= {"columns": dict(zip(_FIELDS, headings, strict=True))}
         reading = {
-            "columns": dict(zip(_FIELDS, headings, strict=True)),
             "dates": dates or None,
             "skip_bad_rows": skip,
         }

@@ -128,6 +128,7 @@ def register(app: Dash, desk: Desk) -> None:
         state={
             "now": State("open", "data"),
             "choices": [State("objective", "value"), State("all-policies", "checked")],
+            "asked": State({"part": "request", "panel": ALL, "of": ALL}, "data"),
             "search": [State(part, "value") for part in ("vary", "vary-low", "vary-high", "require")],
         },
     )
@@ -139,6 +140,7 @@ def register(app: Dash, desk: Desk) -> None:
         buttons: list[int],
         now: dict[str, str],
         choices: list[Any],
+        asked: list[Request | None],
         search: list[str | None],
     ) -> tuple[Any, ...]:
         paths = [entry["id"]["field"] for entry in ctx.args_grouping["typed"]]
@@ -173,4 +175,9 @@ def register(app: Dash, desk: Desk) -> None:
             path, low, high, require = (part or "" for part in search)
             ask("optimise", opened.key, draft | {"path": path, "range": f"{low}..{high}", "require": require})
         download = {"content": twin.dumps(edited), "filename": f"{edited.name}.yaml"}
-        return *sound, None, None, download if pressed == "download" else no_update
+        stale = any(
+            request and request.get("panel") not in (None, pressed) and request["changes"] != draft["changes"]
+            for request in asked
+        )
+        warning = parts.hint("Results below are for the copy as it was before; ask again.") if stale else None
+        return *sound, None, warning, download if pressed == "download" else no_update

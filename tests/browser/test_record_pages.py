@@ -32,3 +32,15 @@ def test_monitor_follows_rows_as_they_are_appended(open_tab, serve, tmp_path):
         file.write("gpu-2,2026-01-05 10:00,,failure\n")
     expect(tab('[data-unit="gpu-2"]')).to_contain_text("repair")
     expect(tab("#follow-panel .verdict")).to_contain_text("It is below full output now")
+
+
+def test_separate_columns_of_times_are_kept(open_tab, tmp_path):
+    rows = (f"g,{day:02}.01.2021,08:00,{day:02}.01.2021,15:30" for day in range(1, 20))
+    (path := tmp_path / "log.csv").write_text(
+        "\n".join(["Unit,Start date,Start time,End date,End time", *rows])
+    )
+    tab = open_tab("records")
+    tab.upload("log-file", path)
+    tab("#fit").click()
+    expect(tab("#fit-panel")).to_contain_text("7.5")
+    expect(tab("#fit-panel")).to_contain_text("“The log ends on” gives another")

@@ -82,6 +82,8 @@ def test_rehearse_refuses_bad_input_and_its_download_gives_the_same_figures(open
     assert twin.load(path).under("my-policy").crews["mechanics"].size == 2
     again = cli("compare", path, "--policy", "running-hours", "--policy", "my-policy", "-n", 30, "--json")
     expect(tab("#compare-panel .verdict")).to_have_text(json.loads(again.out)["verdict"])
+    service.get_by_label("Every").fill("950 h")
+    expect(tab("#draft-problems")).to_contain_text("as it was before")
 
     tab.pick("vary", "teams of mechanics")
     tab("#vary-low").fill("1")

@@ -147,3 +147,50 @@ def test_plant_files_are_read_with_every_row_accounted_for(name):
         records.name, separator=";" if "market" in name else ",", infer_schema=False, encoding="utf8-lossy"
     )
     assert len({*records.rows["row"], *result["remarks"]["row"]}) == written.height
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "unit,Malfunct. start,at (Time),Malfunct.end,to (Time)\ng,12.04.2018,14:10:00,14.04.2018,04:18:00",
+        "unit,Start,,End,\n,date,time,date,time\ng,12.04.2018,14:10,14.04.2018,04:18",
+        "unit,start,duration\ng,2018-04-12 14:10,38:08",
+        "unit,start,duration\ng,2018-04-12 14:10,1900-01-01 14:08:00",
+        "unit,start,end,type\ng,12-APR-18 14.10.00,14-APR-18 04.18.00,Unplanned maintenance",
+        "unit,start,end,type\ng,2018-04-12 14:10,2018-04-14 04:18,Позаплановий ремонт",
+    ],
+)
+def test_times_as_plant_systems_write_them(text):
+    assert read(text).rows.select("start", "end", "type").rows() == [
+        (datetime.datetime(2018, 4, 12, 14, 10), datetime.datetime(2018, 4, 14, 4, 18), "failure")
+    ]
+
+
+def test_stray_quotes_do_not_swallow_rows_and_a_long_comment_is_kept():
+    text = 'unit,start,note\ng,2021-01-01,"6 valve\ng,2021-02-01,ok\ng,2021-03-01,pipe 8"'
+    with pytest.raises(twin.InputError, match="log:2: a quote opens here and closes on line 4"):
+        read(text)
+    assert read('unit,start,note\ng,2021-01-01,"valve,\nseal, pipe on 2021-01-02"').rows.height == 1
+
+
+def test_merged_unit_cells_are_refused():
+    rows = (f"{'g' * (day == 1)},2021-01-{day:02},,failure" for day in range(1, 20))
+    with pytest.raises(twin.InputError, match="log:3: most rows name no unit"):
+        read(log(*rows))
+
+
+def test_spellings_of_a_tag_are_one_unit_and_stations_keep_theirs_apart():
+    def units(text):
+        result = twin.fit(read(text), since="2021-01-01", until="2021-01-11")
+        return mean(result, "all", "running_hours") / 240
+
+    assert units("unit,start\nGPA-1,2021-01-02\nGPA 1,2021-01-03\nGPA01,2021-01-04\nGPA-11,2021-01-05") == 2
+    assert units("station,unit,start\nNorth,GPA-1,2021-01-02\nSouth,GPA-1,2021-01-03") == 2
+
+
+def test_units_and_years_without_a_record_are_named():
+    plant = scenario(start="2010-01-01", horizon="1 yr", equipment={"g": machine(500, count=2)})
+    rows = (f"g-1,2021-{month:02}-01,2021-{month:02}-02,failure" for month in range(1, 13))
+    notes = " ".join(twin.fit(read(log(*rows)), scenario=plant).notes)
+    assert "no row for g-2" in notes
+    assert "No outage begins from 2010-01-01 to 2021-01-01" in notes

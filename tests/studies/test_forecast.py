@@ -41,7 +41,7 @@ def test_work_under_way_and_tasks_falling_due_without_a_look_ahead():
     assert timeline(result, "g-1")[:2] == [(0, "repair"), (20, "running")]
     assert timeline(result, "g-2") == [(0, "maintenance"), (24, "running")]
     assert timeline(result, "g-3") == [(0, "running"), (108, "maintenance")]
-    assert result["tasks"].filter(unit="g-3").row(0) == ("g-3", "t", 192, 1)
+    assert result["tasks"].filter(unit="g-3").row(0) == ("g-3", "t", 192, 1, 108)
 
 
 @pytest.mark.parametrize("hours", [9000.5, 31000.5, 44444.5])
@@ -83,3 +83,21 @@ def test_a_backtest_sets_actual_months_beside_the_forecast(tmp_path):
     )
     assert "2020-12" in " ".join(result.notes)
     assert mean(result, "g", "mttr") == pytest.approx(10)
+
+
+def test_a_repair_leaves_a_running_clock_and_strange_names_are_noted():
+    plant = scenario(
+        start="2021-01-01",
+        horizon="1 yr",
+        equipment={"g": machine(9000, count=2)},
+        policies={"p": {"tasks": {"t": TASK}}},
+    )
+    records = log(
+        "g-1,2021-01-05 00:00,2021-01-06 00:00,failure,sensor",
+        "g-2,2021-01-10 00:00,2021-01-11 00:00,planned,oil",
+    )
+    result = twin.forecast(plant, log=records, at="2021-01-11", horizon="110 h", replications=1)
+    assert timeline(result, "g-1") == [(0, "running"), (84, "maintenance")]
+    remarks = dict(result["remarks"].rows())
+    assert "taken as trip" in remarks[2]
+    assert "counts as every task" in remarks[3]

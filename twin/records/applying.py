@@ -62,7 +62,7 @@ def with_laws(
     if done:
         values["assumptions"] = [
             *scenario.assumptions,
-            f"Not assumed, but fitted to {source}: {', '.join(dict.fromkeys(done))}.",
+            f"Except what was fitted to {source}: {', '.join(dict.fromkeys(done))}.",
         ]
     return load(scenario, set=values), list(dict.fromkeys(notes))
 

@@ -86,7 +86,7 @@ def as_events(history: History, plant: Scenario) -> pl.DataFrame:
     followed = (pl.col("start").shift(-1) <= pl.col("end").cum_max()).over("unit").fill_null(False)
     for row in logged.with_columns(followed=followed, back=pl.col("end").cum_max().over("unit")).to_dicts():
         rows.append((plant.hours_to(row["start"]), row["unit"], *states[row["type"]], row["mode"]))
-        if not (row["open"] or row["followed"]) and row["back"] < history.until:
+        if not (row["open"] or row["followed"]) and row["back"] <= history.until:
             rows.append((plant.hours_to(row["back"]), row["unit"], "run", "running", None))
     return pl.DataFrame([(plant.policy, 0, *row) for row in rows], schema=EVENTS, orient="row").sort(
         "time", maintain_order=True

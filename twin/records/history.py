@@ -1,12 +1,14 @@
 """Each unit's outages in order, on its own clock of running hours."""
 
 import datetime
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import polars as pl
 
 from twin.records.log import Records, Remarks
-from twin.scenario.errors import InputError, Problem, unknown
+from twin.records.words import tag_key
+from twin.scenario.errors import InputError, Problem, quoted, unknown
 from twin.scenario.model import Scenario
 
 _FAILURE = pl.col("type") == "failure"
@@ -16,7 +18,8 @@ _FAILURE = pl.col("type") == "failure"
 class History:
     """`events` has `unit`, `equipment`, `type`, `mode` and `clock`; each unit's last row is of type "end".
 
-    From an outage log it also has `start`, `end`, `lasted`, `open` (it lasts still), `work_hours` and `cost`.
+    From an outage log it also has `start`, `end`, `lasted`, `open` (it lasts still), `work_hours`, `cost`,
+    and the `hours_before` the period that the unit's meter shows.
     """
 
     events: pl.DataFrame
@@ -30,8 +33,24 @@ def _hours(span: pl.Expr) -> pl.Expr:
     return span.dt.total_milliseconds() / 3.6e6
 
 
-def tagged(rows: pl.DataFrame, scenario: Scenario, remarks: Remarks) -> pl.DataFrame:
-    """With the scenario's own spelling of units and modes."""
+def _spelt_alike(rows: pl.DataFrame, remarks: Remarks) -> pl.DataFrame:
+    """Tags that differ only in spaces, dashes or leading zeros take their commonest spelling."""
+    tags = rows["unit"].value_counts().sort("count", "unit", descending=[True, False])["unit"]
+    commonest: dict[tuple[str, ...], str] = {}
+    usual = {tag: unit for tag in tags if (unit := commonest.setdefault(tag_key(tag), tag)) != tag}
+    if not usual:
+        return rows
+    shown = ", ".join(f"{quoted(tag)} as {quoted(unit)}" for tag, unit in list(usual.items())[:3])
+    remarks.add(
+        rows.filter(pl.col("unit").is_in(list(usual)))["row"], f"its tag is spelt otherwise; read {shown}"
+    )
+    return rows.with_columns(pl.col("unit").replace(usual))
+
+
+def tagged(rows: pl.DataFrame, scenario: Scenario | None, remarks: Remarks) -> pl.DataFrame:
+    """With one spelling of each unit; with a scenario, its own spelling of units and modes."""
+    if not scenario:
+        return _spelt_alike(rows, remarks)
     units = {name.casefold(): units[0] for name, units in scenario.units.items() if len(units) == 1}
     units |= {unit.casefold(): unit for unit in scenario.equipment_of}
     if len(scenario.equipment_of) == 1:
@@ -58,6 +77,13 @@ def tagged(rows: pl.DataFrame, scenario: Scenario, remarks: Remarks) -> pl.DataF
         .str.to_lowercase()
         .replace_strict({name.lower(): name for name in causes}, default=pl.col("mode"))
     )
+    if tasks := [task for policy in scenario.policies.values() for task in policy.tasks]:
+        nameless = ~(mode.is_in(tasks) | mode.str.starts_with("outage-")).fill_null(False)
+        remarks.add(
+            rows.filter(nameless, type="planned")["row"],
+            "names no task of the scenario, so it renews the whole unit and counts as every task; "
+            "log a lesser stop as standby",
+        )
     return rows.with_columns(
         unit, mode, equipment=unit.replace_strict(scenario.equipment_of, return_dtype=pl.String)
     )
@@ -65,7 +91,7 @@ def tagged(rows: pl.DataFrame, scenario: Scenario, remarks: Remarks) -> pl.DataF
 
 def from_event_times(records: Records, scenario: Scenario | None) -> History:
     remarks = records.remarks.copy()
-    rows = (tagged(records.rows, scenario, remarks) if scenario else records.rows).rename({"hours": "clock"})
+    rows = tagged(records.rows, scenario, remarks).rename({"hours": "clock"})
     rows = rows.sort("unit", "clock", pl.col("type") == "end")
     ended = (pl.col("type") == "end").cum_sum().shift(fill_value=0).over("unit") > 0
     rows = remarks.set_aside(rows, ended, "after the unit's end of observation")
@@ -87,7 +113,7 @@ def from_outages(
             Problem(f"holds {records.kind}, and an outage log with dates is needed", records.name)
         )
     remarks = records.remarks.copy()
-    rows = tagged(records.rows, scenario, remarks) if scenario else records.rows
+    rows = tagged(records.rows, scenario, remarks)
     if rows.is_empty() and not (since and until):
         raise InputError(Problem("has no row that can be used", records.name), *remarks.notes)
     earliest, latest = rows.select(
@@ -110,6 +136,7 @@ def from_outages(
             schema=units.schema,
             orient="row",
         )
+    remarks.notes += _silences(rows, units["unit"], first, last)
     rows = _closed(
         rows.sort("unit", "start", pl.col("type"), "row"),
         remarks,
@@ -135,6 +162,22 @@ def from_outages(
     events = pl.concat([rows, ends], how="diagonal_relaxed").sort("unit", maintain_order=True)
     events = events.with_columns(lasted=pl.when("timed").then(_hours(pl.col("end") - pl.col("start"))))
     return History(_clocked(events, first, remarks), remarks, first, last, since is not None)
+
+
+def _silences(
+    rows: pl.DataFrame, units: pl.Series, first: datetime.datetime, last: datetime.datetime
+) -> Iterator[str]:
+    """Time with no record counts as running without a failure, which can hide wear-out."""
+    if silent := sorted(set(units) - set(rows["unit"].unique())):
+        yield f"The log has no row for {', '.join(silent[:10])}: taken to have run without a stop."
+    starts = rows["start"].filter(rows["start"].is_between(first, last)).sort()
+    for begins, ends in ((first, starts[0]), (starts[-1], last)) if len(starts) >= 10 else ():
+        if (ends - begins) / (last - first or datetime.timedelta.max) > max(0.1, 6 / len(starts)):
+            yield (
+                f"No outage begins from {begins:%Y-%m-%d} to {ends:%Y-%m-%d}, "
+                "which counts as running without a "
+                "failure. If the log was not kept then, narrow the period."
+            )
 
 
 def _closed(rows: pl.DataFrame, remarks: Remarks, *, timed: bool) -> pl.DataFrame:
@@ -188,7 +231,7 @@ def _clocked(events: pl.DataFrame, first: datetime.datetime, remarks: Remarks) -
         clock=pl.col("ran").cum_sum().over("unit")
     )
     if not events["running_hours"].count():
-        return events
+        return events.with_columns(hours_before=0.0)
     meter = pl.col("running_hours")
     backwards = meter < meter.cum_max().over("unit")
     events = remarks.refuse(
@@ -200,9 +243,16 @@ def _clocked(events: pl.DataFrame, first: datetime.datetime, remarks: Remarks) -
     remarks.stop_at_problems()
     remarks.notes.append("Running time is taken from the hour meter.")
     drift = meter - pl.col("clock")
+    before = drift.drop_nulls().first().fill_null(0).clip(0)
+    if (events.select(before.over("unit").max()).item() or 0) > 100:
+        remarks.notes.append(
+            "The meter shows hours from before the period. Lives and task clocks leave them out; "
+            "give --from the date on which the units were new."
+        )
+    events = events.with_columns(hours_before=before.over("unit"))
     clock = (
         pl.col("clock")
         + drift.fill_null(strategy="forward").fill_null(strategy="backward").fill_null(0)
-        - drift.drop_nulls().first().fill_null(0).clip(0)
+        - pl.col("hours_before")
     )
     return events.with_columns(clock=clock.reverse().cum_min().reverse().clip(0).over("unit"))

@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from twin.records import words
+from twin.records.columns import guess_columns, hours_in
 from twin.records.dates import read_dates
 from twin.scenario import limits, text
 from twin.scenario.errors import InputError, Problem, quoted, unknown
@@ -95,43 +96,6 @@ def open_table(
     )
 
 
-def guess_columns(table: Table, given: Mapping[str, str]) -> dict[str, str]:
-    """`given` may name a heading for a field, or "" for none."""
-    for name in given.keys() - set(words.FIELDS):
-        raise InputError("--column: " + unknown("field", name, words.FIELDS))
-    columns = {name: table.heading_like(heading) for name, heading in given.items() if heading}
-    known = sorted((found, heading) for heading in table.headings if (found := words.field_of(heading)))
-    for (name, _), heading in known:
-        if name in given or heading in columns.values():
-            continue
-        if name in ("start", "end") and name in columns and _holds_times_of_day(table, heading):
-            columns.setdefault(f"{name}_time", heading)
-        elif name in ("start", "end") and name in columns and _holds_times_of_day(table, columns[name]):
-            columns |= {name: heading, f"{name}_time": columns[name]}
-        else:
-            columns.setdefault(name, heading)
-    if "unit" not in columns and "unit" not in given and "equipment" in columns:
-        columns["unit"] = columns.pop("equipment")
-    could_be_hours = columns.keys().isdisjoint({"hours", "end"}) and words.is_plain_time(
-        columns.get("start", "")
-    )
-    if could_be_hours and table.cells[columns["start"]].str.contains(r"^[\d\s.,]+$").all():
-        columns["hours"] = columns.pop("start")
-    if "start" not in columns and "hours" not in columns:
-        for name in (
-            columns.keys() & {"running_hours", "duration"}
-            if {"failed", "type", "censored"} & columns.keys()
-            else ()
-        ):
-            columns["hours"] = columns.pop(name)
-    return columns
-
-
-def _holds_times_of_day(table: Table, heading: str) -> bool:
-    cells = table.cells[heading].head(50).drop_nulls()
-    return len(cells) > 0 and bool(cells.str.contains(r"^(1899-12-3\d )?\d\d?:\d\d").all())
-
-
 def read_log(
     source: str | os.PathLike[str] | bytes,
     *,
@@ -181,12 +145,14 @@ class _Reader:
     def amounts(self, name: str) -> pl.Series:
         if name not in self.columns:
             return self.cells(name).cast(pl.Float64)
-        values = numbers(self.table, self.columns[name])
-        return values if name == "cost" else values * words.hours_per_unit(self.columns[name])
+        return (numbers if name == "cost" else hours_in)(self.table, self.columns[name])
 
     def meanings(self, name: str) -> pl.Series:
         cells = self.cells(name)
-        known = {word: self.types.get(plain(word.removesuffix(".0"))) for word in cells.drop_nulls().unique()}
+        known = {
+            word: self.types.get(plain(word.removesuffix(".0"))) or words.type_by_stem(word)
+            for word in cells.drop_nulls().unique()
+        }
         return cells.replace_strict(known, default=None, return_dtype=pl.String)
 
     def kind(self) -> str:
@@ -231,6 +197,17 @@ class _Reader:
             frame = frame.with_columns(type=pl.lit("failure"))
         if "unit" not in self.columns:
             return frame.with_columns(unit=pl.lit("unit"))
+        site, tag = self.cells("site").str.to_lowercase(), pl.col("unit").str.to_lowercase()
+        if (
+            frame.with_columns(site=site)
+            .select((pl.col("site").drop_nulls().n_unique().over(tag) > 1).any())
+            .item()
+        ):
+            frame = frame.with_columns(unit=self.cells("site").fill_null("") + "/" + frame["unit"])
+            self.remarks.notes.append(
+                "Tags recur at several sites, so units are named SITE/TAG; "
+                "--column site= takes each tag as one unit."
+            )
         # Tags match in any letter case; each is shown as it was first written.
         return frame.with_columns(
             pl.col(name).first().over(pl.col(name).str.to_lowercase())
@@ -240,6 +217,13 @@ class _Reader:
     def _typed(self, frame: pl.DataFrame, allowed: tuple[str, ...]) -> pl.DataFrame:
         remarks, strange = self.remarks, ~pl.col("type").is_in(list(allowed)).fill_null(False)
         frame = remarks.set_aside(frame, pl.col("type") == "ignore", "as asked")
+        nameless = frame.filter(pl.col("unit").is_null())["row"]
+        each_named_once = frame["unit"].drop_nulls().is_unique().all()
+        if len(nameless) > max(frame.height / 2, 5) and each_named_once and not remarks.skip_bad_rows:
+            message = (
+                "most rows name no unit; fill merged cells down, or go on without them by --skip-bad-rows"
+            )
+            raise InputError(self.table.problem(message, nameless[0]))
         frame = remarks.set_aside(frame, pl.col("unit").is_null(), "naming no unit")
         frame = remarks.set_aside(frame, strange & pl.col("word").is_null(), "with no type")
         odd = frame.filter(strange)
@@ -256,6 +240,8 @@ class _Reader:
             )
         remarks, written = self.remarks, {}
         for name in ("start", "end"):
+            if (heading := self.columns.get(f"{name}_time")) and not words.field_of(heading):
+                remarks.notes.append(f"The column {quoted(heading)} is taken as the {name}'s time of day.")
             time = self.cells(f"{name}_time").str.replace(r"^1899-12-3\d ", "")
             day = self.cells(name)
             written[name] = (day.str.replace(r" 00:00:00$", "") + " " + time).zip_with(

@@ -1,6 +1,7 @@
 """The state of the plant at the end of its log."""
 
 import datetime
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ class Present:
         self.outages: list[Any] = list(scenario.document.data.get("outages") or ())
         self.storms: dict[str, Any] = {}
         self.notes: list[str] = []
+        self.strange: dict[str, list[int]] = defaultdict(list)
 
     def overrides(self) -> dict[str, Any]:
         """The scenario's own `state` still gives wear, stock and levels."""
@@ -40,6 +42,8 @@ class Present:
         units = {}
         for (unit,), own in events.group_by("unit", maintain_order=True):
             units[unit] = self._unit(str(unit), own, own["equipment"][0] in rests)
+        for what, rows in self.strange.items():
+            self.history.remarks.add(pl.Series(rows, dtype=pl.Int64), what)
         if silent := [kind for kind, names in scenario.units.items() if names[0] not in units]:
             stated = scenario.unit_states
             fresh = [unit for unit in scenario.units_in(silent) if unit not in stated]
@@ -87,14 +91,13 @@ class Present:
                 .then(pl.lit(only))
                 .otherwise("mode")
             )
-        else:
-            self.history.remarks.add(
-                strange["row"], f"{unit} has no such mode in the scenario, so no age was reset"
-            )
+        effect = f"it is taken as {only}" if only else "no age was reset"
+        self.strange[f"the scenario has no such mode, so {effect}"] += strange["row"].to_list()
         if spec.failures:
             # A failure that names no mode is one of each, so that each mode's own `restores` holds.
             events = events.with_columns(unnamed=(pl.col("type") == "failure") & pl.col("mode").is_null())
-        state: dict[str, Any] = {"running_hours": _hours(run), "age": {}, "age_at_repair": {}, "since": {}}
+        state: dict[str, Any] = {"running_hours": _hours(run + events["hours_before"][-1]), "age": {}}
+        state |= {"age_at_repair": {}, "since": dict.fromkeys(self.tasks, _hours(run))}
         for name in (*spec.failures, *spec.wear):
             mode = spec.failures.get(name)
             own = (
@@ -192,4 +195,9 @@ class Present:
                 "sd": _hours(max(past.std(), 0.1 * past.mean())),
             }  # type: ignore[assignment]
         self.outages.append(outage)
+        model = f"task {row['mode']!r} does" if task else "the log's earlier ones did"
+        self.notes.append(
+            f"{unit} is in a planned stop, shown as outage-{len(self.outages)}; "
+            f"it is taken to last as {model}."
+        )
         return {"down": {"cause": f"outage-{len(self.outages)}", "worked": self._worked(task or Work(), row)}}

@@ -10,14 +10,16 @@ _HEADINGS = {
     "gpu, item, system, functional location, equipment id, "
     "equipment tag, агрегат, гпа, номер агрегату, одиниця",
     "equipment": "equipment, equipment type, unit type, model, обладнання, устаткування, тип агрегату",
+    "site": "station, site, plant, compressor station, станція, кс, компресорна станція",
     "start": "start, start date, start time, started, begin, from, "
     "outage start, event start, date, date time, "
     "datetime, timestamp, time, failure date, down, down at, "
-    "bscstartdate, basic start date, malfunction start, "
+    "bscstartdate, basic start date, malfunction start, malfunct start, "
     "початок, дата, час, дата початку, час початку, дата відмови, зупинка, дата зупинки, час зупинки, з, від",
     "end": "end, end date, end time, ended, finish, finish date, stop, "
     "to, until, outage end, event stop, event end, "
-    "restored, up, up at, malfunction end, кінець, закінчення, завершення, дата закінчення, час закінчення, "
+    "restored, up, up at, malfunction end, malfunct end, "
+    "кінець, закінчення, завершення, дата закінчення, час закінчення, "
     "дата завершення, пуск, дата пуску, час пуску, до",
     "type": "type, outage type, event type, event, kind, category, work order type, order type, "
     "unavailability type, тип, вид, подія, тип зупинки, вид зупинки, тип події, категорія",
@@ -68,6 +70,32 @@ _TYPES = {
     "end": "end, censored, suspended, suspension, survived, s, c, 0, no, false, кінець, ні",
 }
 TYPE_OF = {word: kind for kind, words in _TYPES.items() for word in words.split(", ")}
+_STEMS = {
+    "failure": (
+        "unplanned ",
+        "unscheduled ",
+        "non scheduled",
+        "not planned",
+        "forced ",
+        "corrective ",
+        "emergency ",
+        "позаплан",
+        "неплан",
+        "аварійн",
+        "вимушен",
+    ),
+    "planned": ("planned ", "scheduled ", "preventive ", "preventative ", "планов"),
+}
+
+
+def type_by_stem(words: str) -> str | None:
+    """For such as "Unplanned maintenance"."""
+    return next((kind for kind, stems in _STEMS.items() if plain(words).startswith(stems)), None)
+
+
+def tag_key(tag: str) -> tuple[str, ...]:
+    """The same for GPA-1, gpa 1 and GPA01."""
+    return tuple(part.lstrip("0") for part in re.findall(r"\d+|[^\d ]+", plain(tag))) or (tag,)
 
 
 def _without_unit(heading: str) -> tuple[str, float]:

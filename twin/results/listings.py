@@ -159,7 +159,7 @@ def _optimise(result: Result) -> Iterator[Listing]:
     info, curve = result.info, result["curve"]
     title = "Settings tried"
     if curve.height > _MOST_SETTINGS:
-        title += f" (the {_MOST_SETTINGS} of {curve.height} nearest the best; the curve table has all)"
+        title += f" (the {_MOST_SETTINGS} of {curve.height} nearest the best; an export has all)"
         curve = curve.filter(curve["gap"].abs().rank("ordinal") <= _MOST_SETTINGS)
     unit, best = info["objective_unit"], curve.sort(pl.col("gap").abs(), nulls_last=True)["mean"][0]
     required = curve.columns[curve.columns.index("replications") + 1 : curve.columns.index("feasible")]

@@ -87,11 +87,14 @@ def forecast(result: Result) -> Iterator[Listing]:
     ]
     yield Listing("Units most at risk", ["Unit", "Now", "Hours run", "Chance of a failure"], rows, words=2)
     rows = [
-        [unit, task, number(since), f"{chance:.0%}"]
-        for unit, task, since, chance in result["tasks"].head(_MOST).rows()
+        [unit, task, number(since), number(due_in), f"{chance:.0%}"]
+        for unit, task, since, chance, due_in in result["tasks"].head(_MOST).rows()
     ]
     yield Listing(
-        "Tasks falling due", ["Unit", "Task", "Hours run since", "Chance that it begins"], rows, words=2
+        "Tasks falling due",
+        ["Unit", "Task", "Hours run since", "Due in, h of its clock", "Chance that it begins"],
+        rows,
+        words=2,
     )
 
 

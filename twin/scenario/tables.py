@@ -18,6 +18,7 @@ from twin.scenario.errors import InputError, Problem, unknown
 ROW = "\0row"
 _TOP_ROWS = 40
 _MOST_COLUMNS = 2000
+_DATE = re.compile(r"\d[-./]\w{1,3}[-./]\d\d")
 _NUMERIC = re.compile(r"[-+]?[\d.,:/ T-]*\d[\d.,:/ TZ+-]*")
 
 
@@ -93,12 +94,23 @@ def _records(written: str, separator: str, name: str) -> Iterator[tuple[int, lis
                 raise InputError(
                     Problem(f"has more than the limit of {_MOST_COLUMNS:,} columns", name, number)
                 )
+            if reader.line_num > number and _holds_a_row(cells, separator):
+                message = (
+                    f"a quote opens here and closes on line {reader.line_num}, taking in the rows between"
+                )
+                raise InputError(Problem(message, name, number))
             yield number, cells
             number = reader.line_num + 1
     except csv.Error:
         raise InputError(
             Problem("a quoted cell is not closed, or goes on after its quote", name, number)
         ) from None
+
+
+def _holds_a_row(cells: list[str], separator: str) -> bool:
+    """Two stray quotes, as in 6" pipe, make one cell of all that lies between them."""
+    lines = (line for cell in cells for line in cell.split("\n")[1:])
+    return any(line.count(separator) >= max(len(cells) - 1, 2) and _DATE.search(line) for line in lines)
 
 
 def _separator(written: str, is_heading: Callable[[str], bool]) -> str:

@@ -15,6 +15,7 @@ from twin.results.result import Result
 from twin.scenario import opening
 from twin.scenario.causes import causes_by_unit
 from twin.scenario.errors import InputError
+from twin.scenario.laws import Fixed
 from twin.scenario.model import Scenario
 from twin.scenario.quantities import YEAR
 from twin.scenario.reader import Overrides, Source, build, load
@@ -25,7 +26,13 @@ from twin.studies.sampling import Sample
 FORECAST_REPLICATIONS = 2000
 _UNITS = {"unit": pl.String, "status": pl.String, "cause": pl.String}
 _UNITS |= dict.fromkeys(("running_hours", "chance_of_failure", "low", "high"), pl.Float64)  # type: ignore[arg-type]
-_TASKS = {"unit": pl.String, "task": pl.String, "hours_since": pl.Float64, "chance": pl.Float64}
+_TASKS = {
+    "unit": pl.String,
+    "task": pl.String,
+    "hours_since": pl.Float64,
+    "chance": pl.Float64,
+    "due_in": pl.Float64,
+}
 
 
 def from_log(
@@ -138,7 +145,9 @@ def _at_risk(plant: Scenario, metrics: pl.DataFrame) -> dict[str, pl.DataFrame]:
             since = (
                 opening.hours_since(plant, unit, state, name) if state and task.clock != "calendar" else None
             )
-            tasks.append((unit, name, since, 1 - chances[f"{unit}.{name}"]["mean"]))
+            tasks.append(
+                (unit, name, since, 1 - chances[f"{unit}.{name}"]["mean"], _due_in(plant, unit, name, since))
+            )
     return {
         "units": pl.DataFrame(units, schema=_UNITS, orient="row").sort(
             "chance_of_failure", descending=True, maintain_order=True
@@ -147,6 +156,20 @@ def _at_risk(plant: Scenario, metrics: pl.DataFrame) -> dict[str, pl.DataFrame]:
         .filter(pl.col("chance") > 0)
         .sort("chance", descending=True, maintain_order=True),
     }
+
+
+def _due_in(plant: Scenario, unit: str, name: str, since: float | None) -> float | None:
+    """Hours on the task's own clock, where its interval is fixed."""
+    task, state = plant.tasks[name], plant.unit_states.get(unit)
+    if state and name in state.due_in:
+        return state.due_in[name]
+    if not isinstance(task.every, Fixed):
+        return max(task.first, 0.0) if task.first is not None and not task.every else None
+    first = task.first_interval(task.every.hours, plant.turns[name][unit], len(plant.turns[name]))
+    if task.clock != "calendar":
+        return first if since is None else max(task.every.hours - since, 0.0)
+    first += opening.calendar_offset(plant)
+    return first if first >= 0 else first % task.every.hours
 
 
 def _verdict(result: Result, plant: Scenario) -> str:
