@@ -12,7 +12,7 @@ dashboard: $(READY)
 	$(BIN)/twin dashboard
 
 test: lint
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .
