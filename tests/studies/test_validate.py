@@ -132,3 +132,25 @@ def test_units_that_stop_together_have_no_product_formula():
     result = twin.analyse(maintained(AGEING | {"count": 2}, {"clock": "calendar", "every": "500 h"}))
     assert result["gaps"].rows() == [("shop", "its members stop at set times, so they are not independent")]
     assert result.figure("g", "tasks")["mean"] == pytest.approx(2 * 8760 / 500)
+
+
+@pytest.mark.parametrize(
+    "sections", [{}, {"seasons": {"rest": {"from": "01-01", "need": {"shop": 0}}, "work": {"from": "04-01"}}}]
+)
+def test_wear_is_confirmed_among_reserves_and_seasons(sections):
+    valves = {"loss": "5 %", "after": "500 h", "exponent": 1.5, "spread": "30 %"}
+    task = {"equipment": "g", "wear": "valves", "above": "4 %", "duration": "8 h", "cost": 900}
+    plant = scenario(
+        horizon="5 yr",
+        energy_price="100 /MWh",
+        equipment={"g": machine(weibull(2, 3000), count=3, power="1 MW", wear={"valves": valves})},
+        blocks={"shop": {"of": ["g"], "need": 2, "standby": "cold"}},
+        policies={"on-condition": {"tasks": {"change": task}}},
+        **sections,
+    )
+    found = check(twin.validate(plant, replications=40), "g", "mean_loss")
+    assert (found["verdict"], found["formula"]) == ("agrees", pytest.approx(0.04 / 2.5))
+    costs = (
+        twin.analyse(plant).metrics.filter(subject="g.valves").pivot("metric", index="subject", values="mean")
+    )
+    assert costs["best_running_cost"][0] < costs["running_cost"][0]

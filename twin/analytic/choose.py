@@ -1,5 +1,7 @@
 """Picks the method for each part of a plant, and says why where none applies."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from twin.analytic import figures, wear
@@ -101,6 +103,7 @@ class Station:
         ]
         for name in scenario.units:
             found += figures.equipment_figures(scenario, name, lives)
+        found += self._losses()
         stock = {name: levels for part in self.parts for name, levels in part.stock.items()}
         found += figures.resource_figures(scenario, lives, stock)
         for part in self.parts:
@@ -125,6 +128,15 @@ class Station:
         others = [*wear.best_renewals(scenario), *Adequacy(scenario, outermost).figures()]
         found += (item for item in others if isinstance(item, Figure))
         return Solution(found, gaps + [item for item in others if isinstance(item, Gap)])
+
+    def _losses(self) -> Iterator[Figure]:
+        """Of equipment with wear that no other formula covers."""
+        scenario = self.scenario
+        for kind, units in scenario.units.items():
+            alike = len({tuple(scenario.tasks_of.get(unit, ())) for unit in units}) == 1
+            if alike and scenario.equipment[kind].wear and not self.lives.keys() >= set(units):
+                with suppress(NoFormulaError):
+                    yield Figure(kind, "mean_loss", *LoneUnit(scenario, units[0]).loss_in_any_plant())
 
     def _gaps(self) -> list[Gap]:
         """Each reason once, for the outermost subject that it stops."""

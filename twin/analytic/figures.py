@@ -94,6 +94,7 @@ def _machines(scenario: Scenario, kind: str, lives: list[Life]) -> dict[str, flo
     if fuel := spec.fuel_use:
         hourly["fuel"] = fuel.amount * (running if fuel.per == "h" else hourly["energy"])
     return {metric: YEAR * value for metric, value in hourly.items()} | {
+        "mean_loss": _ratio(wasted, power * running),
         "mtbf": _ratio(running, failures),
         "mttr": _ratio(hourly["repair_hours"], failures),
         "mean_downtime": _ratio(sum(job.working + job.waiting for job in repairs), failures),

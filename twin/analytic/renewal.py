@@ -1,6 +1,7 @@
 """A unit that runs whenever it is fit and waits for no other: everything is counted per running hour."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from math import floor, inf
 
 import numpy as np
@@ -37,6 +38,21 @@ def _basis(method: str, cycle: float, variation: float, *, exact: bool = True) -
     return Basis(method, exact, cycle * max(5, 0.5 / variation**2, 5 * variation**2))
 
 
+def _usual_running_share(scenario: Scenario, name: str) -> float:
+    """Roughly, to turn running hours into calendar time when judging how long the long run takes."""
+    structure, share = scenario.structure, 1.0
+    while name := structure.parent.get(name, ""):
+        block = scenario.blocks[name]
+        spans = [
+            (ends - begins, scenario.seasons[season].need.get(name, block.need))
+            for (begins, season), (ends, _) in pairwise(scenario.season_starts)
+        ] or [(1.0, block.need)]
+        size = len(structure.members[name])
+        at_work = sum(hours * (need / size if block.keeps_reserves else need > 0) for hours, need in spans)
+        share *= at_work / sum(hours for hours, _ in spans)
+    return max(share, 1e-6)
+
+
 class LoneUnit:
     def __init__(self, scenario: Scenario, unit: str) -> None:
         self.scenario, self.unit = scenario, unit
@@ -61,6 +77,29 @@ class LoneUnit:
         else:
             self._by_running_hours({name: t.every.expected for name, t in self.tasks.items() if t.every})
         return self._part()
+
+    def loss_in_any_plant(self) -> tuple[float, Basis]:
+        """Wear goes by running hours, so its mean holds however the unit shares the work."""
+        acting = {
+            n: task
+            for n, task in self.tasks.items()
+            if task.includes or any(map(task.acts_on, self.spec.wear))
+        }
+        for name, task in acting.items():
+            self._check_task(name, task)
+            if task.season:
+                raise NoFormulaError(f"task {name!r} waits for its season")
+        intervals = {
+            n: task.every.expected for n, task in acting.items() if task.every and task.clock == "running"
+        }
+        for name, part in self.spec.wear.items():
+            self._wear(name, part, intervals)
+        share, self.tasks = _usual_running_share(self.scenario, self.unit), acting
+        basis = Basis.of_all(self.bases)
+        basis = replace(basis, settles_in=basis.settles_in / share, cycle=basis.cycle / share)
+        queues = any(task.crew for task in acting.values())
+        exact = wear.power_of(self.spec)[1] and not (queues or self.scenario.storage)
+        return self.mean_loss, self._after_first_tasks(replace(basis, exact=exact), share)
 
     def _check_task(self, name: str, task: Task) -> None:
         odd = [key for key in ("includes", "defer", "opportunity", "inspect", "spare") if getattr(task, key)]

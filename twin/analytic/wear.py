@@ -59,3 +59,9 @@ def best_renewals(scenario: Scenario) -> Iterator[Figure | Gap]:
             loss, basis = min(loss, part.fails_at or loss), Basis("least cost per running hour", constant)
             yield Figure(subject, "best_loss", loss, basis, "share")
             yield Figure(subject, "best_interval", mean_interval(part, loss), basis, "h")
+            money = f"{scenario.currency or 'money'}/h"
+            above = min((task.above for task in own if task.above), default=None)
+            limits = {"best_running_cost": loss} | ({"running_cost": above} if above else {})
+            for metric, limit in limits.items():
+                rate = cost / mean_interval(part, limit) + hourly * limit / (alpha + 1)
+                yield Figure(subject, metric, rate, basis, money)

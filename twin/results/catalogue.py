@@ -124,6 +124,10 @@ class _Catalogue:
                 yield Metric(
                     subject, name, unit_of_measure, added((unit, field) for unit in units), self.years
                 )
+        if spec.power and spec.wear:
+            wasted = [(unit, "wasted") for unit in units]
+            useful = {**added((unit, "energy") for unit in units), **added(wasted, -1.0)}
+            yield Metric(subject, "mean_loss", "share", added(wasted), useful)
 
     def cause(self, subject: str, cause: str, units: tuple[str, ...]) -> Iterator[Metric]:
         def of(field: str) -> list[Key]:

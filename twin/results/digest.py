@@ -169,12 +169,22 @@ def station_listings(figures: Figures) -> Iterator[Listing]:
     if scenario.tasks:
         columns["tasks"] = "Tasks a year"
     yield figures.listing("Equipment", "Name", busiest, columns)
-    columns = {"energy": "Energy, MWh", "wasted_energy": "Of it wasted, MWh", "fuel": "Fuel gas, Mm³"}
+    columns = {
+        "energy": "Energy, MWh",
+        "wasted_energy": "Of it wasted, MWh",
+        "mean_loss": "Mean loss",
+        "fuel": "Fuel gas, Mm³",
+    }
     yield figures.listing("Energy and fuel a year", "Name", busiest, columns)
     parts = [
         f"{name}.{part}" for name, spec in sorted(scenario.equipment.items()) for part in sorted(spec.wear)
     ]
-    columns = {"best_loss": "Best loss", "best_interval": "Best interval, running h"}
+    columns = {
+        "best_loss": "Best loss",
+        "best_interval": "Best interval, running h",
+        "best_running_cost": "Cost a running hour",
+        "running_cost": "At the policy's limit",
+    }
     yield figures.listing("When to renew wear parts", "Part", parts, columns)
     columns = {
         "utilisation": "Load",
