@@ -16,6 +16,7 @@ IDLE_SHOP = {"rest": {"from": "01-01", "need": {"shop": 0}}, "work": {"from": "0
         ({"equipment": {"g": WORN}, "energy_price": "0.1 /kWh"}, "100 % after 2,000 running hours"),
         ({"warmup": "1 yr", "policies": {"spm": {"tasks": {"service": MONTHLY}}}}, "not done in the warm-up"),
         ({"blocks": NESTED, "seasons": IDLE_SHOP}, "In rest, station needs more members"),
+        ({"blocks": NESTED | {"station": {"series": ["shop"]}}, "seasons": IDLE_SHOP}, "passes over it"),
     ],
 )
 def test_a_likely_slip_is_named_by_check_and_run(sections, words, cli, tmp_path):

@@ -137,6 +137,12 @@ def test_an_opportunity_keeps_the_unit_down_for_the_teams_journey():
     assert timeline(result, "g-1") == [(0, R), (85, F), (90, W), (92, M), (102, R)]
 
 
+def test_the_team_that_repaired_the_unit_takes_the_opportunity_without_a_journey():
+    unit, tasks = machine(85, 5, mode={"crew": "c"}), {"t": task(100, opportunity=0.8, crew="c")}
+    result = under(110, unit, tasks, crews={"c": {"travel": "2 h"}})
+    assert timeline(result, "g-1") == [(0, R), (85, W), (87, F), (92, M), (102, R)]
+
+
 def test_no_opportunity_without_a_free_team():
     others = {"busy": machine(80, 15, mode={"crew": "c"})}
     result = under(

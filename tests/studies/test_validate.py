@@ -154,3 +154,16 @@ def test_wear_is_confirmed_among_reserves_and_seasons(sections):
         twin.analyse(plant).metrics.filter(subject="g.valves").pivot("metric", index="subject", values="mean")
     )
     assert costs["best_running_cost"][0] < costs["running_cost"][0]
+
+
+@pytest.mark.parametrize(("teams", "method"), [(1, "1+1 with any repair law"), (2, "birth-death chain")])
+def test_a_teams_journey_is_part_of_the_repair_time(teams, method):
+    plant = scenario(
+        horizon="5 yr",
+        crews={"c": {"size": teams, "travel": exponential(40)}},
+        equipment={"g": machine(exponential(300), 60, count=2, mode={"crew": "c"})},
+        blocks={"shop": {"of": ["g"], "standby": "cold"}},
+    )
+    result = twin.validate(plant, replications=60)
+    assert result.info["agrees"]
+    assert (check(result)["verdict"], check(result)["method"]) == ("agrees", method)

@@ -38,10 +38,10 @@ def _basis(method: str, cycle: float, variation: float, *, exact: bool = True) -
     return Basis(method, exact, cycle * max(5, 0.5 / variation**2, 5 * variation**2))
 
 
-def _usual_running_share(scenario: Scenario, name: str) -> float:
+def _usual_running_share(scenario: Scenario, unit: str) -> float:
     """Roughly, to turn running hours into calendar time when judging how long the long run takes."""
     structure, share = scenario.structure, 1.0
-    while name := structure.parent.get(name, ""):
+    for name in structure.around(unit):
         block = scenario.blocks[name]
         spans = [
             (ends - begins, scenario.seasons[season].need.get(name, block.need))
@@ -97,8 +97,10 @@ class LoneUnit:
         share, self.tasks = _usual_running_share(self.scenario, self.unit), acting
         basis = Basis.of_all(self.bases)
         basis = replace(basis, settles_in=basis.settles_in / share, cycle=basis.cycle / share)
+        blocks = (self.scenario.blocks[name] for name in self.scenario.structure.around(self.unit))
+        uneven = any(block.keeps_reserves and block.rotation != "least_hours" for block in blocks)
         queues = any(task.crew for task in acting.values())
-        exact = wear.power_of(self.spec)[1] and not (queues or self.scenario.storage)
+        exact = wear.power_of(self.spec)[1] and not (queues or uneven or self.scenario.storage)
         return self.mean_loss, self._after_first_tasks(replace(basis, exact=exact), share)
 
     def _check_task(self, name: str, task: Task) -> None:

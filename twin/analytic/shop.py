@@ -12,7 +12,7 @@ from twin.analytic.solution import Basis, Figure
 from twin.results.totals import Floats
 from twin.scenario.blocks import Block
 from twin.scenario.equipment import FailureMode
-from twin.scenario.laws import Law
+from twin.scenario.laws import NO_TIME, Law
 from twin.scenario.model import Scenario
 
 
@@ -26,6 +26,16 @@ class Shop:
     teams: int
     stock: int
     lead: Law | None
+    travel: Law
+
+    @property
+    def is_markovian(self) -> bool:
+        """Or as good as that, since the law of a repair does not matter where none waits."""
+        return (
+            bool(self.lead)
+            or self.teams == len(self.units)
+            or (laws.is_memoryless(self.mode.repair) and not self.travel.expected)
+        )
 
     @property
     def rate(self) -> float:
@@ -46,10 +56,10 @@ def as_shop(scenario: Scenario, name: str) -> Shop | None:
     kinds = {scenario.equipment_of.get(unit) for unit in units}
     if not block.of or len(kinds) > 1 or not (kind := kinds.pop()) or scenario.seasons:
         return None
-    spec, around = scenario.equipment[kind], [name]
-    while around[-1] in scenario.structure.parent:
-        around.append(scenario.structure.parent[around[-1]])
-    outer = [scenario.blocks[other] for other in around[1:]]
+    spec, outer = (
+        scenario.equipment[kind],
+        [scenario.blocks[other] for other in scenario.structure.around(name)],
+    )
     struck = scenario.units_in(unit for cause in scenario.common_causes.values() for unit in cause.units)
     if (
         any(other.keeps_reserves or other.interlock or other.powered_by for other in outer)
@@ -63,11 +73,16 @@ def as_shop(scenario: Scenario, name: str) -> Shop | None:
     if not laws.is_memoryless(mode.life) or mode.life_after_repair not in (None, mode.life):
         return None
     teams, stock, lead = len(units), 0, None
+    travel: Law = NO_TIME
     if mode.crew:
         crew, served_units = scenario.crews[mode.crew], users(scenario, "crew")[mode.crew]
-        if crew.shift or crew.travel.expected or len(served_units) > max(len(units), crew.size):
+        if (
+            crew.shift
+            or (crew.travel.expected and mode.spare)
+            or len(served_units) > max(len(units), crew.size)
+        ):
             return None
-        teams = min(crew.size, teams)
+        teams, travel = min(crew.size, teams), crew.travel
     if mode.spare:
         stock, lead = scenario.spares[mode.spare].stock, scenario.spares[mode.spare].lead
         if (
@@ -78,9 +93,8 @@ def as_shop(scenario: Scenario, name: str) -> Shop | None:
             return None
     elif not mode.repair.expected:
         return None
-    shop = Shop(name, block, units, mode_name, mode, teams, stock, lead)
-    fits = lead or teams == len(units) or laws.is_memoryless(mode.repair) or _is_one_plus_one(shop)
-    return shop if fits else None
+    shop = Shop(name, block, units, mode_name, mode, teams, stock, lead, travel)
+    return shop if shop.is_markovian or _is_one_plus_one(shop) else None
 
 
 def _is_one_plus_one(shop: Shop) -> bool:
@@ -94,23 +108,24 @@ def solve_shop(shop: Shop) -> Part:
     outs = np.maximum(np.arange(size + shop.stock + 1) - shop.stock, 0)
     at_work = np.arange(len(outs)) if shop.lead else np.minimum(outs, shop.teams)
     failing = np.array([shop.failing(out) for out in outs])
-    if shop.lead or shop.teams == size or laws.is_memoryless(repair):
+    away = repair.expected + shop.travel.expected
+    if shop.is_markovian:
         method = "Erlang's loss formula" if shop.lead else "birth-death chain"
-        shares = schemes.birth_death(list(failing[:-1]), list(at_work[1:] / repair.expected))
+        shares = schemes.birth_death(list(failing[:-1]), list(at_work[1:] / away))
     else:
-        method, shares = "1+1 with any repair law", _one_plus_one(shop.rate, repair)
+        method, shares = "1+1 with any repair law", _one_plus_one(shop.rate, repair, shop.travel)
     queue = float(shares @ (outs - at_work).clip(0)) / shop.teams
-    basis = Basis(
-        method, settles_in=5 * repair.expected * (1 + laws.variation(repair) ** 2) * (1 + 5 * queue)
-    )
+    lasts = sum(law.expected * (1 + laws.variation(law) ** 2) for law in (repair, shop.travel))
+    basis = Basis(method, settles_in=5 * lasts * (1 + 5 * queue))
 
     failures, out = float(shares @ failing) / size, float(shares @ outs) / size
     running = float(shares @ [shop.running(count) for count in outs]) / size
-    working = 0.0 if shop.lead else float(shares @ at_work) / size
+    working = 0.0 if shop.lead else failures * repair.expected
     waits = {
         "short_of_parts" if shop.lead else "queueing": float(shares @ (outs - at_work * (not shop.lead)))
     }
     jobs = Jobs(shop.mode, False, failures, working, **{key: wait / size for key, wait in waits.items()})
+    jobs.travelling = failures * shop.travel.expected
     standby = max(1 - running - out, 0.0) if shop.block.keeps_reserves else 0.0
     life = Life(
         basis, running, 0.0, standby, {shop.mode_name: jobs}, evens_out_in=evens_out_in(shop.block, shop.rate)
@@ -130,9 +145,11 @@ def evens_out_in(block: Block, failure_rate: float) -> float | None:
     return 10 / failure_rate if block.rotation == "least_hours" and failure_rate else None
 
 
-def _one_plus_one(rate: float, repair: Law) -> Floats:
-    overtaken = laws.expectation(repair, lambda hours: -np.expm1(-rate * hours))
-    load = rate * repair.expected
+def _one_plus_one(rate: float, repair: Law, travel: Law) -> Floats:
+    first, second = (
+        laws.expectation(law, lambda hours: -np.expm1(-rate * hours)) for law in (travel, repair)
+    )
+    overtaken, load = first + (1 - first) * second, rate * (travel.expected + repair.expected)
     return np.array([1 - overtaken, overtaken, load - overtaken]) / (1 - overtaken + load)
 
 
@@ -152,7 +169,13 @@ def _signal(shop: Shop, outs: list[int], shares: Floats, failing: Floats, basis:
 
 def _published(shop: Shop) -> list[Figure]:
     need, stages = shop.block.need, shop.block.stages
-    terms = need, len(shop.units) - need, stages, shop.rate * shop.mode.repair.expected, shop.teams
+    terms = (
+        need,
+        len(shop.units) - need,
+        stages,
+        shop.rate * (shop.mode.repair.expected + shop.travel.expected),
+        shop.teams,
+    )
     weighted = schemes.readiness(*terms, published=False).partial_weighted
     figures = [Figure(shop.name, "partial_weighted", weighted, Basis("birth-death chain"), "share")]
     if stages > 1:

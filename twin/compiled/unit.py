@@ -156,6 +156,8 @@ def finish_job(unit: Unit) -> None:
         if not job.is_repair:
             drop_active(planner)
         seize_opportunities(planner)
+        for task in planner.tasks:
+            task.job.team_is_there = task.early and task.job.crew is job.crew
         for task in planner.by_hours:
             if job.is_repair and task.by_age and not task.early:
                 reset(task)

@@ -55,6 +55,14 @@ def _idle_members(plant: Scenario) -> Iterator[str]:
                     "have a need themselves, so that season "
                     "counts as lost output. Give it a lower need there too."
                 )
+            moving = {plant.storage[store].by for store in (*season.inject, *season.withdraw)}
+            for member in block.series or ():
+                if season.need.get(name) != 0 and (season.need.get(member) == 0 or member in moving):
+                    yield (
+                        f"While {member} has no need, the series {name} "
+                        "passes over it, and counts that time as "
+                        f"delivered. If {name} stands still then, give it those needs, and any store."
+                    )
 
 
 def _studies(plant: Scenario) -> Iterator[str]:

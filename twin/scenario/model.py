@@ -127,9 +127,7 @@ class Scenario(Section):
 
     def stores_of(self, unit: str) -> list[str]:
         """The stores for which the unit moves gas."""
-        around, parent = {unit}, self.structure.parent
-        while unit := parent.get(unit, ""):
-            around.add(unit)
+        around = self.structure.around(unit)
         return sorted(name for name, store in self.storage.items() if store.by in around)
 
     def hours_to(self, moment: datetime.datetime) -> float:

@@ -25,6 +25,10 @@ class Structure:
         """Blocks that are neither a member nor a power supply of another."""
         return [name for name in self.blocks if name not in self.parent and name not in self.powers]
 
+    def around(self, name: str) -> list[str]:
+        """The blocks that hold a member, from the inside out."""
+        return [parent, *self.around(parent)] if (parent := self.parent.get(name)) else []
+
     def within(self, block: str) -> Iterator[str]:
         """The block itself, then every block and unit inside it."""
         yield block

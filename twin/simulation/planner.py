@@ -58,6 +58,8 @@ class Planner:
         if not job.is_repair:
             self.drop_active()
         self.seize_opportunities()
+        for task in self.tasks:
+            task.team_is_there = task.early and task.crew is job.crew
         if job.is_repair:
             for task in self.by_hours:
                 if task.spec.clock == "age" and not task.early:
