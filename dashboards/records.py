@@ -38,14 +38,14 @@ _FIELDS = {
 # The reader's messages name the command line's options.
 _ON_THE_PAGE = {
     r"--column (\w+)=\w*": r"the \1 field",
-    r"--dates dmy or --dates mdy": "“Dates”",
+    r"--dates .*mdy": "“Dates”",
     r"--type WORD=\S+": "“Own type words”",
     r"--from": "“Units were new on”",
     r"--until": "“The log ends on”",
     r"--skip-bad-rows": "“Set bad rows aside”",
     r"--sheet": "“Sheet”",
 }
-_ORDERS = {"": "as the file shows", "dmy": "day first", "mdy": "month first"}
+_ORDERS = {"": "as the file shows", "dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 def _for_the_page(message: object) -> str:

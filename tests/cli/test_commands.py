@@ -117,3 +117,22 @@ def test_a_bar_shows_on_long_work_and_ctrl_c_stops_it_cleanly(tmp_path, workers)
         shown += os.read(terminal, 4096)
     assert b"Traceback" not in shown
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (
+            ("fit", "gk1-station-c-log", "--scenario", "gk1-station-c", "--write", "log.csv"),
+            "end the name with .yaml",
+        ),
+        (("run", "gk1-station-c", "--out", "."), "is the current folder"),
+        (
+            ("check", "gk1-station-c", "--set", "crews={mechanics: {}, electricians: {}, gpu.seals: {}}"),
+            "two things",
+        ),
+    ],
+)
+def test_what_would_lose_or_confuse_work_is_refused(cli, arguments, words):
+    done = cli(*arguments)
+    assert (done.code, words in done.err) == (2, True), done.err

@@ -1,5 +1,6 @@
 """Hand-worked dispatches."""
 
+import json
 from statistics import NormalDist
 
 import pytest
@@ -220,3 +221,14 @@ def test_formulas_reach_into_the_tail_of_a_random_load(links, sigmas):
 def test_a_network_that_is_always_short_validates():
     plant = scenario(horizon="1 yr", networks={"grid": grid({"a": 80}, {"x": load("a", 100)})})
     assert set(twin.validate(plant, replications=2)["checks"]["verdict"]) == {"agrees"}
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [("hour,load\n1,2\n2,3\nTotal,5", "is a sum"), ("load,load\n1,2\n2,3", "heads several columns")],
+)
+def test_a_profile_that_could_be_misread_is_refused(table, words):
+    demand = {"node": "a", "demand": {"file": "load.csv", "column": "load", "unit": "MW", "step": "1 h"}}
+    written = json.dumps({"format": 1, "horizon": "1 d", "networks": {"grid": grid({"a": 9}, {"x": demand})}})
+    with pytest.raises(twin.InputError, match=words):
+        twin.loads(written, files={"load.csv": table.encode()})

@@ -194,3 +194,10 @@ def test_units_and_years_without_a_record_are_named():
     notes = " ".join(twin.fit(read(log(*rows)), scenario=plant).notes)
     assert "no row for g-2" in notes
     assert "No outage begins from 2010-01-01 to 2021-01-01" in notes
+
+
+def test_a_short_year_that_could_come_first_is_asked_about():
+    text = "unit,start\ng,21-01-03 08:00\ng,21-01-14 08:00\ng,21-02-25 08:00"
+    with pytest.raises(twin.InputError, match="could have the year first"):
+        read(text)
+    assert read(text, dates="ymd").rows["start"].dt.day().to_list() == [3, 14, 25]

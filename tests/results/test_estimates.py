@@ -54,4 +54,4 @@ def test_no_event_gives_a_bound_and_nothing_is_made_up():
     assert availability["low"] == pytest.approx(0.05 ** (1 / 100))
     assert result.figure("g", "mtbf")["mean"] is result.figure("g", "criticality")["mean"] is None
     assert result.figure("g", "tasks")["high"] == 0
-    assert "seen in only 0 of 100" in result.notes[0]
+    assert "seen in 0 of 100" in result.notes[0]

@@ -19,7 +19,7 @@ SHIFT = (PLANTS / "day-shift.yaml").read_text()
         (SPM.replace("cost: 8000", "modes: [trips]"), 22, "did you mean 'trip'"),
         (SPM.replace("cost: 8000", "includes: [overhaul]"), 22, "include itself"),
         (SPM.replace("cost: 8000", "spare: rotor"), 22, "unknown spare"),
-        (SPM.replace("failure: {}", "failure: {set: {blocks.shop.need: 2}}"), 19, "only 1 members"),
+        (SPM.replace("failure: {}", "failure: {set: {blocks.shop.need: 2}}"), 19, "only 1 member "),
         (SPM.replace("failure: {}", "failure: {set: {block.shop.need: 2}}"), 19, "did you mean 'blocks'"),
         (SPM + "outages: [{unit: gpu, date: 1999-01-01, duration: 1 h}]", 23, "before the scenario's start"),
         (SHIFT.replace('"16:00"', '"08:00"'), 10, "no working hours"),

@@ -120,7 +120,18 @@ def test_unreadable_files(text, words):
 
 @pytest.mark.parametrize(
     ("encoding", "name"),
-    [("utf-8-sig", "цех"), ("utf-16", "цех"), ("utf-16-be", "цех"), ("cp1251", "цех-і"), ("cp1252", "unité")],
+    [
+        ("utf-8-sig", "цех"),
+        ("utf-16", "цех"),
+        ("utf-16-be", "цех"),
+        ("cp1251", "цех-і"),
+        ("cp1252", "unité"),
+        ("cp1252", "Kühler-Süd"),
+        ("cp1250", "Włocławek"),
+        ("cp1250", "Břeclav-ústí"),
+        ("cp1254", "Kırıkkale-güç"),
+        ("cp1251", "shop-А"),
+    ],
 )
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
 def test_any_encoding_and_line_end(encoding, name, line_end):

@@ -78,6 +78,7 @@ def optimise(
         int | None,
         typer.Option("--replications", "-n", help="For each finalist, and to confirm (default 640)."),
     ] = None,
+    precision: shared.Precision = None,
     seed: shared.Seed = DEFAULT_SEED,
     workers: shared.Workers = None,
     engine: shared.Engine = "auto",
@@ -97,9 +98,8 @@ def optimise(
 ) -> None:
     """Which setting is best?"""
     paths = shared.pairs("--vary", vary, "PATH=LOW..HIGH or PATH=A,B,C")
-    options = shared.simulation(set, replications, None, seed, workers, engine, scheduler, coupling)
+    options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler, coupling)
     options |= {"policy": policy, "objective": objective, "require": require or ()}
-    del options["precision"]
     plant = records.Reading(column, type, dates, sheet, skip_bad_rows).start(
         scenario, options, log, at, since, horizon
     )

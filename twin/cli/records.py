@@ -44,7 +44,7 @@ Types = Annotated[
     ),
 ]
 Dates = Annotated[
-    str | None, Option(metavar="dmy|mdy", help="Where the file leaves it open.", rich_help_panel=_LOG)
+    str | None, Option(metavar="dmy|mdy|ymd", help="Where the file leaves it open.", rich_help_panel=_LOG)
 ]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="Of a workbook.", rich_help_panel=_LOG)]
 Skip = Annotated[
@@ -112,6 +112,7 @@ def fit(
     scenario: Annotated[
         str | None, Option(help="Write a copy of this scenario with the fitted laws.")
     ] = None,
+    set: shared.Set = None,
     write: Annotated[
         Path | None, Option(metavar="FILE", help="That copy (default NAME-fitted.yaml).")
     ] = None,
@@ -130,7 +131,9 @@ def fit(
 
     if out and out.suffix in (".yaml", ".yml") and not write:
         write, out = out, None
-    if write and not scenario:
+    if write and write.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"--write {write}: end the name with .yaml")
+    if (write or set) and not scenario:
         raise InputError("name the scenario to copy with --scenario")
     copy = scenario and (write or Path(f"{Path(scenario).stem}-fitted.yaml"))
     if copy:
@@ -138,7 +141,8 @@ def fit(
 
     def study(_: object) -> "Result":
         records = Reading(column, type, dates, sheet, skip_bad_rows).of(log, kind)
-        result = twin.fit(records, since=since, until=until, by=by, scenario=scenario)
+        plant = twin.load(scenario, set=shared.overrides(set)) if scenario else None
+        result = twin.fit(records, since=since, until=until, by=by, scenario=plant)
         if not (copy and result.scenario):
             return result
         write_file(copy, twin.dumps(result.scenario, folder=copy.parent).encode(), replace=force)
@@ -153,7 +157,7 @@ def forecast(
     scenario: shared.ScenarioName,
     log: Log = None,
     at: At = None,
-    horizon: Horizon = "30d",
+    horizon: Annotated[str | None, Option(metavar="DURATION", help="How far ahead (default 30d).")] = None,
     since: Since = None,
     column: Columns = None,
     type: Types = None,

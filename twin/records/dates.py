@@ -115,6 +115,15 @@ def _order(table: Table, parts: dict[str, pl.DataFrame], cells: dict[str, pl.Ser
         )
         return [(table.cells[ROW][at[0]], name, cells[name][at[0]]) for name, at in hits if len(at)][:1]
 
+    open_cells = pl.concat(
+        part.filter(pl.col("order").is_null()).select("a", "b", "c") for part in parts.values()
+    )
+    a, b, c = pl.col("a"), pl.col("b"), pl.col("c")
+    # Read the wrong way round, the days of a month become some thirty years.
+    year_first = (b.max() <= 12) & c.is_between(1, 31).all() & (a.max() - a.min() < c.max() - c.min())
+    for row, name, cell in first(a >= 0) if open_cells.select(year_first).item() else ():
+        message = f"{cell!r} could have the year first; say which with --dates ymd, dmy or mdy"
+        raise InputError(table.problem(message, row, name))
     days, months = first(pl.col("a") > 12), first(pl.col("b") > 12)
     if days and months:
         row, name, cell = months[0]

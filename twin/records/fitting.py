@@ -102,6 +102,8 @@ class Findings:
             )
             reach = exp(special.stdtrit(len(values) - 1, 0.975) * se / mean) if se else None
             self.figures[name] = Estimate(mean, se, reach and mean / reach, reach and mean * reach)
+        elif name == "mttr":
+            self.figures[name] = Estimate(np.nan)
 
     def fit(self, what: str, entry_spells: Spells) -> None:
         if not entry_spells.failures:

@@ -31,6 +31,10 @@ def check_free(folder: str | os.PathLike[str], *, replace: bool = False) -> None
         raise InputError(Problem("is a file; name a new folder", str(existing)))
     if not os.access(existing, os.W_OK):
         raise InputError(Problem("cannot be written to", str(existing)))
+    if path.exists() and path.samefile("."):
+        raise InputError(
+            Problem("is the current folder, which a run would take the place of; name a new one", str(path))
+        )
     if not path.exists() or not any(path.iterdir()):
         return
     if others := sorted({entry.name for entry in path.iterdir()} - _own_files(path)):

@@ -28,6 +28,8 @@ def amount(row: Row, column: str = "mean", *, digits: int = 4, sign: str = "") -
     if value is None:
         return UNDEFINED
     half = (high - low) / 2 if low is not None and high is not None else None
+    if half and low is not None and 0 <= low < row["mean"] < half:
+        half = row["mean"]  # a very lopsided interval must not round its own mean to zero
     if row["unit"] not in _SHARES:
         return number(value, half, digits, sign)
     if not half and 0.9 < value < 1:

@@ -23,6 +23,7 @@ from twin.scenario.laws import Duration, Law
 from twin.scenario.resources import Day
 
 CARRIERS = {"gas": quantities.FLOW, "power": quantities.POWER}
+_SUMS = ("total", "totals", "sum", "mean", "average", "всього", "усього", "разом", "сума")
 Percents = Annotated[tuple[Annotated[Number, Field(ge=0)], ...], Field(min_length=1)]
 
 
@@ -95,6 +96,13 @@ def _column(content: bytes, name: str, column: str, sheet: str | None) -> tuple[
     values = numbers(table, heading := table.heading_like(column))
     if bad := [*table.overlong, *table.cells[ROW].filter((values < 0).fill_null(True))]:
         raise InputError(table.problem("is not one number from 0 up", min(bad), heading))
+    if any(other == f"{heading} ({place})" for place, other in enumerate(table.headings, 1)):
+        raise InputError(table.problem("heads several columns; rename all but one", None, heading))
+    last = table.cells.drop(ROW).tail(1).rows()
+    if last and any(plain(cell or "") in _SUMS for cell in last[0]):
+        raise InputError(
+            table.problem("is a sum, and would count as a step; remove it", table.cells[ROW][-1])
+        )
     if not len(values):
         raise InputError(table.problem("has no rows"))
     return tuple(values)

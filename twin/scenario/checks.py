@@ -40,7 +40,10 @@ def structure_faults(structure: Structure) -> Faults:
     yield from faults
     for name, block in structure.blocks.items():
         if block.need > (size := len(structure.members[name])):
-            yield ("blocks", name, "need"), f"is {block.need}, but the block has only {size} members"
+            yield (
+                ("blocks", name, "need"),
+                f"is {block.need}, but the block has only {size} member{'s' * (size != 1)}",
+            )
     if not faults:
         try:
             structure.order  # noqa: B018
@@ -91,8 +94,29 @@ def plant_faults(scenario: Scenario) -> Faults:
             yield ("equipment", name, "wear" if mode in equipment.wear else "failures", mode), _KEPT
     for name in scenario.common_causes.keys() & {START_FAILURE, STARTING}:
         yield ("common_causes", name), _KEPT
+    yield from _shared_subjects(scenario)
     yield from _power_depth(scenario.structure)
     yield from _size(scenario)
+
+
+def _shared_subjects(scenario: Scenario) -> Faults:
+    """Results name a cause EQUIPMENT.CAUSE, which a name with a dot could repeat."""
+    sections = (
+        scenario.equipment,
+        scenario.equipment_of,
+        scenario.blocks,
+        scenario.crews,
+        scenario.spares,
+        scenario.storage,
+        scenario.common_causes,
+    )
+    taken = {name for section in sections for name in section}
+    for kind, spec in sorted(scenario.equipment.items()):
+        tasks = {task for unit in scenario.units[kind] for task in scenario.tasks_of.get(unit, ())}
+        for cause in sorted({*spec.failures, *spec.wear, *tasks, START_FAILURE, STARTING}):
+            if (subject := f"{kind}.{cause}") in taken:
+                yield ("equipment", kind), f"{subject!r} would name two things in the results; rename one"
+            taken.add(subject)
 
 
 def _power_depth(structure: Structure) -> Faults:

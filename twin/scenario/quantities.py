@@ -90,9 +90,10 @@ def parse(value: object, *accepted: Dimension) -> tuple[float, Dimension]:
     found = _QUANTITY.fullmatch(text) if len(text) <= 100 else None
     if not found:
         raise ValueError(f"{quoted(value)} is not {wanted}")
-    if re.match(r"[,_']?\d", found[2]):
+    unit = found[2].removeprefix("1") if found[2].startswith("1/") else found[2]
+    if re.match(r"[,_']?\d", unit):
         raise ValueError(f"{text!r}: write the number with a decimal point and no thousands separator")
-    factor, powers = _unit(found[2])
+    factor, powers = _unit(unit)
     size = float(found[1]) * factor
     if not math.isfinite(size):
         raise ValueError(f"{text!r} is too large")

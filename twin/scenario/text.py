@@ -1,6 +1,7 @@
 """Users' files as text, whatever encoding they were saved in."""
 
 import codecs
+import re
 import unicodedata
 from itertools import pairwise
 from pathlib import Path
@@ -17,6 +18,11 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp1253", "cp1254", "cp1257", "cp1256", "cp1255")
 # Letters that the lead bytes of East Asian code pages turn into.
 _RARE_LETTERS = {ord(letter) for letter in "ƒŒŽЂЃЉЊЌЋЏЅѕµ"}
+# The Latin letters beyond ASCII that one language uses; a file is seldom in several.
+_ALPHABETS = (
+    "äöüßé", "àâæçéèêëîïôœùûü", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "åæøäöé", "ąćęłńóśźż",
+    "áčďéěíňóřšťúůýžäĺľôŕ", "áéíóöőúüű", "ăâîşţ", "čćđšž", "çğıi̇öşüâ", "ąčęėįšųūžāēģīķļņõäöü",
+)  # fmt: skip
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -74,9 +80,18 @@ def _code_page(content: bytes) -> str | None:
     as_utf8 = "".join(word.decode(errors="ignore") for word in words)
     if sum(len(letter.encode()) for letter in as_utf8 if not letter.isascii()) > 0.6 * foreign:
         return None
-    oddness = {page: sum(_oddness(word.decode(page, "replace")) for word in words) for page in _CODE_PAGES}
+    readings = {page: [word.decode(page, "replace") for word in words] for page in _CODE_PAGES}
+    oddness = {page: sum(map(_oddness, read)) + _strays(" ".join(read)) for page, read in readings.items()}
     best = min(oddness, key=oddness.__getitem__)
     return best if oddness[best] <= 1 + 0.2 * foreign else None
+
+
+def _strays(text: str) -> float:
+    """Latin letters outside the alphabet that fits best or standing alone, and signs inside words."""
+    latin = {letter for letter in text.lower() if "ß" <= letter < "ɐ" and letter.isalpha()}
+    alone = len(re.findall(r"(?<![^\W\d])[À-ÖØ-Þ](?![^\W\d])", text))
+    signs = len(re.findall(r"(?<=[a-ln-zA-LN-Z])[³¹¼¾¿]|[£¥¯³¹¼¾](?=[a-z]{2})", text))
+    return min(len(latin - set(alphabet)) for alphabet in _ALPHABETS) / 2 + alone / 4 + signs
 
 
 def _oddness(word: str) -> int:

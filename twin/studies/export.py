@@ -32,6 +32,8 @@ def export_log(
         raise InputError(f"{path}: end the name with .csv or .xlsx")
     if not isinstance(source, Result | Scenario) and is_run(source):
         source = open_run(source)
+    if isinstance(source, Result) and (set or seed != DEFAULT_SEED):
+        raise InputError("a finished run is exported as it is; --set and --seed go with a scenario")
     result = (
         source
         if isinstance(source, Result)

@@ -14,6 +14,7 @@ from twin.records.likelihood import misfit
 from twin.records.log import LogSource, Records, read_log
 from twin.results.frames import metric_frame
 from twin.results.result import Result
+from twin.results.wording import counted
 from twin.scenario.errors import InputError, Problem, quoted, unknown
 from twin.scenario.fields import read_moment
 from twin.scenario.reader import Source, load
@@ -123,7 +124,7 @@ def fit(
         plant, left = with_laws(plant, findings, hands_on=hands_on, source=Path(records.name).name)
         notes += left
     info = {
-        "title": f"Laws fitted to {records.name}: {records.rows.height:,} rows of {records.kind}",
+        "title": f"Laws fitted to {records.name}: {counted(records.rows.height, 'row')} of {records.kind}",
         "columns": records.columns,
     }
     tables = {"laws": _laws(findings), "points": _points(findings), "remarks": remarks.frame()}

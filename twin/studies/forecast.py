@@ -60,7 +60,7 @@ def forecast(
     log: LogSource | None = None,
     at: Date = None,
     since: Date = None,
-    horizon: str = "30 d",
+    horizon: str | None = None,
     policy: str | None = None,
     set: Overrides = None,
     replications: int | None = None,
@@ -71,7 +71,7 @@ def forecast(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Simulate on from the state in `log` at `at`, or from the scenario's own `state`.
+    """Simulate on from the state in `log` at `at`, or from the scenario's own `state`; by default, 30 days.
 
     Tables: `units` (most at risk first), `tasks` (those that may begin), with a log `past` and `remarks`,
     and those of `run`.
@@ -85,7 +85,10 @@ def forecast(
         progress,
         scheduler,
     )
-    whole, history = load(scenario, set={**(set or {}), "horizon": horizon}), None
+    whole, history = (
+        load(scenario, set={"horizon": "30 d", **(set or {}), **({"horizon": horizon} if horizon else {})}),
+        None,
+    )
     if log is not None:
         whole, history = _from_log(whole, log, at, since)
     elif not whole.state:

@@ -18,6 +18,7 @@ from twin.studies.findings import Findings
 from twin.studies.options import DEFAULT_SEED, Options, Progress
 from twin.studies.plan import opened
 from twin.studies.race import Race
+from twin.studies.sampling import Sample
 from twin.studies.workers import Workers, engine_for
 
 FINALIST_REPLICATIONS = 640
@@ -32,6 +33,7 @@ def optimise(
     policy: str | None = None,
     set: Overrides = None,
     replications: int | None = None,
+    precision: float | str | None = None,
     seed: int = DEFAULT_SEED,
     workers: int | None = None,
     engine: str = "auto",
@@ -58,6 +60,9 @@ def optimise(
     far_corner = build(tuple(axis.at(axis.positions(2)[-1]) for axis in axes))
     goal = goals.objective(objective, [plant, far_corner])
     needs = [goals.requirement(text, plant) for text in ([require] if isinstance(require, str) else require)]
+    if precision is not None:
+        pilot = Options(replications, precision, seed, workers, engine, None, scheduler)
+        replications = Sample({plant.policy: plant}, pilot, keep=0).fill().count
     most = replications or (FINALIST_REPLICATIONS if is_random(plant) or is_random(far_corner) else 1)
     # A search spends about as many replications as ten finalists get.
     with Workers([plant], options, engine_for([plant], 10 * most, options.engine)) as pool:

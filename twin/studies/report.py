@@ -1,5 +1,6 @@
 """Results as files to hand on."""
 
+import inspect
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -36,6 +37,8 @@ def report(
     A scenario is compared if it has several policies, and else run, with the `options` of those studies.
     A workbook holds every short table and a CSV file the metrics, unless `table` names one.
     """
+    for name in options.keys() - inspect.signature(compare).parameters.keys():
+        raise TypeError(f"report() got an unexpected keyword argument {name!r}")
     target = Path(path) if path else Path(f"{_name(source)}.html")
     suffix = target.suffix.lower()
     if suffix not in _FORMATS:

@@ -174,9 +174,7 @@ class Sample:
             if place is not None and estimator.rare[place] and estimator.sightings[1, place]:
                 under = f" under {name}" if len(self.plants) > 1 else ""
                 seen = f"{estimator.sightings[0, place]:.0f} of {self.count:,} replications"
-                notes.append(
-                    f"Outages{under} were seen in only {seen}: rely on the intervals, not the means."
-                )
+                notes.append(f"Outages{under} were seen in {seen}: rely on the intervals, not the means.")
         if any(plant.coupling == "sequential" and wiring.burners(plant) for plant in self.plants.values()):
             notes.append(
                 "The sequential method's intervals leave out the error of its first step, the chance of gas."
