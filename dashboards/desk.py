@@ -115,5 +115,10 @@ class Desk:
 def _from_run(key: str, folder: Path) -> Opened:
     saved = twin.open_run(folder)
     if not saved.scenario:
-        raise InputError(f"this run of {saved.command!r} holds no scenario to open")
+        return Opened(
+            key,
+            f"saved {saved.command}, beside {DEFAULT_EXAMPLE}",
+            twin.load(bundled()[DEFAULT_EXAMPLE]),
+            saved,
+        )
     return Opened(key, f"{saved.scenario.name} (saved run)", saved.scenario, saved)

@@ -159,6 +159,12 @@ def _picture(history: Result, time: float, width: float) -> tuple[Any, ...]:
     plant, events, outputs = history.scenario, history["events"], history["outputs"]
     assert plant
     scene, window = scenes.scene_at(events, outputs, time), (max(time - width, 0.0), max(time, 1e-3))
+    units = _units(plant)
+    down_first = sorted(units, key=lambda unit: scene.units[unit][0] in ("running", "standby"))
+    shown = set(down_first[:_GANTT_UNITS])
+    gantt = timeline_charts.gantt(events, [unit for unit in units if unit in shown], plant.start, window)
+    if len(shown) < len(units):
+        gantt.layout.title.text += f": {len(shown)} of {len(units)} units, with those now down"
     latest = [
         [
             _date(plant, row["time"])[5:],
@@ -176,7 +182,7 @@ def _picture(history: Result, time: float, width: float) -> tuple[Any, ...]:
         else parts.hint("None yet."),
         timeline_charts.output(outputs, plant.headline, plant.start, window) if plant.headline else {},
         {} if plant.headline else {"display": "none"},
-        timeline_charts.gantt(events, _units(plant)[:_GANTT_UNITS], plant.start, window),
+        gantt,
     )
 
 

@@ -17,10 +17,10 @@ _TASK_KEYS = {
     "above": "At a loss of",
     "duration": "Takes",
     "cost": "Cost",
-    "defer": "May wait for a reserve",
+    "defer": "Waits for a reserve up to",
     "opportunity": "Early when down, from",
 }
-_HINTS = {"every": "8000 h", "duration": "24 h", "cost": "0", "defer": "no", "opportunity": "never"}
+_HINTS = {"every": "8000 h", "duration": "24 h", "cost": "0", "defer": "0 d", "opportunity": "never, or 80 %"}
 _CLOCKS = {"running": "running hours", "age": "hours since task or repair", "calendar": "calendar"}
 _NEW = "tasks.new-task"
 

@@ -139,7 +139,10 @@ def register(app: Dash, desk: Desk) -> None:
         try:
             records = twin.read_log(content, name=name, sheet=sheet, columns=columns, **request["reading"])
             result = twin.fit(
-                records, **request["period"], scenario=opened.scenario if request["for_scenario"] else None
+                records,
+                **request["period"],
+                scenario=opened.scenario if request["policy"] else None,
+                policy=request["policy"],
             )
         except InputError as error:
             raise InputError(*map(_for_the_page, error.problems)) from None
@@ -205,7 +208,12 @@ def register(app: Dash, desk: Desk) -> None:
             ask(
                 "fit",
                 now["source"],
-                log | {"reading": reading, "period": period, "for_scenario": ctx.triggered_id != "fit"},
+                log
+                | {
+                    "reading": reading,
+                    "period": period,
+                    "policy": None if ctx.triggered_id == "fit" else now["policy"],
+                },
             )
 
     @app.callback(

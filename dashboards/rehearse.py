@@ -4,7 +4,7 @@ import shlex
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 import twin
 from twin import InputError, Result, Scenario
@@ -173,7 +173,14 @@ def register(app: Dash, desk: Desk) -> None:
             ask("compare", opened.key, draft | {"all": choices[1]})
         elif pressed == "optimise":
             path, low, high, require = (part or "" for part in search)
-            ask("optimise", opened.key, draft | {"path": path, "range": f"{low}..{high}", "require": require})
+            for field, given in (("vary-low", low), ("vary-high", high)):
+                set_props(field, {"error": None if given.strip() else "Give a value"})
+            if low.strip() and high.strip():
+                ask(
+                    "optimise",
+                    opened.key,
+                    draft | {"path": path, "range": f"{low}..{high}", "require": require},
+                )
         download = {"content": twin.dumps(edited), "filename": f"{edited.name}.yaml"}
         stale = any(
             request and request.get("panel") not in (None, pressed) and request["changes"] != draft["changes"]

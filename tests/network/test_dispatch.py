@@ -77,9 +77,7 @@ def test_a_store_gives_only_in_its_season_and_months_are_told_apart():
     result = play(
         2000, networks={"grid": grid({"a": 5}, {"x": load("a", 6)}, stores={"b": store})}, seasons=seasons
     )
-    assert list(result["unserved_by_month"].filter(subject="a")["mean"][:3] * 2000 / 8760) == pytest.approx(
-        [744, 48, 0]
-    )
+    assert list(result["unserved_by_month"].filter(subject="a")["mean"][:3]) == pytest.approx([744, 48, 0])
 
 
 def test_a_station_drives_a_link_and_the_shortfall_has_a_price():
@@ -232,3 +230,8 @@ def test_a_profile_that_could_be_misread_is_refused(table, words):
     written = json.dumps({"format": 1, "horizon": "1 d", "networks": {"grid": grid({"a": 9}, {"x": demand})}})
     with pytest.raises(twin.InputError, match=words):
         twin.loads(written, files={"load.csv": table.encode()})
+
+
+def test_a_month_that_was_not_simulated_has_no_figure():
+    months = play(744, networks={"grid": grid({"a": 9}, {"x": load("a", 10)})})["unserved_by_month"]
+    assert months.filter(subject="grid").sort("month")["mean"].to_list() == [pytest.approx(744), *[None] * 11]

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import twin
-from tests.support import ROOT, machine, mean, scenario, shared_data
+from tests.support import ROOT, assert_near, machine, mean, scenario, shared_data
 
 
 def lives(hours, failed=None):
@@ -133,3 +133,19 @@ def test_the_sample_log_is_what_its_scenario_gives(tmp_path):
     twin.export_log("gk1-station-c", path := tmp_path / "log.csv", set={"horizon": "8 yr"})
     assert path.read_text() == (ROOT / "scenarios" / "gk1-station-c-log.csv").read_text()
     assert "Simulated" in path.read_text()[:20]
+
+
+def test_warm_reserves_and_the_policy_of_the_log_are_allowed_for(tmp_path):
+    task = {"equipment": "g", "clock": "running", "every": "700 h", "duration": "5 h"}
+    plant = scenario(
+        horizon="30 yr",
+        equipment={"g": machine({"law": "weibull", "shape": 2.5, "scale": "1000 h"}, 40, count=2)},
+        blocks={"s": {"of": ["g"], "standby": "50 %"}},
+        policies={"a": {"tasks": {"t": task}}, "b": {"tasks": {"t": task | {"restores": 0.2}}}},
+    )
+    twin.export_log(plant, path := tmp_path / "log.csv", policy="b")
+    result = twin.fit(path, since="2001-01-01", scenario=plant, policy="b")
+    assert_near(result, "trip", "weibull_shape", 2.5)
+    assert_near(result, "trip", "weibull_scale", 1000)
+    assert "the log is read as under b" in " ".join(result.notes)
+    assert result.scenario.policy_names == ("a", "b")

@@ -101,3 +101,16 @@ def test_a_repair_leaves_a_running_clock_and_strange_names_are_noted():
     remarks = dict(result["remarks"].rows())
     assert "taken as trip" in remarks[2]
     assert "counts as every task" in remarks[3]
+
+
+@pytest.mark.parametrize(
+    ("headings", "words"),
+    [
+        ('"fuel plan, Mm3","fuel actual, Mm3"', "keep only the actual"),
+        ('"fuel, 10^6 m3",note', "no multiple that is known"),
+    ],
+)
+def test_actuals_that_could_be_misread_are_refused(headings, words, tmp_path):
+    (path := tmp_path / "actuals.csv").write_text(f"month,{headings}\n2025-02,1,2")
+    with pytest.raises(twin.InputError, match=words):
+        twin.backtest(PLANTS / "three-units.yaml", PLANTS / "outages.csv", at="2025-01-01", actuals=path)

@@ -112,6 +112,7 @@ def fit(
     scenario: Annotated[
         str | None, Option(help="Write a copy of this scenario with the fitted laws.")
     ] = None,
+    policy: Annotated[str | None, Option(help="The scenario's policy under which the log was kept.")] = None,
     set: shared.Set = None,
     write: Annotated[
         Path | None, Option(metavar="FILE", help="That copy (default NAME-fitted.yaml).")
@@ -142,7 +143,7 @@ def fit(
     def study(_: object) -> "Result":
         records = Reading(column, type, dates, sheet, skip_bad_rows).of(log, kind)
         plant = twin.load(scenario, set=shared.overrides(set)) if scenario else None
-        result = twin.fit(records, since=since, until=until, by=by, scenario=plant)
+        result = twin.fit(records, since=since, until=until, by=by, scenario=plant, policy=policy)
         if not (copy and result.scenario):
             return result
         write_file(copy, twin.dumps(result.scenario, folder=copy.parent).encode(), replace=force)

@@ -137,7 +137,7 @@ def months(net: str, by_month: pl.DataFrame) -> go.Figure:
         .sort("mean", "subject", descending=[True, False])["subject"][:15]
     )
     grid = [list(by_month.filter(subject=subject).sort("month")["mean"] * scale) for subject in worst]
-    bar = {"title": {"text": unit.replace(" a", "<br>a")}, "thickness": 12}
+    bar = {"title": {"text": unit.replace(" a year", " in<br>the month")}, "thickness": 12}
     figure.add_heatmap(
         x=list(calendar.month_abbr)[1:],
         y=[text(subject) for subject in worst],

@@ -1,8 +1,8 @@
 """What really happened in each month: from the outage log, and from a table of monthly figures."""
 
-import calendar
 import datetime
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -34,6 +34,7 @@ _DIMENSIONS = {
 _UNITS = {"mm3": "Mm3", "mcm": "Mm3", "bcm": "bcm", "m3": "m3", "м3": "m3", "мвт": "MW", "квт": "kW"}
 _UNITS |= {unit.lower(): unit for unit in ("kW", "MW", "kWh", "MWh", "GWh")}
 _MULTIPLES = {"thousand": 1e3, "1000": 1e3, "тис": 1e3, "million": 1e6, "млн": 1e6}
+_MULTIPLES |= {"ths": 1e3, "k": 1e3, "mln": 1e6, "mio": 1e6, "billion": 1e9, "млрд": 1e9}
 
 
 def from_log(history: History, plant: Scenario) -> Iterator[Actual]:
@@ -70,6 +71,12 @@ def _factor(table: Table, name: str, heading: str) -> float:
         raise InputError(
             table.problem(f"the heading must end in its unit, as in '{name}, {example}'", None, heading)
         ) from None
+    written = heading.rpartition("," if "," in heading else "(")[2] if re.search("[,(]", heading) else ""
+    before = plain(written).split()[: -2 if words[-1] == "год" else -1]
+    doubtful = [*before, *(word for word in words[:-1] if re.search(r"\d", word))]
+    if strange := [word for word in doubtful if word not in _MULTIPLES]:
+        message = f"{strange[0]!r} is no multiple that is known; write thousand or million before the unit"
+        raise InputError(table.problem(message, None, heading))
     return size * next((_MULTIPLES[word] for word in words if word in _MULTIPLES), 1.0)
 
 
@@ -80,7 +87,20 @@ def from_table(path: str | os.PathLike[str], plant: Scenario, notes: list[str]) 
         os.fspath(path),
         is_heading=lambda cell: bool(_field(cell)),
     )
-    columns = {name: heading for heading in reversed(table.headings) if (name := _field(heading))}
+    columns: dict[str, str] = {}
+    for heading in table.headings:
+        if (name := _field(heading)) and columns.setdefault(name, heading) != heading and name != "month":
+            raise InputError(
+                table.problem(
+                    f"gives the {name}, as {columns[name]!r} does; keep only the actual", None, heading
+                )
+            )
+    if "energy" in columns:
+        columns.pop("power", None)
+    elif "power" in columns:
+        notes.append("Mean power is compared as the month's energy; the deviation is the same.")
+    if ignored := [heading for heading in table.headings if heading not in columns.values()]:
+        notes.append(f"Not used in {table.name}: {', '.join(map(repr, ignored[:10]))}.")
     if "month" not in columns or len(columns) < 2:
         raise InputError(
             table.problem("needs the column month, and any of throughput, power, energy and fuel")
@@ -110,7 +130,7 @@ def from_table(path: str | os.PathLike[str], plant: Scenario, notes: list[str]) 
     whole = {
         month.label: month.ends - month.begins
         for month in plant.months
-        if month.ends - month.begins == _hours_in(month.year, month.month)
+        if month.ends - month.begins == month.whole_hours
     }
     if unused := [month for month in months if month not in whole]:
         notes.append(
@@ -119,9 +139,5 @@ def from_table(path: str | os.PathLike[str], plant: Scenario, notes: list[str]) 
         )
     for name, column in values.items():
         for month, value in zip(months, column, strict=True):
-            if month in whole and value is not None and not (name == "power" and "energy" in values):
+            if month in whole and value is not None:
                 yield (month, "energy", value * whole[month]) if name == "power" else (month, name, value)
-
-
-def _hours_in(year: int, month: int) -> int:
-    return 24 * calendar.monthrange(year, month)[1]

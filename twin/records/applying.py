@@ -26,7 +26,12 @@ def with_laws(
         mode = found.mode or (next(iter(spec.failures)) if len(spec.failures) == 1 else None)
         work = spec.start_failure if mode == START_FAILURE else spec.failures.get(mode or "")
         if not work:
-            if found.mode and found.mode not in (*spec.wear, *scenario.common_causes):
+            if found.mode in scenario.common_causes:
+                notes.append(
+                    f"The common cause {found.mode} keeps its laws; its "
+                    "failures count once for each unit hit."
+                )
+            elif found.mode and found.mode not in spec.wear:
                 notes.append(f"{kind} has no mode {found.mode!r} in the scenario, so its laws were not used.")
             continue
         path = f"equipment.{kind}." + (START_FAILURE if mode == START_FAILURE else f"failures.{mode}")
@@ -49,6 +54,9 @@ def with_laws(
         values |= {f"{path}.{what}": laws.best() for what, laws in enough.items()}
         if "life" in enough and getattr(work, "life_after_repair", None):
             values[f"{path}.life_after_repair"] = None
+            notes.append(
+                f"One law was fitted to all lives of {kind}.{mode}, so its life_after_repair was removed."
+            )
         if "probability" in found.figures and found.figures["failures"].value >= FEWEST:
             values[f"{path}.probability"] = float(f"{found.figures['probability'].value:.3g}")
         if any(key.startswith(f"{path}.") for key in values):
@@ -62,9 +70,15 @@ def with_laws(
     if done:
         values["assumptions"] = [
             *scenario.assumptions,
-            f"Except what was fitted to {source}: {', '.join(dict.fromkeys(done))}.",
+            f"That the laws fitted to {source} will go on holding: {', '.join(dict.fromkeys(done))}.",
         ]
-    return load(scenario, set=values), list(dict.fromkeys(notes))
+    fitted = load(scenario, set=values)
+    notes += [
+        f"Policy {policy} no longer sets {path}, which belonged to the old law; set it anew."
+        for policy, path in fitted.document.displaced
+        if (policy, path) not in scenario.document.displaced
+    ]
+    return fitted, list(dict.fromkeys(notes))
 
 
 def _waits(scenario: Scenario, work: Work) -> str:

@@ -10,6 +10,7 @@ from twin.records.log import Records, Remarks
 from twin.records.words import tag_key
 from twin.scenario.errors import InputError, Problem, quoted, unknown
 from twin.scenario.model import Scenario
+from twin.scenario.policies import restored_share
 
 _FAILURE = pl.col("type") == "failure"
 
@@ -19,7 +20,7 @@ class History:
     """`events` has `unit`, `equipment`, `type`, `mode` and `clock`; each unit's last row is of type "end".
 
     From an outage log it also has `start`, `end`, `lasted`, `open` (it lasts still), `work_hours`, `cost`,
-    and the `hours_before` the period that the unit's meter shows.
+    and the `hours_before` the period that the unit's meter shows. With warm reserves, modes go by `aged`.
     """
 
     events: pl.DataFrame
@@ -84,9 +85,19 @@ def tagged(rows: pl.DataFrame, scenario: Scenario | None, remarks: Remarks) -> p
             "names no task of the scenario, so it renews the whole unit and counts as every task; "
             "log a lesser stop as standby",
         )
+        remarks.notes += _disputed_tasks(
+            scenario, set(rows.filter(type="planned").select(mode).to_series()), causes
+        )
     return rows.with_columns(
         unit, mode, equipment=unit.replace_strict(scenario.equipment_of, return_dtype=pl.String)
     )
+
+
+def _disputed_tasks(scenario: Scenario, logged: set[str], modes: list[str]) -> Iterator[str]:
+    for task in sorted(filter(None, logged)):
+        owners = {name: policy.tasks for name, policy in scenario.policies.items() if task in policy.tasks}
+        if len({tuple(restored_share(tasks, task, mode) for mode in modes) for tasks in owners.values()}) > 1:
+            yield f"Policies differ on what {task!r} restores; the log is read as under {next(iter(owners))}."
 
 
 def from_event_times(records: Records, scenario: Scenario | None) -> History:
@@ -161,7 +172,7 @@ def from_outages(
     )
     events = pl.concat([rows, ends], how="diagonal_relaxed").sort("unit", maintain_order=True)
     events = events.with_columns(lasted=pl.when("timed").then(_hours(pl.col("end") - pl.col("start"))))
-    return History(_clocked(events, first, remarks), remarks, first, last, since is not None)
+    return History(_aged(_clocked(events, first, remarks), scenario), remarks, first, last, since is not None)
 
 
 def _silences(
@@ -256,3 +267,23 @@ def _clocked(events: pl.DataFrame, first: datetime.datetime, remarks: Remarks) -
         - pl.col("hours_before")
     )
     return events.with_columns(clock=clock.reverse().cum_min().reverse().clip(0).over("unit"))
+
+
+def _aged(events: pl.DataFrame, scenario: Scenario | None) -> pl.DataFrame:
+    """Warm reserves age on standby too."""
+    paces = (
+        {
+            unit: max(
+                (scenario.blocks[name].reserve_pace for name in scenario.structure.around(unit)), default=0.0
+            )
+            for unit in scenario.equipment_of
+        }
+        if scenario
+        else {}
+    )
+    if not any(paces.values()):
+        return events
+    rested = (pl.col("lasted").fill_null(0) * (pl.col("type") == "standby")).cum_sum().shift(fill_value=0)
+    return events.with_columns(
+        aged=pl.col("clock") + pl.col("unit").replace_strict(paces) * rested.over("unit")
+    )

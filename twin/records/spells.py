@@ -94,7 +94,9 @@ def clock_of(
         name.replace_strict(effects, default=1.0, return_dtype=pl.Float64)
     )
     restores = by_task.otherwise(((kind == "end") | ((kind == "failure") & name.is_null())).cast(pl.Float64))
-    frame = events.select("unit", "clock", fails=fails, restores=restores).filter(
+    is_part = scenario and any(mode in spec.wear for spec in scenario.equipment.values())
+    clock = "aged" if "aged" in events.columns and not is_part else "clock"
+    frame = events.select("unit", clock=clock, fails=fails, restores=restores).filter(
         pl.col("fails") | (pl.col("restores") > 0)
     )
     renewed = (pl.col("fails") | (pl.col("restores") == 1)).cum_sum().shift(fill_value=0).over("unit") > 0

@@ -87,7 +87,7 @@ class Figures:
             metric: label for metric, label in columns.items() if any(self.get(n, metric) for n in names)
         }
         if len(names) > _MOST_ROWS:
-            title += f" ({_MOST_ROWS} of {len(names)}; an export has all)"
+            title += f" ({_MOST_ROWS} of {len(names)}; twin report exports all)"
         rows = [[name, *(self.cell(name, metric) for metric in columns)] for name in names[:_MOST_ROWS]]
         return Listing(title, [first, *columns.values()], rows)
 

@@ -159,7 +159,7 @@ def _optimise(result: Result) -> Iterator[Listing]:
     info, curve = result.info, result["curve"]
     title = "Settings tried"
     if curve.height > _MOST_SETTINGS:
-        title += f" (the {_MOST_SETTINGS} of {curve.height} nearest the best; an export has all)"
+        title += f" (the {_MOST_SETTINGS} of {curve.height} nearest the best; twin report exports all)"
         curve = curve.filter(curve["gap"].abs().rank("ordinal") <= _MOST_SETTINGS)
     unit, best = info["objective_unit"], curve.sort(pl.col("gap").abs(), nulls_last=True)["mean"][0]
     required = curve.columns[curve.columns.index("replications") + 1 : curve.columns.index("feasible")]
@@ -192,16 +192,24 @@ def _outlook(result: Result) -> Iterator[Listing]:
         "Lost output, full hours": (system, "lost_output"),
         money_title("Cost", result.scenario): ("total", "cost_rate"),
     }
+    for net, spec in result.scenario.networks.items():
+        wanted[f"Unserved in {net}, {'Mm³' if spec.carrier == 'gas' else 'MWh'}"] = net, "unserved"
     cells = [
         [
             label,
-            *(with_margin(in_total(rows[side, subject, metric], years)) for side in ("without", "with")),
-            as_change(in_total(rows["with", subject, f"{metric}_change"], years)),
+            *(
+                with_margin(in_mm3(in_total(rows[side, subject, metric], years)))
+                for side in ("without", "with")
+            ),
+            as_change(in_mm3(in_total(rows["with", subject, f"{metric}_change"], years))),
         ]
         for label, (subject, metric) in wanted.items()
-        if subject and (subject == system or rows["with", subject, metric]["mean"])
+        if subject and (subject != "total" or rows["with", subject, metric]["mean"])
     ]
-    title = f"The next {duration(result.scenario.horizon)}, {result.info['replications']:,} simulated futures"
+    title = (
+        f"The next {duration(result.scenario.horizon)} after {result.info['action']}, "
+        f"{result.info['replications']:,} simulated futures"
+    )
     yield Listing(title, ["", "Without the action", "With it", "Change"], cells)
 
 

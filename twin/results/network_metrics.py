@@ -33,6 +33,11 @@ def causes(scenario: Scenario, network: str) -> list[str]:
 def network_metrics(scenario: Scenario) -> Iterator[Metric]:
     years, horizon, nodes = scenario.horizon / YEAR, scenario.horizon, wiring.node_subjects(scenario)
 
+    # How often each month of the year comes; one that never does has no figure.
+    times = dict.fromkeys(range(1, 13), 0.0)
+    for part in scenario.months if scenario.networks else ():
+        times[part.month] += (part.ends - part.begins) / part.whole_hours
+
     def of(subject: str, field: str) -> Sum:
         return {(NETWORK, subject, field): 1.0}
 
@@ -57,7 +62,7 @@ def network_metrics(scenario: Scenario) -> Iterator[Metric]:
                     f"{_BY_MONTH}{month}",
                     yearly,
                     added((NETWORK, name, str(month)) for name in names),
-                    years,
+                    times[month],
                 )
         for node in sorted({source.node for source in spec.sources.values()}):
             yield Metric(nodes[net, node], "supplied", yearly, of(nodes[net, node], "supplied"), years)

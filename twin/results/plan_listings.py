@@ -62,7 +62,9 @@ def supply(result: Result) -> Iterator[Listing]:
     ]
     yield Listing("Existing lines", ["Line", "km", "Losses a year"], rows)
     refused = result["refused"]
-    title = "Feeds that cannot be" + f" (12 of {refused.height:,}; an export has all)" * (refused.height > 12)
+    title = "Feeds that cannot be" + f" (12 of {refused.height:,}; twin report exports all)" * (
+        refused.height > 12
+    )
     yield Listing(title, ["Station", "From", "Why"], list(map(list, refused.head(12).rows())), words=3)
 
 

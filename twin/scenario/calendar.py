@@ -1,6 +1,7 @@
 """The real calendar, in hours from a scenario's start."""
 
 import datetime
+from calendar import monthrange
 from collections.abc import Mapping
 from itertools import pairwise
 from math import ceil
@@ -42,6 +43,10 @@ class Month(NamedTuple):
     month: int
     begins: float
     ends: float
+
+    @property
+    def whole_hours(self) -> int:
+        return 24 * monthrange(2000 + self.year % 400, self.month)[1]
 
     @property
     def label(self) -> str:

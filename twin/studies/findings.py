@@ -143,7 +143,10 @@ class Findings:
         if not self.feasible:
             reached = ", ".join(f"{need.metric} {with_margin(figures[need.key])}" for need in needs)
             unmet = " and ".join(need.text for need in needs)
-            return f"No setting that was tried meets {unmet}. The nearest is {chosen}, with {reached}."
+            return (
+                f"No setting that was tried meets {unmet}. The nearest is "
+                f"{chosen}, with {reached} on fresh replications."
+            )
         figure = figures[self.goal.key]
         within = " that meets the requirements" if needs else ""
         fresh = counted(self.most, "fresh replication")

@@ -17,6 +17,7 @@ from twin.results.result import Result
 from twin.results.wording import counted
 from twin.scenario.errors import InputError, Problem, quoted, unknown
 from twin.scenario.fields import read_moment
+from twin.scenario.model import Scenario
 from twin.scenario.reader import Source, load
 
 Date = str | datetime.date | None
@@ -60,14 +61,19 @@ def fit(
     until: Date = None,
     by: str = "mode",
     scenario: Source | None = None,
+    policy: str | None = None,
 ) -> Result:
     """Fit life and repair laws to all records, and to each mode or each unit. Units are new at `since`.
 
-    With a `scenario`, the result's own has the fitted laws in place. Tables: `laws`, `points`, `remarks`.
+    With a `scenario`, the result's own has the fitted laws in place; `policy` is the one under which the log
+    was kept. Tables: `laws`, `points`, `remarks`.
     """
     if by not in _GROUPINGS:
         raise InputError("by: " + unknown("grouping", by, _GROUPINGS))
-    records, plant = records_of(log), None if scenario is None else load(scenario)
+    if policy and scenario is None:
+        raise InputError("a policy goes with a scenario")
+    records, whole = records_of(log), None if scenario is None else load(scenario)
+    plant = whole and _led_by(whole, policy)
     period, remarks, rows = (
         (moment("--from", since), moment("--until", until)),
         records.remarks.copy(),
@@ -119,9 +125,9 @@ def fit(
         and (unnamed := rows.filter(pl.col("mode").is_null(), type="failure").height)
     ):
         notes.append(f"{unnamed:,} failures name no mode: they count for the whole unit, and for no mode.")
-    if plant:
+    if whole:
         hands_on = records.kind == "repairs" or "work_hours" in records.columns
-        plant, left = with_laws(plant, findings, hands_on=hands_on, source=Path(records.name).name)
+        plant, left = with_laws(whole, findings, hands_on=hands_on, source=Path(records.name).name)
         notes += left
     info = {
         "title": f"Laws fitted to {records.name}: {counted(records.rows.height, 'row')} of {records.kind}",
@@ -130,6 +136,14 @@ def fit(
     tables = {"laws": _laws(findings), "points": _points(findings), "remarks": remarks.frame()}
     return Result(
         "fit", plant, _metrics(findings), tables, info | {"verdict": _verdict(findings[0])}, tuple(notes)
+    )
+
+
+def _led_by(whole: Scenario, policy: str | None) -> Scenario:
+    """A logged task is what the first policy to have it says."""
+    first = whole.under(policy).policy
+    return whole.model_copy(
+        update={"policies": dict(sorted(whole.policies.items(), key=lambda item: item[0] != first))}
     )
 
 
@@ -162,7 +176,7 @@ def _in_words(law: Any) -> str:
 
 
 def _laws(findings: list[Findings]) -> pl.DataFrame:
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (
             *(found.subject, what, one.family.name, _in_words(laws.written(one)), rank, laws.spells.failures),
             *(
@@ -175,7 +189,13 @@ def _laws(findings: list[Findings]) -> pl.DataFrame:
         )
         for found in findings
         for what, laws in found.laws.items()
-        for rank, one in enumerate(laws.fits, 1)
+        for rank, one in enumerate([] if laws.constant else laws.fits, 1)
+    ]
+    rows += [
+        (found.subject, what, "fixed", laws.best(), 1, laws.spells.failures, None, None, None, None, False)
+        for found in findings
+        for what, laws in found.laws.items()
+        if laws.constant
     ]
     frame = pl.DataFrame(rows, schema=_LAWS, orient="row")
     return frame.with_columns(

@@ -103,7 +103,10 @@ def outlook(
     notes = (
         (f"On top of this, {price:,} {base.currency} was spent as the action began.",) if price > 0 else ()
     )
-    return Result("outlook", plants[WITH], metrics, {}, sample.info(), notes)
+    action = (
+        f"the {'trip' if actions[-1].kind == 'trip' else 'stop'} of {actions[-1].unit} on {moment:%Y-%m-%d}"
+    )
+    return Result("outlook", plants[WITH], metrics, {}, sample.info() | {"action": action}, notes)
 
 
 def _with_stops(plant: Scenario, actions: Sequence[Action]) -> Scenario:
