@@ -38,12 +38,14 @@ def _beside(plant: Scenario) -> dict[str, str]:
     }
 
 
-def _unit(scene: Scene, name: str) -> html.Div:
+def _unit(plant: Scenario, scene: Scene, name: str) -> html.Div:
+    # The box around it already says the rest of a name like north/p9/line-1.
+    short = name.removeprefix(f"{plant.structure.parent.get(name)}/")
     state, cause = scene.units[name]
     label = f"{state}: {cause}" if cause and cause != state else state
     marks: Any = {"data-unit": name}
     return html.Div(
-        [html.Strong(name), html.Span(label)], className=f"unit {state}", title=f"{name}, {label}", **marks
+        [html.Strong(short), html.Span(label)], className=f"unit {state}", title=f"{name}, {label}", **marks
     )
 
 
@@ -51,7 +53,7 @@ def _members(plant: Scenario, scene: Scene, names: Any) -> list[Any]:
     if len(names) > _MOST_MEMBERS:
         names = sorted(names, key=lambda name: scene.units.get(name, ("",))[0] in ("running", "standby"))
     drawn: list[Any] = [
-        _block(plant, scene, name) if name in plant.blocks else _unit(scene, name)
+        _block(plant, scene, name) if name in plant.blocks else _unit(plant, scene, name)
         for name in names[:_MOST_MEMBERS]
     ]
     if rest := Counter(scene.units.get(name, ("blocks",))[0] for name in names[_MOST_MEMBERS:]):

@@ -17,7 +17,7 @@ _TASK_KEYS = {
     "above": "At a loss of",
     "duration": "Takes",
     "cost": "Cost",
-    "defer": "Waits for a reserve up to",
+    "defer": "Awaits reserve up to",
     "opportunity": "Early when down, from",
 }
 _HINTS = {"every": "8000 h", "duration": "24 h", "cost": "0", "defer": "0 d", "opportunity": "never, or 80 %"}

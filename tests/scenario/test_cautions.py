@@ -29,3 +29,14 @@ def test_a_likely_slip_is_named_by_check_and_run(sections, words, cli, tmp_path)
 @pytest.mark.parametrize("name", twin.list_examples()["name"])
 def test_bundled_scenarios_raise_no_caution(name, cli):
     assert cli("check", name).out.strip() == f"{name}: no problems"
+
+
+@pytest.mark.parametrize(("horizon", "noted"), [("31 d", True), ("52 wk", False)])
+def test_part_of_a_changing_year_is_not_passed_off_as_a_year(horizon, noted):
+    seasonal = scenario(
+        horizon="1 yr", equipment={"g": machine(500)}, blocks={"shop": NESTED["shop"]}, seasons=IDLE_SHOP
+    )
+    for plant in (seasonal, "ieee-rts-79"):
+        short = twin.load(plant, set={"horizon": horizon})
+        for result in (twin.run(short, replications=2), twin.analyse(short)):
+            assert ("as if the whole year were like it" in " ".join(result.notes)) == noted

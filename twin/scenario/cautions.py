@@ -2,12 +2,30 @@
 
 from collections.abc import Iterable, Iterator
 
+from twin.scenario import wiring
 from twin.scenario.model import Scenario
+
+_NEARLY_A_YEAR = 52 * 168
 
 
 def cautions(plants: Iterable[Scenario]) -> list[str]:
     checks = (_unmaintained_warmup, _wear, _idle_members, _studies)
     return list(dict.fromkeys(note for plant in plants for check in checks for note in check(plant)))
+
+
+def part_year(plant: Scenario) -> list[str]:
+    """No slip, but a winter month scaled up to a year is easily taken for a year."""
+    if plant.state or plant.horizon >= _NEARLY_A_YEAR:
+        return []
+    cycles = (
+        len(amount.values) * (amount.step or 0) for _, amount in wiring.amounts(plant) if not amount.law
+    )
+    if not (plant.seasons or max(cycles, default=0) > plant.horizon):
+        return []
+    return [
+        f"The horizon is only {plant.horizon / 24:g} d from {plant.start:%Y-%m-%d}: "
+        "figures a year scale it up, as if the whole year were like it."
+    ]
 
 
 def _unmaintained_warmup(plant: Scenario) -> Iterator[str]:

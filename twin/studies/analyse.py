@@ -11,7 +11,7 @@ from twin.results.catalogue import station_metrics
 from twin.results.frames import value_frame
 from twin.results.result import Result
 from twin.results.wording import counted
-from twin.scenario.cautions import cautions
+from twin.scenario.cautions import cautions, part_year
 from twin.scenario.errors import InputError, unknown
 from twin.scenario.model import TOTAL
 from twin.scenario.reader import Overrides, Source
@@ -37,7 +37,11 @@ def analyse(scenario: Source, *, policy: str | None = None, set: Overrides = Non
         "methods": _frame([(f.subject, f.metric, f.basis.method, f.basis.exact) for f in figures], _METHODS),
         "gaps": _frame([astuple(gap) for gap in solution.gaps], _GAPS),
     }
-    notes = [*cautions([plant]), *(f"No formula for {gap.subject}: {gap.reason}" for gap in solution.gaps)]
+    notes = [
+        *cautions([plant]),
+        *part_year(plant),
+        *(f"No formula for {gap.subject}: {gap.reason}" for gap in solution.gaps),
+    ]
     chief = [f.basis.settles_in for f in figures if f.subject in (plant.headline, TOTAL)]
     if max(chief, default=0.0) > 5 * (plant.horizon + plant.warmup):
         notes.append(

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from twin.results.result import Result
-from twin.scenario.cautions import cautions
+from twin.scenario.cautions import cautions, part_year
 from twin.scenario.document import locate
 from twin.scenario.errors import InputError
 from twin.scenario.model import Scenario
@@ -72,7 +72,9 @@ def optimise(
     study = Findings(race, finalists, plant, most)
     result = study.result(options)
     result.info["seconds"] = time.perf_counter() - began
-    return replace(result, notes=(*whole.document.notes, *cautions([plant]), *result.notes))
+    return replace(
+        result, notes=(*whole.document.notes, *cautions([plant]), *part_year(plant), *result.notes)
+    )
 
 
 def _policy(whole: Scenario, vary: Mapping[str, Spec], policy: str | None) -> str | None:

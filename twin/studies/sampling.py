@@ -16,7 +16,7 @@ from twin.results.periods import period_metrics, period_tables
 from twin.results.totals import Floats
 from twin.results.trajectory import event_frame, output_frame
 from twin.scenario import wiring
-from twin.scenario.cautions import cautions
+from twin.scenario.cautions import cautions, part_year
 from twin.scenario.errors import InputError
 from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.quantities import YEAR
@@ -160,7 +160,8 @@ class Sample:
         return facts
 
     def notes(self) -> list[str]:
-        notes = [*next(iter(self.plants.values())).document.notes, *cautions(self.plants.values())]
+        first = next(iter(self.plants.values()))
+        notes = [*first.document.notes, *cautions(self.plants.values()), *part_year(first)]
         if (target := self.options.target) and (reached := self.precision()) > target:
             known = (
                 "too few outages were seen to tell" if reached == inf else f"it is known to ±{reached:.1%}"
