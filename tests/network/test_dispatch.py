@@ -8,6 +8,7 @@ import pytest
 import twin
 from tests.support import PLANTS, assert_near, machine, mean, play, problems, scenario, total
 from twin.network import solver
+from twin.results.listings import listings
 
 
 def grid(sources, demands, **more):
@@ -235,3 +236,14 @@ def test_a_profile_that_could_be_misread_is_refused(table, words):
 def test_a_month_that_was_not_simulated_has_no_figure():
     months = play(744, networks={"grid": grid({"a": 9}, {"x": load("a", 10)})})["unserved_by_month"]
     assert months.filter(subject="grid").sort("month")["mean"].to_list() == [pytest.approx(744), *[None] * 11]
+
+
+def test_the_outlook_of_a_stop_shows_what_goes_unserved():
+    network = grid({"a": 10}, {"x": load("a", 6)})
+    network["sources"]["s-a"]["by"] = "g"
+    plant = scenario(horizon="1 yr", equipment={"g": machine()}, networks={"grid": network})
+    result = twin.outlook(plant, [twin.Action(100, "g-1", "maintain", hours=50)], replications=2)
+    (listing,) = listings(result)
+    assert "after the stop of g-1 on 2001-01-05" in listing.title
+    label, _, stopped, _ = listing.rows[-1]
+    assert (label, float(stopped.split()[0])) == ("Unserved in grid, MWh", 300)

@@ -149,3 +149,12 @@ def test_warm_reserves_and_the_policy_of_the_log_are_allowed_for(tmp_path):
     assert_near(result, "trip", "weibull_scale", 1000)
     assert "the log is read as under b" in " ".join(result.notes)
     assert result.scenario.policy_names == ("a", "b")
+
+
+def test_what_a_fitted_law_displaces_is_named(tmp_path):
+    again = {"life_after_repair": {"law": "exponential", "mean": "500 h"}}
+    plant = scenario(horizon="5 yr", equipment={"g": machine(500, mode=again)})
+    twin.export_log(plant, path := tmp_path / "log.csv")
+    result = twin.fit(path, since="2001-01-01", scenario=plant)
+    assert result.scenario.equipment["g"].failures["trip"].life_after_repair is None
+    assert "its life_after_repair was removed" in " ".join(result.notes)

@@ -201,3 +201,9 @@ def test_a_short_year_that_could_come_first_is_asked_about():
     with pytest.raises(twin.InputError, match="could have the year first"):
         read(text)
     assert read(text, dates="ymd").rows["start"].dt.day().to_list() == [3, 14, 25]
+
+
+def test_a_log_with_no_known_unit_column_says_that_it_is_taken_as_one_unit():
+    log = "Kit,start,end\nA,2021-01-01,2021-01-02\nB,2021-03-01,2021-03-02"
+    assert "those of one unit" in " ".join(twin.fit(read(log)).notes)
+    assert "those of one unit" not in " ".join(twin.fit(read(log, columns={"unit": "Kit"})).notes)

@@ -177,7 +177,7 @@ def _note_instant(found: Findings, count: int) -> None:
     if count:
         found.notes.append(
             f"{count:,} failure{'s' * (count > 1)} came after no running "
-            "time, and count in the rate but not in the life law"
+            "time: counted in the rate but not in the life law"
         )
 
 

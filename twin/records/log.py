@@ -116,6 +116,11 @@ def read_log(
     found = guess_columns(table, columns or {})
     reader = _Reader(table, found, Remarks(table.name, skip_bad_rows, notes=list(table.notes)), types or {})
     kind = kind or reader.kind()
+    if "unit" not in found and kind in ("outages", "events"):
+        reader.remarks.notes.append(
+            "No column gives the unit, so all rows count as those of one unit; "
+            "name one with --column unit=HEADING."
+        )
     rows = reader.outages(dates) if kind == "outages" else reader.durations(kind)
     reader.remarks.stop_at_problems()
     return Records(table.name, kind, rows, found, reader.remarks)
