@@ -127,7 +127,8 @@ def _validate(result: Result) -> Iterator[go.Figure]:
 
 
 def _fit(result: Result) -> Iterator[go.Figure]:
-    plotted = result["laws"].filter(pl.col("events") >= 5).select("subject", "of").unique(maintain_order=True)
+    fitted = result["laws"].filter(pl.col("law") != "fixed", pl.col("events") >= 5)
+    plotted = fitted.select("subject", "of").unique(maintain_order=True)
     if result.metrics["subject"].n_unique() > 1:
         plotted = plotted.sort(~pl.col("subject").str.contains(".", literal=True), maintain_order=True)
     for subject, what in plotted.head(12).rows():

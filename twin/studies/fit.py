@@ -208,6 +208,7 @@ def _points(findings: list[Findings]) -> pl.DataFrame:
         {"subject": found.subject, "of": what, **point}
         for found in findings[:60]
         for what, laws in found.laws.items()
+        if not laws.constant
         for point in laws.points()
     ]
     return pl.DataFrame(rows, schema=_POINTS)
