@@ -62,7 +62,7 @@ class Fleet:
 
     def _on_grid(self, cumulative: Floats) -> Floats:
         """Each bit of mass is shared between its two neighbouring points, which keeps the mean."""
-        means = ((cumulative[1:] + cumulative[:-1]) / 2).reshape(-1, _SUBSTEPS).mean(axis=1)
+        means: Floats = ((cumulative[1:] + cumulative[:-1]) / 2).reshape(-1, _SUBSTEPS).mean(axis=1)
         return np.diff(means, prepend=0.0)
 
     def _next_repair(self, life: Law, planned: Law, scale: float) -> tuple[Floats, Floats]:

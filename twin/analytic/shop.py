@@ -150,7 +150,8 @@ def _one_plus_one(rate: float, repair: Law, travel: Law) -> Floats:
         laws.expectation(law, lambda hours: -np.expm1(-rate * hours)) for law in (travel, repair)
     )
     overtaken, load = first + (1 - first) * second, rate * (travel.expected + repair.expected)
-    return np.array([1 - overtaken, overtaken, load - overtaken]) / (1 - overtaken + load)
+    weights: Floats = np.array([1 - overtaken, overtaken, load - overtaken])
+    return weights / (1 - overtaken + load)
 
 
 def _signal(shop: Shop, outs: list[int], shares: Floats, failing: Floats, basis: Basis) -> Signal:

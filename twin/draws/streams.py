@@ -44,7 +44,8 @@ def uniforms(key: int, first: int, count: int) -> NDArray[np.float64]:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(SCRAMBLE_1)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(SCRAMBLE_2)
     bits ^= bits >> np.uint64(31)
-    return ((bits >> np.uint64(12)).astype(np.float64) + 0.5) / 2.0**52
+    steps: NDArray[np.float64] = (bits >> np.uint64(12)).astype(np.float64)
+    return (steps + 0.5) / 2.0**52
 
 
 class Streams:

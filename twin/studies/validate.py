@@ -64,7 +64,7 @@ def validate(
     if settled is not plant:
         notes.append(f"The formulas give the long run, so the warm-up was set to {settled.warmup:,.0f} h.")
     metrics = sample.metrics()
-    info = sample.info() | {"agrees": "disagrees" not in checks["verdict"], "verdict": _verdict(checks)}
+    agrees, verdict = "disagrees" not in checks["verdict"], _verdict(checks)
     notes += dict.fromkeys(
         f"{row['verdict'].capitalize()}{'' if row['metric'] else ' for ' + row['subject']}: {row['reason']}"
         for row in checks.to_dicts()
@@ -78,10 +78,11 @@ def validate(
             f"The engines gave the same {compared['events'].sum():,} events "
             f"in {counted(compared.height, 'replication')}."
         )
-        info["agrees"] &= not differences
-        info["verdict"] += " " + (
+        agrees &= not differences
+        verdict += " " + (
             "The engines DIFFER in replication {}: {}.".format(*differences[0]) if differences else same
         )
+    info = sample.info() | {"agrees": agrees, "verdict": verdict}
     return Result("validate", settled, metrics, tables, info, tuple(notes), options.record())
 
 
