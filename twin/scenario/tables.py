@@ -1,6 +1,7 @@
 """The one reader of CSV, TSV and xlsx files: cells as text, under the row that holds their headings."""
 
 import csv
+import datetime
 import io
 import re
 import unicodedata
@@ -16,6 +17,12 @@ from twin.scenario import limits, text
 from twin.scenario.errors import InputError, Problem, unknown
 
 ROW = "\0row"
+ERROR_CELL = (
+    r"(?i)^(?:#(?:N/A|N/D|N/B|N/V|NV|I/T|Н/Д|SAKNAS|PUUTTUU|HIÁNYZIK|YOK|NEDOSTUPNÝ|NENÍ_K_DISPOZICI"
+    r"|GETTING_DATA|#{2,})!?|#[¡¿]?\p{L}[\p{L}_./]*(?:/0)?[!?]|(?:Err|Fehler|Ошибка|Помилка):\s?[57]\d\d)$"
+)
+"""A whole cell that a spreadsheet shows in place of a value, in any language: #N/A, #REF!, #ДЕЛ/0!, ####."""
+_MOST_PROBLEMS = 20
 _TOP_ROWS = 40
 _MOST_COLUMNS = 2000
 _DATE = re.compile(r"\d[-./]\w{1,3}[-./]\d\d")
@@ -31,6 +38,8 @@ class Table:
     """Rows with more cells than headings, which are not among the `cells`."""
     separator: str = ""
     notes: tuple[str, ...] = ()
+    day_zero: datetime.datetime = datetime.datetime(1899, 12, 30)
+    """The day from which a date written as a bare number counts."""
 
     @property
     def headings(self) -> list[str]:
@@ -47,6 +56,28 @@ class Table:
         if not found:
             raise InputError(self.problem(unknown("column", name, self.headings)))
         return found[0]
+
+    def error_cells(self, headings: Iterable[str]) -> list[tuple[int, str, str]]:
+        """The row, heading and text of each cell under these headings that holds a spreadsheet's error."""
+        found = [
+            (row, heading, cell)
+            for heading in dict.fromkeys(headings)
+            for row, cell in self.cells.select(ROW, pl.nth(self.cells.columns.index(heading)))
+            .filter(self.cells[heading].str.contains(ERROR_CELL))
+            .rows()
+        ]
+        return sorted(found, key=lambda error: error[0])
+
+    def refuse_error_cells(self, headings: Iterable[str]) -> None:
+        errors = self.error_cells(headings)
+        problems = [
+            self.problem(f"holds the spreadsheet error {cell} in place of a value", row, heading)
+            for row, heading, cell in errors[:_MOST_PROBLEMS]
+        ]
+        if len(errors) > _MOST_PROBLEMS:
+            problems.append(self.problem(f"and {len(errors) - _MOST_PROBLEMS:,} more cells with errors"))
+        if problems:
+            raise InputError(*problems)
 
 
 def plain(words: str) -> str:
