@@ -93,7 +93,8 @@ def _column(content: bytes, name: str, column: str, sheet: str | None) -> tuple[
     from twin.scenario.tables import ROW, numbers, plain, read_table
 
     table = read_table(content, name, is_heading=lambda cell: plain(cell) == plain(column), sheet=sheet)
-    values = numbers(table, heading := table.heading_like(column))
+    table.refuse_error_cells([heading := table.heading_like(column)])
+    values = numbers(table, heading)
     if bad := [*table.overlong, *table.cells[ROW].filter((values < 0).fill_null(True))]:
         raise InputError(table.problem("is not one number from 0 up", min(bad), heading))
     if any(other == f"{heading} ({place})" for place, other in enumerate(table.headings, 1)):

@@ -1,19 +1,18 @@
-"""The one reader of CSV, TSV and xlsx files: cells as text, under the row that holds their headings."""
+"""The one reader of CSV files and workbooks: cells as text, under the row that holds their headings."""
 
 import csv
 import datetime
-import io
 import re
 import unicodedata
-import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from itertools import islice, zip_longest
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice, zip_longest
+from typing import NamedTuple
 
 import polars as pl
 
-from twin.scenario import limits, text
+from twin.scenario import limits, text, workbooks
 from twin.scenario.errors import InputError, Problem, unknown
 
 ROW = "\0row"
@@ -25,6 +24,8 @@ ERROR_CELL = (
 _MOST_PROBLEMS = 20
 _TOP_ROWS = 40
 _MOST_COLUMNS = 2000
+_TOP_COLUMNS = 200
+_CHUNK_LETTERS = 2_000_000
 _DATE = re.compile(r"\d[-./]\w{1,3}[-./]\d\d")
 _NUMERIC = re.compile(r"[-+]?[\d.,:/ T-]*\d[\d.,:/ TZ+-]*")
 
@@ -40,12 +41,20 @@ class Table:
     notes: tuple[str, ...] = ()
     day_zero: datetime.datetime = datetime.datetime(1899, 12, 30)
     """The day from which a date written as a bare number counts."""
+    sideways: bool = False
+    """The file holds one record in each column, so ROW and `overlong` count its columns."""
 
     @property
     def headings(self) -> list[str]:
         return [name for name in self.cells.columns if name != ROW]
 
+    def place(self, row: int) -> str:
+        """Where a record stands in the file, as "row 5" or "column 5"."""
+        return f"{'column' if self.sideways else 'row'} {row}"
+
     def problem(self, message: str, row: int | None = None, heading: str | None = None) -> Problem:
+        if self.sideways and row:
+            return Problem(message, self.name, None, ": ".join(filter(None, (self.place(row), heading))))
         return Problem(message, self.name, row, heading)
 
     def heading_like(self, name: str) -> str:
@@ -71,13 +80,18 @@ class Table:
     def refuse_error_cells(self, headings: Iterable[str]) -> None:
         errors = self.error_cells(headings)
         problems = [
-            self.problem(f"holds the spreadsheet error {cell} in place of a value", row, heading)
-            for row, heading, cell in errors[:_MOST_PROBLEMS]
+            self.problem(error_message(cell), row, heading) for row, heading, cell in errors[:_MOST_PROBLEMS]
         ]
         if len(errors) > _MOST_PROBLEMS:
             problems.append(self.problem(f"and {len(errors) - _MOST_PROBLEMS:,} more cells with errors"))
         if problems:
             raise InputError(*problems)
+
+
+def error_message(cell: str) -> str:
+    if cell == workbooks.UNCALCULATED:
+        return "holds a formula with no stored result; recalculate the workbook in a spreadsheet and save it"
+    return f"holds the spreadsheet error {cell} in place of a value"
 
 
 def plain(words: str) -> str:
@@ -91,23 +105,59 @@ def read_table(
     content: bytes, name: str, *, is_heading: Callable[[str], bool], sheet: str | None = None
 ) -> Table:
     text.refuse_oversize(len(content), limits.TABLE_BYTES, name)
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _workbook(content, name, is_heading, sheet)
+    if workbooks.is_workbook(content):
+        return _from_workbook(content, name, is_heading, sheet)
     written = text.decode(content, name)
     separator = _separator(written, is_heading)
     top = list(islice(rows := _records(written, separator, name), _TOP_ROWS))
+    if corner := _sideways_corner([cells[:_TOP_COLUMNS] for _, cells in top], is_heading):
+        lines = [cells for _, cells in islice(chain(top, rows), _MOST_COLUMNS + 1)]
+        return replace(_turned(lines, corner, name), separator=separator)
+    _refuse_too_wide(top, name)
     place = _heading_row([cells for _, cells in top], is_heading, name)
-    headings = top[place][1]
+    headings, body = top[place][1], top[place + 1 :]
+    overlong = list[int]()
+    cells = _unquoted_rows(written, body[0][0], len(headings), separator) if body else None
+    if cells is None:
+        cells, overlong = _any_rows(chain(body, rows), len(headings), name)
+    return Table(name, _headed(cells, headings), tuple(overlong), separator)
+
+
+def _refuse_too_wide(rows: Iterable[tuple[int, list[str]]], name: str) -> None:
+    for number in (number for number, cells in rows if len(cells) > _MOST_COLUMNS):
+        raise InputError(Problem(f"has more than the limit of {_MOST_COLUMNS:,} columns", name, number))
+
+
+def _any_rows(rows: Iterator[tuple[int, list[str]]], width: int, name: str) -> tuple[pl.DataFrame, list[int]]:
     parts, overlong = list[pl.DataFrame](), list[int]()
-    chunk = top[place + 1 :]
-    while chunk or not parts:
-        overlong += (number for number, cells in chunk if any(map(str.strip, cells[len(headings) :])))
-        columns = islice(zip_longest(*(cells for _, cells in chunk), [None] * len(headings)), len(headings))
+    while (chunk := list(islice(rows, min(20_000, 1_000_000 // width)))) or not parts:
+        longer = [row for row in chunk if len(row[1]) > width]
+        _refuse_too_wide(longer, name)
+        overlong += (number for number, cells in longer if any(map(str.strip, cells[width:])))
+        columns = islice(zip_longest(*(cells for _, cells in chunk), [None] * width), width)
         data = {str(at): pl.Series(cells[:-1], dtype=pl.String) for at, cells in enumerate(columns)}
         parts.append(pl.DataFrame(data | {ROW: pl.Series([number for number, _ in chunk], dtype=pl.Int64)}))
-        chunk = list(islice(rows, 20_000))
-    cells = pl.concat(parts).filter(~pl.col(ROW).is_in(overlong))
-    return Table(name, _headed(cells, headings), tuple(overlong), separator)
+    return pl.concat(parts).filter(~pl.col(ROW).is_in(overlong)), overlong
+
+
+def _unquoted_rows(written: str, number: int, width: int, separator: str) -> pl.DataFrame | None:
+    """The rows from line `number` on, by polars, or None where it might differ from the csv module."""
+    start = sum(map(len, islice(_lines(written), number - 1)))
+    if separator not in "\t;,|" or written.find('"', start) >= 0:
+        return None
+    header, parts = separator.join(map(str, range(width))) + "\n", []
+    while start < len(written):
+        end = written.find("\n", start + _CHUNK_LETTERS) + 1 or len(written)
+        chunk = (header + written[start:end].removesuffix("\n") + "\n").encode()
+        try:
+            part = pl.read_csv(chunk, separator=separator, quote_char=None, infer_schema=False)
+        except pl.exceptions.PolarsError:
+            return None
+        if part.shape != (chunk.count(b"\n") - 1, width):
+            return None
+        parts.append(part.with_columns(pl.int_range(number, number + part.height).alias(ROW)))
+        start, number = end, number + part.height
+    return pl.concat(parts)
 
 
 def _lines(written: str) -> Iterator[str]:
@@ -121,10 +171,6 @@ def _records(written: str, separator: str, name: str) -> Iterator[tuple[int, lis
     )
     try:
         for cells in reader:
-            if len(cells) > _MOST_COLUMNS:
-                raise InputError(
-                    Problem(f"has more than the limit of {_MOST_COLUMNS:,} columns", name, number)
-                )
             if reader.line_num > number and _holds_a_row(cells, separator):
                 message = (
                     f"a quote opens here and closes on line {reader.line_num}, taking in the rows between"
@@ -145,7 +191,12 @@ def _holds_a_row(cells: list[str], separator: str) -> bool:
 
 
 def _separator(written: str, is_heading: Callable[[str], bool]) -> str:
-    head = written[:100_000]
+    # A sideways table has long lines, and its headings at the start of each.
+    starts = (
+        line if len(line) < 20_000 else line[:20_000] + '"' * (line.count('"', 0, 20_000) % 2) + "\n"
+        for line in islice(_lines(written), 400)
+    )
+    head = "".join(starts)[:130_000]
     if declared := re.match(r'"?sep=([^\n"])', head):
         return declared[1]
 
@@ -193,46 +244,153 @@ def _headed(cells: pl.DataFrame, headings: Iterable[str | None]) -> pl.DataFrame
     return cells
 
 
-def _workbook(content: bytes, name: str, is_heading: Callable[[str], bool], sheet: str | None) -> Table:
-    import fastexcel
+class _Corner(NamedTuple):
+    """Where the first heading of a sideways table stands, counted from 0."""
 
-    try:
-        if content.startswith(b"PK"):
-            unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist())
-            text.refuse_oversize(unpacked // 5, limits.TABLE_BYTES, name)
-        book = fastexcel.read_excel(content)
-        if sheet is not None and sheet not in book.sheet_names:
-            raise InputError(Problem(unknown("sheet", sheet, book.sheet_names), name))
+    row: int
+    column: int
 
-        def load(title: str, rows: int | None = None) -> pl.DataFrame:
-            return book.load_sheet(
-                title, header_row=None, skip_rows=0, n_rows=rows, dtypes="string"
-            ).to_polars()
 
-        tops = {title: load(title, _TOP_ROWS).rows() for title in ([sheet] if sheet else book.sheet_names)}
-        merits = {
-            t: max(sum(is_heading(cell or "") for cell in row) for row in top)
-            for t, top in tops.items()
-            if top
-        }
-        title = max(merits, key=merits.__getitem__, default=book.sheet_names[0])
-        cells = load(title)
-    except (fastexcel.FastExcelError, zipfile.BadZipFile) as error:
-        reason = str(error).partition("\n")[0]
-        raise InputError(Problem(f"is not a workbook that can be read: {reason}", name)) from None
-    if sum(merit == merits[title] > 1 for merit in merits.values()) > 1:
-        raise InputError(
-            Problem("several sheets could be meant; name one with --sheet: " + ", ".join(merits), name)
-        )
-    place = _heading_row([[cell or "" for cell in row] for row in tops[title]], is_heading, name)
+def _kind(cell: str) -> str:
+    if _DATE.search(cell) or re.search(r"\d:\d\d|^\d\d? \w+\.? \d{4}|^\w+ \d\d?, \d{4}", cell):
+        return "time"
+    return "number" if _NUMERIC.fullmatch(cell) else "word"
+
+
+def _misfits(lines: Iterable[Iterable[str]]) -> int:
+    """How many cells are of another kind than most in their line."""
+    counts = (Counter(_kind(cell) for cell in line if cell) for line in lines)
+    return sum(count.total() - max(count.values(), default=0) for count in counts)
+
+
+def _sideways_corner(
+    top: Sequence[Sequence[str | None]], is_heading: Callable[[str], bool]
+) -> _Corner | None:
+    """None unless headings run down the first column, and the table makes less sense as it stands."""
+    grid = [[(cell or "").strip() for cell in row] for row in top]
+    filled = [[at for at, cell in enumerate(row) if cell] for row in grid]
+    if (left := min((places[0] for places in filled if len(places) > 1), default=None)) is None:
+        return None
+    labels = [row[left] if len(row) > left else "" for row in grid]
+    values = [row[left + 1 :] for row in grid]
+    counts = [sum(map(bool, row)) for row in values]
+    known = [bool(label) and is_heading(label) for label in labels]
+    full = [at for at, count in enumerate(counts) if count > max(counts) / 2]
+
+    def is_words(at: int) -> bool:
+        return all(_kind(cell) == "word" for cell in values[at] if cell)
+
+    if not any(known[at] and not is_words(at) for at in full):
+        return None
+    first = full[0]
+    while first and known[first - 1] and counts[first - 1]:
+        first -= 1
+    numbering = [cell for cell in values[first] if cell] == list(map(str, range(counts[first])))
+    first += numbering and not known[first]
+    rows = [at for at in range(first, len(grid)) if counts[at]]
+    headings = [plain(labels[at]) for at in rows if known[at]]
+    if len(set(headings)) < len(headings) or any(_kind(labels[at]) != "word" for at in rows if not known[at]):
+        return None
+
+    def advantage(start: int) -> int:
+        """A field holds one kind of value: above 0 if, from here down, rows do so better than columns."""
+        below = [values[at] for at in rows if at >= start]
+        return _misfits(zip_longest(*below, fillvalue="")) - _misfits(below)
+
+    word_rows = [at for at in rows[:-1] if at in full and is_words(at)]
+    for at in word_rows:
+        cells = [plain(cell) for cell in values[at] if cell]
+        across = len({plain(cell) for cell in values[at] if cell and is_heading(cell)})
+        could_head = across and len(set(cells)) == len(cells)
+        if across > 2 or (could_head and advantage(at + 1) <= 0):
+            return None
+    under_words = word_rows[:1] == rows[:1] and not numbering
+    lead = advantage(first + under_words)
+    # Words above figures are an ordinary table too, so a small one is left as it stands.
+    too_few_records = under_words and max(counts) < (2 if len(headings) > 1 else 7)
+    if (lead < 0 and -lead > 0.1 * sum(counts)) or (lead <= 0 and too_few_records):
+        return None
+    return _Corner(first, left)
+
+
+def _turned(
+    lines: Sequence[Sequence[str | None]], corner: _Corner, name: str, first_column: int = 0
+) -> Table:
+    if len(lines) > _MOST_COLUMNS:
+        raise InputError(Problem(f"lies sideways, with more than the limit of {_MOST_COLUMNS:,} rows", name))
+    fields = {
+        number: line[corner.column :]
+        for number, line in enumerate(lines[corner.row :], corner.row + 1)
+        if any(cell and cell.strip() for cell in line[corner.column :])
+    }
+    width, start = max(map(len, fields.values())), first_column + corner.column + 1
+    columns = {
+        str(number): pl.Series(line[1:], dtype=pl.String).extend_constant(None, width - len(line))
+        for number, line in fields.items()
+    }
+    cells = pl.DataFrame(columns | {ROW: pl.int_range(start + 1, start + width, eager=True)})
+    headings = [(line[0] or "").strip() or f"row {number}" for number, line in fields.items()]
+    note = "The table lies sideways, with its headings down a column, so each column was read as a record."
+    return Table(name, _headed(cells, headings), notes=(note,), sideways=True)
+
+
+def _from_workbook(content: bytes, name: str, is_heading: Callable[[str], bool], title: str | None) -> Table:
+    def top(cells: pl.DataFrame) -> list[list[str]]:
+        return [[cell or "" for cell in row] for row in cells.head(_TOP_ROWS).rows()]
+
+    def corner_of(cells: pl.DataFrame) -> _Corner | None:
+        return _sideways_corner(top(cells[:, :_TOP_COLUMNS]), is_heading)
+
+    def known_headings(cells: pl.DataFrame) -> int:
+        lines = [[row[corner.column] for row in top(cells)]] if (corner := corner_of(cells)) else top(cells)
+        return max(len({plain(cell) for cell in line if is_heading(cell)}) for line in lines)
+
+    sheet = workbooks.read_sheet(content, name, title, known_headings)
+    if corner := corner_of(sheet.cells):
+        table = _turned(sheet.cells.head(_MOST_COLUMNS + 1).rows(), corner, name, sheet.first_column)
+        merged = [a for a in sheet.merged if a.top >= corner.row and corner.column < a.left < a.right]
+        notes = [*table.notes, *["Merged cells count only for their first column."] * bool(merged)]
+        return replace(table, notes=(*sheet.notes, *notes), day_zero=sheet.day_zero)
+    place = _heading_row(top(sheet.cells), is_heading, name)
+    cells, notes = _fill_merged(sheet.cells, [a for a in sheet.merged if place < a.top < a.bottom])
     cells = cells.with_columns(pl.int_range(1, pl.len() + 1).alias(ROW)).slice(place + 1)
-    notes = (f"Sheet {title!r} was read, and no other.",) if len(merits) > 1 else ()
-    return Table(name, _headed(cells, tops[title][place]), notes=notes)
+    headed = _headed(cells, sheet.cells.row(place))
+    return Table(name, headed, notes=(*sheet.notes, *notes), day_zero=sheet.day_zero)
+
+
+def _fill_merged(cells: pl.DataFrame, areas: list[workbooks.Area]) -> tuple[pl.DataFrame, list[str]]:
+    """A word merged over several records belongs to each. A figure would count several times, so it stays."""
+    areas = [area for area in areas if area.top < cells.height and 0 <= area.left < cells.width]
+    if not areas:
+        return cells, []
+    # A row with no figure of its own only continues the record above it.
+    is_record = cells.select(pl.any_horizontal(pl.all().str.contains(r"^\s*-?\d"))).to_series().to_list()
+    words: dict[int, dict[int, str]] = {}
+    figures = []
+    for area in areas:
+        if (cell := cells.item(area.top, area.left)) and _kind(cell.strip()) == "word":
+            rows = range(area.top + 1, min(area.bottom + 1, cells.height))
+            words.setdefault(area.left, {}).update({row: cell for row in rows if is_record[row]})
+        elif cell:
+            figures.append(area.top + 1)
+    cells = cells.with_columns(
+        cells.to_series(column).clone().scatter(list(by_row), list(by_row.values()))
+        for column, by_row in words.items()
+        if by_row
+    )
+    notes = ["Words in merged cells were taken for every row that they span."] * any(words.values())
+    if figures:
+        notes.append(
+            f"A number or date in merged cells counts only for its first row, as in row {min(figures)}."
+        )
+    return cells, notes
 
 
 def numbers(table: Table, heading: str) -> pl.Series:
     """Null where a cell is no number. Decimal points and commas are told apart by the whole column."""
     cells = table.cells[heading].str.replace_all(r"[\s'’]|^[$€£₴]|[$€£₴]$", "").str.replace("−", "-")
+    if cells.str.ends_with("-").any():  # SAP writes the minus last.
+        cells = cells.str.replace(r"^([\d.,]*\d)-$", "-$1")
 
     def any_is(pattern: str) -> bool:
         return bool(cells.str.contains(pattern).any())
@@ -245,6 +403,8 @@ def numbers(table: Table, heading: str) -> pl.Series:
     }
     comma = decimal[","] or any_is(r"^[-+]?\d+(\.\d{3}){2,}$")
     point = decimal["."] or any_is(r"^[-+]?\d+(,\d{3}){2,}$")
+    # A workbook's own numbers have a decimal point, whatever the text cells among them have.
+    point = point or (decimal[","] and not table.separator and bool(unsure["."].any()))
     doubtful = unsure[","] | (unsure["."] & (table.separator == ";"))
     if comma and point:
         doubtful = cells.str.contains(r",\d+$")
