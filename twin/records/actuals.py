@@ -105,6 +105,8 @@ def from_table(path: str | os.PathLike[str], plant: Scenario, notes: list[str]) 
         raise InputError(
             table.problem("needs the column month, and any of throughput, power, energy and fuel")
         )
+    table.refuse_error_cells(columns.values())
+    notes += table.notes
     cells = table.cells[columns.pop("month")]
     cells = cells.str.replace(r"^(\d\d?)[./-](\d{4})$", "$2-$1-01").str.replace(
         r"^(\p{L}+)[ -](\d{4})$", "1 $1 $2"
