@@ -19,6 +19,9 @@ def run(
     monthly: Annotated[
         bool | None, typer.Option(help="Figures by calendar month (default: with a store, power or fuel).")
     ] = None,
+    yearly: Annotated[
+        bool | None, typer.Option(help="IEEE 762 indices by calendar year (default: with monthly figures).")
+    ] = None,
     replications: shared.Replications = None,
     precision: shared.Precision = None,
     seed: shared.Seed = DEFAULT_SEED,
@@ -32,7 +35,9 @@ def run(
     """What will this plant deliver and cost?"""
     options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler, coupling)
     deliver(
-        lambda progress: twin.run(scenario, policy=policy, monthly=monthly, **options, progress=progress),
+        lambda progress: twin.run(
+            scenario, policy=policy, monthly=monthly, yearly=yearly, **options, progress=progress
+        ),
         out,
         force,
         json,

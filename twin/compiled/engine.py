@@ -1,6 +1,6 @@
 """Running the compiled plant, and reading its words as totals, logs and timelines."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,17 @@ from twin.compiled.plant import replicate
 from twin.compiled.store import FIRST_DAY, TALLIES
 from twin.draws.streams import label
 from twin.results.log import Log
-from twin.results.totals import COST_PARTS, FILL_DAYS, MOST_OUT, STATES, Floats, Key, Timelines, Totals
+from twin.results.totals import (
+    COST_PARTS,
+    FILL_DAYS,
+    MOST_OUT,
+    STATES,
+    UNIT_TALLIES,
+    Floats,
+    Key,
+    Timelines,
+    Totals,
+)
 from twin.scenario import limits
 from twin.scenario.calendar import campaigns_of
 from twin.scenario.errors import InputError, Problem
@@ -50,19 +60,30 @@ class Engine:
         self.topics, self.cause_names = built.topics, built.cause_names
         self.room = int(3 * expected_events(scenario)) + 100 * len(built.units) + 100
 
-    def run(self, seed: int, replications: range, logs: Mapping[int, Log]) -> tuple[Totals, Timelines]:
-        """Those that keep a log must come first."""
+    def run(
+        self, seed: int, replications: range, logs: Mapping[int, Log], tally_times: Sequence[float] = ()
+    ) -> tuple[Totals, Timelines, Floats]:
+        """Those that keep a log must come first. The units' tallies are summed over the replications."""
+        tallies = np.zeros((len(tally_times), len(self.scenario.equipment_of), len(UNIT_TALLIES)))
         totals, timelines, done = np.zeros((len(replications), len(self.keys))), [], 0
         while done < len(replications):
             log = logs.get(replications[done])
             rows = totals[done : done + 1] if log else totals[done:]
-            timelines.append(self._play(seed, replications[done], rows, log))
+            timelines.append(self._play(seed, replications[done], rows, log, tally_times, tallies))
             done += len(rows)
         times, drivers, changes = np.concatenate([words for words, _ in timelines]).reshape(-1, 3).T.copy()
         starts = np.cumsum(np.concatenate([[0], *(np.diff(ends) // 3 for _, ends in timelines)]))
-        return Totals(self.keys, totals), Timelines(starts, times, drivers.astype(np.int64), changes)
+        return Totals(self.keys, totals), Timelines(starts, times, drivers.astype(np.int64), changes), tallies
 
-    def _play(self, seed: int, first: int, rows: Floats, log: Log | None) -> tuple[Floats, Any]:
+    def _play(
+        self,
+        seed: int,
+        first: int,
+        rows: Floats,
+        log: Log | None,
+        tally_times: Sequence[float],
+        tallies: Floats,
+    ) -> tuple[Floats, Any]:
         room, traced = self.room, bool(self.scenario.networks)
         while True:
             arena, opening = np.empty_like(self.words), self.words.copy()
@@ -79,14 +100,16 @@ class Engine:
             recorded, ends = np.empty(len(rows) * room * traced), np.zeros(len(rows) + 1, np.int64)
             address, key = arena.ctypes.data + 8 * self.fields["now"], np.uint64(label("seed", str(seed)))
             sums, meters, levels = self.places
+            times, taken = np.array(tally_times, float), np.zeros_like(tallies)
             played = replicate(
-                opening, arena, address, key, first, rows, sums, meters, levels, recorded, ends
+                opening, arena, address, key, first, rows, sums, meters, levels, recorded, ends, times, taken
             )
             if played == len(rows):
                 break
             if arena[self.fields["trouble"]] > OUT_OF_ROOM:
                 raise self._runaway(arena)
             rows[:], room = 0.0, 4 * room
+        tallies += taken
         if log:
             self._replay(buffers["log"][1 : 1 + buffers["log"].view(np.int64)[0]], log)
         return recorded[: ends[-1]], ends
@@ -143,6 +166,7 @@ class _Places:
         built, plant = self.built, self.built.plant
         for name, unit in built.units.items():
             yield from self._listed(name, unit, "hours", STATES)
+            yield from self._of((name,), unit, ("starts",))
             if drive := vars(unit).get("drive"):
                 yield from self._of((name,), drive, ("energy", "wasted", "fuel"))
         for owner, job in built.jobs.items():

@@ -33,6 +33,7 @@ class Unit(Struct):
     pace: float
     fit: bool
     called: bool
+    starts: float
     cause: Job
     job: Job
     next_mode: Mode
@@ -381,6 +382,7 @@ class Plant(Struct):
     energy_price: float
     fixed_cost: float
     month_ends: list[float]
+    tallies_taken: int
     points: list[float]
     weights: list[float]
     blame: float

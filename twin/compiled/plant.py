@@ -24,6 +24,7 @@ from twin.compiled.structs import at_address, resize
 from twin.compiled.task import fall_due, inspect, pass_date
 from twin.compiled.unit import catch_up, wake
 from twin.jit import entry, helper, inlined
+from twin.results.totals import RUNNING
 
 _plant_at = at_address("Plant")
 
@@ -69,7 +70,7 @@ def _settle(plant: Plant) -> None:
 
 
 @helper
-def _advance(plant: Plant, until: float) -> None:
+def _play(plant: Plant, until: float) -> None:
     """Play every instant before `until`."""
     steps, in_instant, most_in_instant = plant.steps, 0, 10_000 + 100 * len(plant.alarms)
     times, system, first_unit = plant.times, plant.system, plant.first_unit_alarm
@@ -97,6 +98,25 @@ def _advance(plant: Plant, until: float) -> None:
         if plant.rung >= 0:
             set_alarm(plant, alarm, inf)
     plant.steps = steps
+
+
+@helper
+def _advance(plant: Plant, until: float, tally_times: Any, tallies: Any) -> None:
+    """Play until then, and add each unit's `UNIT_TALLIES` to `tallies` at the times that fall due."""
+    while plant.tallies_taken < len(tally_times) and tally_times[plant.tallies_taken] <= until:
+        _play(plant, tally_times[plant.tallies_taken])
+        for place in range(len(plant.units)):
+            unit, taken = plant.units[place], plant.tallies_taken
+            ongoing = plant.now - unit.since
+            tallies[taken, place, 0] += unit.hours[RUNNING] + ongoing * (unit.state == RUNNING)
+            for cause in unit.causes:
+                if cause is not unit.slow_start:
+                    hours = cause.hours + ongoing * (cause is unit.cause)
+                    tallies[taken, place, 1 if cause.is_repair else 2] += hours
+            tallies[taken, place, 3] += unit.starts
+            tallies[taken, place, 4] += unit.failed_start.count if unit.failed_start else 0.0
+        plant.tallies_taken += 1
+    _play(plant, until)
 
 
 @helper
@@ -166,6 +186,8 @@ def replicate(
     levels: Any,
     recorded: Any,
     ends: Any,
+    tally_times: Any,
+    tallies: Any,
 ) -> int:
     """Fills a row of `totals` for each replication from `first` on, and returns how many were played whole.
 
@@ -179,7 +201,7 @@ def replicate(
             arena[place] = opening[place]
         resize(plant.timeline, 0)
         open_plant(plant, scramble(np.uint64(seed) + GOLDEN * np.uint64(first + run + 1)))
-        _advance(plant, 0.0)
+        _advance(plant, 0.0, tally_times, tallies)
         _close_books(plant)
         _gather(words, sums, row, 0, -1.0)
         accrue(plant, FIXED, plant.fixed_cost, 0.0, plant.end)
@@ -187,11 +209,11 @@ def replicate(
             _read_meters(plant)
         for month in range(len(plant.month_ends)):
             _gather(words, meters, row, len(sums) + month * width, -1.0)
-            _advance(plant, plant.month_ends[month])
+            _advance(plant, plant.month_ends[month], tally_times, tallies)
             _read_meters(plant)
             _gather(words, meters, row, len(sums) + month * width, 1.0)
             _gather(words, levels, row, len(sums) + month * width + len(meters), 1.0)
-        _advance(plant, plant.end)
+        _advance(plant, plant.end, tally_times, tallies)
         _close_books(plant)
         _gather(words, sums, row, 0, 1.0)
         if plant.trouble or ends[run] + len(plant.timeline) > len(recorded):

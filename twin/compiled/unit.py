@@ -106,6 +106,7 @@ def call(unit: Unit) -> None:
     if unit.called or not unit.fit:
         return
     unit.called, tried = True, not unit.plant.opening
+    unit.starts += tried
     if tried and unit.failed_start and next_hazard(unit.start_hazards) < unit.start_risk:
         trip(unit, unit.failed_start)
     elif tried and unit.slow_start:
@@ -140,6 +141,7 @@ def come_back(unit: Unit) -> None:
         mark_block(unit.block)
     elif unit.block.runs_all and not unit.failed_start and not unit.slow_start:
         unit.called = True
+        unit.starts += 1
         run(unit)
     else:
         enter(unit, STANDBY, nobody(unit.cause), 0.0, FIT)

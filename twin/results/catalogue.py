@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 from twin.results.fleet_metrics import fleet_metrics
+from twin.results.indices import INDICES, Tally
 from twin.results.metric import Metric, Sum, added
 from twin.results.network_metrics import network_metrics
 from twin.results.totals import COST_PARTS, MOST_OUT, STATES, Key
 from twin.scenario.causes import CauseKind, cause_subjects, causes_by_unit
+from twin.scenario.equipment import START_FAILURE
 from twin.scenario.laws import Fixed
 from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.quantities import YEAR
@@ -21,6 +23,7 @@ class _Catalogue:
         self.scenario = scenario
         self.years = scenario.horizon / YEAR
         self.causes = causes_by_unit(scenario)
+        self.switched = _switched_units(scenario)
 
     def metrics(self) -> Iterator[Metric]:
         scenario = self.scenario
@@ -114,6 +117,7 @@ class _Catalogue:
         down = added(self.of_causes(units, "hours", "failure", "common"))
         yield Metric(subject, "mean_downtime", "h", down, failures)
         yield from self.criticality(subject, self.of_causes(units, "blame"))
+        yield from self.indices(subject, units)
         drawn = {
             "energy": ("energy", "MWh/yr", spec.power),
             "wasted_energy": ("wasted", "MWh/yr", spec.power and spec.wear),
@@ -128,6 +132,44 @@ class _Catalogue:
             wasted = [(unit, "wasted") for unit in units]
             useful = {**added((unit, "energy") for unit in units), **added(wasted, -1.0)}
             yield Metric(subject, "mean_loss", "share", added(wasted), useful)
+
+    def indices(self, subject: str, units: tuple[str, ...]) -> Iterator[Metric]:
+        risky = self.scenario.equipment[self.scenario.equipment_of[units[0]]].start_failure
+        fixed: dict[Tally, float] = {"period": self.scenario.horizon * len(units), "years": self.years}
+        keys: dict[Tally, list[Key]] = {
+            "running": [(unit, "running") for unit in units],
+            "forced": self.of_causes(units, "hours", "failure", "common"),
+            "planned": self.of_causes(units, "hours", "task"),
+            "starts": [(unit, "starts") for unit in units],
+            "failed_starts": [(unit, START_FAILURE, "count") for unit in units if risky],
+        }
+
+        def summed(tallies: tuple[Tally, ...]) -> Sum:
+            return added(key for tally in tallies for key in keys[tally])
+
+        # Units that nothing stops are never started, so a risk at the start cannot stop them either.
+        stops = not self.switched.isdisjoint(units) or any(
+            key[1] != START_FAILURE for key in (*keys["forced"], *keys["planned"])
+        )
+        for name, index in INDICES.items():
+            top = summed(index.top)
+            bottom = fixed[index.bottom[0]] if index.bottom[0] in fixed else summed(index.bottom)
+            if name == "starts":
+                yield Metric(subject, name, index.unit, top, bottom, "count", varies=stops)
+            elif name == "starting_reliability":
+                uncertain = bool(risky and 0 < risky.probability < 1)
+                yield Metric(subject, name, index.unit, top, bottom, "success", 1, varies=uncertain)
+            else:
+                yield Metric(
+                    subject,
+                    name,
+                    index.unit,
+                    top,
+                    bottom,
+                    "complement" if index.complement else "amount",
+                    1,
+                    varies=stops,
+                )
 
     def cause(self, subject: str, cause: str, units: tuple[str, ...]) -> Iterator[Metric]:
         def of(field: str) -> list[Key]:
@@ -192,6 +234,21 @@ class _Catalogue:
         )
         for part in COST_PARTS:
             yield Metric(TOTAL, f"{part}_npv", money, {(TOTAL, f"{part}_npv"): 1}, 1.0, varies=part in priced)
+
+
+def _switched_units(scenario: Scenario) -> set[str]:
+    """The units that may be stopped or started while sound, by their block or by the state they open in."""
+    ruled = {
+        *(name for name, b in scenario.blocks.items() if b.keeps_reserves or b.interlock or b.powered_by),
+        *(name for season in scenario.seasons.values() for name in season.need),
+        *(store.by for store in scenario.storage.values()),
+        *(unit for unit, state in scenario.unit_states.items() if state.down),
+    }
+
+    def is_ruled(name: str | None) -> bool:
+        return name is not None and (name in ruled or is_ruled(scenario.structure.parent.get(name)))
+
+    return set(filter(is_ruled, scenario.equipment_of))
 
 
 def priced_parts(scenario: Scenario) -> set[str]:

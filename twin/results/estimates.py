@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse, special
 
 from twin.results.frames import metric_frame
+from twin.results.indices import INDICES
 from twin.results.metric import Metric, Sum
 from twin.results.moments import Moments
 from twin.results.totals import Floats, Key, Totals
@@ -36,11 +37,12 @@ class Estimator:
         self.moments = Moments(2, len(metrics))
         self.sightings = np.zeros((2, len(metrics)))
         self.kept: list[Floats] = []
-        self.room = max(kept_values // len(metrics), 20)
+        # The indices come on top, so that a seed's percentiles rest on the same replications in any release.
+        self.room = max(kept_values // max(sum(metric.name not in INDICES for metric in metrics), 1), 20)
         self.certain = np.array([not (random and metric.varies and metric.top) for metric in metrics])
         self.ceiling = np.array([metric.ceiling for metric in metrics], dtype=float)
-        self.flipped, self.counted = self._are("complement", "never"), self._are("count")
-        self.never, self.chances = self._are("never"), self._are("never", "chance")
+        self.flipped, self.counted = self._are("complement", "never", "success"), self._are("count")
+        self.never, self.chances = self._are("never"), self._are("never", "chance", "success")
         self.floor = np.where(self._are("signed"), -np.inf, 0.0)
         self.constant_bottom = np.array(
             [m.bottom if isinstance(m.bottom, float | int) else 0 for m in metrics]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from twin.results import network_listings, plan_listings, record_listings
+from twin.results import index_listings, network_listings, plan_listings, record_listings
 from twin.results.digest import COST_LABELS, Figures, Listing, money_title, station_listings
 from twin.results.result import Result
 from twin.results.totals import COST_PARTS
@@ -33,6 +33,10 @@ def _run(result: Result) -> Iterator[Listing]:
     figures = Figures(result)
     yield from network_listings.of_policy(figures)
     yield from (plan_listings.fleet_figures if figures.scenario.fleet_study else station_listings)(figures)
+    yield from index_listings.by_subject(figures)
+    if "indices" in result.tables:
+        of_equipment = pl.col("subject").is_in(list(figures.scenario.units))
+        yield from index_listings.by_year(result["indices"].filter(of_equipment))
     if "fill_dates" in result.tables:
         rows = [
             [*map(str, key), *(_date_by(dates, chance) for chance in (0.1, 0.5, 0.9))]

@@ -17,9 +17,10 @@ class Metric:
     unit: str
     top: Sum
     bottom: Sum | float
-    form: Literal["amount", "count", "complement", "never", "chance", "signed"] = "amount"
+    form: Literal["amount", "count", "complement", "never", "chance", "success", "signed"] = "amount"
     """A count is of events. A complement is 1 - top/bottom. `never` is the chance that top is zero;
-    a `chance` is of top successes in bottom trials. Only a `signed` amount can be negative."""
+    a `chance` is of top successes in bottom trials, and `success` is 1 less that of top failures.
+    Only a `signed` amount can be negative."""
     ceiling: float = inf
     """The most that top/bottom can be."""
     varies: bool = field(default=True, kw_only=True)

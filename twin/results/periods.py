@@ -4,13 +4,16 @@ import datetime
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+import numpy as np
 import polars as pl
 
 from twin.results.estimates import Estimator
+from twin.results.indices import INDICES
 from twin.results.metric import Metric, Sum, added
-from twin.results.totals import FILL_DAYS
-from twin.scenario.calendar import Month, campaigns_of
+from twin.results.totals import FILL_DAYS, UNIT_TALLIES, Floats
+from twin.scenario.calendar import Month, campaigns_of, year_ends
 from twin.scenario.model import TOTAL, Scenario
+from twin.scenario.quantities import YEAR
 
 # A metric's subject holds its table, its period and its real subject.
 _JOIN = "\0"
@@ -97,3 +100,29 @@ def period_tables(estimator: Estimator, policy: str) -> dict[str, pl.DataFrame]:
         "years": of(estimator.replication_frame(policy, yearly), "years", "year").cast({"year": pl.Int64}),
         "fill_dates": dates.select("policy", "subject", "season", "date", "chance", "low", "high"),
     }
+
+
+def indices_by_year(scenario: Scenario, tallies: Floats, policy: str) -> pl.DataFrame:
+    """`tallies` are means, by calendar year, unit in the order of names, and `UNIT_TALLIES`."""
+    lengths = np.diff([0.0, *year_ends(scenario.start, scenario.horizon)]).tolist()
+    place_of = {unit: place for place, unit in enumerate(sorted(scenario.equipment_of))}
+
+    def rows(subject: str, units: Sequence[str]) -> Iterator[tuple[object, ...]]:
+        summed = tallies[:, [place_of[unit] for unit in units]].sum(axis=1).tolist()
+        for year, (length, own) in enumerate(zip(lengths, summed, strict=True), scenario.start.year):
+            hours = length * len(units)
+            known = dict(zip(UNIT_TALLIES, own, strict=True), period=hours, years=length / YEAR)
+            yield policy, subject, year, hours, *(index.of(known) for index in INDICES.values())
+
+    subjects: dict[str, Sequence[str]] = {}
+    for name, units in scenario.units.items():
+        subjects |= {name: units} | {unit: (unit,) for unit in units}
+    schema = {"policy": pl.String, "subject": pl.String, "year": pl.Int64}
+    frame = pl.DataFrame(
+        (row for subject, units in subjects.items() for row in rows(subject, units)),
+        schema=schema | dict.fromkeys(("hours", *INDICES), pl.Float64),
+        orient="row",
+    )
+    # A year's hours are differences of sums, whose rounding may pass the year's length.
+    shares = [name for name, index in INDICES.items() if index.unit == "share"]
+    return frame.with_columns(pl.col(shares).clip(0, 1))

@@ -14,6 +14,8 @@ Key = tuple[str, ...]
 
 STATES = ("running", "starting", "standby", "waiting", "repair", "maintenance")
 RUNNING, STARTING, STANDBY, WAITING, REPAIR, MAINTENANCE = range(6)
+# What each unit's books show at the turn of a year.
+UNIT_TALLIES = ("running", "forced", "planned", "starts", "failed_starts")
 COST_PARTS = (
     "repair",
     "task",

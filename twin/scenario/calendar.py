@@ -64,6 +64,12 @@ def months(start: datetime.datetime, horizon: float) -> list[Month]:
     return found
 
 
+def year_ends(start: datetime.datetime, horizon: float) -> list[float]:
+    """Of each calendar year of the horizon; the last may be cut short."""
+    turns = (hours_at(start, year, 1, 1) for year in _years(start, 0, horizon) if year > start.year)
+    return [*(turn for turn in turns if turn < horizon), horizon]
+
+
 def opens_campaign(seasons: Mapping[str, Season], store: str) -> dict[str, bool]:
     """Whether each season begins a new campaign: an unbroken run of injection, withdrawal or rest."""
     order = sorted(seasons, key=lambda name: seasons[name].begins)

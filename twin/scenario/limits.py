@@ -8,4 +8,6 @@ UNITS = 20_000
 HOURS = 10_000 * 8760.0
 EVENTS_PER_REPLICATION = 20_000_000
 POLICIES = 50
+# Units times calendar years, for the indices by year.
+UNIT_YEARS = 200_000
 TABLE_BYTES = 200_000_000

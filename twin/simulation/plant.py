@@ -1,6 +1,6 @@
 """One replication: the plant's processes, put together and run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from heapq import heappop
 from typing import Protocol
 
@@ -48,6 +48,9 @@ class Plant:
         self.marked_blocks: list[int] = []
         self.jobs_done = self.steps = 0
         self.timeline: list[tuple[float, int, float]] = []
+        self.tally_times: Sequence[float] = ()
+        self.tallies: list[list[tuple[float, ...]]] = []
+        """Of every unit, at each of the `tally_times` passed."""
 
         # Built in the order of names: that is the order within an instant, whatever the file's.
         self.stores = {name: Store(self, name, spec) for name, spec in sorted(scenario.storage.items())}
@@ -102,8 +105,9 @@ class Plant:
         self.blocks = [*named.values(), loose]
         self.system = named[scenario.headline] if scenario.headline else None
 
-    def run(self, *, monthly: bool = False) -> dict[Key, float]:
+    def run(self, *, monthly: bool = False, tally_times: Sequence[float] = ()) -> dict[Key, float]:
         """Simulate the warm-up and the horizon, and return the totals of the horizon."""
+        self.tally_times = tally_times
         self.advance(0.0)
         before = dict(self.totals())
         self.ledger.accrue("fixed", self.scenario.fixed_cost, 0.0, self.scenario.horizon)
@@ -112,7 +116,13 @@ class Plant:
         return {key: value - before[key] for key, value in self.totals()} | months
 
     def advance(self, until: float) -> None:
-        """Play every instant before `until`."""
+        """Play every instant before `until`, and take the tallies that fall due."""
+        while (taken := len(self.tallies)) < len(self.tally_times) and self.tally_times[taken] <= until:
+            self._play(self.tally_times[taken])
+            self.tallies.append([unit.tallies() for unit in self.units.values()])
+        self._play(until)
+
+    def _play(self, until: float) -> None:
         clock, queue, step = self.clock, self.clock._queue, self.clock.step
         busy_crews, marked_blocks = self.busy_crews, self.marked_blocks
         meter = self.system.meter if self.system else None

@@ -48,6 +48,7 @@ class Unit:
         "start_hazards",
         "start_risk",
         "start_times",
+        "starts",
         "state",
     )  # fmt: skip
     block: Block
@@ -60,6 +61,7 @@ class Unit:
         if state := plant.scenario.unit_states.get(name):
             self.hours[RUNNING] = state.hours_run
         self.fit, self.called = True, False
+        self.starts = 0
         self.age = self.pace = self.blame_mark = 0.0
         self.cause: Cause | None = None
         self.job: Job | None = None
@@ -115,6 +117,7 @@ class Unit:
         if self.called or not self.fit:
             return
         self.called = True
+        self.starts += not self.plant.opening
         if self.plant.opening:
             self.run()
         elif self.failed_start and next(self.start_hazards) < self.start_risk:
@@ -218,6 +221,7 @@ class Unit:
             self.block.mark()
         elif self.block.runs_all and not (self.failed_start or self.slow_start):
             self.called = True
+            self.starts += 1
             self.run()
         else:
             self.enter(STANDBY, None, 0.0, "fit")
@@ -279,6 +283,18 @@ class Unit:
         ongoing = self.clock.now - self.since if self.cause and self.cause.is_repair else 0.0
         return ongoing + sum(cause.hours for cause in self.causes if cause.is_repair)
 
+    def tallies(self) -> tuple[float, ...]:
+        """`UNIT_TALLIES` so far. Catching up instead would round ages anew, and so move later events."""
+        ongoing = self.clock.now - self.since
+        planned = sum(
+            cause.hours + ongoing * (cause is self.cause)
+            for cause in self.causes
+            if not cause.is_repair and cause is not self.slow_start
+        )
+        failed_starts = self.failed_start.count if self.failed_start else 0
+        return self.running_hours(), self.failed_hours(), planned, self.starts, failed_starts
+
     def totals(self) -> dict[str, float]:
         self.catch_up()
-        return dict(zip(STATES, self.hours, strict=True)) | (self.drive.totals() if self.drive else {})
+        drawn = self.drive.totals() if self.drive else {}
+        return dict(zip(STATES, self.hours, strict=True)) | {"starts": self.starts} | drawn

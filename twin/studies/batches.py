@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from twin.results.log import Log
-from twin.results.totals import Timelines, Totals
+from twin.results.totals import Floats, Timelines, Totals
 from twin.scenario import wiring
+from twin.scenario.calendar import year_ends
 from twin.scenario.model import Scenario
 from twin.scenario.reader import loads
 from twin.scenario.workload import expected_events
@@ -74,6 +77,8 @@ def warm_up(engine: str, networks: bool) -> None:
 class Outcome(NamedTuple):
     totals: Totals
     logs: dict[int, Log]
+    years: Floats
+    """By calendar year, unit in the order of names, and `UNIT_TALLIES`; summed over the replications."""
 
 
 @dataclass(frozen=True)
@@ -85,27 +90,31 @@ class Batch:
     logged: range = range(0)
     """The replications that keep their events."""
     monthly: bool = False
+    yearly: bool = False
 
     def simulate(self) -> Outcome:
         scenario = self.scenario
         logs = {number: Log(scenario.equipment_of) for number in self.logged if number in self.replications}
         if scenario.fleet_study:
             fleets = (Fleet(scenario, self.seed, number, logs.get(number)) for number in self.replications)
-            return Outcome(Totals.of(fleet.run() for fleet in fleets), logs)
+            return Outcome(Totals.of(fleet.run() for fleet in fleets), logs, np.empty(0))
+        times = [0.0, *year_ends(scenario.start, scenario.horizon)] if self.yearly else []
         if self.engine == COMPILED:
-            totals, timelines = _engine_for(scenario, self.monthly).run(self.seed, self.replications, logs)
+            engine = _engine_for(scenario, self.monthly)
+            totals, timelines, tallies = engine.run(self.seed, self.replications, logs, times)
         else:
-            totals, timelines = self._in_simpy(logs)
+            totals, timelines, tallies = self._in_simpy(logs, times)
         if scenario.networks:
             from twin.network.dispatcher import Dispatcher
 
             totals = totals.with_columns(Dispatcher(scenario).totals(timelines, self.seed, self.replications))
-        return Outcome(totals, logs)
+        return Outcome(totals, logs, np.diff(tallies, axis=0))
 
-    def _in_simpy(self, logs: dict[int, Log]) -> tuple[Totals, Timelines]:
-        rows, timelines = [], []
+    def _in_simpy(self, logs: dict[int, Log], tally_times: list[float]) -> tuple[Totals, Timelines, Floats]:
+        rows, timelines, tallies = [], [], np.zeros(1)
         for number in self.replications:
             plant = Plant(self.scenario, self.seed, number, logs.get(number))
-            rows.append(plant.run(monthly=self.monthly))
+            rows.append(plant.run(monthly=self.monthly, tally_times=tally_times))
+            tallies = tallies + np.array(plant.tallies)
             timelines.append(plant.timeline)
-        return Totals.of(rows), Timelines.of(timelines)
+        return Totals.of(rows), Timelines.of(timelines), tallies

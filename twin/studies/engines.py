@@ -26,7 +26,10 @@ def compare_engines(
     rows = []
     for number in range(max(min(replications, _MOST_REPLICATIONS, int(_MOST_EVENTS // effort(plant))), 1)):
         own = range(number, number + 1)
-        outcomes = [Batch(plant, engine, seed, own, own, monthly).simulate() for engine in (SIMPY, COMPILED)]
+        outcomes = [
+            Batch(plant, engine, seed, own, own, monthly, yearly=monthly).simulate()
+            for engine in (SIMPY, COMPILED)
+        ]
         readable, compiled = (outcome.logs[number].events_in_horizon() for outcome in outcomes)
         errors = (abs(a[0] - b[0]) / a[0] for a, b in zip(readable, compiled, strict=False) if a[0])
         rows.append(
@@ -55,4 +58,6 @@ def _of_totals(readable: Outcome, compiled: Outcome) -> str | None:
         # Totals are differences of sums as large as a store's capacity, so their rounding is coarser.
         if not isclose(a := ours.get(key, np.nan), b := theirs.get(key, np.nan), rel_tol=1e-7, abs_tol=1e-4):
             return f"the total {'.'.join(key).strip(chr(0))} is {a!r} in SimPy and {b!r} compiled"
+    if readable.years.size and not np.allclose(readable.years, compiled.years, rtol=1e-7, atol=1e-4):
+        return "the units' tallies by year differ"
     return None

@@ -156,7 +156,7 @@ class Race:
                         numbers[start : start + size],
                     )
                 )
-        for owner, (totals, _) in zip(owners, self.workers.outcomes(batches, len(batches)), strict=True):
+        for owner, (totals, *_) in zip(owners, self.workers.outcomes(batches, len(batches)), strict=True):
             owner.add(totals)
             self.done += len(totals.values)
             self.events += int(totals.values[:, totals.keys.index((TOTAL, "events"))].sum())

@@ -6,13 +6,14 @@ from dataclasses import replace
 from math import ceil, inf, isnan
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from twin.results.catalogue import station_metrics
 from twin.results.estimates import ENOUGH_SIGHTINGS, KEPT_VALUES, Estimator
 from twin.results.log import Log
 from twin.results.metric import Metric
-from twin.results.periods import period_metrics, period_tables
+from twin.results.periods import indices_by_year, period_metrics, period_tables
 from twin.results.totals import Floats
 from twin.results.trajectory import event_frame, output_frame
 from twin.scenario import wiring
@@ -41,6 +42,7 @@ class Sample:
         keep: int = KEPT_TRAJECTORIES,
         first: int = 0,
         monthly: bool = False,
+        yearly: bool = False,
         counted: Sequence[str] | None = None,
         extra: Sequence[Metric] = (),
     ) -> None:
@@ -59,6 +61,8 @@ class Sample:
             for name, plant in plants.items()
             if monthly
         }
+        self.years: dict[str, Floats] = {name: np.zeros(1) for name in plants if yearly}
+        """The sum of every batch's `Outcome.years`."""
         self.engine = engine_for(plants.values(), options.most, options.engine)
         # Small batches let a run for a precision stop soon after it is met.
         sized_for = SIMPY if options.target else self.engine
@@ -91,19 +95,20 @@ class Sample:
 
     def _batches(self) -> Iterator[Batch]:
         numbers = range(self.first, self.first + self.options.most)
+        seed, monthly, yearly = int(self.options.seed), bool(self.periods), bool(self.years)
         for start in range(0, len(numbers), self.batch_size):
             replications = numbers[start : start + self.batch_size]
             for plant in self.plants.values():
-                yield Batch(
-                    plant, self.engine, int(self.options.seed), replications, self.logged, bool(self.periods)
-                )
+                yield Batch(plant, self.engine, seed, replications, self.logged, monthly, yearly)
 
     def _take(self, outcomes: Mapping[str, Outcome]) -> None:
         batches = {}
-        for name, (totals, logs) in outcomes.items():
+        for name, (totals, logs, years) in outcomes.items():
             batches[name] = self.estimators[name].add(totals)
             if self.periods:
                 self.periods[name].add(totals)
+            if self.years:
+                self.years[name] = self.years[name] + years
             self.events += int(totals.values[:, totals.keys.index((TOTAL, "events"))].sum())
             self.logs |= {(name, number): log for number, log in logs.items()}
         self.count += len(totals.values)
@@ -140,6 +145,11 @@ class Sample:
         by_period = {
             table: pl.concat(each[table] for each in periods) for table in (periods[0] if periods else ())
         }
+        if self.years:
+            by_period["indices"] = pl.concat(
+                indices_by_year(self.plants[name], years / self.count, name)
+                for name, years in self.years.items()
+            )
         return {table: frame for table, frame in by_period.items() if frame.height} | {
             "replications": pl.concat(e.replication_frame(name) for name, e in self.estimators.items()),
             "events": event_frame(self.logs),
