@@ -274,13 +274,17 @@ def test_a_typed_decimal_comma_does_not_make_thousands_of_a_workbooks_decimals()
 @pytest.mark.parametrize("headings", ["unit", "unit,start,end", "unit\tstart"])
 def test_polars_and_the_csv_module_read_alike(headings, monkeypatch):
     draw = random.Random(1)
-    signs = ["a", "5", " ", "é", "#", "\ufeff", "\x0b", ",", "\t", "\n", "\n"]
+    signs = ["a", "5", " ", "é", "#", "\ufeff", "\x0b", ",", "\t", "\n", "\n", '"', ',"a,""b"', '\n""']
     files = [f"title\n{headings}\n" + "".join(draw.choices(signs, k=draw.randrange(25))) for _ in range(200)]
 
-    def outcomes():
-        return [(table.cells.rows(), table.headings, table.overlong) for table in map(read, files)]
+    def outcome(file):
+        try:
+            table = read(file)
+        except InputError as error:
+            return str(error)
+        return table.cells.rows(), table.headings, table.overlong
 
     monkeypatch.setattr(tables, "_CHUNK_LETTERS", 8)
-    fast = outcomes()
-    monkeypatch.setattr(tables, "_unquoted_rows", lambda *_: None)
-    assert fast == outcomes()
+    fast = list(map(outcome, files))
+    monkeypatch.setattr(tables, "_regular_rows", lambda _, start, number, *__: ([], start, number))
+    assert fast == list(map(outcome, files))

@@ -115,12 +115,12 @@ def read_table(
         return replace(_turned(lines, corner, name), separator=separator)
     _refuse_too_wide(top, name)
     place = _heading_row([cells for _, cells in top], is_heading, name)
-    headings, body = top[place][1], top[place + 1 :]
-    overlong = list[int]()
-    cells = _unquoted_rows(written, body[0][0], len(headings), separator) if body else None
-    if cells is None:
-        cells, overlong = _any_rows(chain(body, rows), len(headings), name)
-    return Table(name, _headed(cells, headings), tuple(overlong), separator)
+    headings = top[place][1]
+    number = top[place + 1][0] if top[place + 1 :] else written.count("\n") + 2
+    start = sum(map(len, islice(_lines(written), number - 1)))
+    parts, start, number = _regular_rows(written, start, number, len(headings), separator)
+    rest, overlong = _any_rows(_records(written, separator, name, start, number), len(headings), name)
+    return Table(name, _headed(pl.concat([*parts, rest]), headings), tuple(overlong), separator)
 
 
 def _refuse_too_wide(rows: Iterable[tuple[int, list[str]]], name: str) -> None:
@@ -136,48 +136,56 @@ def _any_rows(rows: Iterator[tuple[int, list[str]]], width: int, name: str) -> t
         overlong += (number for number, cells in longer if any(map(str.strip, cells[width:])))
         columns = islice(zip_longest(*(cells for _, cells in chunk), [None] * width), width)
         data = {str(at): pl.Series(cells[:-1], dtype=pl.String) for at, cells in enumerate(columns)}
-        parts.append(pl.DataFrame(data | {ROW: pl.Series([number for number, _ in chunk], dtype=pl.Int64)}))
-    return pl.concat(parts).filter(~pl.col(ROW).is_in(overlong)), overlong
+        part = pl.DataFrame(data | {ROW: pl.Series([number for number, _ in chunk], dtype=pl.Int64)})
+        parts.append(_trimmed(part))
+    cells = pl.concat(parts)
+    return cells.filter(~pl.col(ROW).is_in(overlong)) if overlong else cells, overlong
 
 
-def _unquoted_rows(written: str, number: int, width: int, separator: str) -> pl.DataFrame | None:
-    """The rows from line `number` on, by polars, or None where it might differ from the csv module."""
-    start = sum(map(len, islice(_lines(written), number - 1)))
-    if separator not in "\t;,|" or written.find('"', start) >= 0:
-        return None
+def _regular_rows(
+    written: str, start: int, number: int, width: int, separator: str
+) -> tuple[list[pl.DataFrame], int, int]:
+    """Rows by polars while it reads like the csv module; then the offset and line where it stopped."""
+    if separator not in "\t;,|":
+        return [], start, number
+    whole_cells_quoted = rf'\A(?:(?:"(?:[^"\n]|"")*"|[^"\n{separator}]*)[\n{separator}])*\z'
     header, parts = separator.join(map(str, range(width))) + "\n", []
     while start < len(written):
         end = written.find("\n", start + _CHUNK_LETTERS) + 1 or len(written)
-        chunk = (header + written[start:end].removesuffix("\n") + "\n").encode()
+        chunk = header + written[start:end].removesuffix("\n") + "\n"
+        if '"' in chunk and not pl.Series([chunk]).str.contains(whole_cells_quoted).item():
+            break
         try:
-            part = pl.read_csv(chunk, separator=separator, quote_char=None, infer_schema=False)
+            part = pl.read_csv(chunk.encode(), separator=separator, infer_schema=False)
         except pl.exceptions.PolarsError:
-            return None
-        if part.shape != (chunk.count(b"\n") - 1, width):
-            return None
-        parts.append(part.with_columns(pl.int_range(number, number + part.height).alias(ROW)))
+            break
+        if part.shape != (chunk.count("\n") - 1, width):
+            break
+        parts.append(_trimmed(part.with_columns(pl.int_range(number, number + part.height).alias(ROW))))
         start, number = end, number + part.height
-    return pl.concat(parts)
+    return parts, start, number
 
 
-def _lines(written: str) -> Iterator[str]:
-    return (found[0] for found in re.finditer(r"[^\n]*\n|[^\n]+", written))
+def _lines(written: str, start: int = 0) -> Iterator[str]:
+    return (found[0] for found in re.compile(r"[^\n]*\n|[^\n]+").finditer(written, start))
 
 
-def _records(written: str, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
-    reader, number = (
-        csv.reader(_lines(written), delimiter=separator, strict=True, skipinitialspace=separator != "\t"),
-        1,
+def _records(
+    written: str, separator: str, name: str, start: int = 0, number: int = 1
+) -> Iterator[tuple[int, list[str]]]:
+    """From the offset `start`, where line `number` begins."""
+    reader = csv.reader(
+        _lines(written, start), delimiter=separator, strict=True, skipinitialspace=separator != "\t"
     )
+    lines_before = number - 1
     try:
         for cells in reader:
-            if reader.line_num > number and _holds_a_row(cells, separator):
-                message = (
-                    f"a quote opens here and closes on line {reader.line_num}, taking in the rows between"
-                )
+            last = lines_before + reader.line_num
+            if last > number and _holds_a_row(cells, separator):
+                message = f"a quote opens here and closes on line {last}, taking in the rows between"
                 raise InputError(Problem(message, name, number))
             yield number, cells
-            number = reader.line_num + 1
+            number = last + 1
     except csv.Error:
         raise InputError(
             Problem("a quoted cell is not closed, or goes on after its quote", name, number)
@@ -232,14 +240,17 @@ def _heading_row(top: list[list[str]], is_heading: Callable[[str], bool], name: 
     return place
 
 
+def _trimmed(cells: pl.DataFrame) -> pl.DataFrame:
+    # A spreadsheet export guards text that looks like a formula with an apostrophe.
+    trimmed = pl.exclude(ROW).str.strip_chars().str.replace(r"^'([=+\-@])", "$1").replace("", None)
+    return cells.with_columns(trimmed).filter(pl.any_horizontal(pl.exclude(ROW).is_not_null()))
+
+
 def _headed(cells: pl.DataFrame, headings: Iterable[str | None]) -> pl.DataFrame:
     names: list[str] = []
     for place, heading in enumerate(headings, 1):
         heading = " ".join((heading or "").split()) or f"column {place}"
         names.append(f"{heading} ({place})" if heading in names else heading)
-    # A spreadsheet export guards text that looks like a formula with an apostrophe.
-    trimmed = pl.exclude(ROW).str.strip_chars().str.replace(r"^'([=+\-@])", "$1").replace("", None)
-    cells = cells.with_columns(trimmed).filter(pl.any_horizontal(pl.exclude(ROW).is_not_null()))
     cells.columns = [*names, ROW]
     return cells
 
@@ -331,7 +342,7 @@ def _turned(
     cells = pl.DataFrame(columns | {ROW: pl.int_range(start + 1, start + width, eager=True)})
     headings = [(line[0] or "").strip() or f"row {number}" for number, line in fields.items()]
     note = "The table lies sideways, with its headings down a column, so each column was read as a record."
-    return Table(name, _headed(cells, headings), notes=(note,), sideways=True)
+    return Table(name, _headed(_trimmed(cells), headings), notes=(note,), sideways=True)
 
 
 def _from_workbook(content: bytes, name: str, is_heading: Callable[[str], bool], title: str | None) -> Table:
@@ -354,7 +365,7 @@ def _from_workbook(content: bytes, name: str, is_heading: Callable[[str], bool],
     place = _heading_row(top(sheet.cells), is_heading, name)
     cells, notes = _fill_merged(sheet.cells, [a for a in sheet.merged if place < a.top < a.bottom])
     cells = cells.with_columns(pl.int_range(1, pl.len() + 1).alias(ROW)).slice(place + 1)
-    headed = _headed(cells, sheet.cells.row(place))
+    headed = _headed(_trimmed(cells), sheet.cells.row(place))
     return Table(name, headed, notes=(*sheet.notes, *notes), day_zero=sheet.day_zero)
 
 
