@@ -70,8 +70,20 @@ def tables(found: Iterable[Listing]) -> html.Div:
 
 def verdict(result: Result) -> list[Any]:
     words = result.info.get("verdict") or digest.in_brief(result)
-    notes = [html.Div([html.P(note) for note in result.notes], className="note")] if result.notes else []
-    return [hint(digest.heading(result)), *([html.P(words, className="verdict")] if words else []), *notes]
+    boxes = {
+        "problem": [digest.objection(result)],
+        "reading": digest.reading(result),
+        "verdict": [words],
+        "note": digest.further_notes(result),
+    }
+    return [
+        hint(digest.heading(result)),
+        *(
+            html.Div([html.P(line) for line in lines], className=kind)
+            for kind, lines in boxes.items()
+            if any(lines)
+        ),
+    ]
 
 
 def assumptions(result: Result) -> list[Any]:

@@ -1,4 +1,4 @@
-"""Records: upload a log, check how it is read, fit laws and apply them."""
+"""Records: upload a log, check how it is read, fit distributions and apply them."""
 
 import hashlib
 import re
@@ -10,10 +10,13 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set
 
 import twin
 from twin import InputError, Result
-from twin.records.columns import guess_columns
-from twin.records.log import open_table
+from twin.records.reading.columns import Roles
+from twin.records.reading.headings import ROLES
+from twin.records.reading.kinds import KINDS
+from twin.records.reading.log import open_table
 from twin.results.digest import Listing
 from twin.scenario.reader import bundled
+from twin.scenario.tables import ROW, Table
 from twin.studies.options import Progress
 
 from . import parts
@@ -22,7 +25,7 @@ from .jobs import Recent
 from .panels import ask, panel
 
 _SAMPLE = "gk1-station-c-log"
-_FIELDS = {
+_USUAL_ROLES = {
     "unit": "Unit",
     "start": "Start",
     "end": "End",
@@ -34,32 +37,54 @@ _FIELDS = {
     "site": "Station",
     "equipment": "Kind of unit",
     "cost": "Cost",
+    "status": "Status",
 }
-# The reader's messages name the command line's options.
-_ON_THE_PAGE = {
-    r"--column (\w+)=\w*": r"the \1 field",
-    r"--dates .*mdy": "“Dates”",
-    r"--type WORD=\S+": "“Own type words”",
-    r"--from": "“Units were new on”",
-    r"--until": "“The log ends on”",
-    r"--skip-bad-rows": "“Set bad rows aside”",
-    r"--sheet": "“Sheet”",
+_LABELS = _USUAL_ROLES | {
+    role: role.replace("_", " ").capitalize() for role in ROLES if role not in _USUAL_ROLES
 }
+_OPTIONS = {
+    "from": "The log begins on",
+    "until": "The log ends on",
+    "commissioned": "Units were new on",
+    "where": "Only rows where",
+    "type": "Own type words",
+    "ignore": "Columns to leave out",
+    "running": "Running when",
+    "dates": "Dates",
+    "kind": "The rows are",
+    "time-unit": "Durations are in",
+    "sheet": "Sheet",
+    "skip-bad-rows": "Set bad rows aside",
+    "historian": "Historian's export",
+    "policy": "Policy",
+    "scenario": "Fit for the open scenario",
+}
+_KINDS = {"": "as the file shows"} | {kind: kind for kind in KINDS if kind != "historian"}
+_TIME_UNITS = {"": "as the file shows", "h": "hours", "min": "minutes", "s": "seconds", "d": "days"}
 _ORDERS = {"": "as the file shows", "dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 def _for_the_page(message: object) -> str:
-    words = str(message)
-    for option, field in _ON_THE_PAGE.items():
-        words = re.sub(option, field, words)
-    return words
+    """The reader's messages name the command line's options."""
+    words = re.sub(
+        r'--column (?:"(\w+)=[^"]*"|(\w+)=[\w.-]*)',
+        lambda found: f"the field “{_LABELS.get(role := found[1] or found[2], role)}”",
+        str(message),
+    )
+    return re.sub(
+        r"--([a-z-]+)", lambda found: f"“{_OPTIONS[found[1]]}”" if found[1] in _OPTIONS else found[0], words
+    )
+
+
+def _listed(text: str | None, separator: str) -> list[str]:
+    return [item.strip() for item in (text or "").split(separator) if item.strip()]
 
 
 def layout(desk: Desk, opened: Opened, policy: str) -> Any:
     upload = dcc.Upload(dmc.Button("Upload a log…"), id="log-file")
     sample = dmc.Button("Use the simulated sample", id="log-sample", variant="default")
     sheet = dmc.TextInput(id="log-sheet", placeholder="Sheet, if several", debounce=400, w=150)
-    words = "CSV, TSV or xlsx, one row an outage: unit, start, end, and failure, planned or standby."
+    words = "CSV, TSV or xlsx: an outage log, a status log, a historian's export or a table of lives."
     return [
         dcc.Store(id="log", storage_type="session"),
         parts.card(parts.row(upload, sheet, sample, parts.hint(words)), title="The plant's outage log"),
@@ -68,35 +93,59 @@ def layout(desk: Desk, opened: Opened, policy: str) -> Any:
     ]
 
 
+def _guesses(table: Table) -> dict[str, str]:
+    """A role that two columns could have is left empty, so that choosing either settles it."""
+    roles = Roles(table)
+    return {role: heading for role, heading in roles.headings.items() if role not in roles.in_doubt}
+
+
 def _form(log: Request, content: bytes) -> list[Any]:
-    table = open_table(content, name := log["name"], {}, log.get("sheet"))
-    guessed, keep = guess_columns(table, {}), parts.remembered(f"{log['key']}/{log.get('sheet')}")
+    table = open_table(content, name := log["name"], sheet=log.get("sheet"))
+    guessed, keep = _guesses(table), parts.remembered(f"{log['key']}/{log.get('sheet')}")
     choices = [{"value": "", "label": "none"}, *table.headings]
-    top = [
-        [(cell or "")[:28] for cell in row] for row in table.cells.select(table.headings[:9]).head(4).rows()
-    ]
+    top = [[(cell or "")[:28] for cell in row[:9]] for row in table.cells.drop(ROW).head(4).rows()]
     mapping = [
-        parts.select({"column": field}, label, choices, guessed.get(field, ""), flex=1, **keep)
-        for field, label in _FIELDS.items()
+        parts.select({"column": role}, label, choices, guessed.get(role, ""), w=190, searchable=True, **keep)
+        for role, label in _LABELS.items()
     ]
-    options = parts.row(
-        dmc.TextInput(id="log-from", label="Units were new on", placeholder="2021-01-01", w=150, **keep),
-        dmc.TextInput(id="log-until", label="The log ends on", placeholder="its last date", w=150, **keep),
-        parts.select("log-dates", "Dates", parts.labelled(_ORDERS), w=170, **keep),
-        dmc.TextInput(
-            id="log-types", label="Own type words", placeholder="PM04=planned, X=ignore", flex=1, **keep
-        ),
-        dmc.Checkbox(id="log-skip", label="Set bad rows aside", checked=False, pb=8, **keep),
-        dmc.Button("Fit", id="fit"),
-        dmc.Button("Fit for the open scenario", id="fit-scenario", variant="default"),
-    )
-    preview = parts.table(Listing("", table.headings[:9], top, words=9))
+
+    def text(option: str, example: str, **props: Any) -> Any:
+        return dmc.TextInput(id=f"log-{option}", label=_OPTIONS[option], placeholder=example, **props, **keep)
+
+    def choice(option: str, labels: dict[str, str]) -> Any:
+        return parts.select(f"log-{option}", _OPTIONS[option], parts.labelled(labels), w=170, **keep)
+
+    historian = dcc.Upload(dmc.Button(f"{_OPTIONS['historian']}…", variant="default"), id="historian-file")
+    rarer = [
+        parts.row(*mapping[len(_USUAL_ROLES) :]),
+        parts.row(choice("kind", _KINDS), choice("dates", _ORDERS), choice("time-unit", _TIME_UNITS)),
+    ]
     return [
         parts.card(
-            preview,
-            parts.row(*mapping[:6]),
-            parts.row(*mapping[6:]),
-            options,
+            parts.table(Listing("", table.headings[:9], top, words=9)),
+            parts.row(*mapping[: len(_USUAL_ROLES)]),
+            html.Details([html.Summary("More columns, and the kind of table"), *rarer]),
+            parts.row(
+                text("where", "Status!=Dismissed; Plant=North", flex=1),
+                text("type", "PM04=planned, Wash=minor", flex=1),
+                dmc.MultiSelect(
+                    id="log-ignore", label=_OPTIONS["ignore"], data=table.headings, flex=1, **keep
+                ),
+            ),
+            parts.row(
+                text("running", "for a historian: A: Speed A>5000; B: Speed B>5000", flex=1),
+                historian,
+                html.Span(id="historian-name", className="hint"),
+                dcc.Store(id="historian"),
+            ),
+            parts.row(
+                text("from", "its first date", w=150),
+                text("until", "its last date", w=150),
+                text("commissioned", "as it begins", w=150),
+                dmc.Checkbox(id="log-skip", label=_OPTIONS["skip-bad-rows"], checked=False, pb=8, **keep),
+                dmc.Button("Fit", id="fit"),
+                dmc.Button(_OPTIONS["scenario"], id="fit-scenario", variant="default"),
+            ),
             title=f"{name}: check which column is which",
             kind="stack",
         )
@@ -106,11 +155,11 @@ def _form(log: Request, content: bytes) -> list[Any]:
 def _show(result: Result) -> list[Any]:
     shown = parts.whole(result)
     if result.scenario:
-        words = "The other pages then use the scenario with these laws in place."
+        words = "The other pages then use the scenario with these distributions in place."
         shown.insert(
             1,
             parts.row(
-                dmc.Button("Apply the laws", id="apply"),
+                dmc.Button("Apply them", id="apply"),
                 dmc.Button("Download YAML", id="fitted", variant="default"),
                 parts.hint(words),
                 dcc.Download(id="fitted-yaml"),
@@ -129,15 +178,16 @@ def register(app: Dash, desk: Desk) -> None:
 
     def study(opened: Opened, request: Request, _: Progress) -> Result:
         content, name, sheet = content_of(request["key"]), request["name"], request.get("sheet")
-        # What was left as guessed is guessed again, with any column of times that goes with it.
-        guessed = guess_columns(open_table(content, name, {}, sheet), {})
+        # What was left as guessed is judged again, so that any question about it is asked.
+        guessed = _guesses(open_table(content, name, sheet=sheet))
         columns = {
-            field: heading
-            for field, heading in request["columns"].items()
-            if heading != guessed.get(field, "")
+            role: heading for role, heading in request["columns"].items() if heading != guessed.get(role, "")
         }
         try:
-            records = twin.read_log(content, name=name, sheet=sheet, columns=columns, **request["reading"])
+            historian = request["historian"] and content_of(request["historian"])
+            records = twin.read_log(
+                content, name=name, sheet=sheet, columns=columns, historian=historian, **request["reading"]
+            )
             result = twin.fit(
                 records,
                 **request["period"],
@@ -146,7 +196,13 @@ def register(app: Dash, desk: Desk) -> None:
             )
         except InputError as error:
             raise InputError(*map(_for_the_page, error.problems)) from None
-        return replace(result, notes=tuple(map(_for_the_page, result.notes)))
+        for part in (result.info["reading"], result.info.get("last_check", {})):
+            if said := part.get("text"):
+                part["text"] = (
+                    _for_the_page(said) if isinstance(said, str) else list(map(_for_the_page, said))
+                )
+        info = result.info | {"verdict": _for_the_page(result.info["verdict"])}
+        return replace(result, info=info, notes=tuple(map(_for_the_page, result.notes)))
 
     desk.studies["fit"] = Study(study, _show)
 
@@ -185,36 +241,58 @@ def register(app: Dash, desk: Desk) -> None:
         return form, no_update if log == before else log
 
     @app.callback(
+        Output("historian", "data"),
+        Output("historian-name", "children"),
+        Input("historian-file", "contents"),
+        State("historian-file", "filename"),
+        prevent_initial_call=True,
+    )
+    def take_historian(upload: str, name: str) -> tuple[str, str]:
+        logs.put(key := hashlib.sha256(content := decoded(upload)).hexdigest(), content)
+        return key, name
+
+    fields = (
+        "from",
+        "until",
+        "commissioned",
+        "where",
+        "type",
+        "ignore",
+        "running",
+        "dates",
+        "kind",
+        "time-unit",
+    )
+
+    @app.callback(
         Input("fit", "n_clicks"),
         Input("fit-scenario", "n_clicks"),
         State({"column": ALL}, "value"),
-        *(State(f"log-{name}", "value") for name in ("from", "until", "dates", "types")),
         State("log-skip", "checked"),
         State("log", "data"),
+        State("historian", "data"),
         State("open", "data"),
+        *(State(f"log-{name}", "value") for name in fields),
         prevent_initial_call=True,
     )
-    def fit(plain: int | None, for_scenario: int | None, headings: list[str], *rest: Any) -> None:
-        since, until, dates, types, skip, log, now = rest
-        pairs = (pair.partition("=") for pair in (types or "").split(",") if pair.strip())
-        log |= {"columns": dict(zip(_FIELDS, headings, strict=True))}
+    def fit(plain: int | None, for_scenario: int | None, headings: list[str], skip: bool, *rest: Any) -> None:
+        log, historian, now, *values = rest
+        typed = {name: value or None for name, value in zip(fields, values, strict=True)}
+        pairs = (pair.partition("=") for pair in _listed(typed["type"], ","))
         reading = {
-            "dates": dates or None,
-            "skip_bad_rows": skip,
+            name.replace("-", "_"): typed[name] for name in ("commissioned", "dates", "kind", "time-unit")
         }
-        reading["types"] = {word.strip(): meaning.strip() for word, _, meaning in pairs}
-        period = {"since": since or None, "until": until or None}
+        reading |= {name: _listed(typed[name], ";") for name in ("where", "running")}
+        reading |= {"types": {word.strip(): meaning.strip() for word, _, meaning in pairs}}
+        request = {
+            "columns": dict(zip(_LABELS, headings, strict=True)),
+            "historian": historian,
+            "reading": reading | {"ignore": typed["ignore"] or [], "skip_bad_rows": skip},
+            "period": {"since": typed["from"], "until": typed["until"]},
+            "policy": None if ctx.triggered_id == "fit" else now["policy"],
+        }
         if plain or for_scenario:
-            ask(
-                "fit",
-                now["source"],
-                log
-                | {
-                    "reading": reading,
-                    "period": period,
-                    "policy": None if ctx.triggered_id == "fit" else now["policy"],
-                },
-            )
+            ask("fit", now["source"], log | request)
 
     @app.callback(
         Output("fitted-yaml", "data"),

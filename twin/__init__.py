@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from twin.records.gaslib import import_gaslib
-    from twin.records.log import Records, read_log
+    from twin.records.reading.log import Records, read_log
     from twin.results.folders import open_run
     from twin.results.result import Result
     from twin.scenario.errors import InputError, Problem
@@ -33,7 +33,7 @@ _HOMES = {
     "studies.couplings": ("couplings",),
     "records.gaslib": ("import_gaslib",),
     "studies.plan": ("plan", "planned"),
-    "records.log": ("Records", "read_log"),
+    "records.reading.log": ("Records", "read_log"),
     "studies.fit": ("fit",),
     "studies.forecast": ("forecast", "from_log"),
     "studies.backtest": ("backtest",),

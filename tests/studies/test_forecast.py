@@ -94,7 +94,7 @@ def test_a_repair_leaves_a_running_clock_and_strange_names_are_noted():
     )
     records = log(
         "g-1,2021-01-05 00:00,2021-01-06 00:00,failure,sensor",
-        "g-2,2021-01-10 00:00,2021-01-11 00:00,planned,oil",
+        "g-2,2021-01-10 00:00,2021-01-11 00:00,planned,refit",
     )
     result = twin.forecast(plant, log=records, at="2021-01-11", horizon="110 h", replications=1)
     assert timeline(result, "g-1") == [(0, "running"), (84, "maintenance")]

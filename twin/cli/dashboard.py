@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from twin.cli import records
+from twin.cli.log_options import Reading, Since
 from twin.cli.output import say
 
 
@@ -25,12 +25,9 @@ def dashboard(
     log: Annotated[
         str | None, typer.Option(metavar="FILE", help="An outage log for Monitor to follow.")
     ] = None,
-    since: records.Since = None,
-    column: records.Columns = None,
-    type: records.Types = None,
-    dates: records.Dates = None,
-    sheet: records.Sheet = None,
-    skip_bad_rows: records.Skip = False,
+    since: Since = None,
+    *,
+    reading: Reading,
     browser: Annotated[bool, typer.Option(help="Open a browser, when run from a terminal.")] = True,
 ) -> None:
     """Watch the plant, rehearse a decision and see the proof, in the browser."""
@@ -46,9 +43,8 @@ def dashboard(
             webbrowser.open(address)
 
     followed = None
-    if log:
-        reading = records.Reading(column, type, dates, sheet, skip_bad_rows)
-        reading.of(log)  # a mistyped name is better told here than in the browser
+    # A mistyped name is better told here than in the browser.
+    if reading.of_any(log) and log:
         followed = FollowedLog(log, lambda: reading.of(log), since)
     serve(
         source, followed, host=host, port=port, password=password, names=allow_host or (), announce=announce

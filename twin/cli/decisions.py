@@ -7,8 +7,8 @@ import typer
 
 import twin
 from twin.cli import arguments as shared
-from twin.cli import records
 from twin.cli.delivery import deliver, stopping_cleanly
+from twin.cli.log_options import FromLog, Reading
 from twin.cli.output import print_json, progress_bar, say
 from twin.studies.options import DEFAULT_SEED
 
@@ -37,15 +37,9 @@ def compare(
     workers: shared.Workers = None,
     engine: shared.Engine = "auto",
     scheduler: shared.Scheduler = None,
-    log: records.Log = None,
-    at: records.At = None,
-    horizon: records.Horizon = None,
-    since: records.Since = None,
-    column: records.Columns = None,
-    type: records.Types = None,
-    dates: records.Dates = None,
-    sheet: records.Sheet = None,
-    skip_bad_rows: records.Skip = False,
+    *,
+    from_log: FromLog,
+    reading: Reading,
     out: shared.Out = None,
     force: shared.Force = False,
     json: shared.Json = False,
@@ -53,9 +47,7 @@ def compare(
     """Which policy is better, by how much, how surely?"""
     options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler, coupling)
     options |= {"policies": policy, "objective": objective}
-    plant = records.Reading(column, type, dates, sheet, skip_bad_rows).start(
-        scenario, options, log, at, since, horizon
-    )
+    plant = from_log.scenario(scenario, reading, options.pop("set"))
     deliver(lambda progress: twin.compare(plant, **options, progress=progress), out, force, json)
 
 
@@ -83,15 +75,9 @@ def optimise(
     workers: shared.Workers = None,
     engine: shared.Engine = "auto",
     scheduler: shared.Scheduler = None,
-    log: records.Log = None,
-    at: records.At = None,
-    horizon: records.Horizon = None,
-    since: records.Since = None,
-    column: records.Columns = None,
-    type: records.Types = None,
-    dates: records.Dates = None,
-    sheet: records.Sheet = None,
-    skip_bad_rows: records.Skip = False,
+    *,
+    from_log: FromLog,
+    reading: Reading,
     out: shared.Out = None,
     force: shared.Force = False,
     json: shared.Json = False,
@@ -100,9 +86,7 @@ def optimise(
     paths = shared.pairs("--vary", vary, "PATH=LOW..HIGH or PATH=A,B,C")
     options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler, coupling)
     options |= {"policy": policy, "objective": objective, "require": require or ()}
-    plant = records.Reading(column, type, dates, sheet, skip_bad_rows).start(
-        scenario, options, log, at, since, horizon
-    )
+    plant = from_log.scenario(scenario, reading, options.pop("set"))
     deliver(lambda progress: twin.optimise(plant, paths, **options, progress=progress), out, force, json)
 
 

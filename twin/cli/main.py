@@ -5,6 +5,7 @@ import sys
 import typer
 
 from twin.cli import dashboard, decisions, library, networks, plan, records, studies
+from twin.cli.groups import flattened
 from twin.cli.output import printable
 from twin.scenario.errors import InputError
 
@@ -26,12 +27,12 @@ for command in (
     networks.couplings,
     decisions.report,
 ):
-    app.command(rich_help_panel="Studies")(command)
-app.command("optimize", hidden=True)(decisions.optimise)
+    app.command(rich_help_panel="Studies")(flattened(command))
+app.command("optimize", hidden=True)(flattened(decisions.optimise))
 app.command("analyze", hidden=True)(studies.analyse)
-app.command(rich_help_panel="Studies")(dashboard.dashboard)
+app.command(rich_help_panel="Studies")(flattened(dashboard.dashboard))
 for reading in (records.fit, records.forecast, records.backtest, records.export):
-    app.command(rich_help_panel="Records")(reading)
+    app.command(rich_help_panel="Records")(flattened(reading))
 for chore in (library.examples, library.new, library.check, library.schema):
     app.command(rich_help_panel="Scenarios")(chore)
 

@@ -8,6 +8,12 @@ from twin.results.result import Result
 
 def show(result: Result) -> None:
     say(digest.heading(result), "bold")
+    if objection := digest.objection(result):
+        say(objection, "bold red")
+    if reading := digest.reading(result):
+        say()
+    for line in reading:
+        say(line)
     for listing in listings(result):
         table(listing.title, listing.headings, listing.rows, words=listing.words)
     if "replications" in result.info and result.command != "validate":
@@ -17,9 +23,9 @@ def show(result: Result) -> None:
         say("Assumed, not measured:", "bold")
         for assumption in result.scenario.assumptions:
             say(f"- {assumption}")
-    if result.notes:
+    if notes := digest.further_notes(result):
         say()
-    for note in result.notes:
+    for note in notes:
         say(note, "yellow")
     if verdict := result.info.get("verdict"):
         say()

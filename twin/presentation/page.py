@@ -16,6 +16,7 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1F2933; max-width: 1160px; 
 body { padding: 0 1rem } .charts { margin-top: 1.5rem } .words { text-align: left }
 h1 { font-size: 1.4rem } h2 { font-size: 1.05rem; margin: 1.8rem 0 .4rem }
 .verdict { font-size: 1.1rem; background: #E8F2F9; border-left: 4px solid #0072B2; padding: .9rem 1.1rem }
+.reading { background: #F5F6F8; padding: .6rem 1.1rem }
 .note { background: #FDF4E1; border-left: 4px solid #E69F00; padding: .5rem 1.1rem }
 .charts { display: grid; grid-template-columns: 1fr 1fr; gap: 1rem }
 .charts > div { min-width: 0; border: 1px solid #E6E9ED; break-inside: avoid }
@@ -30,9 +31,13 @@ def html(result: Result) -> str:
     parts = [f"<h1>{title}</h1>"]
     if scenario and scenario.description:
         parts.append(f"<p>{escape(scenario.description)}</p>")
+    if objection := digest.objection(result):
+        parts.append(f'<p class="note">{escape(objection)}</p>')
+    if reading := digest.reading(result):
+        parts.append(f'<p class="reading">{"<br>".join(map(escape, reading))}</p>')
     if verdict := result.info.get("verdict") or digest.in_brief(result):
         parts.append(f'<p class="verdict">{escape(verdict)}</p>')
-    parts += [f'<p class="note">{escape(note)}</p>' for note in result.notes]
+    parts += [f'<p class="note">{escape(note)}</p>' for note in digest.further_notes(result)]
     drawn = (
         figure.to_html(
             config=style.CONFIG, full_html=False, include_plotlyjs=place == 0, div_id=f"chart-{place}"

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import polars as pl
 
-from twin.records.dates import read_dates
-from twin.records.history import History
+from twin.records.history.events import History
+from twin.records.reading.dates import read_dates
 from twin.scenario import limits, quantities, text
 from twin.scenario.errors import InputError
 from twin.scenario.model import Scenario
@@ -45,6 +45,7 @@ def from_log(history: History, plant: Scenario) -> Iterator[Actual]:
             month.label,
             "failures",
             failures.filter(
+                "counts",
                 pl.col("start") > first if not month.begins else pl.col("start") >= first,
                 pl.col("start") < last,
             ).height,

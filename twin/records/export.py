@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from twin.records.history import History
+from twin.records.history.events import History
 from twin.results.trajectory import EVENTS
 from twin.scenario import opening
 from twin.scenario.model import Scenario
@@ -75,14 +75,18 @@ def as_log(events: pl.DataFrame, plant: Scenario) -> pl.DataFrame:
 
 def as_events(history: History, plant: Scenario) -> pl.DataFrame:
     """In hours from the plant's `start`, so the past is negative."""
-    assert history.since
     states = {
         "failure": ("failure", "repair"),
         "planned": ("task", "maintenance"),
         "standby": ("stop", "standby"),
     }
     rows = [(plant.hours_to(history.since), unit, "initial", "running", None) for unit in plant.equipment_of]
-    logged = history.events.filter(pl.col("type") != "end")
+    logged = history.events.filter(pl.col("type").is_in(list(states)), ~pl.col("inferred"))
+    # A historian's stop shows as the outage that the log gives for it.
+    out_until = pl.when(pl.col("type") != "standby").then("end").cum_max().forward_fill().over("unit")
+    later = pl.when(pl.col("type") == "standby").then(pl.max_horizontal("start", out_until))
+    logged = logged.with_columns(start=pl.coalesce(later, "start")).filter(pl.col("start") <= pl.col("end"))
+    logged = logged.sort("unit", "start", maintain_order=True)
     followed = (pl.col("start").shift(-1) <= pl.col("end").cum_max()).over("unit").fill_null(False)
     for row in logged.with_columns(followed=followed, back=pl.col("end").cum_max().over("unit")).to_dicts():
         rows.append((plant.hours_to(row["start"]), row["unit"], *states[row["type"]], row["mode"]))

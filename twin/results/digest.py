@@ -107,6 +107,22 @@ def heading(result: Result) -> str:
     )
 
 
+def reading(result: Result) -> list[str]:
+    """How the records behind a result were read."""
+    return list(result.info.get("reading", {}).get("text", ()))
+
+
+def objection(result: Result) -> str:
+    """What must be said before all else: that a fitted scenario does not reproduce its log."""
+    check = result.info.get("last_check", {})
+    return str(check["text"]) if check.get("agrees") is False else ""
+
+
+def further_notes(result: Result) -> list[str]:
+    said = {*reading(result), objection(result)}
+    return [note for note in result.notes if note not in said]
+
+
 def in_brief(result: Result) -> str:
     """The headline of a study that has no verdict of its own."""
     if result.scenario and result.scenario.networks and result.command == "run":

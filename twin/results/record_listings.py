@@ -5,11 +5,23 @@ from collections.abc import Iterator
 import polars as pl
 
 from twin.results.digest import Figures, Listing, money_title
+from twin.results.index_listings import by_year
+from twin.results.indices import INDICES
 from twin.results.result import Result
-from twin.results.wording import UNDEFINED, amount, in_mm3, in_total, interval, number, with_margin
+from twin.results.wording import UNDEFINED, Row, amount, in_mm3, in_total, interval, number, with_margin
 from twin.scenario.quantities import YEAR
 
 _MOST = 24
+_HOURS = {
+    "running_hours": "Running",
+    "standby_hours": "Standby",
+    "forced_outage_hours": "Forced outage",
+    "planned_outage_hours": "Planned outage",
+    "unknown_hours": "Unknown",
+    "derated_hours": "Derated",
+    "start_count": "Starts",
+    "stops": "Stops",
+}
 
 
 def fit(result: Result) -> Iterator[Listing]:
@@ -30,6 +42,8 @@ def fit(result: Result) -> Iterator[Listing]:
             title, ["Subject", *columns.values()], [[s, *(cell(s, m) for m in columns)] for s in shown]
         )
 
+    if "check" in result.tables:
+        yield _check(result["check"])
     columns = {"failures": "Failures", "failure_rate": "A running year", "mtbf": "MTBF, h", "mttr": "MTTR, h"}
     yield listing("Rates, with 95% intervals", columns | {"probability": "Of starts"})
     yield listing(
@@ -54,8 +68,53 @@ def fit(result: Result) -> Iterator[Listing]:
         judged = "poor" if first["poor"] else "untested" if first["fit_p"] is None else "fair"
         best.append([str(subject), str(what), first["law"], first["parameters"], judged, rivals])
     yield Listing(
-        "The best laws by AICc", ["Subject", "Of", "Law", "Parameters", "Fit", "Next best"], best, words=6
+        "The best distributions by AICc",
+        ["Subject", "Of", "Distribution", "Parameters", "Fit", "Next best"],
+        best,
+        words=6,
     )
+    if "units" in result.tables:
+        yield from _units(
+            result["units"], {metric: row["mean"] for (s, metric), row in rows.items() if s == "all"}
+        )
+        yield from by_year(result["indices"])
+
+
+def _check(check: pl.DataFrame) -> Listing:
+    rows = [
+        [
+            row["subject"],
+            row["metric"].replace("_", " "),
+            *(number(row[column], digits=3) for column in ("logged", "simulated")),
+            f"{number(row['low'], digits=3)} to {number(row['high'], digits=3)}",
+            "" if row["agrees"] else "differs",
+        ]
+        for row in check.head(_MOST).to_dicts()
+    ]
+    headings = ["Equipment", "", "In the log", "Simulated", "95% range", ""]
+    return Listing("The fitted scenario against the log", headings, rows, words=2)
+
+
+def _units(units: pl.DataFrame, of_all: Row) -> Iterator[Listing]:
+    shown = [*units.head(_MOST).to_dicts(), *[{"unit": "all", "state": "", **of_all}] * (units.height > 1)]
+    part = f" ({_MOST} of {units.height:,}; twin report exports all)" * (units.height > _MOST)
+    amounts = {name: (label, "count") for name, label in _HOURS.items()}
+    indices = {name: (index.label, index.unit) for name, index in INDICES.items()}
+    for title, words, columns in (("Hours", {"state": "At the end"}, amounts), ("Indices", {}, indices)):
+        columns = {
+            name: column for name, column in columns.items() if name in units.columns and units[name].count()
+        }
+        rows = [
+            [
+                row["unit"],
+                *(row[key] for key in words),
+                *(amount({"unit": unit, "mean": row[name]}, digits=3) for name, (_, unit) in columns.items()),
+            ]
+            for row in shown
+            if columns
+        ]
+        headings = ["Unit", *words.values(), *(label for label, _ in columns.values())]
+        yield Listing(f"{title} by unit{part}", headings, rows, words=1 + len(words))
 
 
 def forecast(result: Result) -> Iterator[Listing]:

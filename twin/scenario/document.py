@@ -25,8 +25,9 @@ class Document:
     overridden: dict[KeyPath, KeyPath | None] = field(default_factory=dict)
     """Each overridden path, and the key of the file that overrode it, if any."""
 
+    reading: dict[str, Any] | None = None
     notes: tuple[str, ...] = ()
-    """What came up while its state was read from a log."""
+    """If its state is from a log: how that was read, and what came up."""
 
     files: dict[str, bytes] = field(default_factory=dict)
     """Those that it names, once read; they then travel with it."""

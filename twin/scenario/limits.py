@@ -11,3 +11,4 @@ POLICIES = 50
 # Units times calendar years, for the indices by year.
 UNIT_YEARS = 200_000
 TABLE_BYTES = 200_000_000
+RECORDS = 5_000_000

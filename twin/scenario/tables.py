@@ -27,7 +27,7 @@ _MOST_COLUMNS = 2000
 _TOP_COLUMNS = 200
 _CHUNK_LETTERS = 2_000_000
 _DATE = re.compile(r"\d[-./]\w{1,3}[-./]\d\d")
-_NUMERIC = re.compile(r"[-+]?[\d.,:/ T-]*\d[\d.,:/ TZ+-]*")
+_NUMERIC = re.compile(r"[-+]?[.,:/ -]*\d[\d.,:/ TZ+-]*")
 
 
 @dataclass(frozen=True)

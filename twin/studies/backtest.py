@@ -2,17 +2,20 @@
 
 import datetime
 import os
+from dataclasses import replace
 
 import polars as pl
 
 from twin.records import actuals as really
-from twin.records.history import from_outages
-from twin.records.log import LogSource
+from twin.records.history.events import from_outages
+from twin.records.reading.log import Date, LogSource, moment, records_of
+from twin.records.reading.remarks import is_about_rows
+from twin.results import digest
 from twin.results.result import Result
 from twin.scenario.errors import InputError
 from twin.scenario.model import TOTAL
 from twin.scenario.reader import Overrides, Source, load
-from twin.studies.fit import Date, fit, moment, records_of
+from twin.studies.fit import fit
 from twin.studies.forecast import from_log
 from twin.studies.options import DEFAULT_SEED, Options, Progress
 from twin.studies.sampling import Sample
@@ -42,7 +45,7 @@ def backtest(
     options = Options(replications, None, seed, workers, engine, progress, scheduler)
     plant, records, cut = load(scenario, set=set).under(policy), records_of(log), moment("--at", at)
     happened = from_outages(records, plant, moment("--from", since), moment("--until", until))
-    if not (cut and happened.since and happened.until and happened.since < cut < happened.until):
+    if not (cut and happened.since < cut < happened.until):
         raise InputError(
             f"--at must lie within the log, which runs from {happened.since} to {happened.until}"
         )
@@ -51,7 +54,8 @@ def backtest(
     plant = from_log(
         fitted.scenario or plant, records, at=cut, since=since, set={"horizon": f"{hours!r} h"}
     ).under()
-    notes = happened.remarks.notes + [note for note in fitted.notes if not note.startswith("Row")]
+    notes = [digest.objection(fitted)] * bool(digest.objection(fitted)) + happened.remarks.notes
+    notes += [note for note in fitted.notes if not is_about_rows(note)]
     seen = list(really.from_log(happened, plant)) + (
         list(really.from_table(actuals, plant, notes)) if actuals else []
     )
@@ -81,9 +85,11 @@ def backtest(
         months=pl.len(),
         months_inside=pl.sum("inside"),
     )
-    notes += [note for note in sample.notes() if not note.startswith("Row")]
+    notes += [note for note in sample.notes() if not is_about_rows(note)]
     notes.append("The bands hold chance alone, and not the doubt about the fitted laws.")
     info = sample.info() | {"at": str(cut), "verdict": " ".join(map(_sentence, deviations.to_dicts()))}
+    reading = replace(happened.reading, assumed=fitted.info["reading"]["assumed"])
+    info |= {"reading": reading.to_dict(), "last_check": fitted.info["last_check"]}
     tables = {"backtest": months, "deviations": deviations, "laws": fitted["laws"]}
     return Result(
         "backtest", plant, sample.metrics(), tables, info, tuple(dict.fromkeys(notes)), options.record()

@@ -1,57 +1,29 @@
-"""Which laws do our records support?"""
+"""Which distributions do our records support?"""
 
-import datetime
+from collections.abc import Iterator
+from math import nan
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import polars as pl
 
-from twin.records import fitting, history
-from twin.records.applying import with_laws
-from twin.records.fitting import Findings
-from twin.records.likelihood import misfit
-from twin.records.log import LogSource, Records, read_log
-from twin.results.frames import metric_frame
+from twin.records.fitting import findings as fitting
+from twin.records.fitting import frames
+from twin.records.fitting.applying import with_laws
+from twin.records.fitting.findings import ALL, Findings
+from twin.records.fitting.likelihood import Estimate
+from twin.records.history.events import History, from_event_times, from_outages
+from twin.records.history.indices import Tallies
+from twin.records.history.tasks import Tasks
+from twin.records.reading.log import Date, LogSource, Records, moment, records_of
 from twin.results.result import Result
 from twin.results.wording import counted
 from twin.scenario.errors import InputError, Problem, quoted, unknown
-from twin.scenario.fields import read_moment
 from twin.scenario.model import Scenario
 from twin.scenario.reader import Source, load
+from twin.studies.fit_check import check_fit, not_checked
 
-Date = str | datetime.date | None
 _GROUPINGS = ("mode", "unit", "pooled")
-_UNITS = {
-    "failures": "count",
-    "failure_rate": "1/yr",
-    "probability": "probability",
-    "mean_cost": "money",
-    "log_linear_slope": "1/h",
-}
-_IN_HOURS = ("hours", "mtbf", "mttr", "downtime", "_mean", "_sd", "_scale")
-_LAWS = pl.Schema(
-    {
-        **dict.fromkeys(("subject", "of", "law", "parameters"), pl.String),
-        **dict.fromkeys(("rank", "events"), pl.Int64),
-        **dict.fromkeys(("log_likelihood", "aicc", "delta_aicc", "fit_p"), pl.Float64),
-        "poor": pl.Boolean,
-    }
-)
-_POINTS = pl.Schema(
-    {**dict.fromkeys(("subject", "of", "law"), pl.String), "hours": pl.Float64, "probability": pl.Float64}
-)
-
-
-def records_of(log: LogSource) -> Records:
-    return log if isinstance(log, Records) else read_log(log)
-
-
-def moment(option: str, date: Date) -> datetime.datetime | None:
-    try:
-        return None if date is None else read_moment(date)
-    except ValueError as error:
-        raise InputError(f"{option}: {error}") from None
 
 
 def fit(
@@ -63,88 +35,105 @@ def fit(
     scenario: Source | None = None,
     policy: str | None = None,
 ) -> Result:
-    """Fit life and repair laws to all records, and to each mode or each unit. Units are new at `since`.
+    """Fit lives and repairs to all records, and to each mode or each unit, from `since` to `until`.
 
-    With a `scenario`, the result's own has the fitted laws in place; `policy` is the one under which the log
-    was kept. Tables: `laws`, `points`, `remarks`.
+    With a `scenario`, the result's own has the fitted distributions in place, and is checked against the log;
+    `policy` is the one under which the log was kept. `info["reading"]` says how the records were read.
+    Tables: `laws`, `points`, `remarks`; with dates `units` and `indices`, and with a scenario too, `check`.
     """
     if by not in _GROUPINGS:
         raise InputError("by: " + unknown("grouping", by, _GROUPINGS))
     if policy and scenario is None:
         raise InputError("a policy goes with a scenario")
     records, whole = records_of(log), None if scenario is None else load(scenario)
-    plant = whole and _led_by(whole, policy)
-    period, remarks, rows = (
-        (moment("--from", since), moment("--until", until)),
-        records.remarks.copy(),
-        records.rows,
-    )
-    if any(period) and records.kind != "outages":
-        raise InputError(
-            Problem(f"holds {records.kind} and no dates, so --from and --until have no meaning", records.name)
-        )
-    if records.kind in ("outages", "events"):
-        past = (
-            history.from_outages(records, plant, *period)
-            if records.kind == "outages"
-            else history.from_event_times(records, plant)
-        )
-        remarks, rows = past.remarks, past.events
+    history = _history(records, whole and led_by(whole, policy), since, until)
+    rows, remarks = (history.events, history.remarks) if history else (records.rows, records.remarks)
     if rows.is_empty():
         raise InputError(Problem("has no row that can be used", records.name), *remarks.notes)
-    findings = []
-    for found, own in fitting.subjects(rows, by, plant):
-        if records.kind in ("outages", "events"):
-            findings.append(fitting.of_history(found, past, own, plant))
-        else:
-            findings.append(
-                (fitting.of_lives if records.kind == "lives" else fitting.of_repairs)(
-                    found.subject, own, found.mode
-                )
-            )
-    notes = remarks.notes + _notes(findings)
-    if records.kind == "outages" and not past.new_at_first:
-        notes.append(
-            "Without --from, rates count from the log's first date, and each unit's first life is left out."
+    if history and not history.has_reasons and whole:
+        message = (
+            "gives no reason for any stop, so it has no failures to fit a scenario to; add an outage log"
         )
-    tags = records.rows["unit"].value_counts().sort("count", "unit")
-    if (
-        not plant
-        and records.kind == "outages"
-        and tags.height > 1
-        and 8 * tags["count"][0] <= tags["count"][tags.height // 2]
-    ):
-        notes.append(
-            f"The tag {quoted(tags['unit'][0])} is rare, and counts as a unit of its own; is it mistyped?"
-        )
-    if rows["equipment"].n_unique() > 1:
-        notes.append("The subject 'all' pools several kinds of equipment; read each kind's own figures.")
-    if (
-        by == "mode"
-        and len(findings) > 1
-        and (unnamed := rows.filter(pl.col("mode").is_null(), type="failure").height)
-    ):
-        notes.append(f"{unnamed:,} failures name no mode: they count for the whole unit, and for no mode.")
+        raise InputError(Problem(message, records.name))
+    findings = _findings(records, history, by, whole and led_by(whole, policy))
+    reading = history.reading if history else records.reading
+    notes = [*reading.assumed, *remarks.notes, *_notes(findings), *_cautions(records, rows, findings, whole)]
+    tables = {"laws": frames.laws(findings), "points": frames.points(findings)}
+    tallies = Tallies(history) if history and history.period else None
+    if tallies:
+        _add_indices(findings, tallies)
+        notes += tallies.notes()
+        tables |= {"units": frames.units(tallies), "indices": frames.indices_by_year(tallies)}
+    has_failures = not history or history.has_reasons
+    info: dict[str, Any] = {
+        "title": f"Distributions fitted to {records.name}"
+        if has_failures
+        else f"Running time in {records.name}",
+        "columns": records.columns,
+        "reading": reading.to_dict(),
+        "verdict": _verdict(findings[0]) if has_failures else _running(findings[0], tables["units"]),
+    }
+    fitted = None
     if whole:
         hands_on = records.kind == "repairs" or "work_hours" in records.columns
-        plant, left = with_laws(whole, findings, hands_on=hands_on, source=Path(records.name).name)
-        notes += left
-    info = {
-        "title": f"Laws fitted to {records.name}: {counted(records.rows.height, 'row')} of {records.kind}",
-        "columns": records.columns,
-    }
-    tables = {"laws": _laws(findings), "points": _points(findings), "remarks": remarks.frame()}
+        fitted, left = with_laws(whole, findings, hands_on=hands_on, source=Path(records.name).name)
+        info["last_check"] = not_checked("they have no dates")
+        if history and tallies:
+            tables["check"], info["last_check"] = check_fit(fitted, policy, history, tallies)
+        said = info["last_check"]["text"]
+        if info["last_check"]["agrees"] is False:
+            notes, info["verdict"] = [said, *notes, *left], f"{said} {info['verdict']}"
+        else:
+            notes += [*left, said]
     return Result(
-        "fit", plant, _metrics(findings), tables, info | {"verdict": _verdict(findings[0])}, tuple(notes)
+        "fit", fitted, frames.metrics(findings), tables | {"remarks": remarks.frame()}, info, tuple(notes)
     )
 
 
-def _led_by(whole: Scenario, policy: str | None) -> Scenario:
-    """A logged task is what the first policy to have it says."""
-    first = whole.under(policy).policy
-    return whole.model_copy(
-        update={"policies": dict(sorted(whole.policies.items(), key=lambda item: item[0] != first))}
-    )
+def led_by(whole: Scenario, policy: str | None) -> Scenario:
+    """With the policy under which a log was kept as the first: a logged task is what that one says."""
+    if (first := whole.under(policy).policy) == whole.policy:
+        return whole
+    written = whole.document.data["policies"]
+    return load(whole, set={"policies": dict(sorted(written.items(), key=lambda item: item[0] != first))})
+
+
+def _history(records: Records, plant: Scenario | None, since: Date, until: Date) -> History | None:
+    period = moment("--from", since), moment("--until", until)
+    if records.is_dated:
+        return from_outages(records, plant, *period)
+    if any(period):
+        message = f"holds {records.kind} and no dates, so --from and --until have no meaning"
+        raise InputError(Problem(message, records.name))
+    return from_event_times(records, plant) if records.kind == "events" else None
+
+
+def _findings(records: Records, history: History | None, by: str, plant: Scenario | None) -> list[Findings]:
+    if not history:
+        of_times = fitting.of_lives if records.kind == "lives" else fitting.of_repairs
+        return [of_times(found.subject, own, found.mode) for found, own in fitting.subjects(records.rows, by)]
+    if not history.has_reasons:
+        return [
+            found for found, _ in fitting.subjects(history.events, "pooled" if by == "pooled" else "unit")
+        ]
+    tasks = Tasks(history.events, plant)
+    tasks.remark(history.events, history.remarks)
+    return [
+        fitting.of_history(found, history, own, tasks) for found, own in fitting.subjects(history.events, by)
+    ]
+
+
+def _add_indices(findings: list[Findings], tallies: Tallies) -> None:
+    of_kinds, of_units = dict(tallies.of("equipment")), dict(tallies.of("unit"))
+    for found in findings:
+        if found.unit:
+            figures = of_units.get((found.unit,), {})
+        elif found.subject == ALL:
+            figures = dict(tallies.of()).get((), {}) | tallies.running_together()
+        else:
+            figures = {} if found.mode else of_kinds.get((found.equipment,), {})
+        more = {name: Estimate(nan if value is None else value) for name, value in figures.items()}
+        found.figures |= more | found.figures
 
 
 def _notes(findings: list[Findings]) -> list[str]:
@@ -157,61 +146,18 @@ def _notes(findings: list[Findings]) -> list[str]:
     ]
 
 
-def _metrics(findings: list[Findings]) -> pl.DataFrame:
-    def unit(name: str) -> str:
-        return _UNITS.get(name) or (
-            "h" if name.endswith(_IN_HOURS) else "share" if name.endswith("restores") else "number"
-        )
-
-    labels = [(found.subject, name, unit(name)) for found in findings for name in found.figures]
-    values = [
-        (e.value, e.se, e.low, e.high, None, None, None) for found in findings for e in found.figures.values()
-    ]
-    table = np.array(values, dtype=float).reshape(-1, 7)
-    return metric_frame(None, labels, list(np.where(np.isfinite(table), table, np.nan).T))
-
-
-def _in_words(law: Any) -> str:
-    return ", ".join(f"{name} {value}" for name, value in law.items() if name != "law")
-
-
-def _laws(findings: list[Findings]) -> pl.DataFrame:
-    rows: list[tuple[Any, ...]] = [
-        (
-            *(found.subject, what, one.family.name, _in_words(laws.written(one)), rank, laws.spells.failures),
-            *(
-                one.log_likelihood,
-                one.aicc,
-                one.aicc - laws.fits[0].aicc,
-                (misfit(one, laws.spells) or (None,))[0],
-            ),
-            laws.is_poor(one),
-        )
-        for found in findings
-        for what, laws in found.laws.items()
-        for rank, one in enumerate([] if laws.constant else laws.fits, 1)
-    ]
-    rows += [
-        (found.subject, what, "fixed", laws.best(), 1, laws.spells.failures, None, None, None, None, False)
-        for found in findings
-        for what, laws in found.laws.items()
-        if laws.constant
-    ]
-    frame = pl.DataFrame(rows, schema=_LAWS, orient="row")
-    return frame.with_columns(
-        pl.when(pl.col(name).is_finite()).then(name).alias(name) for name in ("aicc", "delta_aicc")
-    )
-
-
-def _points(findings: list[Findings]) -> pl.DataFrame:
-    rows = [
-        {"subject": found.subject, "of": what, **point}
-        for found in findings[:60]
-        for what, laws in found.laws.items()
-        if not laws.constant
-        for point in laws.points()
-    ]
-    return pl.DataFrame(rows, schema=_POINTS)
+def _cautions(
+    records: Records, rows: pl.DataFrame, findings: list[Findings], plant: Scenario | None
+) -> Iterator[str]:
+    tags = records.rows["unit"].value_counts().sort("count", "unit")
+    is_rare = tags.height > 1 and 8 * tags["count"][0] <= tags["count"][tags.height // 2]
+    if is_rare and not plant and records.kind == "outages":
+        yield f"The tag {quoted(tags['unit'][0])} is rare, and counts as a unit of its own; is it mistyped?"
+    if rows["equipment"].n_unique() > 1:
+        yield "The subject 'all' pools several kinds of equipment; read each kind's own figures."
+    unnamed = rows.filter(pl.col("mode").is_null(), type="failure").height
+    if unnamed and any(found.mode for found in findings):
+        yield f"{unnamed:,} failures name no mode: they count for the whole unit, and for no mode."
 
 
 def _verdict(found: Findings) -> str:
@@ -220,17 +166,20 @@ def _verdict(found: Findings) -> str:
         if laws.constant:
             sentences.append(f"Every {what} takes {laws.best()}.")
         elif laws.spells.failures < fitting.FEW or not laws.fits:
-            sentences.append(f"{laws.spells.failures} are too few to choose a {what} law.")
+            sentences.append(f"{laws.spells.failures} are too few to choose a {what} distribution.")
         else:
             best, *others = laws.fits
             rivals = [other.family.name for other in others if other.aicc - best.aicc < 2]
             judged = "fits poorly, but best" if laws.is_poor(best) else "fits best"
             also = f"; about as well: {', '.join(rivals)}" if rivals else ""
-            sentences.append(
-                f"For the {what}, {best.family.name} ({_in_words(laws.written(best))}) {judged}{also}."
-            )
-    return (
-        "Over all records: " + " ".join(sentences)
-        if sentences
-        else "The records hold no failure to fit a law to."
-    )
+            sentences.append(f"For the {what}, {best.family.name} ({laws.in_words(best)}) {judged}{also}.")
+    if not sentences:
+        return "The records hold no failure to fit a distribution to."
+    return "Over all records: " + " ".join(sentences)
+
+
+def _running(found: Findings, units: pl.DataFrame) -> str:
+    if not (share := found.figures.get("service_factor")):
+        return "The period has no length."
+    now = units.filter(state="running").height
+    return f"{counted(units.height, 'unit')} ran for {share.value:.0%} of the time, and {now} at its end."

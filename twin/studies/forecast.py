@@ -6,9 +6,9 @@ from dataclasses import replace
 import polars as pl
 
 from twin.records import export
-from twin.records.history import History, from_outages
-from twin.records.log import LogSource
-from twin.records.present import Present
+from twin.records.history.events import History, from_outages
+from twin.records.history.present import Present
+from twin.records.reading.log import Date, LogSource, moment, records_of
 from twin.results import wording
 from twin.results.metric import Metric, added
 from twin.results.result import Result
@@ -19,7 +19,6 @@ from twin.scenario.laws import Fixed
 from twin.scenario.model import Scenario
 from twin.scenario.quantities import YEAR
 from twin.scenario.reader import Overrides, Source, build, load
-from twin.studies.fit import Date, moment, records_of
 from twin.studies.options import DEFAULT_SEED, Options, Progress
 from twin.studies.sampling import Sample
 
@@ -46,12 +45,8 @@ def _from_log(whole: Scenario, log: LogSource, at: Date, since: Date) -> tuple[S
     history = from_outages(records_of(log), whole, moment("--from", since), moment("--at", at))
     present = Present(whole, history)
     plant = load(whole, set=present.overrides())
-    notes = [note.replace("--until", "--at") for note in history.remarks.notes] + present.notes
-    if not history.new_at_first:
-        notes.append(
-            f"Units are taken as new at the log's first date, {history.since:%Y-%m-%d}; --from gives another."
-        )
-    return build(replace(plant.document, notes=tuple(notes))), history
+    notes = [note.replace("--until", "--at") for note in history.notes] + present.notes
+    return build(replace(plant.document, reading=history.reading.to_dict(), notes=tuple(notes))), history
 
 
 def forecast(

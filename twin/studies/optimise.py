@@ -71,6 +71,8 @@ def optimise(
         finalists = race.search(most)
     study = Findings(race, finalists, plant, most)
     result = study.result(options)
+    if whole.document.reading:
+        result.info["reading"] = whole.document.reading
     result.info["seconds"] = time.perf_counter() - began
     return replace(
         result, notes=(*whole.document.notes, *cautions([plant]), *part_year(plant), *result.notes)

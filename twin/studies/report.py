@@ -85,7 +85,8 @@ def _result(source: Result | Source, policies: Sequence[str] | None, options: di
 
 
 def _about(result: Result) -> pl.DataFrame:
-    rows = [("study", digest.heading(result)), *(("note", note) for note in result.notes)]
+    rows = [("study", digest.heading(result)), *(("reading", line) for line in digest.reading(result))]
+    rows += [("note", note) for note in result.notes if note not in digest.reading(result)]
     rows += [("verdict", result.info["verdict"])] if "verdict" in result.info else []
     rows += [("assumed", line) for line in (result.scenario.assumptions if result.scenario else ())]
     return pl.DataFrame(rows, schema=["what", "text"], orient="row")

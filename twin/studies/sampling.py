@@ -164,6 +164,8 @@ class Sample:
             "seconds": self.seconds,
             "seed": int(self.options.seed),
         }
+        if reading := next(iter(self.plants.values())).document.reading:
+            facts["reading"] = reading
         if target := self.options.target:
             reached = self.precision()
             facts |= {"precision": None if reached == inf else reached, "precision_met": reached <= target}

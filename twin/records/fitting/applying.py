@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from twin.records.fitting import Findings
+from twin.records.fitting.findings import Findings
 from twin.scenario.equipment import START_FAILURE
 from twin.scenario.model import Scenario
 from twin.scenario.reader import load
@@ -20,7 +20,7 @@ def with_laws(
     notes, done = [], []
     for found in findings:
         kind = found.equipment or (next(iter(scenario.equipment)) if len(scenario.equipment) == 1 else None)
-        if not kind or (found.subject != "all" and not (found.mode or found.equipment)):
+        if not kind or found.unit:
             continue
         spec = scenario.equipment[kind]
         mode = found.mode or (next(iter(spec.failures)) if len(spec.failures) == 1 else None)
@@ -31,7 +31,7 @@ def with_laws(
                     f"The common cause {found.mode} keeps its laws; its "
                     "failures count once for each unit hit."
                 )
-            elif found.mode and found.mode not in spec.wear:
+            elif found.mode and found.mode not in spec.wear and len(spec.failures) != 1:
                 notes.append(f"{kind} has no mode {found.mode!r} in the scenario, so its laws were not used.")
             continue
         path = f"equipment.{kind}." + (START_FAILURE if mode == START_FAILURE else f"failures.{mode}")

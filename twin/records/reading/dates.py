@@ -23,7 +23,8 @@ _PARTS = (
     r"\s*(?<zone>z|(?:utc|gmt)?\s?[-+]\d\d?(?::?\d\d)?|utc|gmt)?)?$"
 )
 _COMPACT = r"^(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d):?(\d\d):?(\d\d)?)?(z|[-+]\d{4})?$"
-_SERIAL_ZERO = datetime.datetime(1899, 12, 30)
+_SERIALS = (20_000, 80_000)
+_ISO = r"^\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?$"
 _CHUNK = 100_000
 
 
@@ -80,12 +81,37 @@ def _parts(cells: pl.Series) -> pl.DataFrame:
         .cast(pl.Enum(["ymd", "mdy", "dmy"])),
         seconds=pl.when((minute < 60) & (second <= 60) & (seconds <= 86400)).then(seconds),
         offset=pl.when(pl.col("zone").is_not_null()).then((offset * (1 - 2 * (zone[0] == "-"))).fill_null(0)),
-        serial=pl.when(serial.is_between(20_000, 80_000)).then(serial),
+        serial=pl.when(serial.is_between(*_SERIALS)).then(serial),
+        # Seconds or milliseconds since 1970, from 1990 to 2060.
+        unix=pl.coalesce(pl.when(s.is_between(6.4e8, 2.8e9)).then(s) for s in (serial, serial / 1e3)),
     )  # fmt: skip
+
+
+def are_dates(cells: pl.Series, *, serials: bool = False) -> pl.Series:
+    """Whether each cell is written like a date; with `serials`, also as a bare number."""
+    a, b, c = pl.col("a"), pl.col("b"), pl.col("c")
+    written = b.is_between(1, 31) & (a.is_between(1, 31) | (a.is_between(1900, 2500) & c.is_between(1, 31)))
+    written = (written & c.is_not_null()).fill_null(False)
+    numbered = pl.col("serial").is_not_null() | pl.col("unix").is_not_null()
+    return _parts(cells).select(written | numbered if serials else written).to_series()
+
+
+def _in_iso(cells: pl.Series) -> pl.Series | None:
+    """The usual spelling, read quickly; None if any cell has another."""
+    if not cells.str.contains(_ISO).all():
+        return None
+    whole = (cells.str.replace("T", " ") + ":00").str.slice(0, 19)
+    moments = whole.str.to_datetime("%Y-%m-%d %H:%M:%S", time_unit="ms", strict=False)
+    return (
+        moments if moments.null_count() == cells.null_count() and (moments.dt.year() >= 1800).all() else None
+    )
 
 
 def read_dates(table: Table, cells: dict[str, pl.Series], order: str | None = None) -> Dates:
     """All the columns together tell whether the day or the month comes first."""
+    quickly = {name: read for name, column in cells.items() if (read := _in_iso(column)) is not None}
+    if len(quickly) == len(cells):
+        return Dates(quickly, [])
     parts = {
         name: pl.concat(_parts(column.slice(at, _CHUNK)) for at in range(0, max(len(column), 1), _CHUNK))
         for name, column in cells.items()
@@ -102,9 +128,10 @@ def read_dates(table: Table, cells: dict[str, pl.Series], order: str | None = No
             "Times with UTC offsets were put on one clock, "
             f"UTC{'-' if offsets[0] < 0 else '+'}{hours:02}:{minutes:02}."
         )
-    return Dates(
-        {name: _moments(part, order, offsets[0] if offsets else 0) for name, part in parts.items()}, notes
-    )
+    if any(part["unix"].count() for part in parts.values()):
+        notes.append("Times counted from 1970 were read as UTC.")
+    offset = offsets[0] if offsets else 0
+    return Dates({name: _moments(part, order, offset, table.day_zero) for name, part in parts.items()}, notes)
 
 
 def _order(table: Table, parts: dict[str, pl.DataFrame], cells: dict[str, pl.Series]) -> str:
@@ -136,7 +163,7 @@ def _order(table: Table, parts: dict[str, pl.DataFrame], cells: dict[str, pl.Ser
     return "mdy" if months else "dmy"
 
 
-def _moments(part: pl.DataFrame, order: str, offset: int) -> pl.Series:
+def _moments(part: pl.DataFrame, order: str, offset: int, day_zero: datetime.datetime) -> pl.Series:
     def field(letter: str) -> pl.Expr:
         ways = (
             pl.when(pl.col("order").fill_null(order) == way).then("abc"[way.index(letter)])
@@ -150,7 +177,8 @@ def _moments(part: pl.DataFrame, order: str, offset: int) -> pl.Series:
     written = pl.when(year >= 1800).then(
         day.cast(pl.Datetime("ms")) + pl.duration(milliseconds=(seconds * 1000).round(), time_unit="ms")
     )
-    serial = pl.lit(_SERIAL_ZERO, pl.Datetime("ms")) + pl.duration(
+    serial = pl.lit(day_zero, pl.Datetime("ms")) + pl.duration(
         seconds=(pl.col("serial") * 86400).round(), time_unit="ms"
     )
-    return part.select(pl.coalesce(written, serial)).to_series()
+    unix = (pl.col("unix") * 1000).round().cast(pl.Int64).cast(pl.Datetime("ms"))
+    return part.select(pl.coalesce(written, serial, unix)).to_series()

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from scipy import optimize, special
 
-from twin.records.likelihood import WEIBULL, Estimate, Z, fit_law, maximise
-from twin.records.spells import Clock, Spells
+from twin.records.fitting.likelihood import WEIBULL, Estimate, Z, fit_law, maximise
+from twin.records.history.spells import Clock, Spells
 from twin.results.totals import Floats
 
 # Enough to pin the share down; the search repeats its sums many times.
@@ -71,14 +71,14 @@ def _best_weibull(spells: Spells) -> float:
 def imperfect_repair(clock: Clock) -> dict[str, Estimate]:
     """The power law (repairs as old), and Kijima's two models with their profile intervals."""
     figures: dict[str, Estimate] = {}
-    if as_old := fit_law(WEIBULL, clock.spells(0.0)):
+    if as_old := fit_law(WEIBULL, clock.as_old()):
         figures |= {f"power_law_{name}": value for name, value in as_old.figures().items()}
-    clock = Clock(*(column[:_MOST_EVENTS] for column in clock))
-    if clock.spells().failures < 10 or not as_old:
+    clock = clock.head(_MOST_EVENTS)
+    if clock.virtual(1.0, 2).failures < 10 or not as_old:
         return figures
     for kijima in (1, 2):
         share = _restoration(clock, kijima)
-        if fit := fit_law(WEIBULL, clock.spells(share.value, kijima)):
+        if fit := fit_law(WEIBULL, clock.virtual(share.value, kijima)):
             figures[f"kijima{kijima}_restores"] = share
             figures |= {f"kijima{kijima}_{name}": Estimate(e.value) for name, e in fit.figures().items()}
     return figures
@@ -86,7 +86,7 @@ def imperfect_repair(clock: Clock) -> dict[str, Estimate]:
 
 def _restoration(clock: Clock, kijima: int) -> Estimate:
     def profile(share: float) -> float:
-        return _best_weibull(clock.spells(share, kijima))
+        return _best_weibull(clock.virtual(share, kijima))
 
     grid = np.array([0, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 0.95, 0.99, 1])
     heights = np.array([profile(share) for share in grid])

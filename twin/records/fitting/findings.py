@@ -9,18 +9,31 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from twin.records import repairable
-from twin.records.history import History
-from twin.records.likelihood import FAMILIES, Estimate, Fit, Z, fit_law, misfit, plotting_positions
-from twin.records.spells import Spells, clock_of
+from twin.records.fitting import repairable
+from twin.records.fitting.likelihood import (
+    FAMILIES,
+    NORMAL,
+    WEIBULL,
+    Estimate,
+    Fit,
+    Z,
+    fit_law,
+    misfit,
+    plotting_positions,
+)
+from twin.records.history.events import History
+from twin.records.history.spells import Clock, Spells, clock_of
+from twin.records.history.tasks import Tasks
 from twin.results.totals import Floats
 from twin.scenario.equipment import START_FAILURE
-from twin.scenario.model import Scenario
 from twin.scenario.quantities import YEAR
 
 ALL = "all"
 FEW = 10
 _DOUBT = 0.01
+# Cumulative hazards that nineteen units in twenty, and one in twenty, live to see.
+_HARDLY_WORN, _RARELY_REACHED = 0.05, 3.0
+_CLEARLY_BETTER = 2.0
 
 
 @dataclass
@@ -43,7 +56,8 @@ class Laws:
     def constant(self) -> float | None:
         """The one duration that all have, if they have."""
         ages = self.spells.exit[self.spells.failed > 0]
-        return float(ages.mean()) if self.spells.failures > 2 and np.ptp(ages) <= 1e-3 * ages.mean() else None
+        alike = self.spells.failed.sum() > 2 and np.ptp(ages) <= 1e-3 * ages.mean()
+        return float(ages.mean()) if alike else None
 
     def written(self, fit: Fit) -> dict[str, Any]:
         figures = fit.family.figures(fit.parameters)
@@ -51,6 +65,14 @@ class Laws:
             name: float(f"{value:.5g}") if name == "shape" else f"{float(f'{value:.6g}'):.10g} h"
             for name, value in figures.items()
         }
+
+    def in_words(self, fit: Fit) -> str:
+        written = ", ".join(f"{name} {value}" for name, value in self.written(fit).items() if name != "law")
+        if fit.family is not NORMAL:
+            return written
+        mean, sd = (fit.figures()[name].value for name in ("mean", "sd"))
+        real = f"mean {float(f'{mean:.6g}'):.10g} h, sd {float(f'{sd:.6g}'):.10g} h"
+        return real if real == written else f"{real}; before the cut at zero, {written}"
 
     def best(self) -> Any:
         return (
@@ -73,6 +95,7 @@ class Findings:
     subject: str
     equipment: str | None = None
     mode: str | None = None
+    unit: str | None = None
     figures: dict[str, Estimate] = field(default_factory=dict)
     laws: dict[str, Laws] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -111,16 +134,10 @@ class Findings:
         self.laws[what] = laws = Laws(entry_spells)
         prefix = "" if what == "life" else f"{what}_"
         for fit in laws.fits:
-            figures = fit.figures()
-            if fit.family.name == "lognormal":
-                figures |= {
-                    "mu": fit.estimate(lambda p: float(p[0]), positive=False),
-                    "sigma": fit.estimate(lambda p: exp(p[1])),
-                }
-            self.figures |= {f"{prefix}{fit.family.name}_{name}": value for name, value in figures.items()}
+            self.figures |= {f"{prefix}{fit.family.name}_{name}": e for name, e in fit.figures().items()}
         if laws.fits and laws.is_poor(laws.fits[0]) and not laws.constant:
             self.notes.append(
-                f"even the best {what} law, {laws.fits[0].family.name}, fits poorly; "
+                f"even the best {what} distribution, {laws.fits[0].family.name}, fits poorly; "
                 "the records may mix several causes or kinds of unit"
             )
 
@@ -128,13 +145,14 @@ class Findings:
         figures = self.figures
         if "failures" in figures and (failures := figures["failures"].value) < FEW:
             self.notes.append(
-                f"only {failures:.0f} failure{'s' * (failures != 1)}, too few to tell one law from another"
+                f"only {failures:.0f} failure{'s' * (failures != 1)}, "
+                "too few to tell one distribution from another"
             )
         if "trend_p" in figures and figures["trend_p"].value < _DOUBT:
             way = "ever faster" if figures["trend_z"].value > 0 else "ever more slowly"
             self.notes.append(
                 f"failures come {way} (p = {figures['trend_p'].value:.1g}), so no one "
-                "life law describes the whole period; see the power law"
+                "life distribution describes the whole period; see the power law"
             )
         shares = [figures.get(f"kijima{kind}_restores") for kind in (1, 2)]
         if shares[1] and all(share and (share.high or 1) < 0.9 for share in shares):
@@ -152,9 +170,10 @@ def of_lives(subject: str, rows: pl.DataFrame, mode: str | None = None) -> Findi
         .fill_null(False)
         .to_numpy()
     )
-    found.count(int(failed.sum()), float(hours.sum()))
-    found.fit("life", Spells.of(0 * hours, hours, failed))
-    _note_instant(found, int(failed[hours == 0].sum()))
+    entry = rows["entry_age"].to_numpy()
+    found.count(int(failed.sum()), float((hours - entry).sum()))
+    found.fit("life", Spells.of(entry, hours, failed))
+    _note_instant(found, int(failed[hours == entry].sum()))
     found.remark()
     return found
 
@@ -169,7 +188,7 @@ def of_repairs(subject: str, rows: pl.DataFrame, mode: str | None = None) -> Fin
     found.average("mttr", hours[done])
     found.fit("repair", Spells.of(0 * hours, hours, done))
     if done.sum() < FEW:
-        found.notes.append(f"only {done.sum()} repairs, too few to tell one law from another")
+        found.notes.append(f"only {done.sum()} repairs, too few to tell one distribution from another")
     return found
 
 
@@ -177,43 +196,64 @@ def _note_instant(found: Findings, count: int) -> None:
     if count:
         found.notes.append(
             f"{count:,} failure{'s' * (count > 1)} came after no running "
-            "time: counted in the rate but not in the life law"
+            "time: counted in the rate but not in the life distribution"
         )
 
 
-def of_history(
-    found: Findings, history: History, events: pl.DataFrame, scenario: Scenario | None
-) -> Findings:
-    mode = found.mode
+def of_history(found: Findings, history: History, events: pl.DataFrame, tasks: Tasks) -> Findings:
+    mode, scenario = found.mode, tasks.scenario
     fails = (pl.col("type") == "failure") & (pl.col("mode") == mode if mode else True)
     failures = events.filter(fails)
-    found.count(failures.height, float(events.filter(type="end")["clock"].sum()))
+    found.count(count := int(failures["counts"].sum()), float(events.filter(type="end")["clock"].sum()))
     if mode == START_FAILURE:
         found.figures.pop("mtbf", None)
-        _starts(found, events, failures.height)
+        if history.period and count:
+            _starts(found, count, history.starts.join(events.filter(type="end"), "unit").height)
     elif not (scenario and mode in scenario.common_causes):
-        clock = clock_of(events, mode, scenario, new_at_first=history.new_at_first)
-        spec = (
-            scenario.equipment[found.equipment].failures.get(mode or "")
-            if scenario and found.equipment
-            else None
-        )
-        found.fit("life", clock.spells(spec.restores, spec.kijima) if spec else clock.spells())
-        _note_instant(found, int((clock.fails * clock.known * (clock.ran == 0)).sum()))
+        clock = clock_of(events, mode, tasks, history.ages)
+        modes = scenario.equipment[found.equipment].failures if scenario and found.equipment else {}
+        spec = modes.get(mode) if mode else next(iter(modes.values())) if len(modes) == 1 else None
+        if not spec or spec.restores == 1:
+            found.fit("life", _as_new(found, clock))
+        else:
+            found.fit("life", clock.virtual(spec.restores, spec.kijima) if spec.restores else clock.as_old())
+        if not spec or spec.restores:
+            _note_instant(found, int((clock.fails & clock.counts & (clock.ran == 0)).sum()))
         found.figures |= repairable.trend(events, fails) | repairable.imperfect_repair(clock)
-    if "lasted" in events.columns:
-        _repairs(found, failures)
+    if history.period:
+        _repairs(found, failures.filter(~pl.col("cut")))
     found.remark()
     return found
 
 
-def _starts(found: Findings, events: pl.DataFrame, failed: int) -> None:
-    """Every run but a unit's first began with a good start."""
-    tries = failed + (
-        events.filter(pl.col("ran") > 0, ~pl.col("unit").is_first_distinct()).height
-        if "ran" in events.columns
-        else 0
+def _as_new(found: Findings, clock: Clock) -> Spells:
+    """An old unit may have failed before the log, unless that is unlikely or the log speaks against it."""
+    hours = clock.opening[clock.vague & np.isfinite(clock.opening)]
+    renewed = clock.as_new(first_lives=False)
+    if not len(hours) or not renewed.failures:
+        return renewed
+    first_lives = clock.as_new(first_lives=True)
+    one, other = fit_law(WEIBULL, first_lives), fit_law(WEIBULL, renewed)
+    if one and other:
+        hazard = one.hazard(hours).mean()
+        is_better = one.log_likelihood > other.log_likelihood + _CLEARLY_BETTER
+        is_first = hazard < _HARDLY_WORN or (is_better and hazard < _RARELY_REACHED)
+    else:
+        is_first = hours.mean() < renewed.hours / renewed.failures
+    found.notes.append(
+        "the units are taken not to have been renewed before the log, "
+        "so their first lives begin at their hours"
+        if is_first
+        else (
+            "the units may have been renewed before the log, "
+            "so each first life begins at any age up to its hours"
+        )
     )
+    return first_lives if is_first else renewed
+
+
+def _starts(found: Findings, failed: int, good: int) -> None:
+    tries = failed + good
     share, pull = failed / tries, Z**2 / tries
     half = sqrt(pull * share * (1 - share) + pull**2 / 4)
     ends = ((share + pull / 2 + way * half) / (1 + pull) for way in (-1, 1))
@@ -233,20 +273,18 @@ def _repairs(found: Findings, failures: pl.DataFrame) -> None:
     if instant := int((hours[done] == 0).sum()):
         found.notes.append(
             f"{instant:,} repair{'s' * (instant > 1)} took no time, "
-            "and count in the mean but not in the repair law"
+            "and count in the mean but not in the repair distribution"
         )
 
 
-def subjects(
-    events: pl.DataFrame, by: str, scenario: Scenario | None
-) -> Iterator[tuple[Findings, pl.DataFrame]]:
+def subjects(events: pl.DataFrame, by: str) -> Iterator[tuple[Findings, pl.DataFrame]]:
     """Each subject, with the rows of the units that it covers."""
     kinds = sorted(events["equipment"].drop_nulls().unique())
     alone = kinds[0] if len(kinds) == 1 else None
     yield Findings(ALL, alone), events
     if by == "unit":
         for (unit,), own in events.group_by("unit", maintain_order=True):
-            yield Findings(str(unit)), own
+            yield Findings(str(unit), own["equipment"][0], unit=str(unit)), own
     for kind in (kinds if len(kinds) > 1 else [alone]) if by == "mode" else ():
         own = events.filter(equipment=kind) if len(kinds) > 1 else events
         if len(kinds) > 1:

@@ -1,18 +1,23 @@
 """Censored and left-truncated maximum likelihood for the laws that scenarios take."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import compress, product
 from math import exp, inf, log, pi, sqrt
 from typing import Any
 
 import numpy as np
 from scipy import optimize, special
 
-from twin.records.spells import Spells
+from twin.records.history.spells import Spells
 from twin.results.totals import Floats
 
 Z = 1.959963984540054
 _STEP = 1e-4
+# The 95% region of two parameters lies within this of the top of the log-likelihood.
+_JOINT_REGION = -log(0.05)
+# So many place the top well enough to begin the search from.
+_ENOUGH_SPELLS = 3000
 
 
 @dataclass(frozen=True)
@@ -26,10 +31,18 @@ class Family:
     """As a scenario writes the law."""
     start: Callable[[float, float], list[float]]
     """From a rough mean and coefficient of variation."""
+    mean: Callable[[Floats], float] = lambda p: exp(p[0])
 
 
 def _normal_density(z: Floats) -> Floats:
     return -(z**2) / 2 - log(2 * pi) / 2
+
+
+def _cut_normal(p: Floats) -> dict[str, float]:
+    """The mean and sd that are left when negative values are cut off."""
+    sd, z = exp(p[0] + p[1]), exp(-p[1])
+    pull = exp(-(z**2) / 2 - log(2 * pi) / 2 - special.log_ndtr(z))
+    return {"mean": sd * (z + pull), "sd": sd * sqrt(1 - pull * (pull + z))}
 
 
 def _gamma_survival(t: Floats, p: Floats) -> Floats:
@@ -50,6 +63,7 @@ FAMILIES = (
         lambda t, p: p[1] - np.log(t) + exp(p[1]) * (np.log(t) - p[0]) - (t / exp(p[0])) ** exp(p[1]),
         lambda p: {"shape": exp(p[1]), "scale": exp(p[0])},
         lambda mean, cv: [log(mean), -log(cv)],
+        lambda p: float(np.exp(p[0] + special.gammaln(1 + exp(-p[1])))),
     ),
     Family(
         "lognormal",
@@ -60,6 +74,7 @@ FAMILIES = (
             "sd": mean * sqrt(np.expm1(exp(2 * p[1]))),
         },
         lambda mean, cv: [log(mean), log(cv)],
+        lambda p: float(np.exp(p[0] + exp(2 * p[1]) / 2)),
     ),
     Family(
         "gamma",
@@ -78,9 +93,10 @@ FAMILIES = (
         ),
         lambda p: {"mean": exp(p[0]), "sd": exp(p[0] + p[1])},
         lambda mean, cv: [log(mean), log(cv)],
+        lambda p: _cut_normal(p)["mean"],
     ),
 )
-WEIBULL = FAMILIES[1]
+EXPONENTIAL, WEIBULL, *_, NORMAL = FAMILIES
 
 
 @dataclass(frozen=True)
@@ -98,24 +114,38 @@ class Fit:
     covariance: Floats
     log_likelihood: float
     aicc: float
+    rivals: tuple[Floats, ...] = ()
+    """Other parameters that fit about as well, where the likelihood has ridges or several peaks."""
 
     def estimate(self, figure: Callable[[Floats], float], *, positive: bool = True) -> Estimate:
-        """By the delta method; on the log scale for a positive figure."""
+        """By the delta method; on the log scale for a positive figure. Widened to take in the rivals."""
         at, value = self.parameters, figure(self.parameters)
         slope = np.array([figure(at + step) - figure(at - step) for step in _STEP * np.eye(len(at))]) / (
             2 * _STEP
         )
         se = sqrt(max(float(slope @ self.covariance @ slope), 0.0))
-        if not positive:
-            return Estimate(value, se, value - Z * se, value + Z * se)
-        reach = exp(min(Z * se / value, 500))
-        return Estimate(value, se, value / reach, value * reach)
+        reach = exp(min(Z * se / value, 500)) if positive else 0.0
+        ends = [value / reach, value * reach] if positive else [value - Z * se, value + Z * se]
+        low, high = (pick(*ends, *map(figure, self.rivals)) for pick in (min, max))
+        return Estimate(value, se * (high - low) / (ends[1] - ends[0]) if se else se, low, high)
 
     def figures(self) -> dict[str, Estimate]:
-        def named(name: str) -> Callable[[Floats], float]:
-            return lambda parameters: self.family.figures(parameters)[name]
+        """Of the time itself. `mu` and `sigma` are those of the normal distribution behind it."""
 
-        return {name: self.estimate(named(name)) for name in self.family.figures(self.parameters)}
+        def all_of(p: Floats) -> dict[str, float]:
+            if self.family is NORMAL:
+                return _cut_normal(p) | {"mu": exp(p[0]), "sigma": exp(p[0] + p[1])}
+            behind = {"mu": float(p[0]), "sigma": exp(p[1])} if self.family.name == "lognormal" else {}
+            return self.family.figures(p) | behind
+
+        def named(name: str) -> Callable[[Floats], float]:
+            return lambda parameters: all_of(parameters)[name]
+
+        is_log = self.family.name == "lognormal"
+        return {
+            name: self.estimate(named(name), positive=not (is_log and name == "mu"))
+            for name in all_of(self.parameters)
+        }
 
     def hazard(self, ages: Floats) -> Floats:
         with np.errstate(divide="ignore"):
@@ -137,6 +167,12 @@ def log_likelihood(family: Family, spells: Spells) -> Callable[[Floats], float]:
             total = sum(
                 float((weights * function(ages, parameters)).sum()) for function, ages, weights in terms
             )
+            if spells.openings:
+                total += spells.openings.log_likelihood(
+                    lambda ages: family.log_survival(ages, parameters),
+                    lambda ages: family.log_density(ages, parameters),
+                    family.mean(parameters),
+                )
         return total if np.isfinite(total) else -inf
 
     return value
@@ -167,20 +203,30 @@ def maximise(function: Callable[[Floats], float], at: Floats) -> tuple[Floats, F
 
 def fit_law(family: Family, spells: Spells) -> Fit | None:
     """None if the records are too few to pin the law down."""
-    failed = spells.failed > 0
-    mean = float((spells.alike * (spells.exit - spells.entry)).sum()) / max(spells.failures, 1)
-    spread = float(np.std(spells.exit[failed]) / np.mean(spells.exit[failed])) if failed.any() else 0.0
+    ages, mean = spells.exit[spells.failed > 0], spells.hours / max(spells.failures, 1)
+    if opening := spells.openings:
+        guessed = opening.ran + np.minimum(opening.hours, mean / 2)
+        ages = np.concatenate([ages, guessed[opening.failed > 0]])
+    spread = float(np.std(ages) / np.mean(ages)) if len(ages) else 0.0
+    if family is not EXPONENTIAL and len(ages) and spells.entry.any():
+        # Units that are met when old fail soon, but not young.
+        mean = max(mean, float(np.median(ages)))
     start = np.array(family.start(max(mean, 1e-9), max(spread, 0.02)))
     size = len(start)
     if spells.failures < 2 * size - 1 or (size > 1 and spread < 1e-4):
         return None
-    rough = log_likelihood(family, spells.thinned(3000) if spells.thinned(3000).failures > 30 else spells)
-    simplex = start + np.vstack([np.zeros(size), 0.3 * np.eye(size)])
+    rough = log_likelihood(
+        family, spells.thinned(_ENOUGH_SPELLS) if spells.thinned(_ENOUGH_SPELLS).failures > 30 else spells
+    )
+    function = log_likelihood(family, spells)
+    guesses = [start, *(np.array(family.start(*guess)) for guess in _guesses(spells, max(mean, 1e-9), size))]
     with np.errstate(all="ignore"):
+        heights = np.array([rough(guess) for guess in guesses])
+        start = guesses[int(heights.argmax())]
+        simplex = start + np.vstack([np.zeros(size), 0.3 * np.eye(size)])
         near = optimize.minimize(
             lambda p: -rough(p), start, method="Nelder-Mead", options={"initial_simplex": simplex}
         ).x
-        function = log_likelihood(family, spells)
         top = maximise(function, near)
     if (
         top is None
@@ -188,14 +234,31 @@ def fit_law(family: Family, spells: Spells) -> Fit | None:
         or (family.name == "lognormal" and top[0][1] > 1.3)
     ):
         return None
-    value, count = function(top[0]), float(spells.alike.sum())
+    value, count = function(top[0]), spells.count
     small_sample = 2 * size * (size + 1) / (count - size - 1) if count > size + 1 else inf
-    return Fit(family, *top, value, 2 * size - 2 * value + small_sample)
+    rivals = compress(guesses, heights >= value - _JOINT_REGION) if _has_peaks(spells) else ()
+    return Fit(family, *top, value, 2 * size - 2 * value + small_sample, tuple(rivals))
+
+
+def _has_peaks(spells: Spells) -> bool:
+    """Old units that fail now may be ending their first life, their second or their third."""
+    if not (opening := spells.openings) or len(spells.exit) > _ENOUGH_SPELLS:
+        return False
+    return bool(opening.failed @ (opening.alike * np.isfinite(opening.hours)) > spells.failures / 3)
+
+
+def _guesses(spells: Spells, mean: float, size: int) -> Iterable[tuple[float, float]]:
+    """Means and coefficients of variation to try, as spells that begin late say little of either."""
+    if size == 1 or not (spells.entry.any() or spells.openings):
+        return ()
+    fine = 4 if _has_peaks(spells) else 1
+    return product(mean * np.geomspace(0.25, 4, 12 * fine), np.geomspace(0.12, 1.3, 4 * fine))
 
 
 def misfit(fit: Fit, spells: Spells) -> tuple[float, float] | None:
     """Failures seen against those expected, by bands of age: the p-value and the relative gap."""
-    bands = min(spells.failures // 6, 8)
+    failures = int(spells.failed.sum())
+    bands = min(failures // 6, 8)
     if bands <= len(fit.parameters):
         return None
     ages = np.repeat(spells.exit, spells.failed.astype(int))
@@ -206,18 +269,20 @@ def misfit(fit: Fit, spells: Spells) -> tuple[float, float] | None:
     )
     seen = np.diff([0, *np.searchsorted(ages, edges, side="right")])
     statistic = float(((seen - expected) ** 2 / np.maximum(expected, 0.5)).sum())
-    return float(special.chdtrc(max(len(edges) - 1, 1), statistic)), sqrt(statistic / spells.failures)
+    return float(special.chdtrc(max(len(edges) - 1, 1), statistic)), sqrt(statistic / failures)
 
 
 def plotting_positions(spells: Spells) -> tuple[Floats, Floats]:
     """Ages of failure and the cumulative hazard there (Nelson and Aalen), at most about 200."""
+    if not spells.failed.any():
+        return np.empty(0), np.empty(0)
     ages, inverse = np.unique(spells.exit, return_inverse=True)
     failed, leaving = (np.bincount(inverse, weights) for weights in (spells.failed, spells.alike))
     order = np.argsort(spells.entry)
     entered = np.concatenate([[0], np.cumsum(spells.alike[order])])[
         np.searchsorted(spells.entry[order], ages)
     ]
-    steps = failed / (entered - np.cumsum(leaving) + leaving)
+    steps = failed / np.maximum(entered - np.cumsum(leaving) + leaving, 1)
     ages, hazard = ages[failed > 0], (np.cumsum(steps) - steps / 2)[failed > 0]
     shown = (
         np.unique(

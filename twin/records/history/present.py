@@ -2,18 +2,30 @@
 
 import datetime
 from collections import defaultdict
+from math import inf
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from twin.records.history import History
-from twin.records.spells import clock_of
+from twin.records.history.events import History
+from twin.records.history.spells import clock_of
+from twin.records.history.tasks import Tasks
+from twin.records.reading.remarks import some_of
 from twin.scenario import opening
 from twin.scenario.errors import InputError, Problem
+from twin.scenario.laws import Exponential
 from twin.scenario.model import Scenario
 from twin.scenario.policies import Task, included
 from twin.scenario.work import Work
+
+_WHOLE_AGE = "The log shows no renewal of {}: each is taken to be as old as its unit."
+_LIKELY_AGE = (
+    "The log shows no renewal of {}, and one life would hardly last from new: each is given a likely age. "
+    "The scenario's state can give the true ones."
+)
+_NEVER_DONE = "The log does not show {}: taken never to have been done."
+_ON_TIME = "The log does not show {}: taken to have been done on time before it."
 
 
 def _hours(hours: float) -> str:
@@ -22,8 +34,6 @@ def _hours(hours: float) -> str:
 
 class Present:
     def __init__(self, scenario: Scenario, history: History) -> None:
-        assert history.since
-        assert history.until
         self.scenario, self.history, self.now = scenario, history, history.until
         self.unlogged = (history.until - history.since) / datetime.timedelta(hours=1)
         self.tasks: dict[str, Task] = {
@@ -32,13 +42,20 @@ class Present:
         self.outages: list[Any] = list(scenario.document.data.get("outages") or ())
         self.storms: dict[str, Any] = {}
         self.notes: list[str] = []
+        self.logged = Tasks(history.events, scenario)
+        self.logged.remark(history.events, history.remarks)
+        self.guessed: dict[str, list[str]] = defaultdict(list)
+        """The modes and tasks of old units that the log never shows renewed, by how their age was taken."""
         self.strange: dict[str, list[int]] = defaultdict(list)
 
     def overrides(self) -> dict[str, Any]:
         """The scenario's own `state` still gives wear, stock and levels."""
         scenario, events = self.scenario, self.history.events
         given = scenario.document.data.get("state") or {}
-        rests = set(events.filter(type="standby")["equipment"])
+        rests = set(events.filter(type="standby", inferred=False)["equipment"])
+        rests |= set(
+            events.filter(pl.col("unit").replace_strict(self.history.sources) == "historian")["equipment"]
+        )
         units = {}
         for (unit,), own in events.group_by("unit", maintain_order=True):
             units[unit] = self._unit(str(unit), own, own["equipment"][0] in rests)
@@ -51,18 +68,7 @@ class Present:
             self.notes += [
                 f"The log has no row for {', '.join(silent[:10])}: taken to have run without a stop."
             ] * bool(fresh)
-        structure = scenario.structure
-        cold = {
-            scenario.equipment_of.get(m, "")
-            for name, block in scenario.blocks.items()
-            if block.keeps_reserves
-            for m in structure.within(name)
-        }
-        if blind := sorted((cold & set(events["equipment"])) - rests):
-            self.notes.append(
-                f"The log shows no standby for {', '.join(blind)}, which "
-                "keeps reserves: their ages may be overstated."
-            )
+        self.notes += [how.format(some_of(sorted(set(names)))) for how, names in self.guessed.items()]
         written = given.get("units") or {}
         for unit, state in units.items():
             own_wear = (written.get(unit) or written.get(scenario.equipment_of[unit]) or {}).get("wear")
@@ -96,8 +102,10 @@ class Present:
         if spec.failures:
             # A failure that names no mode is one of each, so that each mode's own `restores` holds.
             events = events.with_columns(unnamed=(pl.col("type") == "failure") & pl.col("mode").is_null())
-        state: dict[str, Any] = {"running_hours": _hours(run + events["hours_before"][-1]), "age": {}}
-        state |= {"age_at_repair": {}, "since": dict.fromkeys(self.tasks, _hours(run))}
+        ages = self.history.ages
+        before = ages.hours.get(unit, 0.0)
+        state: dict[str, Any] = {"running_hours": _hours(run + (before if before < inf else 0.0)), "age": {}}
+        state |= {"age_at_repair": {}, "since": self._since_tasks(unit, events)}
         for name in (*spec.failures, *spec.wear):
             mode = spec.failures.get(name)
             own = (
@@ -115,21 +123,42 @@ class Present:
                     ).fill_null(False)
                 ),
                 name,
-                scenario,
+                self.logged,
+                ages,
             )
-            entry, exit = clock.ages(mode.restores, mode.kijima) if mode else clock.ages()
+            age = ages.likely(scenario, unit, name, float(clock.ran[0]))
+            rule = (mode.restores, mode.kijima) if mode else (1.0, 2)
+            entry, exit = clock.ages(*rule, opening=np.where(clock.first, age, 0.0))
             state["age"][name] = _hours(exit[-1])
             if mode and len(repairs := np.flatnonzero(clock.fails)):
                 state["age_at_repair"][name] = _hours(entry[repairs[-1] + 1])
-        for kind, name, clock_then in (
-            events.filter(pl.col("type").is_in(["planned", "failure"])).select("type", "mode", "clock").rows()
-        ):
-            if kind == "failure":
-                state["since_repair"] = _hours(run - clock_then)
-            elif not (name or "").startswith("outage-"):
-                done = [name, *included(self.tasks, name)] if name in self.tasks else self.tasks
-                state["since"] |= dict.fromkeys(done, _hours(run - clock_then))
+            if clock.vague[0] and len(clock.ran) == 1 and not (mode and isinstance(mode.life, Exponential)):
+                self.guessed[_WHOLE_AGE if age == before else _LIKELY_AGE].append(f"{unit}.{name}")
+        if len(failed_at := events.filter(type="failure")["clock"]):
+            state["since_repair"] = _hours(run - failed_at[-1])
         return state | self._status(unit, events, shows_standby)
+
+    def _since_tasks(self, unit: str, events: pl.DataFrame) -> dict[str, str]:
+        run, ages, done_at = float(events["clock"][-1]), self.history.ages, dict[str, float]()
+        planned = events.filter(type="planned").select(
+            "task", "clock", whole=self.logged.is_undescribed & ~pl.col("minor")
+        )
+        for name, clock, is_whole in planned.rows():
+            done = (
+                [name, *included(self.tasks, name)] if name in self.tasks else self.tasks if is_whole else ()
+            )
+            done_at |= dict.fromkeys(done, clock)
+        for name in self.tasks.keys() - done_at.keys():
+            done_at[name] = -ages.since_task(self.scenario, unit, name, run)
+            if (
+                name in self.scenario.tasks_of.get(unit, ())
+                and ages.hours.get(unit)
+                and unit not in ages.states
+            ):
+                self.guessed[_NEVER_DONE if -done_at[name] == ages.hours[unit] else _ON_TIME].append(
+                    f"{unit}.{name}"
+                )
+        return {name: _hours(run - done_at[name]) for name in self.tasks}
 
     def _cause(self, unit: str, events: pl.DataFrame) -> str:
         """Of the failure under way: as logged, or else the mode that fails most often."""
@@ -139,7 +168,12 @@ class Present:
         return str(named[0] if named else min(modes, key=lambda name: modes[name].life.expected, default=""))
 
     def _status(self, unit: str, events: pl.DataFrame, shows_standby: bool) -> dict[str, Any]:
-        for row in events.filter("open").sort("type").to_dicts():
+        for row in events.filter("open").sort(pl.col("type") == "absent", "type").to_dicts():
+            if row["type"] == "unknown":
+                self.notes.append(f"The historian has no reading of {unit} now, so it is taken to be fit.")
+                return {}
+            if row["type"] == "absent":
+                raise InputError(f"{unit} is not yet commissioned on {self.now:%Y-%m-%d}")
             if row["type"] == "standby":
                 return {"status": "standby"}
             if row["type"] == "planned":
@@ -173,11 +207,11 @@ class Present:
     def _planned_stop(self, unit: str, row: dict[str, Any]) -> dict[str, Any]:
         """As a one-off outage, which every policy then shares. Its work is already in the ages."""
         outage = {"unit": unit, "date": str(min(row["start"], self.now - datetime.timedelta(seconds=1)))}
-        if task := self.tasks.get(row["mode"]):
+        if task := self.tasks.get(row["task"]):
             policy = next(
-                name for name, policy in self.scenario.policies.items() if row["mode"] in policy.tasks
+                name for name, policy in self.scenario.policies.items() if row["task"] in policy.tasks
             )
-            written = self.scenario.document.data["policies"][policy]["tasks"][row["mode"]]
+            written = self.scenario.document.data["policies"][policy]["tasks"][row["task"]]
             outage |= {key: written[key] for key in ("duration", "crew") if key in written}
         else:
             past = self.history.events.filter(~pl.col("open"), pl.col("lasted") > 0, type="planned")[
@@ -195,7 +229,7 @@ class Present:
                 "sd": _hours(max(past.std(), 0.1 * past.mean())),
             }  # type: ignore[assignment]
         self.outages.append(outage)
-        model = f"task {row['mode']!r} does" if task else "the log's earlier ones did"
+        model = f"task {row['task']!r} does" if task else "the log's earlier ones did"
         self.notes.append(
             f"{unit} is in a planned stop, shown as outage-{len(self.outages)}; "
             f"it is taken to last as {model}."

@@ -1,0 +1,1 @@
+"""From lives and repairs to distributions."""

@@ -1,0 +1,85 @@
+"""What the planned work in a log is taken to have done to each failure mode."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from twin.records.reading.remarks import Remarks, some_of
+from twin.scenario.equipment import START_FAILURE
+from twin.scenario.errors import quoted
+from twin.scenario.model import Scenario
+from twin.scenario.policies import Task, restored_share
+from twin.scenario.tables import plain
+
+_TASK = pl.col("task")
+
+
+class Tasks:
+    """A task does what the scenario says; else it renews the modes it names, none if minor, or all."""
+
+    def __init__(self, events: pl.DataFrame, scenario: Scenario | None) -> None:
+        self.scenario = scenario
+        self.described: dict[str, dict[str, Task]] = {}
+        """For each task of the scenario, the tasks of the first policy to have it."""
+        for policy in reversed(scenario.policies.values()) if scenario else ():
+            self.described |= dict.fromkeys(policy.tasks, policy.tasks)
+        modes = events.filter(type="failure")["mode"].drop_nulls().unique().to_list()[:200]
+        if scenario:
+            modes = [name for spec in scenario.equipment.values() for name in (*spec.failures, *spec.wear)]
+        self.modes = sorted(set(modes) - {START_FAILURE})
+        logged = events["task"].drop_nulls().unique().sort().to_list()
+        self.one_offs = [task for task in logged if scenario and task.startswith("outage-")]
+        self.of_scenario = [task for task in logged if task in self.described]
+        words = {mode: f" {plain(mode).removesuffix('s')} " for mode in self.modes}
+        self.naming = {
+            task: named
+            for task in logged[:2000]
+            if task not in self.described
+            if (named := [m for m in self.modes if words[m] in f" {plain(task)} ".replace("s ", " ")])
+        }
+
+    def restores(self, mode: str | None) -> pl.Expr:
+        """The share of a mode's age that each planned row removes; with None, the least of any mode."""
+        shares = dict.fromkeys(self.one_offs, 0.0)
+        shares |= {
+            task: float(mode in named if mode else named == self.modes) for task, named in self.naming.items()
+        }
+        for task in self.of_scenario:
+            tasks = self.described[task]
+            modes = [mode] if mode else self._modes_under(tasks[task])
+            shares[task] = min((restored_share(tasks, task, name) for name in modes), default=1.0)
+        return _TASK.replace_strict(shares, default=1.0 - pl.col("minor"), return_dtype=pl.Float64)
+
+    def _modes_under(self, task: Task) -> list[str]:
+        assert self.scenario
+        kinds = {self.scenario.equipment_of.get(unit) for unit in self.scenario.units_in(task.equipment)}
+        return [
+            mode for name, spec in self.scenario.equipment.items() if name in kinds for mode in spec.failures
+        ]
+
+    @property
+    def is_undescribed(self) -> pl.Expr:
+        known = [*self.one_offs, *self.of_scenario, *self.naming]
+        return (pl.col("type") == "planned") & ~_TASK.is_in(known).fill_null(False)
+
+    def remark(self, events: pl.DataFrame, remarks: Remarks) -> None:
+        for rows, what in self._assumptions(events):
+            names = some_of([quoted(name) for name in rows["task"].drop_nulls().unique().sort()], 5)
+            remarks.add(rows["row"], what.format(names or "with no name"))
+
+    def _assumptions(self, events: pl.DataFrame) -> Iterator[tuple[pl.DataFrame, str]]:
+        rows = events.select("row", "type", "task", "minor")
+        every = ", and counts as every task of the scenario" * bool(self.described)
+        yield (
+            rows.filter(self.is_undescribed, ~pl.col("minor")),
+            f"planned work ({{}}) is taken to renew the whole unit{every}; if it does not, "
+            "give --type NAME=minor",
+        )
+        yield (
+            rows.filter(self.is_undescribed, "minor"),
+            "minor work ({}) is taken to renew nothing; if it renews the unit, give --type NAME=planned",
+        )
+        yield (
+            rows.filter(_TASK.is_in(list(self.naming))),
+            "planned work ({}) is taken to renew only the failure modes that it names",
+        )

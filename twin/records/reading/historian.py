@@ -1,0 +1,212 @@
+"""A historian's export of time and tags, as each unit's running, stopped and unknown time."""
+
+import datetime
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from twin.records.reading import headings, words
+from twin.records.reading.conditions import Condition
+from twin.records.reading.contents import Column
+from twin.records.reading.dates import read_dates
+from twin.records.reading.remarks import Remarks, some_of
+from twin.scenario.errors import InputError, quoted, unknown
+from twin.scenario.tables import ERROR_CELL, ROW, Table, numbers
+
+Running = str | Iterable[str] | Mapping[str, str] | None
+RULE_EXAMPLE = '--running "UNIT: TAG>5000"'
+_NO_READING = (
+    r"(?i)^(bad|comm\w*|configure|out of serv|i/o|no (data|sample|result)|not connect|pt created|scan off|"
+    r"intf shut|shutdown$|calc failed|over ?range|under ?range|arc off|error|invalid|unknown|uncertain|"
+    r"n/?a$|nan$|null$|\?+$|-+$)"
+)
+_GOOD = r"(?i)^(good|ok|192(\.0)?$)"
+_TIME, _RUNS = pl.col("time"), pl.col("runs")
+
+
+@dataclass(frozen=True)
+class Signals:
+    name: str
+    rules: dict[str, Condition]
+    """When each unit counts as running."""
+    states: pl.DataFrame
+    """`unit`, `time` and `runs` (null if unknown), at each change. Each holds until the next."""
+    first: datetime.datetime
+    last: datetime.datetime
+    columns: dict[str, str]
+    unused: list[str]
+    samples: int
+
+    def rests(self) -> pl.DataFrame:
+        """`unit`, `start`, `end` (null while it lasts) and the `type`: standby or unknown."""
+        spans = self.states.with_columns(end=_TIME.shift(-1).over("unit")).filter(_RUNS.ne_missing(True))
+        kind = pl.when(_RUNS.is_null()).then(pl.lit("unknown")).otherwise(pl.lit("standby"))
+        return spans.select("unit", "end", start="time", type=kind)
+
+    def switches(self) -> pl.DataFrame:
+        """`unit`, `time` and whether it `runs` from then on. Unknown time is passed over."""
+        return self.states.drop_nulls("runs").filter((_RUNS.shift() != _RUNS).over("unit"))
+
+
+def rules_of(running: Running) -> list[tuple[str | None, Condition]]:
+    """Each as "UNIT: TAG>LIMIT". With no unit, it is named by what a * in the tag matches, or by the tag."""
+    if isinstance(running, Mapping):
+        named: list[tuple[str | None, str]] = list(running.items())
+    else:
+        written = [running] if isinstance(running, str) else running or ()
+        forms = ((re.fullmatch(r"([^:=<>!]+)(?::\s+|=(?=[^=<>]+[=<>]))(.+)", rule), rule) for rule in written)
+        named = [(form[1].strip(), form[2]) if form else (None, rule) for form, rule in forms]
+    return [(unit, Condition.parse(rule, "--running", '"UNIT: TAG>5000"')) for unit, rule in named]
+
+
+def is_tag(cell: str, rules: list[tuple[str | None, Condition]]) -> bool:
+    return any(_pattern(rule.column).fullmatch(cell.strip()) for _, rule in rules)
+
+
+def _pattern(tag: str) -> re.Pattern[str]:
+    return re.compile("(.+?)".join(map(re.escape, tag.split("*"))), re.IGNORECASE)
+
+
+def read_signals(
+    table: Table, running: Running, given: Mapping[str, str], order: str | None, remarks: Remarks
+) -> Signals:
+    """The table has a column for each tag, or a row for each reading with the columns tag and value."""
+    columns = _columns(table, given)
+    is_long = "value" in columns and "tag" in columns
+    others = [heading for heading in table.headings if heading not in columns.values()]
+    tags = (
+        table.cells[columns["tag"]].drop_nulls().unique(maintain_order=True).to_list() if is_long else others
+    )
+    rules = dict(_matched(table, rules_of(running), tags))
+    if not remarks.skip_bad_rows:
+        table.refuse_error_cells(
+            [*columns.values(), *(() if is_long else (r.column for r in rules.values()))]
+        )
+    times = _times(table, columns, order, remarks)
+    states = []
+    for unit, rule in rules.items():
+        own = table.cells[columns["tag"]] == rule.column if is_long else times.is_not_null()
+        readings = replace(table, cells=table.cells.filter(own))
+        heading = columns["value"] if is_long else rule.column
+        samples = pl.DataFrame({"time": times.filter(own), "runs": _runs(readings, heading, rule, remarks)})
+        if "quality" in columns:
+            good = readings.cells[columns["quality"]].str.contains(_GOOD).fill_null(True)
+            samples = samples.with_columns(runs=pl.when(good).then("runs"))
+        if readings.cells[heading].null_count() > samples.height / 2:
+            # Tags that are stored on change leave each other's rows empty.
+            samples = samples.filter(readings.cells[heading].is_not_null())
+        states.append(_changes(samples.drop_nulls("time"), times, remarks).with_columns(unit=pl.lit(unit)))
+    first, last = times.drop_nulls().sort().gather([0, -1])
+    used = {rule.column for rule in rules.values()}
+    unused = [tag for tag in tags if tag not in used] + (others if is_long else [])
+    remarks.notes[:] = dict.fromkeys(remarks.notes)
+    return Signals(table.name, rules, pl.concat(states), first, last, columns, unused, table.cells.height)
+
+
+def _columns(table: Table, given: Mapping[str, str]) -> dict[str, str]:
+    found = {role: table.heading_like(heading) for role, heading in given.items() if heading}
+    # The time stands near the front, before what may be thousands of tags.
+    front = [Column(heading, table.cells[heading]) for heading in table.headings[:12]]
+    dates = [
+        c for c in front if c.holds_dates or (c.role == "start" and c.could_hold_dates and not c.is_empty)
+    ]
+    if "start" not in found:
+        if not dates or any(not other.cells.equals(dates[0].cells) for other in dates[1:]):
+            several = "several columns could give" if dates else "no column gives"
+            raise InputError(table.problem(f"{several} the time; name it with --column start=HEADING"))
+        found["start"] = dates[0].heading
+    if not Column(found["start"], table.cells[found["start"]]).has_times_of_day:
+        for column in filter(lambda column: column.holds_times_of_day, front):
+            found.setdefault("start_time", column.heading)
+    for column in front:
+        is_tag = column.role == "unit" or headings.words_of(column.heading) in ("name", "point", "signal")
+        role = "tag" if is_tag and not column.holds_numbers else column.role
+        if role in ("tag", "value", "quality") and role not in given:
+            found.setdefault(role, column.heading)
+    return found
+
+
+def _matched(
+    table: Table, rules: list[tuple[str | None, Condition]], tags: list[str]
+) -> Iterator[tuple[str, Condition]]:
+    seen = set()
+    for unit, rule in rules:
+        if unit is None and rule.column not in tags and ":" in rule.column:
+            name, _, tag = rule.column.partition(":")
+            if not any(_pattern(rule.column).fullmatch(tag) for tag in tags):
+                unit, rule = name, replace(rule, column=tag)
+        found = [match for tag in tags if (match := _pattern(rule.column).fullmatch(tag))]
+        if not found:
+            raise InputError(table.problem("--running: " + unknown("tag", rule.column, tags)))
+        for match in found:
+            part = "-".join(match.groups())
+            name = (unit.replace("*", part) if unit else part) or match[0]
+            if name in seen:
+                raise InputError(table.problem(f"--running: several tags are given for {quoted(name)}"))
+            seen.add(name)
+            yield name, replace(rule, column=match[0])
+
+
+def _times(table: Table, columns: dict[str, str], order: str | None, remarks: Remarks) -> pl.Series:
+    cells = table.cells[columns["start"]]
+    if "start_time" in columns:
+        cells = cells.str.replace(" 00:00:00$", "") + " " + table.cells[columns["start_time"]]
+    moments, notes = read_dates(table, {"time": cells}, order)
+    remarks.notes += notes
+    frame = pl.DataFrame({"row": table.cells[ROW], "cell": cells.fill_null(""), **moments})
+    # Exports often give the tags' units or descriptions under their names.
+    frame = remarks.set_aside(frame, _TIME.is_not_null().cum_sum() == 0, "before the first time")
+    message = pl.format("the time, '{}', is not a date", pl.col("cell").str.slice(0, 60))
+    if remarks.refuse(frame, _TIME.is_null(), message, "its time is not a date").is_empty():
+        raise InputError(table.problem("has no row with a time"))
+    remarks.stop_at_problems()
+    return moments["time"]
+
+
+def _runs(table: Table, heading: str, rule: Condition, remarks: Remarks) -> pl.Series:
+    cells = table.cells[heading]
+    if rule.compares:
+        runs = rule.compared(numbers(table, heading), "--running")
+    else:
+        no_reading = cells.is_null() | cells.str.contains(_NO_READING) | cells.str.contains(ERROR_CELL)
+        column = Column(heading, cells.filter(~no_reading))
+        if column.holds_flags and (wanted := words.flag(rule.value)) is not None:
+            flags = {word: words.flag(word) for word in column.words}
+            runs = cells.replace_strict(flags, default=None, return_dtype=pl.Boolean) == (
+                wanted == (rule.sign == "=")
+            )
+        else:
+            no_reading |= column.holds_numbers and numbers(table, heading).is_null()
+            runs = rule.equals(cells).set(no_reading, None)
+    if not runs.count():
+        shown = some_of([quoted(cell) for cell in cells.drop_nulls().unique(maintain_order=True)], 5)
+        message = (
+            f"--running: has no reading that {quoted(str(rule))} can judge, only {shown or 'empty cells'}"
+        )
+        raise InputError(table.problem(message, None, rule.column))
+    if not runs.any():
+        remarks.notes.append(
+            f"{quoted(str(rule))} is never true, so that unit never runs; is the rule right?"
+        )
+    return runs
+
+
+def _changes(samples: pl.DataFrame, times: pl.Series, remarks: Remarks) -> pl.DataFrame:
+    """A reading holds until the next. Where they come at a steady pace, a gap is unknown time."""
+    samples = samples.sort("time", maintain_order=True).unique("time", keep="last", maintain_order=True)
+    steps = samples["time"].diff().drop_nulls()
+    usual = steps.median()
+    unknown_from = [samples.select(time=pl.lit(times).min()).filter(samples["time"][0] > _TIME)]
+    if isinstance(usual, datetime.timedelta) and ((steps - usual).abs() <= usual / 10).sum() > 0.8 * len(
+        steps
+    ):
+        # An hour more is allowed for, as clocks go forward in spring.
+        ends = _TIME.shift(-1).fill_null(times.max())
+        gaps = samples.filter(ends - _TIME > 1.5 * usual + datetime.timedelta(hours=1))
+        unknown_from.append(gaps.select(time=(_TIME + usual).cast(pl.Datetime("ms"))))
+        if gaps.height:
+            remarks.notes.append("Where the historian's readings are missing, the time counts as unknown.")
+    samples = pl.concat([samples, *unknown_from], how="diagonal").sort("time")
+    return samples.filter(_RUNS.ne_missing(_RUNS.shift()) | (pl.int_range(pl.len()) == 0))

@@ -1,0 +1,255 @@
+"""A plant's records, read from its own files."""
+
+import datetime
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import polars as pl
+
+from twin.records.reading import headings, outage_rows, time_rows
+from twin.records.reading.account import Reading
+from twin.records.reading.columns import Roles
+from twin.records.reading.conditions import Where, conditions_of
+from twin.records.reading.historian import RULE_EXAMPLE, Running, Signals, is_tag, read_signals, rules_of
+from twin.records.reading.kinds import KINDS, kind_of, refuse_runs_as_outages
+from twin.records.reading.questions import questions
+from twin.records.reading.remarks import Remarks
+from twin.records.reading.rows import Rows
+from twin.records.reading.selection import Selection
+from twin.records.reading.words import TypeWords
+from twin.scenario import limits, text
+from twin.scenario.errors import InputError, unknown
+from twin.scenario.fields import read_moment
+from twin.scenario.reader import bundled
+from twin.scenario.tables import Table, plain, read_table
+
+File = str | os.PathLike[str] | bytes
+Date = str | datetime.date | None
+_NO_ROWS = b"unit,start,end,type"
+
+
+@dataclass(frozen=True, repr=False)
+class Records:
+    """An outage log, a historian's export, or a table of times. Get one from `twin.read_log`."""
+
+    name: str
+    kind: str
+    rows: pl.DataFrame
+    columns: dict[str, str]
+    """The heading taken for each role."""
+    remarks: Remarks
+    reading: Reading = field(default_factory=lambda: Reading("log", "outages", {}, [], [], {}))
+    """How the file was read; print it."""
+    units: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """Each `unit` with its `equipment`, also those whose rows were all left out."""
+    signals: Signals | None = None
+    commissioned: dict[str | None, datetime.datetime] = field(default_factory=dict)
+    """By unit or equipment; under None, for all the rest."""
+
+    def __repr__(self) -> str:
+        return str(self.reading)
+
+    @property
+    def is_dated(self) -> bool:
+        return self.kind in ("outages", "historian")
+
+
+LogSource = str | os.PathLike[str] | Records
+
+
+def records_of(log: LogSource) -> Records:
+    return log if isinstance(log, Records) else read_log(log)
+
+
+def moment(option: str, date: Date) -> datetime.datetime | None:
+    try:
+        return None if date is None else read_moment(date)
+    except ValueError as error:
+        raise InputError(f"{option}: {error}") from None
+
+
+def open_table(
+    source: File, name: str, named: Iterable[str] = (), sheet: str | None = None, running: Running = None
+) -> Table:
+    """The headings that the user has `named` help to find the row of headings."""
+    if not isinstance(source, bytes):
+        name, samples = os.fspath(source), bundled("*.csv")
+        path = samples[name] if name in samples and not os.path.isfile(name) else Path(name)
+        source = text.read_bytes(path, limits.TABLE_BYTES)
+    known, rules = set(map(plain, named)) - {""}, rules_of(running)
+
+    def is_heading(cell: str) -> bool:
+        return bool(headings.role_of(cell)) or plain(cell) in known or is_tag(cell, rules)
+
+    return read_table(source, name, is_heading=is_heading, sheet=sheet)
+
+
+def read_log(
+    source: File,
+    *,
+    columns: Mapping[str, str] | None = None,
+    types: Mapping[str, str] | None = None,
+    dates: str | None = None,
+    sheet: str | None = None,
+    kind: str | None = None,
+    skip_bad_rows: bool = False,
+    name: str = "log",
+    where: Where = None,
+    ignore: str | Iterable[str] = (),
+    time_unit: str | None = None,
+    commissioned: Date | Mapping[str | None, Date] = None,
+    running: Running = None,
+    historian: File | None = None,
+) -> Records:
+    """Read a CSV, TSV or xlsx file, or its bytes. What could be read in two ways is refused with a question.
+
+    `columns` maps roles to headings, and `types` words to types. `where` picks rows, as "Status!=Dismissed",
+    and `ignore` leaves columns out. `dates` is "dmy" or "mdy", and `time_unit` that of bare durations, where
+    the file leaves them open. `running` has a rule such as "A: speed>5000" for each unit of a historian's
+    export, which is `source` itself or the `historian` that goes with it.
+    """
+    for what, value, choices in (("--dates", dates, ("dmy", "mdy", "ymd")), ("--kind", kind, KINDS)):
+        if value not in (None, *choices):
+            raise InputError(f"{what}: " + unknown("choice", value, choices))
+    if time_unit and not headings.hours_per(time_unit):
+        raise InputError("--time-unit: " + unknown("unit", time_unit, ("s", "min", "h", "d")))
+    if (historian is not None or kind == "historian") and not running:
+        raise InputError(f"a historian's export needs a rule for each unit, such as {RULE_EXAMPLE}")
+    dated = commissioned if isinstance(commissioned, Mapping) else {None: commissioned}
+    options = _Options(
+        dict(columns or {}),
+        TypeWords(types),
+        dates,
+        skip_bad_rows,
+        where,
+        [ignore] if isinstance(ignore, str) else list(ignore),
+        time_unit,
+    )
+    if running and historian is None:
+        records = options.signals(open_table(source, name, options.named, sheet, running), running)
+    else:
+        records = options.log(open_table(source, name, options.named, sheet), kind)
+    if historian is not None:
+        records = _with_historian(records, historian, running, dates)
+    born = {unit: date for unit, given in dated.items() if (date := moment("--commissioned", given))}
+    if born and not records.is_dated:
+        raise InputError(f"--commissioned goes with dates, and {records.name} has none; give entry ages")
+    return replace(records, commissioned=born)
+
+
+def _with_historian(log: Records, source: File, running: Running, dates: str | None) -> Records:
+    if log.kind != "outages":
+        raise InputError(f"--historian goes with an outage log, and {log.name} holds {log.kind}")
+    table = open_table(source, "historian", running=running)
+    alone = _Options({}, TypeWords(), dates, log.remarks.skip_bad_rows).signals(table, running)
+    log.remarks.notes += [f"{alone.name}: {note}" for note in alone.remarks.notes]
+    return replace(log, signals=alone.signals, reading=replace(log.reading, historian=alone.reading))
+
+
+@dataclass(frozen=True)
+class _Options:
+    columns: dict[str, str]
+    types: TypeWords
+    dates: str | None
+    skip_bad_rows: bool
+    where: Where = None
+    ignored: list[str] = field(default_factory=list)
+    time_unit: str | None = None
+
+    @property
+    def named(self) -> list[str]:
+        return [*self.columns.values(), *self.ignored, *(one.column for one in conditions_of(self.where))]
+
+    def _selection(self, table: Table) -> Selection:
+        remarks = Remarks(table.name, self.skip_bad_rows, table.sideways, notes=list(table.notes))
+        return Selection(table, conditions_of(self.where), self.dates, remarks)
+
+    def signals(self, table: Table, running: Running) -> Records:
+        selection = self._selection(table)
+        found = read_signals(selection.picked, running, self.columns, self.dates, selection.remarks)
+        reading = Reading(
+            table.name,
+            "historian",
+            {"time" if role == "start" else role: heading for role, heading in found.columns.items()},
+            found.unused,
+            list(found.rules),
+            {"readings": found.samples},
+            (found.first, found.last),
+            where=list(map(str, selection.conditions)),
+            running={unit: str(rule) for unit, rule in found.rules.items()},
+        )
+        empty = read_log(_NO_ROWS)
+        return Records(
+            table.name, "historian", empty.rows, found.columns, selection.remarks, reading, empty.units, found
+        )
+
+    def log(self, table: Table, kind: str | None) -> Records:
+        selection = self._selection(table)
+        remarks, dated = selection.remarks, None if kind is None else kind in ("outages", "runs")
+        roles = Roles(selection.picked, self.columns, ignored=self.ignored, types=self.types, dated=dated)
+        rows = Rows(selection.usable(roles), roles, remarks, self.time_unit)
+        found = kind_of(rows, kind)
+        if asked := questions(roles, found, selection.headings):
+            raise InputError(*asked)
+        if found == "outages":
+            frame = outage_rows.read_outages(rows, self.dates, of_runs=kind == "runs")
+        else:
+            frame = time_rows.read_times(rows, found)
+        remarks.stop_at_problems()
+        if found == "outages" and not kind:
+            refuse_runs_as_outages(rows, frame)
+        units = selection.units(rows, frame)
+        reading = Reading(
+            table.name,
+            found,
+            roles.headings,
+            [column.heading for column in roles.unused],
+            sorted(units["unit"]) if "unit" in roles else [],
+            _by_type(frame, table.cells.height + len(table.overlong)),
+            _period(frame) if found == "outages" else None,
+            rows.measures,
+            list(map(str, selection.conditions)),
+            assumed=_assumed(rows, found, kind),
+        )
+        return Records(table.name, found, frame, roles.headings, remarks, reading, units)
+
+
+def _by_type(frame: pl.DataFrame, in_the_file: int) -> dict[str, int]:
+    counts = frame.group_by("type").agg(pl.col("row").drop_nulls().n_unique()).filter(pl.col("row") > 0)
+    found = dict(counts.sort("row", "type", descending=[True, False]).rows())
+    return found | ({"set_aside": left} if (left := in_the_file - sum(found.values())) else {})
+
+
+def _period(frame: pl.DataFrame) -> tuple[datetime.datetime, datetime.datetime] | None:
+    first, last = frame.select(pl.min("start"), last=pl.max_horizontal("start", "end").max()).row(0)
+    return first and (first, last)
+
+
+def _assumed(rows: Rows, found: str, kind: str | None) -> list[str]:
+    assumed = []
+    if rows.tags_recur:
+        assumed.append(
+            "Tags recur at several sites, so units are named SITE/TAG; "
+            "--column site= takes each tag as one unit."
+        )
+    if "unit" not in rows.columns and found in ("outages", "events"):
+        assumed.append(
+            "No column gives the unit, so all rows count as those of one unit; "
+            "name one with --column unit=HEADING."
+        )
+    if (
+        rows.columns.keys().isdisjoint({"type", "failed", "censored"})
+        and found != "repairs"
+        and kind != "runs"
+    ):
+        assumed.append(
+            "No column gives the type, so every row counts as a failure; name one with --column type=HEADING."
+        )
+    if "lost_capacity" in rows.columns:
+        assumed.append(
+            f"A unit that lost less than {outage_rows.FULL_OUTAGE:.0%} of its rating counts as "
+            "running, derated."
+        )
+    return assumed + (outage_rows.capacity_note(rows) if found == "outages" else [])

@@ -1,0 +1,143 @@
+"""Columns that got no role, and look as if they would change the figures."""
+
+import re
+from collections.abc import Collection, Iterator
+
+import polars as pl
+
+from twin.records.reading import headings, words
+from twin.records.reading.columns import Roles
+from twin.records.reading.contents import Column
+from twin.records.reading.remarks import some_of
+from twin.scenario.errors import Problem, quoted
+
+_TELLS_THE_TYPE = re.compile(r"\b(\w*planned|forced|breakdown|fail\w*|trip\w*|\w*scheduled|valid|відмова)\b")
+_FEW_WORDS = 8
+
+
+def questions(roles: Roles, kind: str, settled: Collection[str]) -> list[Problem]:
+    """Nothing is asked about the `settled` columns, which the user has picked rows by."""
+    found = list(roles.questions)
+    doubts = _of_outages if kind == "outages" else _of_times
+    for column in roles.unused:
+        if column.is_empty or column.heading in (*settled, *roles.ignored, *roles.in_doubt.values()):
+            continue
+        if doubt := next(doubts(roles, column, kind), None) or next(_of_any(roles, column, kind), None):
+            message = f"{doubt}, or leave it out with --ignore {_shell(column.heading)}"
+            found.append(roles.table.problem(message, None, column.heading))
+    return found
+
+
+def _shell(text: str) -> str:
+    return text if re.fullmatch(r"[\w=.-]+", text) else f'"{text}"'
+
+
+def naming(column: Column, *choices: str) -> str:
+    return " or ".join(f"--column {_shell(f'{role}={column.heading}')}" for role in choices)
+
+
+def _picking(column: Column) -> str:
+    return f"pick rows with --where {_shell(f'{column.heading}=VALUE')}"
+
+
+def _lacks(roles: Roles, *names: str) -> bool:
+    """Neither found nor declined by the user."""
+    return not any(name in roles or name in roles.given for name in names)
+
+
+def _of_any(roles: Roles, column: Column, kind: str) -> Iterator[str]:
+    shown = some_of([quoted(word) for word in column.words], 5)
+    if column.role in roles.given:
+        return
+    is_status = column.role == "status" or (
+        len(column.words) <= _FEW_WORDS and column.share(words.stands) > 0.5
+    )
+    if is_status and "status" not in roles.given and column.words and not column.holds_dates:
+        odd = [word for word in column.words if not (words.stands(word) or roles.types.named(word))]
+        if (odd and column.varies) or any(map(words.is_cancelled, odd)):
+            yield f"holds a status ({shown}) that may say which rows count; {_picking(column)}"
+    could_count = column.role == "count" and column.holds_whole_numbers and column.words != ["1"]
+    if could_count and column.cells.is_duplicated().any() and (column.values <= 20).any():
+        yield f"may say how many events each row stands for; say so with {naming(column, 'count')}"
+    if not column.varies or headings.is_descriptive(column.heading) or column.role in ("event_id", "version"):
+        return
+    unit = roles.taken.get("unit")
+    numbered = column.holds_whole_numbers and column.cells.n_unique() <= len(column.cells) / 2
+    labels = column.holds_labels or numbered
+    if _lacks(roles, "unit") and kind in ("outages", "events") and labels and not column.holds_flags:
+        yield f"may name the machines, which no other column does; say so with {naming(column, 'unit')}"
+    if _lacks(roles, "type", "failed", "censored") and kind != "repairs":
+        few = 0 < len(column.words) <= _FEW_WORDS and column.holds_labels
+        by_row = few and column.cells.is_duplicated().any() and not (unit and unit.decides(column))
+        if column.role == "type" or by_row or any(map(roles.types.named, column.words[:50])):
+            yield (
+                f"may tell failures from other rows ({shown or 'many values'}); say so with "
+                f"{naming(column, 'type')} and --type WORD=TYPE, {_picking(column)}"
+            )
+
+
+def _of_outages(roles: Roles, column: Column, kind: str) -> Iterator[str]:
+    start, heading = roles.taken.get("start"), column.heading
+    dates = [roles.taken[side] for side in ("start", "end") if side in roles]
+    settled = {"start", "end"} <= roles.given.keys() or headings.side_of(heading) in roles.given
+    aside = headings.is_clerical(heading) or (
+        headings.is_intended(heading) and any(headings.is_actual(date.heading) for date in dates)
+    )
+    if column.holds_dates and not (aside or settled) and not any(_repeats(column, date) for date in dates):
+        yield f"holds dates; say what they are with {naming(column, 'start', 'end', 'commissioned')}"
+    untimed = [s for s in ("start", "end") if s in roles and _lacks(roles, f"{s}_time")]
+    untimed = [side for side in untimed if not roles.taken[side].has_times_of_day]
+    if column.holds_times_of_day and untimed and not aside and column.role != "duration":
+        choices = naming(column, *(f"{side}_time" for side in untimed))
+        yield f"holds times of day, which the dates lack; say whose with {choices}"
+    if _lacks(roles, "end", "end_time", "duration") and start:
+        in_time = column.holds_numbers and headings.time_unit_in(heading) and column.varies
+        if column.holds_durations or in_time:
+            yield f"may say how long each outage lasted; say so with {naming(column, 'duration')}"
+    flagged = column.holds_flags and (column.varies or 0 < column.cells.null_count() < len(column.cells))
+    typed = roles.taken.get("type")
+    is_told = "type" in roles.given or (flagged and typed and _same_split(typed, column))
+    if flagged and _TELLS_THE_TYPE.search(headings.words_of(heading)) and not is_told:
+        yield (
+            f"may tell failures from other rows; {_picking(column)}, "
+            f"say so with {naming(column, 'type')} and --type WORD=TYPE"
+        )
+    # Beside an id that never recurs, each row is the only version of its event.
+    is_loose = column.role == "version" and not any(other.role == "event_id" for other in roles.unused)
+    if is_loose and column.varies and _lacks(roles, "latest", "version"):
+        yield (
+            f"shows several versions of a message; keep the last of each with {naming(column, 'version')} "
+            "and --column event_id=HEADING"
+        )
+
+
+def _repeats(column: Column, date: Column) -> bool:
+    """Such as the day beside a full timestamp."""
+    day = pl.lit(column.cells.str.replace(" 00:00:00$", ""))
+    return bool(pl.select(pl.lit(date.cells).str.starts_with(day).all()).item())
+
+
+def _same_split(types: Column, flags: Column) -> bool:
+    return types.decides(Column(flags.heading, flags.cells.fill_null("no")))
+
+
+def _of_times(roles: Roles, column: Column, kind: str) -> Iterator[str]:
+    times = roles.taken.get("hours")
+    if not column.varies or column.counts_rows or column.role in ("event_id", "unit", "cost"):
+        return
+    if column.holds_flags and _lacks(roles, "type", "failed", "censored"):
+        yield (
+            "may tell finished times from unfinished ones; "
+            f"say which with {naming(column, 'failed', 'censored')}"
+        )
+    if not column.holds_numbers or (column.holds_flags and "0" in column.words):
+        return
+    values = column.values
+    if column.holds_whole_numbers and _lacks(roles, "count") and (values <= 3).sum() >= len(values) / 4:
+        yield f"may say how many times each row stands for; say so with {naming(column, 'count')}"
+    if times and kind != "repairs" and _lacks(roles, "entry_age"):
+        own, theirs = (c.cells.cast(pl.Float64, strict=False) for c in (column, times))
+        if (own <= theirs).all() and float(own.sum()) > 0.05 * float(theirs.sum()):
+            yield (
+                f"may be the age at which each unit was first seen; say so with {naming(column, 'entry_age')}"
+            )

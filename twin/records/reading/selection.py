@@ -1,0 +1,90 @@
+"""Which rows of a table count: those that `--where` picks, in their last version, with no error cell."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from twin.records.reading import conditions as where
+from twin.records.reading import words
+from twin.records.reading.columns import Roles
+from twin.records.reading.conditions import Condition
+from twin.records.reading.contents import Column
+from twin.records.reading.remarks import Remarks
+from twin.records.reading.rows import Rows
+from twin.scenario.errors import InputError
+from twin.scenario.tables import ROW, Table, numbers
+
+_OF_THE_EVENT = ("type", "mode", "status", "cancelled", "duration", "lost_capacity", "cost")
+
+
+class Selection:
+    def __init__(
+        self, table: Table, conditions: list[Condition], dates: str | None, remarks: Remarks
+    ) -> None:
+        self.whole = self.picked = table
+        self.conditions, self.dates, self.remarks = conditions, dates, remarks
+        self.headings = [table.heading_like(condition.column) for condition in conditions]
+        overlong = pl.Series(table.overlong, dtype=pl.Int64)
+        remarks.add(overlong, "set aside, with more cells than there are headings")
+        if conditions:
+            table = self._without_errors(table, self.headings)
+            met = where.picked(table, conditions, dates)
+            if not met.any():
+                raise InputError(table.problem(f"--where: no row has {' and '.join(map(str, conditions))}"))
+            self.picked = self._without(table, ~met, "not picked by --where")
+
+    def _without(self, table: Table, unwanted: pl.Series, why: str) -> Table:
+        self.remarks.add(table.cells[ROW].filter(unwanted), f"set aside, {why}")
+        return replace(table, cells=table.cells.filter(~unwanted)) if unwanted.any() else table
+
+    def _without_errors(self, table: Table, headings: list[str]) -> Table:
+        if not self.remarks.skip_bad_rows:
+            table.refuse_error_cells(headings)
+            return table
+        rows = [row for row, _, _ in table.error_cells(headings)]
+        return self._without(table, table.cells[ROW].is_in(rows), "with an error in a cell")
+
+    def usable(self, roles: Roles) -> Table:
+        table, columns = self.picked, roles.headings
+        if "latest" in columns:
+            flags = table.cells[columns["latest"]]
+            noes = [word for word in flags.drop_nulls().unique() if words.flag(word) is False]
+            table = self._without(table, flags.is_in(noes).fill_null(False), "not the latest version")
+        elif {"version", "event_id"} <= columns.keys():
+            # Among all rows: if the last version is not picked, an earlier one does not take its place.
+            cells = self.whole.cells
+            versions = pl.DataFrame(
+                {
+                    "row": cells[ROW],
+                    "id": cells[columns["event_id"]],
+                    "n": numbers(self.whole, columns["version"]),
+                }
+            )
+            older = versions.drop_nulls().filter(pl.col("n") < pl.col("n").max().over("id"))["row"]
+            table = self._without(table, table.cells[ROW].is_in(older.implode()), "not the latest version")
+        return self._without_errors(table, list(columns.values()))
+
+    def units(self, rows: Rows, frame: pl.DataFrame) -> pl.DataFrame:
+        """A unit whose rows were all left out has run too, unless it was the unit that was left out."""
+        known = frame.select("unit", "equipment")
+        if "unit" in rows.columns and "start" in rows.columns and frame.height < self.whole.cells.height:
+            table = self._of_picked_units(rows)
+            others = rows.labels(table).filter(table.cells[rows.columns["start"]].str.contains(r"\d"))
+            known = pl.concat([known, others.select("unit", "equipment").drop_nulls("unit")])
+        known = known.unique("unit", maintain_order=True)
+        return known.filter(pl.col("unit").str.to_lowercase().is_first_distinct())
+
+    def _of_picked_units(self, rows: Rows) -> Table:
+        whole = self.whole
+        unit = Column(rows.columns["unit"], whole.cells[rows.columns["unit"]])
+        of_events = {rows.columns.get(role) for role in _OF_THE_EVENT}
+        of_units = {rows.columns.get(role) for role in ("unit", "site", "equipment")}
+        kept = [
+            condition
+            for condition, heading in zip(self.conditions, self.headings, strict=True)
+            if heading in of_units
+            or (heading not in of_events and unit.decides(Column(heading, whole.cells[heading])))
+        ]
+        cells = whole.cells.filter(where.picked(whole, kept, self.dates))
+        errors = [row for row, _, _ in whole.error_cells([unit.heading])]
+        return replace(whole, cells=cells.filter(~pl.col(ROW).is_in(errors)))
