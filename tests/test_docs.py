@@ -2,15 +2,18 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
 
 import twin
-from tests.support import ROOT
+from tests.support import ROOT, shared_data
+from twin.records.reading.headings import ROLES
 from twin.studies import options
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PUBLIC_DATA = ["plant-files/caiso_2024_13_gas_turbines.csv"]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -21,9 +24,14 @@ def blocks(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_examples_run(page, cli, monkeypatch):
     monkeypatch.setattr(options, "DEFAULT_REPLICATIONS", 12)
+    for name in filter(lambda name: name.partition("/")[2] in page.read_text(), PUBLIC_DATA):
+        shutil.copy(shared_data(name), ".")
     for language, text in blocks(page):
         if language == "python":
             exec(text, {"__name__": "__main__"})
+        elif language == "csv":
+            name, _, rows = text.removeprefix("# ").partition("\n")
+            Path(name).write_text(rows)
         elif language == "yaml":
             name = re.match(r"# (\S+\.yaml)\n", text)
             assert name, "a YAML example begins with its file's name"
@@ -42,6 +50,11 @@ def test_examples_run(page, cli, monkeypatch):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_names_every_role_of_a_column():
+    page = (ROOT / "docs" / "record-files.md").read_text()
+    assert [role for role in ROLES if f"`{role}`" not in page] == []
 
 
 def test_the_reference_names_every_key():

@@ -2,6 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.records.test_historian import WIDE
 from tests.support import PLANTS
 
 
@@ -44,3 +45,18 @@ def test_separate_columns_of_times_are_kept(open_tab, tmp_path):
     tab("#fit").click()
     expect(tab("#fit-panel")).to_contain_text("7.5")
     expect(tab("#fit-panel")).to_contain_text("“The log ends on” gives another")
+
+
+def test_a_question_is_settled_on_the_page_and_a_historian_gives_the_running_time(open_tab, tmp_path):
+    rows = ["unit,start,end,Status", "A,2025-03-01 02:00,2025-03-01 03:00,Z1", "A,2025-03-01 06:00,,Z2"]
+    (log := tmp_path / "log.csv").write_text("\n".join(rows))
+    (speeds := tmp_path / "speeds.csv").write_text(WIDE)
+    tab = open_tab("records")
+    tab.upload("log-file", log)
+    tab("#fit").click()
+    expect(tab("#fit-panel")).to_contain_text("pick rows with “Only rows where”")
+    tab("#log-where").fill("Status=Z1")
+    tab("#log-running").fill("Speed *>5000")
+    tab.upload("historian-file", speeds)
+    tab("#fit").click()
+    expect(tab("#fit-panel .reading")).to_contain_text("Running time is taken from the historian")

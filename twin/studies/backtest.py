@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from twin.records import actuals as really
-from twin.records.history.events import from_outages
+from twin.records.history.dated import from_outages
 from twin.records.reading.log import Date, LogSource, moment, records_of
 from twin.records.reading.remarks import is_about_rows
 from twin.results import digest
@@ -86,7 +86,7 @@ def backtest(
         months_inside=pl.sum("inside"),
     )
     notes += [note for note in sample.notes() if not is_about_rows(note)]
-    notes.append("The bands hold chance alone, and not the doubt about the fitted laws.")
+    notes.append("The bands hold chance alone, and not the doubt about the fitted distributions.")
     info = sample.info() | {"at": str(cut), "verdict": " ".join(map(_sentence, deviations.to_dicts()))}
     reading = replace(happened.reading, assumed=fitted.info["reading"]["assumed"])
     info |= {"reading": reading.to_dict(), "last_check": fitted.info["last_check"]}

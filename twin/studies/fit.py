@@ -12,7 +12,8 @@ from twin.records.fitting import frames
 from twin.records.fitting.applying import with_laws
 from twin.records.fitting.findings import ALL, Findings
 from twin.records.fitting.likelihood import Estimate
-from twin.records.history.events import History, from_event_times, from_outages
+from twin.records.history.dated import from_outages
+from twin.records.history.events import History, from_event_times
 from twin.records.history.indices import Tallies
 from twin.records.history.tasks import Tasks
 from twin.records.reading.log import Date, LogSource, Records, moment, records_of
@@ -82,6 +83,8 @@ def fit(
             tables["check"], info["last_check"] = check_fit(fitted, policy, history, tallies)
         said = info["last_check"]["text"]
         if info["last_check"]["agrees"] is False:
+            # Whoever is handed the fitted file must hear of it too.
+            fitted = load(fitted, set={"assumptions": [*fitted.assumptions, said]})
             notes, info["verdict"] = [said, *notes, *left], f"{said} {info['verdict']}"
         else:
             notes += [*left, said]

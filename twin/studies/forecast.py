@@ -6,7 +6,8 @@ from dataclasses import replace
 import polars as pl
 
 from twin.records import export
-from twin.records.history.events import History, from_outages
+from twin.records.history.dated import from_outages
+from twin.records.history.events import History
 from twin.records.history.present import Present
 from twin.records.reading.log import Date, LogSource, moment, records_of
 from twin.results import wording

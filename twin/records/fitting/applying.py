@@ -28,11 +28,13 @@ def with_laws(
         if not work:
             if found.mode in scenario.common_causes:
                 notes.append(
-                    f"The common cause {found.mode} keeps its laws; its "
+                    f"The common cause {found.mode} keeps its distributions; its "
                     "failures count once for each unit hit."
                 )
             elif found.mode and found.mode not in spec.wear and len(spec.failures) != 1:
-                notes.append(f"{kind} has no mode {found.mode!r} in the scenario, so its laws were not used.")
+                notes.append(
+                    f"{kind} has no mode {found.mode!r} in the scenario, so its distributions were not used."
+                )
             continue
         path = f"equipment.{kind}." + (START_FAILURE if mode == START_FAILURE else f"failures.{mode}")
         if found.mode:
@@ -64,13 +66,14 @@ def with_laws(
     every = [f"{kind}.{mode}" for kind, spec in scenario.equipment.items() for mode in spec.failures]
     if kept := [name for name in every if name not in done]:
         notes.append(
-            f"The scenario's own laws were kept for {', '.join(kept[:12])}: "
+            f"The scenario's own distributions were kept for {', '.join(kept[:12])}: "
             f"the log names fewer than {FEWEST} such failures."
         )
     if done:
         values["assumptions"] = [
             *scenario.assumptions,
-            f"That the laws fitted to {source} will go on holding: {', '.join(dict.fromkeys(done))}.",
+            f"That the distributions fitted to {source} will go on holding: "
+            f"{', '.join(dict.fromkeys(done))}.",
         ]
     fitted = load(scenario, set=values)
     notes += [

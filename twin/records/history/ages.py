@@ -85,8 +85,9 @@ class Ages:
             if source == UNKNOWN:
                 notes.append(
                     f"{who} had run for an unknown time {day}. Each first life is taken as met at a random "
-                    "moment, and repairs as old count ages from then. Give --from if they were new, or else "
-                    "an hour meter, --commissioned or the scenario's state."
+                    "moment, and repairs as old count ages from then. Give an hour meter, "
+                    "--commissioned or the "
+                    "scenario's state, or begin the period with --from on the day that they were new."
                 )
             elif source == NEW:
                 notes.append(

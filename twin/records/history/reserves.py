@@ -35,7 +35,7 @@ class _Change(NamedTuple):
 
 def reserves_of(
     scenario: Scenario,
-    outages: pl.DataFrame,
+    events: pl.DataFrame,
     blind: Collection[str],
     period: tuple[datetime.datetime, datetime.datetime],
 ) -> Iterator[Reserves]:
@@ -50,7 +50,7 @@ def reserves_of(
         units = [unit for member in members for unit in member if unit in blind]
         if not units or all(need.step >= len(members) for need in needs):
             continue
-        changes = sorted([*needs, *_changes(scenario, outages, members, first)], key=lambda c: c.hours)
+        changes = sorted([*needs, *_changes(scenario, events, members, first)], key=lambda c: c.hours)
         replay = _Replay(len(members), block.rotation, block.stages)
         replay.play(changes, (last - first) / _HOUR)
         # By chance alone, a reserve would be the one that fails as often as units are in reserve.
@@ -86,10 +86,12 @@ def _needs(
 
 
 def _changes(
-    scenario: Scenario, outages: pl.DataFrame, members: list[list[str]], first: datetime.datetime
+    scenario: Scenario, events: pl.DataFrame, members: list[list[str]], first: datetime.datetime
 ) -> Iterator[_Change]:
     places = {unit: place for place, member in enumerate(members) for unit in member}
-    own = outages.filter(pl.col("unit").is_in(list(places)))
+    own = events.filter(
+        pl.col("unit").is_in(list(places)), pl.col("type").is_in(["failure", "planned", "absent"])
+    )
     for unit, kind, mode, start, end, counts in own.select(
         "unit", "type", "mode", "start", "end", "counts"
     ).rows():
