@@ -72,7 +72,7 @@ def verdict(result: Result) -> list[Any]:
     words = result.info.get("verdict") or digest.in_brief(result)
     boxes = {
         "problem": [digest.objection(result)],
-        "reading": digest.reading(result),
+        "as-read": digest.reading(result),
         "verdict": [words],
         "note": digest.further_notes(result),
     }

@@ -67,7 +67,7 @@ _ORDERS = {"": "as the file shows", "dmy": "day first", "mdy": "month first", "y
 def _for_the_page(message: object) -> str:
     """The reader's messages name the command line's options."""
     words = re.sub(
-        r'--column (?:"(\w+)=[^"]*"|(\w+)=[\w.-]*)',
+        r'--column (?:"(\w+)=[^"]*"|(\w+)=(?:[\w.-]*\w)?)',
         lambda found: f"the field “{_LABELS.get(role := found[1] or found[2], role)}”",
         str(message),
     )

@@ -59,4 +59,4 @@ def test_a_question_is_settled_on_the_page_and_a_historian_gives_the_running_tim
     tab("#log-running").fill("Speed *>5000")
     tab.upload("historian-file", speeds)
     tab("#fit").click()
-    expect(tab("#fit-panel .reading")).to_contain_text("Running time is taken from the historian")
+    expect(tab("#fit-panel .as-read")).to_contain_text("Running time is taken from the historian")

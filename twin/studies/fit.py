@@ -158,7 +158,7 @@ def _cautions(
         yield f"The tag {quoted(tags['unit'][0])} is rare, and counts as a unit of its own; is it mistyped?"
     if rows["equipment"].n_unique() > 1:
         yield "The subject 'all' pools several kinds of equipment; read each kind's own figures."
-    unnamed = rows.filter(pl.col("mode").is_null(), type="failure").height
+    unnamed = (rows["mode"].is_null() & (rows["type"] == "failure")).sum()
     if unnamed and any(found.mode for found in findings):
         yield f"{unnamed:,} failures name no mode: they count for the whole unit, and for no mode."
 
@@ -169,7 +169,8 @@ def _verdict(found: Findings) -> str:
         if laws.constant:
             sentences.append(f"Every {what} takes {laws.best()}.")
         elif laws.spells.failures < fitting.FEW or not laws.fits:
-            sentences.append(f"{laws.spells.failures} are too few to choose a {what} distribution.")
+            seen = counted(laws.spells.failures, "failure" if what == "life" else "repair")
+            sentences.append(f"The records, with {seen}, are too few to choose a {what} distribution.")
         else:
             best, *others = laws.fits
             rivals = [other.family.name for other in others if other.aicc - best.aicc < 2]

@@ -203,8 +203,10 @@ def _note_instant(found: Findings, count: int) -> None:
 def of_history(found: Findings, history: History, events: pl.DataFrame, tasks: Tasks) -> Findings:
     mode, scenario = found.mode, tasks.scenario
     fails = (pl.col("type") == "failure") & (pl.col("mode") == mode if mode else True)
-    failures = events.filter(fails)
-    found.count(count := int(failures["counts"].sum()), float(events.filter(type="end")["clock"].sum()))
+    found.count(
+        count := events.select((fails & pl.col("counts")).sum()).item(),
+        float(events.filter(type="end")["clock"].sum()),
+    )
     if mode == START_FAILURE:
         found.figures.pop("mtbf", None)
         if history.period and count:
@@ -221,7 +223,13 @@ def of_history(found: Findings, history: History, events: pl.DataFrame, tasks: T
             _note_instant(found, int((clock.fails & clock.counts & (clock.ran == 0)).sum()))
         found.figures |= repairable.trend(events, fails) | repairable.imperfect_repair(clock)
     if history.period:
-        _repairs(found, failures.filter(~pl.col("cut")))
+        _repairs(
+            found,
+            events.lazy()
+            .filter(fails, ~pl.col("cut"))
+            .select("cost", "work_hours", "lasted", "open")
+            .collect(),
+        )
     found.remark()
     return found
 
@@ -290,7 +298,8 @@ def subjects(events: pl.DataFrame, by: str) -> Iterator[tuple[Findings, pl.DataF
         if len(kinds) > 1:
             yield Findings(str(kind), kind), own
         counts = (
-            own.filter(type="failure")["mode"]
+            own["mode"]
+            .filter(own["type"] == "failure")
             .drop_nulls()
             .value_counts()
             .sort("count", "mode", descending=[True, False])

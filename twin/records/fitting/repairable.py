@@ -19,7 +19,7 @@ def trend(events: pl.DataFrame, fails: pl.Expr) -> dict[str, Estimate]:
 
     It runs from each unit's first failure to its last, or plain wear-out from new would pass for a trend.
     """
-    rows, clock = events.filter(fails), pl.col("clock")
+    rows, clock = events.lazy().filter(fails).select("unit", "clock").collect(), pl.col("clock")
     gaps = rows.select(clock.diff().over("unit")).to_series().drop_nulls().to_numpy()
     inner = rows.select(
         time=(clock - clock.min()).over("unit"), span=(clock.max() - clock.min()).over("unit")

@@ -91,7 +91,7 @@ def _renewal_density(log_survival: Curve, until: float) -> tuple[Floats, Floats]
     transform = np.fft.rfft(failed * _DAMPING, 4 * _STEPS)
     renewals = np.fft.irfft(transform / (1 - transform))[:_STEPS] / _DAMPING
     renewals[0] *= 2  # the first cell is half as wide
-    return step * np.arange(_STEPS), np.maximum(renewals, 1e-12) / step
+    return np.arange(_STEPS, dtype=float) * step, np.maximum(renewals, 1e-12) / step
 
 
 def _log_sum(logs: Floats) -> Floats:

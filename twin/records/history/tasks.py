@@ -23,7 +23,7 @@ class Tasks:
         """For each task of the scenario, the tasks of the first policy to have it."""
         for policy in reversed(scenario.policies.values()) if scenario else ():
             self.described |= dict.fromkeys(policy.tasks, policy.tasks)
-        modes = events.filter(type="failure")["mode"].drop_nulls().unique().to_list()[:200]
+        modes = events["mode"].filter(events["type"] == "failure").drop_nulls().unique().to_list()[:200]
         if scenario:
             modes = [name for spec in scenario.equipment.values() for name in (*spec.failures, *spec.wear)]
         self.modes = sorted(set(modes) - {START_FAILURE})
