@@ -94,3 +94,18 @@ def test_a_real_export():
     )
     assert result["units"]["stops"].to_list() == [12, 13, 19, 16, 16]
     assert mean(result, "all", "units_running_3") == pytest.approx(1182 / 1421, abs=1 / 1420)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time,K.SPD,K.SPD.Quality\n{0},7000,Good\n{1},0,Bad\n{2},7000,Good\n{3},7000,Good",
+        "Tag,Time,Value,Status\nK.SPD,{0},7000,0\nK.SPD,{1},0,307\nK.SPD,{2},7000,0\nK.SPD,{3},7000,0",
+        "Time,K.SPD\n{0},7000\n{1},-9999\n{2},7000\n{3},7000",
+        "Time,Flow,Time,K.SPD\n{0},1,{0},7000\n{3},1,{1},Bad\n,,{2},7000",
+    ],
+)
+def test_a_bad_reading_is_no_stop(text):
+    times = (f"2025-03-01 0{hour}:00" for hour in range(4))
+    result = twin.fit(twin.read_log(text.format(*times).encode(), running="*.SPD>5000"))
+    assert result["units"].select("running_hours", "unknown_hours", "stops").row(0) == (2, 1, 0)

@@ -26,6 +26,10 @@ def figures(records, *names, subject="all", **options):
         (["unit,start,end,Repaired", "a,2024-01-01,2024-01-02,2024-01-05"], "--column end=Repaired"),
         (["unit,start,status", "a,2024-01-01,Z1", "a,2024-01-02,Z2"], "--where status=VALUE"),
         (["unit,start,Breakdown", "a,2024-01-01,X", "a,2024-01-02,"], "--where Breakdown=VALUE"),
+        (["unit,start,status", "a,2024-01-01,Draft", "a,2024-01-02,Cancelled"], "'Draft' take place"),
+        (["unit,start", "a,2024-01-01", "b,2024-01-02", '"a, b",2024-01-03'], "names several units"),
+        (["Serial,hours,mode", "a,100,wear", "b,900,"], "'(blank)' may be no failure"),
+        (["Serial,hours,Remarks", "a,100,", "b,900,still running"], "--column type=Remarks"),
         (["unit,start,hours", "a,2024-01-01,5"], "--column duration=hours"),
         (["Asset,Machine,start", "a,x,2024-01-01", "a,y,2024-01-02"], "--column unit=HEADING"),
         (["hours,failed,lot", "100,1,1", "200,0,3"], "--column count=lot"),
@@ -259,3 +263,79 @@ def test_real_curtailment_reports():
     records = twin.read_log(path, where="NATURE OF WORK=PLANT_TROUBLE")
     found = figures(records, "failures", "mttr", since="2023-12-01", until="2025-01-01")
     assert found == pytest.approx([99, 136.307], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["hours,failed", "100,x", "300,x", "900,"],
+        ["Serial,hours", "a,100", "b,300", "c,900+", "Total,1300"],
+        ["Life (1000 h),failed", "0.1,1", "0.3,1", "0.9,0"],
+        ["Hours,Failures,Suspensions", "100,1,0", "300,1,", "900,0,1"],
+    ],
+)
+def test_lives_as_people_write_them(lines):
+    assert figures(read(*lines), "failures", "mtbf") == pytest.approx([2, 650])
+
+
+def test_lives_from_the_dates_of_fitting_and_removal():
+    lines = ["Part,From,To,Event", "a,2024-01-01,2024-01-11,Failed", "b,2024-01-01,2024-01-21,Suspended"]
+    with pytest.raises(twin.InputError, match="--kind lives"):
+        read(*lines, columns={"unit": "Part"})
+    assert figures(read(*lines, kind="lives"), "mtbf") == [720]
+
+
+@pytest.mark.parametrize(
+    ("lines", "question", "answer"),
+    [
+        (
+            [
+                "unit,time,Transition",
+                *(f"a,2024-0{m}-0{d},{w}" for m in range(1, 6) for d, w in ((2, "Came"), (3, "Went"))),
+            ],
+            "--type Went=running",
+            {"columns": {"type": "Transition"}, "types": {"Came": "failure", "Went": "running"}},
+        ),
+        (
+            [
+                "Message ID,unit,start,end",
+                *(
+                    f"M{m}_00{v},a,2024-0{m}-02,2024-0{m}-0{d}"
+                    for m in range(1, 6)
+                    for v, d in ((1, 9), (2, 3))
+                ),
+            ],
+            '--column "version=Message ID"',
+            {"columns": {"version": "Message ID"}},
+        ),
+        (
+            [
+                "unit,start,end,Reason",
+                *(f"a,2024-0{m}-02,2024-0{m}-03,{'seal' if m < 6 else 'Annual PM'}" for m in range(1, 8)),
+            ],
+            "'Annual PM' may be no failure",
+            {"types": {"annual pm": "planned"}},
+        ),
+        (
+            [
+                "unit,start,end,type",
+                *(f"a,2024-0{m}-02,2024-0{m}-03,{'trip' * (m < 3)}" for m in range(1, 6)),
+            ],
+            "(blank)=TYPE",
+            {"types": {"(blank)": "failure"}},
+        ),
+        (
+            [
+                "unit,Start,Stop,Stop type",
+                *(f"a,2024-0{m}-02,2024-0{m + 1}-01,{'trip' if m < 6 else 'planned'}" for m in range(1, 7)),
+            ],
+            "--kind runs",
+            {"kind": "runs"},
+        ),
+    ],
+)
+def test_the_named_option_leads_to_the_true_figures(lines, question, answer):
+    with pytest.raises(twin.InputError) as refusal:
+        read(*lines)
+    assert question in str(refusal.value)
+    assert figures(read(*lines, **answer), "failures", "mttr", **YEAR) == [5, 24]

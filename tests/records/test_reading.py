@@ -165,6 +165,8 @@ def test_plant_files_are_read_with_every_row_accounted_for(name):
         "unit,start,duration\ng,2018-04-12 14:10,1d 14h 8min",
         "unit,start,Downtime (s)\ng,2018-04-12 14:10,137280",
         "Asset,start,Breakdown dur.,Unit\ng,2018-04-12 14:10,2288,MIN",
+        "unit,start,Duration (dd:hh:mm)\ng,2018-04-12 14:10,01:14:08",
+        "ASSETNUM,ACTSTART,ACTFINISH,WORKTYPE\ng,2018-04-12 14:10,2018-04-14 04:18,CM",
         "unit,start,end\ng,1523542200,1523679480",
         "unit,start,end,type\ng,12-APR-18 14.10.00,14-APR-18 04.18.00,Unplanned maintenance",
         "unit,start,end,type\ng,2018-04-12 14:10,2018-04-14 04:18,Позаплановий ремонт",

@@ -56,7 +56,7 @@ class Reading:
     kind: Kind = None
     dates: Annotated[str | None, _option(metavar="dmy|mdy|ymd", help="Where the file leaves it open.")] = None
     time_unit: Annotated[
-        str | None, _option(metavar="s|min|h|d", help="Of durations whose heading names none (default h).")
+        str | None, _option(metavar="s|min|h|d|yr", help="Of durations whose heading names none (default h).")
     ] = None
     sheet: Annotated[str | None, _option(metavar="NAME", help="Of a workbook.")] = None
     commissioned: Annotated[

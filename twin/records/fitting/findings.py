@@ -47,6 +47,13 @@ class Laws:
         fits = (fit_law(family, self.spells) for family in FAMILIES)
         self.fits = sorted(filter(None, fits), key=lambda fit: fit.aicc)
 
+    @property
+    def youngest(self) -> float:
+        """The least age that was observed, if younger ones are a large part of a life."""
+        spells = self.spells
+        seen_young = spells.openings or not len(spells.exit) or spells.entry.min() < 0.2 * spells.exit.max()
+        return 0.0 if seen_young else float(spells.entry.min())
+
     def is_poor(self, fit: Fit) -> bool:
         """Both surely and markedly off."""
         test = misfit(fit, self.spells)
@@ -75,6 +82,10 @@ class Laws:
         return real if real == written else f"{real}; before the cut at zero, {written}"
 
     def best(self) -> Any:
+        close = [fit for fit in self.fits if fit.family is WEIBULL and fit.aicc < self.fits[0].aicc + 2]
+        if self.youngest and close and not self.constant:
+            # The others fit the old ages as well, but have no failures at all in youth.
+            return self.written(close[0])
         return (
             f"{self.constant:.6g} h" if self.constant else self.written(self.fits[0]) if self.fits else None
         )
@@ -135,6 +146,11 @@ class Findings:
         prefix = "" if what == "life" else f"{what}_"
         for fit in laws.fits:
             self.figures |= {f"{prefix}{fit.family.name}_{name}": e for name, e in fit.figures().items()}
+        if laws.youngest:
+            self.notes.append(
+                f"no age below {laws.youngest:,.0f} h was seen, "
+                "so the fit says nothing of younger or renewed units"
+            )
         if laws.fits and laws.is_poor(laws.fits[0]) and not laws.constant:
             self.notes.append(
                 f"even the best {what} distribution, {laws.fits[0].family.name}, fits poorly; "

@@ -122,7 +122,10 @@ def _by_meter(found: RunningTime, remarks: Remarks) -> None:
     events = remarks.refuse(
         found.events,
         meter < meter.cum_max().over("unit"),
-        pl.lit("its running hours are below an earlier row's; they must be the hour meter's reading"),
+        pl.lit(
+            "its running hours are below an earlier row's; they must be the hour meter's reading, "
+            "or be left out by --ignore"
+        ),
         "its hour meter runs backwards",
     )
     remarks.stop_at_problems()

@@ -43,7 +43,9 @@ class Roles:
         self._machines()
         self._versions()
         self._take("mode", self._headed("mode"))
-        if "start" not in self.taken:
+        if "start" in self.taken:
+            self._take("mode", [c for c in self._headed("failed") if c.holds_labels and not c.holds_flags])
+        else:
             self._lengths()
 
     def __contains__(self, role: str) -> bool:
@@ -101,12 +103,21 @@ class Roles:
                 self._take(role, fitting)
             else:
                 self._choose_one(role, fitting)
+        self._take(
+            "survivors", [column for column in self._headed("survivors") if column.holds_whole_numbers]
+        )
+        if "survivors" in self.taken:
+            self._choose_one(
+                "count", [column for column in self._headed("count") if column.holds_whole_numbers]
+            )
         if self.taken.keys() & {"duration", "hours", "work_hours"}:
             units = [column for column in self._free() if column.holds_time_units]
             self._take("time_unit", [c for c in units if "unit" in c.heading.lower() or len(c.words[0]) > 1])
 
     def _dates(self) -> None:
-        self._take("commissioned", [c for c in self._headed("commissioned") if c.could_hold_dates])
+        self._take(
+            "commissioned", [c for c in self._headed("commissioned") if c.could_hold_dates or c.holds_years]
+        )
         dates = [
             column
             for column in self._free()

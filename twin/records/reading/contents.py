@@ -12,10 +12,13 @@ from twin.scenario.tables import ERROR_CELL
 
 NO_DATE = r"(?i)^([-–—]|n/?a|null|none|nat|ongoing|open|триває|9999-.*|(31\.12\.9999|00\.00\.0000).*)$"
 """What stands for the end of an outage that lasts still."""
+VERSIONED = r"^(.+)[_./-]v?(\d{1,3})$"
+"""An id such as M3_002."""
+YEAR = r"^((?:19|20)\d\d)(?:\.0)?$"
 _SAMPLE = 400
 _MOST_WORDS = 200
 _TIME_OF_DAY = r"(?i)^([01]?\d|2[0-4]):[0-5]\d(:[0-5]\d([.,]\d+)?)?( ?[ap]\.?m\.?)?$"
-_NUMBER = r"^[$€£₴]?\s?[-+−]?[.,]?\d[\d\s.,'’]*([eE][-+]?\d+)?\s?[-%$€£₴]?$"
+_NUMBER = r"^[$€£₴]?\s?[-+−]?[.,]?\d[\d\s.,'’]*([eE][-+]?\d+)?\s?[-+%$€£₴]?$"
 
 
 class Column:
@@ -74,6 +77,10 @@ class Column:
     @cached_property
     def holds_dates(self) -> bool:
         return self._mostly(r"\d") and are_dates(self.sample).sum() >= 0.6 * len(self.sample)
+
+    @property
+    def holds_years(self) -> bool:
+        return self._mostly(YEAR, 0.9)
 
     @property
     def could_hold_dates(self) -> bool:

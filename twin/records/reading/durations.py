@@ -1,12 +1,14 @@
 """Lengths of time as records write them."""
 
 import datetime
+import re
 
 import polars as pl
 
 from twin.records.reading import headings
 from twin.scenario.tables import Table, numbers
 
+_PARTS = {"d": 24, "h": 1, "m": 1 / 60, "s": 1 / 3600}
 _AMOUNT = r"(\d+(?:[.,]\d+)?)"
 # Each form, with the hours in one of each of its parts.
 _FORMS = {
@@ -36,15 +38,18 @@ WRITTEN_DURATION = "(?i)" + "|".join(f"(?:{form})" for form in (*_FORMS, _AS_A_D
 def hours_in(table: Table, heading: str, hours_per_number: float | pl.Series) -> pl.Series:
     """Null where a cell is no length of time."""
     cells = table.cells[heading]
-    hours = numbers(table, heading) * hours_per_number
+    hours = numbers(table, heading) * hours_per_number * headings.multiple_in(heading)
     if not len(rest := cells.filter(hours.is_null()).drop_nulls().unique()):
         return hours
     date = pl.col("cell").str.extract(_AS_A_DATE, 0).str.to_datetime("%Y-%m-%d %H:%M:%S", strict=False)
     days = (date - datetime.datetime(1899, 12, 31)).dt.total_seconds() / 86400
     ways = [*(_hours(*form) for form in _FORMS.items()), 24 * (days + (days >= 60))]
+    if shown := re.search(r"(?i)\b(d+:h+(:m+(:s+)?)?|m+:s+)\b", heading):
+        sizes = tuple(_PARTS[part[0]] for part in shown[0].lower().split(":"))
+        ways = [_hours("^" + ":".join([r"(\d+)"] * len(sizes)) + "$", sizes)]
     written = pl.DataFrame({"cell": rest}).select(pl.coalesce(ways))
     read = cells.replace_strict(rest, written.to_series(), default=None, return_dtype=pl.Float64)
-    if headings.hours_per(headings.time_unit_in(heading) or "h") != 1:
+    if headings.hours_per(headings.time_unit_in(heading) or "h") != 1 and not shown:
         # Under "Duration, min", 38:08 could be minutes and seconds.
         read = read.set(cells.str.contains(r"^\d+:\d\d$").fill_null(False), None)
     return hours.fill_null(read)

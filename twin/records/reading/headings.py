@@ -14,16 +14,17 @@ _USUAL = {
     "equipment": "equipment, equipment type, unit type, model, обладнання, устаткування, тип агрегату",
     "site": "station, site, plant, compressor station, станція, кс, компресорна станція",
     "start": "start, start date, start time, started, begin, from, outage start, event start, date, "
-    "date time, datetime, timestamp, time, failure date, down, down at, basic start date, "
+    "date time, datetime, timestamp, time, failure date, down, down at, basic start date, actstart, "
     "malfunction start, malfunct start, bscstartdate, початок, дата, час, дата початку, час початку, "
     "дата відмови, зупинка, дата зупинки, час зупинки, з, від",
     "start_time": "",
-    "end": "end, end date, end time, ended, finish, finish date, stop, to, until, outage end, event stop, "
+    "end": "end, end date, end time, ended, finish, finish date, stop, to, until, outage end, actfinish, "
+    "event stop, "
     "event end, restored, up, up at, malfunction end, malfunct end, кінець, закінчення, завершення, "
     "дата закінчення, час закінчення, дата завершення, пуск, дата пуску, час пуску, до",
     "end_time": "",
     "type": "type, outage type, unavailability type, event type, event, kind, category, work order type, "
-    "order type, тип, вид, подія, тип зупинки, вид зупинки, тип події, категорія",
+    "order type, worktype, тип, вид, подія, тип зупинки, вид зупинки, тип події, категорія",
     "mode": "mode, failure mode, cause, reason, task, component, причина, вид відмови, вузол",
     "cost": "cost, total cost, costs, вартість, витрати",
     "running_hours": "running hours, run hours, operating hours, hour meter, напрацювання, наробіток, "
@@ -35,6 +36,7 @@ _USUAL = {
     "hours": "hours, days, age, life, lifetime, time to failure, ttf, години, ресурс",
     "entry_age": "entry age, entry",
     "count": "count, quantity, qty, кількість",
+    "survivors": "suspensions, survivors",
     "failed": "failed, failure, відмова",
     "censored": "censored, suspended, цензуровано",
     "status": "status, state, статус, стан",
@@ -44,6 +46,7 @@ _USUAL = {
     "version": "version, revision, версія",
     "commissioned": "commissioned, дата введення",
     "lost_capacity": "",
+    "available_capacity": "",
     "rating": "",
     "tag": "",
     "value": "value, значення",
@@ -59,7 +62,7 @@ BY_PATTERN = 100
 """The rank of a heading that is none of the usual ones, but is built like them."""
 
 _MACHINE = (
-    "unit|asset|machine|turbine|compressor|pump|engine|generator|resource|gpu|gpa|train|wtg|tag|"
+    "unit|asset|machine|turbine|compressor|pump|engine|generator|resource|gpu|gpa|train|wtg|tag|serial|"
     "functional loc|func loc|floc|aggregat|maschine|anlage|equipo|unidad|maquina|máquina"
 )
 _NAME = "id|name|no|nr|num|number|code|tag|ref|identifier|eic"
@@ -72,25 +75,27 @@ _END = (
 _PATTERNS = {
     role: re.compile(pattern)
     for role, pattern in {
-        "commissioned": r"commission|in service (date|since)|install(ed|ation)|start ?up date|експлуатац",
+        "commissioned": r"commission|in service (date|since)|install(ed|ation)?( date| on| year)?$|"
+        r"start ?up date|\bbuilt\b|vintage|експлуатац",
         "entry_age": r"\bentry\b|\btrunc|\b(initial|starting|start) age\b|^age at (start|begin|first)",
         "censored": r"^(is |right )?(censor(ed|ing)?|cens)$",
         "failed": r"^(is |has )?fail(ed|ure)( flag| indicator)?$|^(event )?observed$",
         "cancelled": r"^is (cancell?ed|deleted|void)$|^(deletion|cancell?ation) (flag|indicator)$",
         "version": rf"^(version|revision|rev)( ({_NAME}))?$",
         "event_id": r"^(event|outage|thread|message|umm|doc|document)? ?(id|no|nr|number|ref|mrid|m rid)$",
-        "status": r"\b(status|state)\b",
+        "survivors": r"^(number|no|num|n) (of )?(suspen|censor|surviv)\w+$",
+        "status": r"^(?!number in )(.* )?(status|state)\b",
         "equipment": rf"^({_MACHINE}|equipment) (type|model|class)$",
         "unit": rf"^(affected |generating |generation |gas )?(({_MACHINE}) ?({_NAME})?|equipment ({_NAME}))$",
         "site": rf"^(station|site|plant|facility|platform|power plant|wind ?farm)( ({_NAME}))?$",
         "running_hours": r"\b(run(ning)?|operating|op|fired|engine) (hours|hrs|time)\b|"
-        r"\b(hour ?meter|meter|smu|runtime|betriebsstunden)\b",
+        r"\b(hour ?meter|meter|smu|tsn|runtime|betriebsstunden)\b",
         "work_hours": r"^(active repair|hands on|wrench)( time| hours)?$",
         "duration": r"\b(duration|dur|downtime|dauer|ausfalldauer)\b|^(hours|minutes|days|time) (down|out)$",
         "hours": r"^(exit|final|end) age$|^age at (exit|end|fail\w*)$|^(time|hours) (to|between) fail\w*$|"
         r"^tbf$",
         "count": r"^(n|freq|frequency|weight|number|no|num|anzahl)$|\b(count|qty|quantity)\b|"
-        r"^(number|no|num|n) (of|in) |^(failures|suspensions|units|items)$",
+        r"^(number|no|num|n) (of|in) |^(failures|trips|events|outages|breakdowns|units|items)$",
         "mode": r"^(failure|fault|root|outage|trip|stop) (cause|reason|mode|code)$|"
         r"^(cause code|nature of work|ursache)$",
         "type": r"\b(type|category|class|typ|tipo)$|^(art|pmtype)$",
@@ -121,8 +126,11 @@ _DESCRIPTIVE = re.compile(
     r"comments?|notes?|remarks?|description|text|message|department|centre|center|currency|"
     r"costs?|price|примітка|опис|коментар|зміна)\b"
 )
-_INTENDED = re.compile(r"\b(plan|planned|basic|bsc|sched|scheduled|required|target|expected|estimated)\b")
-_ACTUAL = re.compile(r"\b(actual|act|malfunct\w*|malfn)\b")
+_INTENDED = re.compile(
+    r"\b(plan|planned|basic|bas|bsc|sched|scheduled|required|target|expected|estimated|"
+    r"(sched|targ)(start|finish)\w*)\b"
+)
+_ACTUAL = re.compile(r"\b(actual|act|actstart|actfinish|malfunct\w*|malfn)\b")
 
 
 def words_of(heading: str) -> str:
@@ -131,7 +139,7 @@ def words_of(heading: str) -> str:
 
 
 def _without_unit(words: str) -> str:
-    found = re.fullmatch(r"(.+?) (?:in )?(\w+)", words)
+    found = re.fullmatch(r"(.+?) (?:in )?(?:x?1000 |thousand )?(\w+)", words)
     return found[1] if found and found[2] in _TIME_UNITS else words
 
 
@@ -193,6 +201,16 @@ def is_about_capacity(heading: str) -> bool:
     return bool(
         re.search(r"\b(capacity|derat\w*|curtail\w*|reduction|mw|pmax|потужн\w+)\b", words_of(heading))
     )
+
+
+def multiple_in(heading: str) -> float:
+    """Such as the thousand of "Life (1000 h)" and "Cost, kUSD"."""
+    words, money = words_of(heading.replace(",000", "000")), "usd|eur|gbp|uah"
+    if re.search(rf"\b(x?1000|000s?|thousands?|тис|kh|k ?({money}))\b", words) or re.search(
+        "k[$€£]", heading
+    ):
+        return 1e3
+    return 1e6 if re.search(rf"\b(millions?|млн|m ?({money}))\b", words) else 1.0
 
 
 def hours_per(word: str) -> float | None:

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import polars as pl
 
@@ -13,7 +14,7 @@ from twin.records.reading.contents import Column
 from twin.records.reading.dates import read_dates
 from twin.records.reading.remarks import Remarks, some_of
 from twin.scenario.errors import InputError, quoted, unknown
-from twin.scenario.tables import ERROR_CELL, ROW, Table, numbers
+from twin.scenario.tables import ERROR_CELL, ROW, Table, numbers, plain
 
 Running = str | Iterable[str] | Mapping[str, str] | None
 RULE_EXAMPLE = '--running "UNIT: TAG>5000"'
@@ -23,6 +24,9 @@ _NO_READING = (
     r"n/?a$|nan$|null$|\?+$|-+$)"
 )
 _GOOD = r"(?i)^(good|ok|192(\.0)?$)"
+_QUALITY = re.compile(r"\b(quality|q|q?status|status code|questionable|is good)$")
+_LOWEST_READING = -999
+"""Some systems write -9999 for no reading."""
 _TIME, _RUNS = pl.col("time"), pl.col("runs")
 
 
@@ -80,26 +84,37 @@ def read_signals(
         table.cells[columns["tag"]].drop_nulls().unique(maintain_order=True).to_list() if is_long else others
     )
     rules = dict(_matched(table, rules_of(running), tags))
+    clocks = {} if is_long else _own_clocks(table, columns["start"], [rule.column for rule in rules.values()])
     if not remarks.skip_bad_rows:
         table.refuse_error_cells(
             [*columns.values(), *(() if is_long else (r.column for r in rules.values()))]
         )
     times = _times(table, columns, order, remarks)
-    states = []
+    every_time = pl.concat(
+        [times, *(_times(table, {"start": c}, order, remarks) for c in set(clocks.values()))]
+    )
+    states, used = [], {rule.column for rule in rules.values()}
     for unit, rule in rules.items():
-        own = table.cells[columns["tag"]] == rule.column if is_long else times.is_not_null()
+        own_times = times
+        if clock := clocks.get(rule.column):
+            own_times = _times(table, {"start": clock}, order, remarks)
+        own = table.cells[columns["tag"]] == rule.column if is_long else own_times.is_not_null()
         readings = replace(table, cells=table.cells.filter(own))
         heading = columns["value"] if is_long else rule.column
-        samples = pl.DataFrame({"time": times.filter(own), "runs": _runs(readings, heading, rule, remarks)})
-        if "quality" in columns:
-            good = readings.cells[columns["quality"]].str.contains(_GOOD).fill_null(True)
+        samples = pl.DataFrame(
+            {"time": own_times.filter(own), "runs": _runs(readings, heading, rule, remarks)}
+        )
+        if quality := _quality_of(rule.column, others) or columns.get("quality"):
+            good = _is_good(readings.cells[quality], remarks)
             samples = samples.with_columns(runs=pl.when(good).then("runs"))
         if readings.cells[heading].null_count() > samples.height / 2:
             # Tags that are stored on change leave each other's rows empty.
             samples = samples.filter(readings.cells[heading].is_not_null())
-        states.append(_changes(samples.drop_nulls("time"), times, remarks).with_columns(unit=pl.lit(unit)))
-    first, last = times.drop_nulls().sort().gather([0, -1])
-    used = {rule.column for rule in rules.values()}
+        used |= {quality or "", clock or ""}
+        states.append(
+            _changes(samples.drop_nulls("time"), every_time, remarks).with_columns(unit=pl.lit(unit))
+        )
+    first, last = every_time.drop_nulls().sort().gather([0, -1])
     unused = [tag for tag in tags if tag not in used] + (others if is_long else [])
     remarks.notes[:] = dict.fromkeys(remarks.notes)
     return Signals(table.name, rules, pl.concat(states), first, last, columns, unused, table.cells.height)
@@ -113,7 +128,10 @@ def _columns(table: Table, given: Mapping[str, str]) -> dict[str, str]:
         c for c in front if c.holds_dates or (c.role == "start" and c.could_hold_dates and not c.is_empty)
     ]
     if "start" not in found:
-        if not dates or any(not other.cells.equals(dates[0].cells) for other in dates[1:]):
+        # Two dates side by side are rivals; with tags between them, each is the time of the tags after it.
+        if not dates or any(
+            b in dates and a in dates and not a.cells.equals(b.cells) for a, b in pairwise(front)
+        ):
             several = "several columns could give" if dates else "no column gives"
             raise InputError(table.problem(f"{several} the time; name it with --column start=HEADING"))
         found["start"] = dates[0].heading
@@ -123,9 +141,45 @@ def _columns(table: Table, given: Mapping[str, str]) -> dict[str, str]:
     for column in front:
         is_tag = column.role == "unit" or headings.words_of(column.heading) in ("name", "point", "signal")
         role = "tag" if is_tag and not column.holds_numbers else column.role
+        role = "quality" if _QUALITY.search(headings.words_of(column.heading)) else role
+        role = "value" if "value" in headings.words_of(column.heading).split() else role
         if role in ("tag", "value", "quality") and role not in given:
             found.setdefault(role, column.heading)
+    if not {"tag", "value"} <= found.keys():
+        found = {
+            role: name
+            for role, name in found.items()
+            if role.startswith("start") or role in given or plain(name) == "quality"
+        }
     return found
+
+
+def _own_clocks(table: Table, first: str, tags: list[str]) -> dict[str, str]:
+    """For each tag that has one, the nearer column of times to its left."""
+    clocks = dict[str, str]()
+    for tag in tags:
+        before = table.headings[table.headings.index(first) + 1 : table.headings.index(tag)][-3:]
+        if own := [heading for heading in before if Column(heading, table.cells[heading]).holds_dates]:
+            clocks[tag] = own[-1]
+    return clocks
+
+
+def _quality_of(tag: str, others: list[str]) -> str | None:
+    """Such as KA.SPD.Quality beside KA.SPD."""
+    own = (heading for heading in others if heading != tag and heading.startswith(tag))
+    return next((heading for heading in own if _QUALITY.search(headings.words_of(heading[len(tag) :]))), None)
+
+
+def _is_good(cells: pl.Series, remarks: Remarks) -> pl.Series:
+    """Codes differ: 0 is good in PI and OPC UA, and bad in OPC DA. So the commonest is taken as good."""
+    good = cells.str.contains(_GOOD)
+    if not good.any() and cells.count() and not cells.str.contains(_NO_READING).all():
+        usual = cells.drop_nulls().mode().sort()[0]
+        remarks.notes.append(
+            f"Readings are taken as good where {quoted(cells.name)} is {quoted(usual)}, its commonest value."
+        )
+        good = cells == usual
+    return good.fill_null(True)
 
 
 def _matched(
@@ -157,6 +211,7 @@ def _times(table: Table, columns: dict[str, str], order: str | None, remarks: Re
     remarks.notes += notes
     frame = pl.DataFrame({"row": table.cells[ROW], "cell": cells.fill_null(""), **moments})
     # Exports often give the tags' units or descriptions under their names.
+    frame = frame.filter((pl.col("cell") != "").reverse().cum_sum().reverse() > 0)  # a shorter column's end
     frame = remarks.set_aside(frame, _TIME.is_not_null().cum_sum() == 0, "before the first time")
     message = pl.format("the time, '{}', is not a date", pl.col("cell").str.slice(0, 60))
     if remarks.refuse(frame, _TIME.is_null(), message, "its time is not a date").is_empty():
@@ -168,7 +223,8 @@ def _times(table: Table, columns: dict[str, str], order: str | None, remarks: Re
 def _runs(table: Table, heading: str, rule: Condition, remarks: Remarks) -> pl.Series:
     cells = table.cells[heading]
     if rule.compares:
-        runs = rule.compared(numbers(table, heading), "--running")
+        values = numbers(table, heading)
+        runs = rule.compared(values.set((values <= _LOWEST_READING).fill_null(False), None), "--running")
     else:
         no_reading = cells.is_null() | cells.str.contains(_NO_READING) | cells.str.contains(ERROR_CELL)
         column = Column(heading, cells.filter(~no_reading))
@@ -205,6 +261,11 @@ def _changes(samples: pl.DataFrame, times: pl.Series, remarks: Remarks) -> pl.Da
         # An hour more is allowed for, as clocks go forward in spring.
         ends = _TIME.shift(-1).fill_null(times.max())
         gaps = samples.filter(ends - _TIME > 1.5 * usual + datetime.timedelta(hours=1))
+        if gaps.height > 2 and gaps.select(_RUNS.eq_missing(False).mean()).item() > 0.8:
+            remarks.notes.append(
+                "Readings pause while a unit stands, so a stop is taken to last until the next."
+            )
+            gaps = gaps.filter(_RUNS.ne_missing(False))
         unknown_from.append(gaps.select(time=(_TIME + usual).cast(pl.Datetime("ms"))))
         if gaps.height:
             remarks.notes.append("Where the historian's readings are missing, the time counts as unknown.")

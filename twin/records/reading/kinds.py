@@ -90,15 +90,16 @@ def _refuse_loose_hours(rows: Rows) -> None:
 
 
 def refuse_runs_as_outages(rows: Rows, frame: pl.DataFrame) -> None:
-    """Nothing but their length tells a list of runs from a list of outages with no type."""
-    if "type" in rows.columns or "mode" in rows.columns or frame["end"].count() < 5:
+    """Nothing but their length tells a list of runs from a list of outages."""
+    if frame["end"].count() < 5 or not frame["type"].is_in(["failure", "planned"]).all():
         return
     start, end = pl.col("start"), pl.col("end")
+    frame = frame.select("unit", "start", "end")
     apart = frame.sort("unit", "start").select(gap=hours_between(end.shift(), start).over("unit"))["gap"]
     out = frame.select(hours_between(start, end).sum()).item()
-    if (apart > 0.1).sum() >= 4 and out > apart.clip(0).sum():
+    if (apart > 0.1).sum() >= 4 and out > 2 * apart.clip(0).sum():
         message = (
-            "its rows cover more than half of the time, so they may be runs and not outages; "
-            "say which with --kind runs or --kind outages"
+            "its rows cover most of the time, so they may be runs and not outages; "
+            "say which with --kind runs or --kind outages, or pick the real outages with --where"
         )
         raise InputError(rows.table.problem(message))

@@ -189,6 +189,9 @@ class _Options:
         selection = self._selection(table)
         remarks, dated = selection.remarks, None if kind is None else kind in ("outages", "runs")
         roles = Roles(selection.picked, self.columns, ignored=self.ignored, types=self.types, dated=dated)
+        if kind == "lives" and "hours" not in roles:
+            # Lives may be given by the dates on which each part was fitted and removed.
+            roles = Roles(selection.picked, self.columns, ignored=self.ignored, types=self.types)
         rows = Rows(selection.usable(roles), roles, remarks, self.time_unit)
         found = kind_of(rows, kind)
         if asked := questions(roles, found, selection.headings):
@@ -196,7 +199,7 @@ class _Options:
         if found == "outages":
             frame = outage_rows.read_outages(rows, self.dates, of_runs=kind == "runs")
         else:
-            frame = time_rows.read_times(rows, found)
+            frame = time_rows.read_times(rows, found, self.dates)
         remarks.stop_at_problems()
         if found == "outages" and not kind:
             refuse_runs_as_outages(rows, frame)
@@ -211,7 +214,7 @@ class _Options:
             _period(frame) if found == "outages" else None,
             rows.measures,
             list(map(str, selection.conditions)),
-            assumed=_assumed(rows, found, kind),
+            assumed=_assumed(rows, found, (frame["type"] == "failure").all()),
         )
         return Records(table.name, found, frame, roles.headings, remarks, reading, units)
 
@@ -227,7 +230,7 @@ def _period(frame: pl.DataFrame) -> tuple[datetime.datetime, datetime.datetime] 
     return first and (first, last)
 
 
-def _assumed(rows: Rows, found: str, kind: str | None) -> list[str]:
+def _assumed(rows: Rows, found: str, all_failed: bool) -> list[str]:
     assumed = []
     if rows.tags_recur:
         assumed.append(
@@ -239,15 +242,11 @@ def _assumed(rows: Rows, found: str, kind: str | None) -> list[str]:
             "No column gives the unit, so all rows count as those of one unit; "
             "name one with --column unit=HEADING."
         )
-    if (
-        rows.columns.keys().isdisjoint({"type", "failed", "censored"})
-        and found != "repairs"
-        and kind != "runs"
-    ):
+    if rows.columns.keys().isdisjoint({"type", "failed", "censored"}) and found != "repairs" and all_failed:
         assumed.append(
             "No column gives the type, so every row counts as a failure; name one with --column type=HEADING."
         )
-    if "lost_capacity" in rows.columns:
+    if rows.columns.keys() & outage_rows.CAPACITIES:
         assumed.append(
             f"A unit that lost less than {outage_rows.FULL_OUTAGE:.0%} of its rating counts as "
             "running, derated."

@@ -3,7 +3,7 @@
 import polars as pl
 
 from twin.records.reading import headings
-from twin.records.reading.contents import NO_DATE
+from twin.records.reading.contents import NO_DATE, YEAR
 from twin.records.reading.dates import read_dates
 from twin.records.reading.remarks import some_of
 from twin.records.reading.rows import Rows
@@ -12,6 +12,7 @@ from twin.scenario.tables import ROW
 
 FULL_OUTAGE = 0.9
 """A unit that has lost this share of its rating is out: no turbine runs on the rest."""
+CAPACITIES = {"lost_capacity", "available_capacity"}
 _TYPES = ("failure", "planned", "minor", "standby", "stop", "partial", "running")
 _START, _END = pl.col("start"), pl.col("end")
 
@@ -29,6 +30,9 @@ def read_outages(rows: Rows, order: str | None, *, of_runs: bool = False) -> pl.
     remarks, written = rows.remarks, _written_moments(rows)
     moments, notes = read_dates(rows.table, written, order)
     remarks.notes += notes
+    if "commissioned" in moments:
+        unread = written["commissioned"].is_not_null() & moments["commissioned"].is_null()
+        remarks.add(rows.table.cells[ROW].filter(unread), "kept, but its commissioning is no date")
     frame = rows.frame(
         "type",
         **moments,
@@ -44,9 +48,11 @@ def read_outages(rows: Rows, order: str | None, *, of_runs: bool = False) -> pl.
         frame = frame.with_columns(type=pl.lit("running"))
     frame = _with_ends(rows, _dated(rows, rows.typed(frame, _TYPES)))
     frame = frame.drop("start_cell", "end_cell", "repeated", "cancelled", "duration")
+    if of_runs and "running" not in frame["type"]:
+        frame = _with_stops(rows, frame)
     if "count" in rows.columns:
         if frame["end"].count():
-            advice = "rows with an end are single outages; leave it out with --ignore"
+            advice = "a row with an end or a duration is one outage; leave that column out with --ignore"
             raise InputError(rows.table.problem(f"counts events, but {advice}", None, rows.columns["count"]))
         frame = rows.with_counts(frame)
     if "lost" in frame.columns:
@@ -55,7 +61,11 @@ def read_outages(rows: Rows, order: str | None, *, of_runs: bool = False) -> pl.
 
 
 def _written_moments(rows: Rows) -> dict[str, pl.Series]:
-    written = {"commissioned": rows.cells("commissioned")} if "commissioned" in rows.columns else {}
+    written = {}
+    if "commissioned" in rows.columns:
+        written["commissioned"] = rows.cells("commissioned").str.replace(YEAR, "$1-07-01")
+        if rows.roles.taken["commissioned"].holds_years:
+            rows.remarks.notes.append("A year of commissioning is taken as its 1 July.")
     for side in ("start", "end"):
         day = rows.cells(side)
         if f"{side}_time" in rows.columns:
@@ -89,15 +99,16 @@ def _amounts(rows: Rows) -> dict[str, pl.Series]:
         amounts[role] = amounts[role].set(unread.fill_null(False), None)
     if "count" in rows.columns:
         amounts["count"] = rows.cells("count")
-    return amounts | ({"lost": _lost_share(rows)} if "lost_capacity" in rows.columns else {})
+    return amounts | ({"lost": _lost_share(rows)} if rows.columns.keys() & CAPACITIES else {})
 
 
 def _lost_share(rows: Rows) -> pl.Series:
-    cells, heading = rows.cells("lost_capacity"), rows.columns["lost_capacity"]
+    role = "lost_capacity" if "lost_capacity" in rows.columns else "available_capacity"
+    cells, heading = rows.cells(role), rows.columns[role]
     if "%" in heading or cells.str.ends_with("%").any():
         share = cells.str.replace(r"\s*%$", "").str.replace(",", ".").cast(pl.Float64, strict=False) / 100
     elif "rating" in rows.columns:
-        share = rows.numbers("lost_capacity") / rows.numbers("rating")
+        share = rows.numbers(role) / rows.numbers("rating")
         share = share.set((rows.numbers("rating") <= 0).fill_null(False), None)
     else:
         message = "is not in per cent, so name the units' rating too, with --column rating=HEADING"
@@ -105,7 +116,13 @@ def _lost_share(rows: Rows) -> pl.Series:
     if (share > 1.5).sum() > share.count() / 10:
         message = "is far above the rating in many rows; are both in the same unit?"
         raise InputError(rows.table.problem(message, None, heading))
-    return share.set((share < 0).fill_null(False), None).clip(None, 1)
+    share = share.set((share < 0).fill_null(False), None).clip(None, 1)
+    if role == "lost_capacity" and (share == 0).sum() > share.count() / 2:
+        message = (
+            "is 0 in most rows; if it is what was left, name it with --column available_capacity=HEADING"
+        )
+        raise InputError(rows.table.problem(message, None, heading))
+    return share if role == "lost_capacity" else 1 - share
 
 
 def _dated(rows: Rows, frame: pl.DataFrame) -> pl.DataFrame:
@@ -189,6 +206,16 @@ def _by_capacity(rows: Rows, frame: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def _with_stops(rows: Rows, runs: pl.DataFrame) -> pl.DataFrame:
+    """Each run's type is that of the stop that ends it."""
+    rows.remarks.notes.append("Each row is a run, and its type says why the unit then stopped.")
+    stops = runs.sort("unit", "start").with_columns(start="end", end=_START.shift(-1).over("unit"))
+    return pl.concat(
+        [runs.with_columns(type=pl.lit("running"), task=None), stops.drop_nulls("start")],
+        how="vertical_relaxed",
+    )
+
+
 def _between_runs(rows: Rows, frame: pl.DataFrame) -> pl.DataFrame:
     """A log that also says when units ran: a status log, or a list of runs."""
     frame = frame.sort("unit", "start", "row")
@@ -216,9 +243,10 @@ def capacity_note(rows: Rows) -> list[str]:
         if column.holds_numbers and headings.is_about_capacity(column.heading)
         if column.heading not in rows.roles.ignored
     ]
-    if not found or "lost_capacity" in rows.columns:
+    if not found or rows.columns.keys() & CAPACITIES:
         return []
     return [
         f"Every row counts as a full outage, though {some_of(list(map(quoted, found)), 4)} may show partial "
-        "ones. Tell them apart with --column lost_capacity=HEADING --column rating=HEADING."
+        "ones. Tell them apart with --column rating=HEADING and --column lost_capacity=HEADING or "
+        "available_capacity=HEADING."
     ]

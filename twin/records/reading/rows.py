@@ -1,5 +1,7 @@
 """What all kinds of records share: each row's unit, type and amounts."""
 
+import re
+from dataclasses import replace
 from functools import cached_property
 
 import polars as pl
@@ -11,7 +13,7 @@ from twin.records.reading.remarks import Remarks, some_of
 from twin.scenario import limits
 from twin.scenario.equipment import START_FAILURE
 from twin.scenario.errors import InputError, quoted
-from twin.scenario.tables import ROW, Table, numbers
+from twin.scenario.tables import ROW, Table, numbers, plain
 
 LONE_UNIT = "unit"
 _STRAY_SHARE = 0.05
@@ -31,7 +33,7 @@ class Rows:
 
     def numbers(self, role: str) -> pl.Series:
         if role in self.columns:
-            return numbers(self.table, self.columns[role])
+            return numbers(self.table, self.columns[role]) * headings.multiple_in(self.columns[role])
         return self.cells(role).cast(pl.Float64)
 
     def hours(self, role: str) -> pl.Series:
@@ -39,6 +41,8 @@ class Rows:
             return self.numbers(role)
         heading = self.columns[role]
         word = headings.time_unit_in(heading)
+        if role == "entry_age" and not word:
+            word = headings.time_unit_in(self.columns.get("hours", ""))
         size: float | pl.Series
         if not word and role != "running_hours" and "time_unit" in self.columns:
             units = self.cells("time_unit")
@@ -50,15 +54,25 @@ class Rows:
             size = headings.hours_per(word or "h") or 1.0
             if self.roles.taken[role].holds_numbers:
                 self.measures[role] = f"in {word}" if word else "taken as hours"
-        return hours_in(self.table, heading, size)
+        # A plus marks a time that is still running.
+        cells = self.table.cells.with_columns(self.cells(role).str.strip_suffix("+"))
+        return hours_in(replace(self.table, cells=cells), heading, size)
+
+    def words(self, role: str) -> pl.Series:
+        """Where only the yeses are marked, an empty cell is a no."""
+        cells = self.cells(role)
+        if role in self.columns and plain(words.BLANK) in self.roles.types.own:
+            return cells.fill_null(words.BLANK)
+        only_marks = role in ("failed", "censored") and all(map(words.flag, cells.drop_nulls().unique()))
+        return cells.fill_null("no") if only_marks and role in self.columns else cells
 
     def flags(self, role: str) -> pl.Series:
-        cells = self.cells(role)
+        cells = self.words(role)
         known = {word: words.flag(word) for word in cells.drop_nulls().unique()}
         return cells.replace_strict(known, default=None, return_dtype=pl.Boolean)
 
     def meanings(self, role: str) -> pl.Series:
-        cells = self.cells(role)
+        cells = self.words(role)
         known = {word: self.roles.types.meaning(word) for word in cells.drop_nulls().unique()}
         return cells.replace_strict(known, default=None, return_dtype=pl.String)
 
@@ -90,11 +104,15 @@ class Rows:
 
     def frame(self, type_role: str, **more: pl.Series) -> pl.DataFrame:
         """The labels, with `row`, the `word` for its type and that `type`."""
-        typed = {"word": self.cells(type_role), "type": self.meanings(type_role)}
+        typed = {"word": self.words(type_role), "type": self.meanings(type_role)}
         labels = self.labels(self.table).to_dict()
         frame = pl.DataFrame({"row": self.table.cells[ROW], **labels, **typed, **more})
         if type_role not in self.columns:
-            frame = frame.with_columns(type=pl.lit("failure"))
+            own = self.roles.types.own
+            modes = frame["mode"].fill_null(words.BLANK)
+            by_mode = {mode: own[plain(mode)] for mode in modes.unique() if plain(mode) in own}
+            by_cause = modes.replace_strict(by_mode, default="failure", return_dtype=pl.String)
+            frame = frame.with_columns(type=by_cause)
         said = pl.concat([frame[name].drop_nulls().unique() for name in ("mode", "word")])
         if failed_starts := [word for word in said if words.is_failed_start(word)]:
             is_one = pl.col("mode").is_in(failed_starts) | pl.col("word").is_in(failed_starts)
@@ -113,14 +131,33 @@ class Rows:
             advice = "fill merged cells down, or go on without them by --skip-bad-rows"
             raise InputError(self.table.problem(f"most rows name no unit; {advice}", nameless[0]))
         frame = remarks.set_aside(frame, pl.col("unit").is_null(), "naming no unit")
+        frame = self._of_single_units(frame)
+        blank = frame.filter(strange & pl.col("word").is_null())["row"]
+        if len(blank) > max(_STRAY_SHARE * frame.height, 2) and not remarks.skip_bad_rows:
+            message = (
+                f'{len(blank):,} rows have no type; fill them in, map them with --type "{words.BLANK}=TYPE", '
+                "or name another column with --column type=HEADING"
+            )
+            raise InputError(self.table.problem(message, blank[0]))
         frame = remarks.set_aside(frame, strange & pl.col("word").is_null(), "with no type")
         odd = frame.filter(strange)
         shown = some_of([quoted(word) for word in odd["word"].unique(maintain_order=True)])
         advice = f"map it with --type WORD={'|'.join(allowed)}|ignore"
         if odd.height > _STRAY_SHARE * frame.height and not remarks.skip_bad_rows:
             message = f"unknown type {shown}; {advice}, or name another column with --column type=HEADING"
+            if "end" in odd["type"]:
+                message = (
+                    f"{shown} ends a life, and no outage; if each row is a life, say so with --kind lives"
+                )
             raise InputError(self.table.problem(message, odd["row"][0]))
         return self._tasks(remarks.set_aside(frame, strange, f"with the unknown type {shown}; {advice}"))
+
+    def _of_single_units(self, frame: pl.DataFrame) -> pl.DataFrame:
+        tags = set(frame["unit"].unique())
+        listed = {tag: re.split(r"\s*(?:[,;&+/]|\band\b)\s*", tag) for tag in tags}
+        several = [tag for tag, parts in listed.items() if len(parts) > 1 and tags.issuperset(parts)]
+        message = pl.format("'{}' names several units; give each its own row", "unit")
+        return self.remarks.refuse(frame, pl.col("unit").is_in(several), message, "it names several units")
 
     def _tasks(self, frame: pl.DataFrame) -> pl.DataFrame:
         planned, said_minor = pl.col("type").is_in(["planned", "minor"]), pl.col("type") == "minor"

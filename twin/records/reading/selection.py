@@ -8,12 +8,14 @@ from twin.records.reading import conditions as where
 from twin.records.reading import words
 from twin.records.reading.columns import Roles
 from twin.records.reading.conditions import Condition
-from twin.records.reading.contents import Column
+from twin.records.reading.contents import VERSIONED, Column
+from twin.records.reading.dates import read_dates
 from twin.records.reading.remarks import Remarks
 from twin.records.reading.rows import Rows
 from twin.scenario.errors import InputError
 from twin.scenario.tables import ROW, Table, numbers
 
+_SUMS = r"(?i)^((grand |sub-?)?totals?|sum|summe|average|mean|median|разом|всього|середнє):?$"
 _OF_THE_EVENT = ("type", "mode", "status", "cancelled", "duration", "lost_capacity", "cost")
 
 
@@ -26,6 +28,9 @@ class Selection:
         self.headings = [table.heading_like(condition.column) for condition in conditions]
         overlong = pl.Series(table.overlong, dtype=pl.Int64)
         remarks.add(overlong, "set aside, with more cells than there are headings")
+        if table.headings:
+            sums = table.cells[table.headings[0]].str.contains(_SUMS).fill_null(False)
+            self.whole = self.picked = table = self._without(table, sums, "a total of other rows")
         if conditions:
             table = self._without_errors(table, self.headings)
             met = where.picked(table, conditions, dates)
@@ -50,19 +55,30 @@ class Selection:
             flags = table.cells[columns["latest"]]
             noes = [word for word in flags.drop_nulls().unique() if words.flag(word) is False]
             table = self._without(table, flags.is_in(noes).fill_null(False), "not the latest version")
-        elif {"version", "event_id"} <= columns.keys():
+        elif "version" in columns:
             # Among all rows: if the last version is not picked, an earlier one does not take its place.
-            cells = self.whole.cells
-            versions = pl.DataFrame(
-                {
-                    "row": cells[ROW],
-                    "id": cells[columns["event_id"]],
-                    "n": numbers(self.whole, columns["version"]),
-                }
-            )
+            versions = self._versions(columns)
             older = versions.drop_nulls().filter(pl.col("n") < pl.col("n").max().over("id"))["row"]
             table = self._without(table, table.cells[ROW].is_in(older.implode()), "not the latest version")
         return self._without_errors(table, list(columns.values()))
+
+    def _versions(self, columns: dict[str, str]) -> pl.DataFrame:
+        """A version is a number, a date, or the last part of the message's id."""
+        whole, heading = self.whole, columns["version"]
+        cells = whole.cells[heading]
+        if columns.get("event_id", heading) == heading:
+            ids, order = cells.str.extract(VERSIONED, 1), cells.str.extract(VERSIONED, 2).cast(pl.Int64)
+        elif Column(heading, cells).holds_dates:
+            ids, order = (
+                whole.cells[columns["event_id"]],
+                read_dates(whole, {heading: cells}, self.dates).columns[heading],
+            )
+        else:
+            ids, order = whole.cells[columns["event_id"]], numbers(whole, heading)
+        if cells.count() and not order.count():
+            message = "tells no version; it needs numbers or dates, and --column event_id=HEADING"
+            raise InputError(whole.problem(message, None, heading))
+        return pl.DataFrame({"row": whole.cells[ROW], "id": ids, "n": order})
 
     def units(self, rows: Rows, frame: pl.DataFrame) -> pl.DataFrame:
         """A unit whose rows were all left out has run too, unless it was the unit that was left out."""

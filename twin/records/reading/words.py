@@ -23,14 +23,16 @@ _TYPES = {
     "аварійний, аварійна зупинка, аварійний ремонт, вимушена, вимушена зупинка, позапланова, позаплановий, "
     "несправність",
     "planned": "planned, planned outage, scheduled, preventive, preventative, pm, spm, maintenance, "
-    "maintenance outage, overhaul, service, inspection, pm02, po, mo, ппр, то, планова, плановий, планове, "
+    "maintenance outage, overhaul, service, inspection, pm02, po, mo, pe, me, ппр, то, планова, "
+    "плановий, планове, "
     "планова зупинка, плановий ремонт, капітальний ремонт, поточний ремонт, техобслуговування, "
     "технічне обслуговування",
     "minor": "",
-    "standby": "standby, stand by, technical standby, reserve, reserve shutdown, rs, idle, резерв, "
+    "standby": "standby, stand by, technical standby, reserve, reserve shutdown, rs, nc, requested shutdown, "
+    "out of environmental specification, out of electrical specification, idle, резерв, "
     "у резерві, в резерві, очікування",
     "stop": "stop, stopped, off, offline, shutdown, зупинка, зупинено",
-    "partial": "partial, partial outage, derate, derated, derating, d1, d2, d3, d4, partial performance",
+    "partial": "partial, partial outage, derate, derated, derating, d1, d2, d3, d4, pd, partial performance",
     "running": "running, run, on, online, in service, operating, full performance, робота, в роботі",
     "end": "end, censored, suspended, suspension, survived, s, c, кінець",
     "ignore": "",
@@ -51,6 +53,12 @@ _MINOR = re.compile(
     r"bor[eo]scop\w+|calibrat\w+|routine|огляд|промив\w+|перевірк\w+)\b"
 )
 _MAJOR = re.compile(r"\b(major|overhaul\w*|rebuil\w+|hot gas path|hot section|капіт\w+)\b")
+_NO_FAILURE = re.compile(
+    r"^(none|no fail\w*|ok|standby|reserve)$|\b(still|in service|surviv\w+|suspen\w+|censored|pm|planned|"
+    r"scheduled|preventive|overhaul|annual|routine|ппр|планов\w+)\b"
+)
+BLANK = "(blank)"
+"""How `--type` names an empty cell."""
 _MEASURE = re.compile(
     r"(?i)[kmg]?(w|wh|va|j)(/[hd])?|(k|m|mm|b|n|s|mio\.? ?)?(m3|m³|cm|scm|scf|cf)(/?(h|d|day|s))?|%|"
     r"bar[ga]?|[km]pa|rpm|°[cf]|t/[hd]|kg/s|eur|usd|gbp|uah|[мк]вт"
@@ -72,6 +80,11 @@ def stands(word: str) -> bool:
 
 def is_failed_start(word: str) -> bool:
     return bool(_FAILED_START.fullmatch(plain(word)))
+
+
+def is_no_failure(mode: str) -> bool:
+    """A cause that tells of planned work, or of a unit that is still in service."""
+    return bool(_NO_FAILURE.search(plain(mode)))
 
 
 def is_measure(word: str) -> bool:
