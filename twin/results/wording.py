@@ -43,6 +43,8 @@ def interval(row: Row, low: str = "low", high: str = "high", *, sign: str = "") 
         return UNDEFINED
     if row[high] is None:
         return f"at least {amount(row, low)}" if row[low] else "none seen"
+    if row[low] is None:
+        return f"at most {amount(row, high, sign=sign)}"
     if row[low] == row[high]:
         return "exact" if low == "low" else amount(row, low, sign=sign)
     return f"{amount(row, low, sign=sign).removesuffix(' %')} to {amount(row, high, sign=sign)}"
@@ -53,7 +55,7 @@ def with_margin(row: Row, *, sign: str = "") -> str:
     mean, low, high = row["mean"], row["low"], row["high"]
     if mean is None or low == high:
         return amount(row, sign=sign)
-    if high is None or abs((high - mean) - (mean - low)) > 0.1 * (high - low):
+    if high is None or low is None or abs((high - mean) - (mean - low)) > 0.1 * (high - low):
         return f"{amount(row, sign=sign)} ({interval(row)})"
     margin = amount({**row, "mean": (high - low) / 2})
     return f"{amount(row, sign=sign).removesuffix(' %')} ± {margin}"

@@ -179,11 +179,8 @@ def _same_split(types: Column, flags: Column) -> bool:
 def _of_times(roles: Roles, column: Column, kind: str) -> Iterator[str]:
     times = roles.taken.get("hours")
     untold = _lacks(roles, "type", "failed", "censored", "survivors") and kind == "lives"
-    if (
-        untold
-        and 0 < column.cells.null_count() < len(column.cells)
-        and not headings.is_descriptive(column.heading)
-    ):
+    may_tell = not headings.is_descriptive(column.heading) or any(map(words.is_no_failure, column.words))
+    if untold and may_tell and 0 < column.cells.null_count() < len(column.cells):
         yield (
             "is filled in some rows only, and may mark which lives ended; "
             f"say so with {naming(column, 'type')} "
