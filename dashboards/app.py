@@ -10,7 +10,7 @@ from dash import Dash, Input, Output, State, _dash_renderer, ctx, dcc, html, no_
 from twin import InputError
 
 from . import monitor, network, panels, parts, plan, records, rehearse, results, validate
-from .desk import Desk, FollowedLog
+from .workspace import FollowedLog, Workspace
 
 PAGES = {
     "monitor": monitor,
@@ -42,8 +42,8 @@ _THEME = {
 }
 
 
-def create(source: str | None = None, log: FollowedLog | None = None) -> tuple[Dash, Desk]:
-    desk = Desk(source, log)
+def create(source: str | None = None, log: FollowedLog | None = None) -> tuple[Dash, Workspace]:
+    workspace = Workspace(source, log)
     _dash_renderer._set_react_version("19.2.4")  # as Mantine needs; Dash has no public setting for it
     app = Dash(
         __name__,
@@ -55,22 +55,26 @@ def create(source: str | None = None, log: FollowedLog | None = None) -> tuple[D
     )
     # Tells this server's tabs from those left over from an earlier one on the same port.
     visit = secrets.token_hex(4)
-    app.layout = lambda: _frame(desk, visit)
-    panels.register(app, desk)
+    app.layout = lambda: _frame(workspace, visit)
+    panels.register(app, workspace)
     for page in PAGES.values():
-        page.register(app, desk)
-    _register(app, desk, visit)
-    return app, desk
+        page.register(app, workspace)
+    _register(app, workspace, visit)
+    return app, workspace
 
 
-def _frame(desk: Desk, visit: str) -> Any:
+def _frame(workspace: Workspace, visit: str) -> Any:
     upload = dcc.Upload(dmc.Button("Open a file…", variant="default"), id="open-file", multiple=True)
     header = html.Header(
         [
             html.H1("Station Twin"),
             html.Nav(id="pages"),
             dmc.Select(
-                id="source", data=desk.choices(), allowDeselect=False, w=190, **{"aria-label": "Scenario"}
+                id="source",
+                data=workspace.choices(),
+                allowDeselect=False,
+                w=190,
+                **{"aria-label": "Scenario"},
             ),
             dmc.Select(id="policy", data=[], allowDeselect=False, w=160, **{"aria-label": "Policy"}),
             dmc.Tooltip(
@@ -81,7 +85,7 @@ def _frame(desk: Desk, visit: str) -> Any:
     stores = [
         dcc.Location(id="location", refresh=False),
         dcc.Store(id="tab", data=secrets.token_hex(12), storage_type="session"),
-        dcc.Store(id="open", data={"source": desk.first, "visit": visit}, storage_type="session"),
+        dcc.Store(id="open", data={"source": workspace.first, "visit": visit}, storage_type="session"),
     ]
     return dmc.MantineProvider(
         [*stores, header, html.Div(id="open-problems"), html.Main(id="page")],
@@ -90,7 +94,7 @@ def _frame(desk: Desk, visit: str) -> Any:
     )
 
 
-def _register(app: Dash, desk: Desk, visit: str) -> None:
+def _register(app: Dash, workspace: Workspace, visit: str) -> None:
     @app.callback(
         Output("open", "data"),
         Output("source", "value"),
@@ -108,29 +112,33 @@ def _register(app: Dash, desk: Desk, visit: str) -> None:
         now: dict[str, str], source: str, policy: str, contents: list[str] | None, names: list[str]
     ) -> tuple[Any, ...]:
         before, trouble = now, None
-        now = now if now.get("visit") == visit else {"source": desk.first}
+        now = now if now.get("visit") == visit else {"source": workspace.first}
         try:
             if ctx.triggered_id == "open-file" and contents:
                 set_props("open-file", {"contents": None})
-                now = {"source": desk.upload(names, contents).key}
+                now = {"source": workspace.upload(names, contents).key}
             elif ctx.triggered_id == "source" and source != now["source"]:
                 now = {"source": source}
             elif ctx.triggered_id == "policy":
                 now = now | {"policy": policy}
             elif ctx.triggered_id == "open-file":
                 return (no_update,) * 6
-            opened = desk.open(now["source"])
+            opened = workspace.open(now["source"])
         except InputError as error:
             trouble = parts.problems(error.problems)
-            opened = desk.uploads.get(now["source"]) or desk.kept.get(now["source"]) or desk.open(desk.first)
+            opened = (
+                workspace.uploads.get(now["source"])
+                or workspace.kept.get(now["source"])
+                or workspace.open(workspace.first)
+            )
         policies = opened.scenario.policy_names
         policy = now.get("policy", "") if now.get("policy") in policies else policies[0]
         now = {"source": opened.key, "policy": policy, "visit": visit}
-        own = [] if opened.key in desk.kept else [{"value": opened.key, "label": opened.label}]
+        own = [] if opened.key in workspace.kept else [{"value": opened.key, "label": opened.label}]
         return (
             no_update if now == before else now,
             opened.key,
-            own + desk.choices(),
+            own + workspace.choices(),
             policy,
             list(policies),
             trouble,
@@ -151,6 +159,6 @@ def _register(app: Dash, desk: Desk, visit: str) -> None:
         if "policy" not in now:
             return [], links
         try:
-            return PAGES[name].layout(desk, desk.open(now["source"]), now["policy"]), links
+            return PAGES[name].layout(workspace, workspace.open(now["source"]), now["policy"]), links
         except InputError as error:
             return parts.problems(error.problems), links

@@ -8,14 +8,14 @@ from dash import Dash, Input, Output, State, dcc, no_update
 
 import twin
 from twin import Result
-from twin.presentation import timeline_charts
-from twin.results import scenes
-from twin.results.listings import listings
-from twin.studies.options import Progress
+from twin.presentation.charts import timeline_charts
+from twin.presentation.tables.by_study import listings
+from twin.results import plant_view
+from twin.sampling.options import Progress
 
 from . import mimic, parts
-from .desk import Desk, Opened, Request, Study
 from .panels import ask, panel
+from .workspace import Opened, Request, Study, Workspace
 
 _WINDOW = 2190.0
 _UP = ("running", "standby", "starting")
@@ -28,8 +28,8 @@ def layout(opened: Opened) -> list[Any]:
 def _show(result: Result) -> list[Any]:
     plant, past = result.scenario, result["past"]
     assert plant
-    logged = scenes.scene_at(past, result["outputs"].clear(), 0.0)
-    simulated = scenes.scene_at(
+    logged = plant_view.scene_at(past, result["outputs"].clear(), 0.0)
+    simulated = plant_view.scene_at(
         result["events"].filter(replication=0), result["outputs"].filter(replication=0), 0.0
     )
     # The twin may begin a due task at once; its outputs are then not those of the plant.
@@ -37,7 +37,7 @@ def _show(result: Result) -> list[Any]:
         (state in _UP) == (simulated.units.get(unit, ("",))[0] in _UP)
         for unit, (state, _) in logged.units.items()
     )
-    scene = scenes.Scene(logged.units, simulated.values if alike else {})
+    scene = plant_view.Scene(logged.units, simulated.values if alike else {})
     gantt = timeline_charts.gantt(
         past, list(plant.equipment_of)[:48], plant.start, (max(past["time"][0], -_WINDOW), 0.0)
     )
@@ -51,19 +51,19 @@ def _show(result: Result) -> list[Any]:
     ]
 
 
-def register(app: Dash, desk: Desk) -> None:
+def register(app: Dash, workspace: Workspace) -> None:
     def study(opened: Opened, request: Request, progress: Progress) -> Result:
-        assert desk.log
+        assert workspace.log
         result = twin.forecast(
             opened.scenario,
-            log=desk.log.read(),
-            since=desk.log.since,
+            log=workspace.log.read(),
+            since=workspace.log.since,
             policy=request["policy"],
             progress=progress,
         )
         return replace(result, notes=tuple(note.replace("; --at gives another", "") for note in result.notes))
 
-    desk.studies["follow"] = Study(study, _show)
+    workspace.studies["follow"] = Study(study, _show)
 
     @app.callback(
         Output("log-stamp", "data"),
@@ -72,9 +72,9 @@ def register(app: Dash, desk: Desk) -> None:
         State("open", "data"),
     )
     def look(_: int, seen: str | None, now: Request) -> Any:
-        if not desk.log:
+        if not workspace.log:
             return no_update
-        facts = os.stat(desk.log.path) if os.path.isfile(desk.log.path) else None
+        facts = os.stat(workspace.log.path) if os.path.isfile(workspace.log.path) else None
         stamp = f"{facts.st_mtime_ns}/{facts.st_size}" if facts else "gone"
         if stamp != seen:
             ask("follow", now["source"], {"policy": now["policy"], "stamp": stamp})

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from twin import InputError, Result
-from twin.studies.options import Progress
+from twin.sampling.options import Progress
 
 Value = TypeVar("Value")
 

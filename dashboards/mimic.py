@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from twin import Scenario
-from twin.results.scenes import Scene
+from twin.results.plant_view import Scene
 
 from . import parts
 

@@ -10,17 +10,17 @@ from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 
 import twin
 from twin import InputError, Result, Scenario
-from twin.presentation import timeline_charts
-from twin.results import scenes
-from twin.results.digest import Listing
-from twin.results.listings import listings
-from twin.scenario.opening import repairs_of
-from twin.studies.options import Progress
+from twin.presentation.charts import timeline_charts
+from twin.presentation.tables.by_study import listings
+from twin.presentation.tables.summary import Listing
+from twin.results import plant_view
+from twin.sampling.options import Progress
+from twin.scenario.start.opening import repairs_of
 
 from . import follow, mimic, parts
-from .desk import Desk, Opened, Request, Study
 from .jobs import Recent
 from .panels import ask, panel
+from .workspace import Opened, Request, Study, Workspace
 
 _SPEEDS = {"1": "2 h a second", "12": "1 day a second", "84": "1 week a second", "365": "1 month a second"}
 _WINDOWS = {"168": "1 week", "720": "30 days", "2190": "3 months", "8760": "1 year"}
@@ -41,10 +41,10 @@ _TICK = """(_, playing, speed, clock, drawn, end) => {
 }"""
 
 
-def layout(desk: Desk, opened: Opened, policy: str) -> Any:
-    if not desk.log:
+def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
+    if not workspace.log:
         return _simulated(opened, policy)
-    views = parts.labelled({"log": f"Follow {Path(desk.log.path).name}", "twin": "A simulated history"})
+    views = parts.labelled({"log": f"Follow {Path(workspace.log.path).name}", "twin": "A simulated history"})
     switch = dmc.SegmentedControl(
         id="view", data=views, value="log", color="station", **parts.remembered("view")
     )
@@ -158,7 +158,7 @@ def _picture(history: Result, time: float, width: float) -> tuple[Any, ...]:
     """Only the window in view goes to the browser."""
     plant, events, outputs = history.scenario, history["events"], history["outputs"]
     assert plant
-    scene, window = scenes.scene_at(events, outputs, time), (max(time - width, 0.0), max(time, 1e-3))
+    scene, window = plant_view.scene_at(events, outputs, time), (max(time - width, 0.0), max(time, 1e-3))
     units = _units(plant)
     down_first = sorted(units, key=lambda unit: scene.units[unit][0] in ("running", "standby"))
     shown = set(down_first[:_GANTT_UNITS])
@@ -171,7 +171,7 @@ def _picture(history: Result, time: float, width: float) -> tuple[Any, ...]:
             row["unit"],
             ": ".join(filter(None, [_EVENT_WORDS[row["event"]], row["cause"]])),
         ]
-        for row in scenes.settled_events(events, time, _EVENTS).to_dicts()
+        for row in plant_view.settled_events(events, time, _EVENTS).to_dicts()
     ]
     return (
         _date(plant, time),
@@ -186,13 +186,13 @@ def _picture(history: Result, time: float, width: float) -> tuple[Any, ...]:
     )
 
 
-def register(app: Dash, desk: Desk) -> None:
-    desk.studies["outlook"] = Study(_outlook, _show_outlook)
-    follow.register(app, desk)
+def register(app: Dash, workspace: Workspace) -> None:
+    workspace.studies["outlook"] = Study(_outlook, _show_outlook)
+    follow.register(app, workspace)
 
     @app.callback(Output("viewed", "children"), Input("view", "value"), State("open", "data"))
     def switch(view: str, now: Request) -> Any:
-        opened = desk.open(now["source"])
+        opened = workspace.open(now["source"])
         return follow.layout(opened) if view == "log" else _simulated(opened, now["policy"])
 
     histories: Recent[Result] = Recent(12)
@@ -200,7 +200,7 @@ def register(app: Dash, desk: Desk) -> None:
     def history_of(clock: Request) -> Result:
         key = json.dumps([clock["source"], clock["policy"], clock["actions"]])
         return histories.get(key) or histories.put(
-            key, twin.watch(desk.open(clock["source"]).scenario, _actions(clock), policy=clock["policy"])
+            key, twin.watch(workspace.open(clock["source"]).scenario, _actions(clock), policy=clock["policy"])
         )
 
     app.clientside_callback(
@@ -235,7 +235,7 @@ def register(app: Dash, desk: Desk) -> None:
         State("open", "data"),
     )
     def offer(unit: str, now: dict[str, str]) -> tuple[Any, str]:
-        plant = desk.open(now["source"]).scenario.under(now["policy"])
+        plant = workspace.open(now["source"]).scenario.under(now["policy"])
         kinds = {f"trip/{mode}": f"Trip: {mode}" for mode in repairs_of(plant, unit)}
         kinds |= {f"maintain/{task}": f"Maintenance: {task}" for task in plant.tasks_of.get(unit, ())}
         kinds["maintain/"] = "Maintenance: stop for some hours"
@@ -268,7 +268,7 @@ def register(app: Dash, desk: Desk) -> None:
         mine = {key: now[key] for key in ("source", "policy", "visit")}
         clock, trouble = dict(before or {}), None
         try:
-            horizon = desk.open(now["source"]).scenario.under(now["policy"]).horizon
+            horizon = workspace.open(now["source"]).scenario.under(now["policy"]).horizon
             if not mine.items() <= clock.items():
                 clock = mine | {"time": min(float(width), horizon / 2), "actions": []}
                 ask("outlook", now["source"], None)
@@ -278,7 +278,7 @@ def register(app: Dash, desk: Desk) -> None:
         if ctx.triggered_id == "scrub":
             clock["time"] = float(scrubbed)
         elif ctx.triggered_id == "step":
-            clock["time"] = scenes.next_event(history["events"], clock["time"]) or horizon
+            clock["time"] = plant_view.next_event(history["events"], clock["time"]) or horizon
         elif ctx.triggered_id in ("act", "undo"):
             try:
                 changed = _undone(clock) if ctx.triggered_id == "undo" else _acted(clock, unit, kind, hours)

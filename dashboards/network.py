@@ -6,25 +6,25 @@ from dash import Dash, html
 
 import twin
 from twin import Result
-from twin.presentation import network_charts
-from twin.results import network_listings
-from twin.results.digest import Figures
-from twin.scenario import wiring
-from twin.studies.options import Progress
+from twin.presentation.charts import network_charts
+from twin.presentation.tables import network_tables
+from twin.presentation.tables.summary import Figures
+from twin.sampling.options import Progress
+from twin.scenario.network import wiring
 
 from . import parts
-from .desk import Desk, Opened, Request, Study
 from .panels import panel
+from .workspace import Opened, Request, Study, Workspace
 
 _EXAMPLE = "gk1-to-power"
 _REPLICATIONS = 100
 
 
-def layout(desk: Desk, opened: Opened, policy: str) -> Any:
+def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     shown: list[Any] = []
     if not opened.scenario.under(policy).networks:
         shown.append(parts.hint(f"{opened.label} has no network, so this is the bundled {_EXAMPLE}."))
-        opened = desk.open(_EXAMPLE)
+        opened = workspace.open(_EXAMPLE)
         policy = opened.scenario.policy
     shown.append(panel("network", opened.key, {"policy": policy}))
     if wiring.burners(opened.scenario.under(policy)):
@@ -35,8 +35,8 @@ def layout(desk: Desk, opened: Opened, policy: str) -> Any:
     return shown
 
 
-def register(app: Dash, desk: Desk) -> None:
-    desk.studies |= {"network": Study(_run, _show), "couplings": Study(_couplings, parts.whole)}
+def register(app: Dash, workspace: Workspace) -> None:
+    workspace.studies |= {"network": Study(_run, _show), "couplings": Study(_couplings, parts.whole)}
 
 
 def _run(opened: Opened, request: Request, progress: Progress) -> Result:
@@ -69,5 +69,5 @@ def _show(result: Result) -> list[Any]:
     return [
         *parts.verdict(result),
         parts.charts(drawn),
-        parts.tables(one for one in network_listings.of_policy(figures) if one.rows),
+        parts.tables(one for one in network_tables.of_policy(figures) if one.rows),
     ]

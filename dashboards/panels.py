@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from . import parts
-from .desk import Desk, Request
+from .workspace import Request, Workspace
 
 
 def _id(part: str, name: Any = MATCH, source: Any = MATCH) -> dict[str, Any]:
@@ -47,7 +47,7 @@ def ask(name: str, source: str, request: Request | None) -> None:
     )
 
 
-def register(app: Dash, desk: Desk) -> None:
+def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(
         Output(_id("shown"), "children"),
         Output(_id("working"), "hidden"),
@@ -61,14 +61,16 @@ def register(app: Dash, desk: Desk) -> None:
     def follow(request: Request | None, polls: int | None, idle: bool, tab: str) -> tuple[Any, ...]:
         watcher = tab, ctx.outputs_list[0]["id"]["panel"]
         if not request or request.get("cancelled"):
-            desk.jobs.let_go(watcher)
+            workspace.jobs.let_go(watcher)
             return [parts.hint("Cancelled. Ask again, or reload the page.")] if request else [], True, 0, 0
-        job = desk.watch(watcher, request)
+        job = workspace.watch(watcher, request)
         if not job.ended.wait(0.2):
             # One more poll at a time, so that a slow answer is never overtaken by the next question.
             return [] if idle else no_update, False, 100 * job.share_done, (polls or 0) + 1
         shown = (
-            desk.studies[request["panel"]].show(job.result) if job.result else parts.problems(job.problems)
+            workspace.studies[request["panel"]].show(job.result)
+            if job.result
+            else parts.problems(job.problems)
         )
         return shown, True, 100, 0
 

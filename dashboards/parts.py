@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 from dash import dcc, html
 
 from twin import Result
-from twin.presentation import gallery, style
-from twin.results import digest
-from twin.results.digest import Listing
-from twin.results.listings import listings
+from twin.presentation.charts import by_study, style
+from twin.presentation.tables import summary
+from twin.presentation.tables.by_study import listings
+from twin.presentation.tables.summary import Listing
 
 GRAPH: Any = style.CONFIG | {"displayModeBar": "hover", "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
 
@@ -69,15 +69,15 @@ def tables(found: Iterable[Listing]) -> html.Div:
 
 
 def verdict(result: Result) -> list[Any]:
-    words = result.info.get("verdict") or digest.in_brief(result)
+    words = result.info.get("verdict") or summary.in_brief(result)
     boxes = {
-        "problem": [digest.objection(result)],
-        "as-read": digest.reading(result),
+        "problem": [summary.objection(result)],
+        "as-read": summary.reading(result),
         "verdict": [words],
-        "note": digest.further_notes(result),
+        "note": summary.further_notes(result),
     }
     return [
-        hint(digest.heading(result)),
+        hint(summary.heading(result)),
         *(
             html.Div([html.P(line) for line in lines], className=kind)
             for kind, lines in boxes.items()
@@ -93,7 +93,7 @@ def assumptions(result: Result) -> list[Any]:
 
 def whole(result: Result) -> list[Any]:
     """A result as `twin report` presents it."""
-    return [*verdict(result), charts(gallery.charts(result)), tables(listings(result)), *assumptions(result)]
+    return [*verdict(result), charts(by_study.charts(result)), tables(listings(result)), *assumptions(result)]
 
 
 def remembered(key: str) -> dict[str, Any]:

@@ -7,16 +7,16 @@ from dash import Dash, html
 
 import twin
 from twin import Result
-from twin.studies.options import Progress
+from twin.sampling.options import Progress
 
 from . import parts
-from .desk import Desk, Opened, Request, Study
 from .panels import panel
+from .workspace import Opened, Request, Study, Workspace
 
 _STUDIES = {"supply": ("Power supply", "supply-design"), "fleet": ("Fleet", "fleet-overhaul")}
 
 
-def layout(desk: Desk, opened: Opened, policy: str) -> Any:
+def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     own = "supply" if opened.study.supply_study else "fleet" if opened.study.fleet_study else None
     if own:
         return panel(own, opened.key, {"policy": policy if own == "fleet" else None})
@@ -26,8 +26,8 @@ def layout(desk: Desk, opened: Opened, policy: str) -> Any:
     return shown
 
 
-def register(app: Dash, desk: Desk) -> None:
-    desk.studies |= {name: Study(_plan, parts.whole) for name in _STUDIES}
+def register(app: Dash, workspace: Workspace) -> None:
+    workspace.studies |= {name: Study(_plan, parts.whole) for name in _STUDIES}
 
 
 def _plan(opened: Opened, request: Request, progress: Progress) -> Result:

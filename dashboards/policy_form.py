@@ -8,7 +8,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from twin import Problem, Scenario
-from twin.scenario.yaml_data import parse_value
+from twin.files.yaml_data import parse_value
 
 from . import parts
 

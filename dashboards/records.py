@@ -10,19 +10,19 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set
 
 import twin
 from twin import InputError, Result
+from twin.files.tables import ROW, Table
+from twin.presentation.tables.summary import Listing
 from twin.records.reading.columns import Roles
 from twin.records.reading.headings import ROLES
 from twin.records.reading.kinds import KINDS
 from twin.records.reading.log import open_table
-from twin.results.digest import Listing
-from twin.scenario.reader import bundled
-from twin.scenario.tables import ROW, Table
-from twin.studies.options import Progress
+from twin.sampling.options import Progress
+from twin.scenario.loading.reader import bundled
 
 from . import parts
-from .desk import Desk, Opened, Request, Study, decoded
 from .jobs import Recent
 from .panels import ask, panel
+from .workspace import Opened, Request, Study, Workspace, decoded
 
 _SAMPLE = "gk1-station-c-log"
 _USUAL_ROLES = {
@@ -80,7 +80,7 @@ def _listed(text: str | None, separator: str) -> list[str]:
     return [item.strip() for item in (text or "").split(separator) if item.strip()]
 
 
-def layout(desk: Desk, opened: Opened, policy: str) -> Any:
+def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     upload = dcc.Upload(dmc.Button("Upload a log…"), id="log-file")
     sample = dmc.Button("Use the simulated sample", id="log-sample", variant="default")
     sheet = dmc.TextInput(id="log-sheet", placeholder="Sheet, if several", debounce=400, w=150)
@@ -168,7 +168,7 @@ def _show(result: Result) -> list[Any]:
     return shown
 
 
-def register(app: Dash, desk: Desk) -> None:
+def register(app: Dash, workspace: Workspace) -> None:
     logs: Recent[bytes] = Recent(6)
 
     def content_of(key: str) -> bytes:
@@ -204,7 +204,7 @@ def register(app: Dash, desk: Desk) -> None:
         info = result.info | {"verdict": _for_the_page(result.info["verdict"])}
         return replace(result, info=info, notes=tuple(map(_for_the_page, result.notes)))
 
-    desk.studies["fit"] = Study(study, _show)
+    workspace.studies["fit"] = Study(study, _show)
 
     @app.callback(
         Output("log-form", "children"),
@@ -306,12 +306,12 @@ def register(app: Dash, desk: Desk) -> None:
     def apply(
         applied: int | None, downloaded: int | None, requests: list[Request], now: Request, tab: str
     ) -> Any:
-        result = desk.watch((tab, "fit"), requests[0]).result
+        result = workspace.watch((tab, "fit"), requests[0]).result
         if not ((applied or downloaded) and result and result.scenario):
             return no_update
         name = f"{result.scenario.name}-fitted"
         if ctx.triggered_id == "fitted":
             return {"content": twin.dumps(result.scenario), "filename": f"{name}.yaml"}
-        set_props("open", {"data": now | {"source": desk.keep(name, result.scenario).key}})
+        set_props("open", {"data": now | {"source": workspace.keep(name, result.scenario).key}})
         set_props("location", {"pathname": "/results"})
         return no_update

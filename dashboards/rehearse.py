@@ -8,11 +8,11 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set
 
 import twin
 from twin import InputError, Result, Scenario
-from twin.studies.options import DEFAULT_REPLICATIONS, Progress
+from twin.sampling.options import DEFAULT_REPLICATIONS, Progress
 
 from . import parts, policy_form
-from .desk import Desk, Opened, Request, Study
 from .panels import ask, panel
+from .workspace import Opened, Request, Study, Workspace
 
 _OBJECTIVES = {
     "": "cost, or else output",
@@ -23,7 +23,7 @@ _OBJECTIVES = {
 _SEARCHED = {"every": "interval of", "above": "loss limit of", "size": "teams of", "stock": "stock of"}
 
 
-def layout(desk: Desk, opened: Opened, policy: str) -> Any:
+def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     plant, key = opened.scenario.under(policy), f"{opened.key}/{policy}"
     if not plant.equipment:
         return parts.hint("This scenario has no equipment to maintain; see the other pages.")
@@ -108,8 +108,11 @@ def _show_comparison(result: Result) -> list[Any]:
     ]
 
 
-def register(app: Dash, desk: Desk) -> None:
-    desk.studies |= {"compare": Study(_compare, _show_comparison), "optimise": Study(_optimise, parts.whole)}
+def register(app: Dash, workspace: Workspace) -> None:
+    workspace.studies |= {
+        "compare": Study(_compare, _show_comparison),
+        "optimise": Study(_optimise, parts.whole),
+    }
     fields, tasks = {"field": ALL}, {"task": ALL}
 
     @app.callback(
@@ -147,7 +150,7 @@ def register(app: Dash, desk: Desk) -> None:
         on = {entry["id"]["task"]: bool(entry.get("value")) for entry in ctx.args_grouping["switches"]}
         draft: Request = {"policy": now["policy"], "name": name}
         try:
-            opened = desk.open(now["source"])
+            opened = workspace.open(now["source"])
             plant = opened.scenario.under(now["policy"])
             draft["changes"] = policy_form.changes(plant, dict(zip(paths, typed, strict=True)), on)
             edited = _edited(opened, draft)

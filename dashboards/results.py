@@ -6,23 +6,24 @@ from dash import Dash, html
 
 import twin
 from twin import Result
-from twin.presentation import gallery
-from twin.results import digest, wording
-from twin.results.listings import listings
-from twin.scenario.quantities import YEAR
-from twin.studies.options import Progress
+from twin.presentation import wording
+from twin.presentation.charts import by_study
+from twin.presentation.tables import summary
+from twin.presentation.tables.by_study import listings
+from twin.sampling.options import Progress
+from twin.scenario.values.quantities import YEAR
 
 from . import parts
-from .desk import Desk, Opened, Request, Study
 from .panels import panel
+from .workspace import Opened, Request, Study, Workspace
 
 
-def layout(desk: Desk, opened: Opened, policy: str) -> Any:
+def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     return panel("results", opened.key, {"policy": policy})
 
 
-def register(app: Dash, desk: Desk) -> None:
-    desk.studies["results"] = Study(_run, _show)
+def register(app: Dash, workspace: Workspace) -> None:
+    workspace.studies["results"] = Study(_run, _show)
 
 
 def _run(opened: Opened, request: Request, progress: Progress) -> Result:
@@ -40,12 +41,12 @@ def _show(result: Result) -> list[Any]:
             [html.Span(label), html.Strong(wording.amount(row)), html.Small(f"95%: {wording.interval(row)}")],
             className="card tile",
         )
-        for label, row in digest.headline_rows(digest.Figures(result))
+        for label, row in summary.headline_rows(summary.Figures(result))
     ]
     return [
         *parts.verdict(result),
         html.Div(tiles, className="tiles", hidden=not tiles),
-        parts.charts(gallery.charts(result)),
+        parts.charts(by_study.charts(result)),
         parts.tables(listings(result)),
         *parts.assumptions(result),
     ]

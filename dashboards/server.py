@@ -14,7 +14,7 @@ import waitress
 from twin import InputError
 
 from .app import create
-from .desk import FollowedLog
+from .workspace import FollowedLog
 
 _LOCAL = {"localhost", "127.0.0.1", "::1"}
 # A table of 200 MB, in base64.
@@ -83,7 +83,7 @@ def serve(
     names: Collection[str],
     announce: Callable[[str], None],
 ) -> None:
-    app, desk = create(source, log)
+    app, workspace = create(source, log)
     guard(app.server, host, password, names)
     try:
         server = waitress.create_server(
@@ -97,7 +97,7 @@ def serve(
         raise InputError(f"cannot serve on {host}:{port}: {error}; try another --port") from None
     # Studies run in threads; a short turn keeps the pages quick meanwhile.
     sys.setswitchinterval(0.0005)
-    desk.warm_up()
+    workspace.warm_up()
     shown = f"[{host}]" if ":" in host else host
     announce(f"http://{shown}:{getattr(server, 'effective_port', port)}/")
     server.run()

@@ -6,17 +6,17 @@ from dash import Dash, Input, Output, html
 
 import twin
 from twin import Result
-from twin.presentation import gallery
-from twin.results.listings import listings
+from twin.presentation.charts import by_study
+from twin.presentation.tables.by_study import listings
+from twin.sampling.options import Progress
 from twin.studies.analyse import UNIT_TYPES
-from twin.studies.options import Progress
 
 from . import parts
-from .desk import Desk, Opened, Request, Study
 from .panels import panel
+from .workspace import Opened, Request, Study, Workspace
 
 
-def layout(desk: Desk, opened: Opened, policy: str) -> Any:
+def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     types = parts.labelled({name: f"{name} (ν = {nu})" for name, nu in UNIT_TYPES.items()})
     choice = parts.row(
         parts.select("unit-type", "Unit type", types, "GTN-16", w=240, **parts.remembered("type")),
@@ -29,13 +29,13 @@ def layout(desk: Desk, opened: Opened, policy: str) -> Any:
     ]
 
 
-def register(app: Dash, desk: Desk) -> None:
-    desk.studies["validate"] = Study(_run, _show)
+def register(app: Dash, workspace: Workspace) -> None:
+    workspace.studies["validate"] = Study(_run, _show)
 
     @app.callback(Output("schemes", "children"), Input("unit-type", "value"), Input("scheme-teams", "value"))
     def rank(unit_type: str, teams: str) -> list[Any]:
         result = twin.rank_schemes(unit_type, teams=int(teams))
-        (figure,), (listing,) = gallery.charts(result), listings(result)
+        (figure,), (listing,) = by_study.charts(result), listings(result)
         both = [parts.card(parts.graph(figure), kind="chart"), parts.card(parts.table(listing))]
         return [*parts.verdict(result), html.Div(both, className="pairs")]
 
@@ -49,4 +49,4 @@ def _show(result: Result) -> list[Any]:
         parts.card(html.Div(parts.table(one), className="scrolls"), title=one.title)
         for one in listings(result)
     ]
-    return [*parts.verdict(result), parts.charts(gallery.charts(result)), *checks]
+    return [*parts.verdict(result), parts.charts(by_study.charts(result)), *checks]

@@ -10,7 +10,7 @@ import pytest
 import twin
 from tests.support import ROOT, shared_data
 from twin.records.reading.headings import ROLES
-from twin.studies import options
+from twin.sampling import options
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PUBLIC_DATA = ["plant-files/caiso_2024_13_gas_turbines.csv"]

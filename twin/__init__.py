@@ -7,13 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from twin.errors import InputError, Problem
+    from twin.planning.plants import planned
     from twin.records.gaslib import import_gaslib
     from twin.records.reading.log import Records, read_log
     from twin.results.folders import open_run
     from twin.results.result import Result
-    from twin.scenario.errors import InputError, Problem
+    from twin.scenario.loading.reader import load, loads
     from twin.scenario.model import Scenario
-    from twin.scenario.reader import load, loads
     from twin.studies.analyse import analyse, rank_schemes
     from twin.studies.backtest import backtest
     from twin.studies.compare import compare
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     from twin.studies.forecast import forecast, from_log
     from twin.studies.library import check, copy_policy, dumps, list_examples, new, schema
     from twin.studies.optimise import optimise
-    from twin.studies.plan import plan, planned
+    from twin.studies.plan import plan
     from twin.studies.report import report
     from twin.studies.run import run
     from twin.studies.validate import validate
@@ -32,7 +33,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "studies.couplings": ("couplings",),
     "records.gaslib": ("import_gaslib",),
-    "studies.plan": ("plan", "planned"),
+    "studies.plan": ("plan",),
+    "planning.plants": ("planned",),
     "records.reading.log": ("Records", "read_log"),
     "studies.fit": ("fit",),
     "studies.forecast": ("forecast", "from_log"),
@@ -40,9 +42,9 @@ _HOMES = {
     "studies.export": ("export_log",),
     "results.folders": ("open_run",),
     "results.result": ("Result",),
-    "scenario.errors": ("InputError", "Problem"),
+    "errors": ("InputError", "Problem"),
     "scenario.model": ("Scenario",),
-    "scenario.reader": ("load", "loads"),
+    "scenario.loading.reader": ("load", "loads"),
     "studies.analyse": ("analyse", "rank_schemes"),
     "studies.library": ("check", "copy_policy", "dumps", "list_examples", "new", "schema"),
     "studies.compare": ("compare",),

@@ -3,8 +3,8 @@ import pytest
 
 import twin
 from tests.support import PLANTS, exponential, machine, mean, scenario
-from twin.analytic import chains, laws
-from twin.scenario.laws import Gamma
+from twin.analytic import chains, distributions
+from twin.scenario.values.distributions import Gamma
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_the_textbook_age_is_cheaper_than_its_neighbours():
 
 def test_the_renewal_function_of_an_erlang_law():
     law = Gamma(mean="2 h", sd=f"{2**0.5} h")
-    assert laws.renewals(law, 3.0) == pytest.approx(1.5 - (1 - np.exp(-6)) / 4, rel=1e-8)
+    assert distributions.renewals(law, 3.0) == pytest.approx(1.5 - (1 - np.exp(-6)) / 4, rel=1e-8)
 
 
 def test_the_iterative_solver_keeps_the_digits_of_the_direct_one(monkeypatch):

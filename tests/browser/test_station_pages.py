@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 import twin
 from tests.support import PLANTS
-from twin.results import wording
+from twin.presentation import wording
 
 
 @pytest.fixture

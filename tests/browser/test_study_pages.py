@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 import twin
 from tests.support import PLANTS
-from twin.results import wording
+from twin.presentation import wording
 
 
 def test_plan_shows_both_studies_and_then_the_open_one(open_tab):

@@ -9,11 +9,11 @@ import twin
 from tests.random_plants import random_plant
 from tests.support import PLANTS, machine, scenario
 from twin.compiled import engine
-from twin.scenario.opening import starting_at
+from twin.sampling.engine_check import compare_engines
+from twin.scenario.start.opening import starting_at
 from twin.simulation.plant import Plant
 from twin.simulation.snapshot import snapshot
 from twin.simulation.team import Team
-from twin.studies.engines import compare_engines
 
 SOURCES = [*twin.list_examples()["name"], *sorted(PLANTS.glob("*.yaml"))]
 

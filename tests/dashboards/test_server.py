@@ -2,9 +2,9 @@ import threading
 
 import flask
 import pytest
-from twin.dashboards.desk import Desk
 from twin.dashboards.jobs import Jobs
 from twin.dashboards.server import guard
+from twin.dashboards.workspace import Workspace
 
 import twin
 
@@ -48,7 +48,7 @@ def test_another_address_needs_a_password():
 def test_a_browser_cannot_name_a_path(tmp_path):
     path = twin.new(tmp_path / "private.yaml")
     with pytest.raises(twin.InputError, match="open it again"):
-        Desk(None).open(str(path))
+        Workspace(None).open(str(path))
 
 
 def test_a_shared_job_stops_only_when_every_tab_has_let_go():

@@ -8,7 +8,7 @@ import pytest
 import twin
 from tests.support import PLANTS, assert_near, machine, mean, play, problems, scenario, total
 from twin.network import solver
-from twin.results.listings import listings
+from twin.presentation.tables.by_study import listings
 
 
 def grid(sources, demands, **more):

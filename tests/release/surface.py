@@ -111,7 +111,7 @@ def fingerprint(data, seed, engine, metrics=None):
 
 def _plants():
     from tests.random_plants import random_plant
-    from twin.scenario.opening import starting_at
+    from twin.scenario.start.opening import starting_at
     from twin.simulation.plant import Plant
     from twin.simulation.snapshot import snapshot
 

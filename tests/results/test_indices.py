@@ -8,7 +8,7 @@ import pytest
 import twin
 from tests.random_plants import random_plant
 from tests.support import PLANTS, assert_near, exponential, machine, mean, scenario
-from twin.results.index_listings import by_year
+from twin.presentation.tables.index_tables import by_year
 from twin.results.indices import INDICES
 
 both_engines = pytest.mark.parametrize("engine", ["simpy", "compiled"])

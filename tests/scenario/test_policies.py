@@ -3,7 +3,7 @@ import pytest
 import twin
 from tests.random_plants import random_plant
 from tests.support import PLANTS, scenario
-from twin.scenario.writer import as_yaml
+from twin.scenario.loading.writer import as_yaml
 
 SPM = (PLANTS / "age-replacement.yaml").read_text()
 SHIFT = (PLANTS / "day-shift.yaml").read_text()

@@ -2,7 +2,7 @@ import pytest
 
 import twin
 from tests.support import PLANTS, machine, problems, scenario
-from twin.scenario import quantities
+from twin.scenario.values import quantities
 
 PLAIN = (PLANTS / "three-plus-one.yaml").read_text()
 

@@ -10,10 +10,10 @@ import zlib
 import pytest
 import xlsxwriter
 
-from twin.scenario import tables
-from twin.scenario.amounts import _column
-from twin.scenario.errors import InputError
-from twin.scenario.tables import ROW, numbers, plain, read_table
+from twin.errors import InputError
+from twin.files import tables
+from twin.files.tables import ROW, numbers, plain, read_table
+from twin.scenario.values.amounts import _column
 
 KNOWN = {"unit", "start", "end", "type", "event", "failure", "hours", "load", "from", "to", "station"}
 LOG = [

@@ -9,7 +9,7 @@ import twin
 from tests.random_plants import random_plant
 from tests.support import assert_near, machine, mean, play, problems, scenario, steps, timeline, total
 from twin.results.totals import STATES
-from twin.scenario.opening import starting_at
+from twin.scenario.start.opening import starting_at
 from twin.simulation.plant import Plant
 from twin.simulation.snapshot import snapshot
 

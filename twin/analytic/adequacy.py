@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from twin.analytic.flows import least_unserved
+from twin.analytic.members import Signal
 from twin.analytic.profiles import Profile, profile_of
-from twin.analytic.signals import Signal
 from twin.analytic.solution import Basis, Figure, Gap, NoFormulaError
 from twin.results.network_metrics import consumers
 from twin.results.totals import Floats
-from twin.scenario import wiring
-from twin.scenario.amounts import Amount
 from twin.scenario.model import Scenario
-from twin.scenario.quantities import YEAR
+from twin.scenario.network import wiring
+from twin.scenario.values.amounts import Amount
+from twin.scenario.values.quantities import YEAR
 
 _MOST_CASES = 20_000
 _COARSE = 0.05

@@ -10,13 +10,13 @@ from twin.analytic.fleet import solve_fleet
 from twin.analytic.groups import Group, groups
 from twin.analytic.lives import Life, Part
 from twin.analytic.markov import Chain
+from twin.analytic.members import Pool, Signal
 from twin.analytic.renewal import LoneUnit
 from twin.analytic.shop import as_shop, solve_shop
-from twin.analytic.signals import Pool, Signal
 from twin.analytic.solution import Figure, Gap, NoFormulaError, Solution
 from twin.results.catalogue import priced_parts
 from twin.scenario.model import TOTAL, Scenario
-from twin.scenario.quantities import YEAR
+from twin.scenario.values.quantities import YEAR
 
 
 def solve(scenario: Scenario) -> Solution:

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from twin.analytic.groups import users
 from twin.analytic.lives import Jobs, Life
-from twin.analytic.signals import Reading, Signal
+from twin.analytic.members import Reading, Signal
 from twin.analytic.solution import Basis, Figure
 from twin.analytic.wear import power_of
 from twin.results.totals import MOST_OUT
 from twin.scenario.model import TOTAL, Scenario
-from twin.scenario.quantities import YEAR
+from twin.scenario.values.quantities import YEAR
 
 
 def _figures(subject: str, values: Mapping[str, float | None], basis: Basis) -> Iterator[Figure]:

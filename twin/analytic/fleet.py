@@ -7,14 +7,14 @@ from math import ceil, exp
 import numpy as np
 from scipy import fft
 
-from twin.analytic import laws
+from twin.analytic import distributions
 from twin.analytic.solution import Basis, Figure, NoFormulaError, Solution
 from twin.results.fleet_metrics import COSTS, COUNTS, planning_years
 from twin.results.totals import Floats
-from twin.scenario.fleet import FLEET, FleetStudy, Option
-from twin.scenario.laws import Law, Uniform
 from twin.scenario.model import Scenario
-from twin.scenario.quantities import YEAR
+from twin.scenario.planning.fleet import FLEET, FleetStudy, Option
+from twin.scenario.values.distributions import Law, Uniform
+from twin.scenario.values.quantities import YEAR
 
 _SUBSTEPS = 8
 _MOST_STEPS = 60_000
@@ -56,7 +56,9 @@ class Fleet:
             )
         self.ages = np.arange(size) * self.step
         self.fine = np.arange(size * _SUBSTEPS + 1) * self.step / _SUBSTEPS
-        self.failed_by = lru_cache(maxsize=64)(lambda law, scale: laws.failed_by(law, self.fine / scale))
+        self.failed_by = lru_cache(maxsize=64)(
+            lambda law, scale: distributions.failed_by(law, self.fine / scale)
+        )
         self.repairs = lru_cache(maxsize=256)(self._repairs)
         self.ageing = lru_cache(maxsize=256)(self._ageing)
 
@@ -69,7 +71,11 @@ class Fleet:
         """Of any kind, and of the emergency kind."""
         fails, due = self.failed_by(life, scale), self.failed_by(planned, scale)
         # A failure on the very date of a planned repair is no emergency.
-        passed = due if laws.atoms(life) and laws.atoms(planned) else (due + np.append(0.0, due[:-1])) / 2
+        passed = (
+            due
+            if distributions.atoms(life) and distributions.atoms(planned)
+            else (due + np.append(0.0, due[:-1])) / 2
+        )
         emergency = np.cumsum(np.diff(fails, prepend=0.0) * (1 - passed))
         return self._on_grid(1 - (1 - fails) * (1 - due)), self._on_grid(emergency)
 
@@ -84,10 +90,10 @@ class Fleet:
     def _ageing(self, life: Law, age: float) -> tuple[Floats, Floats]:
         """From this age on: retirements, and the chance of being in service."""
         fine = self.fine[: (self.steps + 1) * _SUBSTEPS + 1]
-        if laws.atoms(life):
+        if distributions.atoms(life):
             gone = (fine >= self._clear_of_edges(life.expected - age)).astype(np.float64)
         else:
-            log_survival = laws.distribution(life).logsf
+            log_survival = distributions.distribution(life).logsf
             gone = (
                 -np.expm1(log_survival(age + fine) - log_survival(age))
                 if log_survival(age) > -np.inf
@@ -221,7 +227,7 @@ def solve_fleet(scenario: Scenario) -> Solution:
     study = fleet.study
     lives = [study.life_to_failure, *(vintage.life_to_failure for vintage in study.vintages)]
     # A fixed date, or the end of a range, can fall on the turn of a year, which the grid blurs.
-    smooth = not any(map(laws.atoms, [study.planned(option), study.service_life(option), *lives]))
+    smooth = not any(map(distributions.atoms, [study.planned(option), study.service_life(option), *lives]))
     whole = Basis("renewal equations", smooth, grid_error=2e-4)
     yearly = replace(whole, exact=smooth and not any(isinstance(life, Uniform) for life in lives))
     periods = {FLEET: fleet.figures(outcome)} | {

@@ -7,8 +7,8 @@ from scipy import optimize, sparse
 
 from twin.analytic.solution import NoFormulaError
 from twin.results.totals import Floats
-from twin.scenario.amounts import Amount
-from twin.scenario.networks import Demand, Network
+from twin.scenario.network.networks import Demand, Network
+from twin.scenario.values.amounts import Amount
 
 
 def least_unserved(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from scipy.cluster.hierarchy import DisjointSet
 
 from twin.scenario.model import Scenario
-from twin.scenario.work import Work
+from twin.scenario.station.work import Work
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from twin.analytic.signals import Signal
+from twin.analytic.members import Signal
 from twin.analytic.solution import Basis, Figure
-from twin.scenario.work import Work
+from twin.scenario.station.work import Work
 
 
 @dataclass

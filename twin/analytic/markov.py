@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from twin.analytic import chains, laws
+from twin.analytic import chains, distributions
 from twin.analytic.groups import Group
 from twin.analytic.lives import Jobs, Life, Part
+from twin.analytic.members import Signal, View
 from twin.analytic.shop import evens_out_in
-from twin.analytic.signals import Signal, View
 from twin.analytic.solution import Basis, NoFormulaError
 from twin.analytic.unit_states import IDLE, RUNS, Rules, State
 from twin.results.totals import Floats
-from twin.scenario.equipment import START_FAILURE
 from twin.scenario.model import Scenario
-from twin.scenario.work import Work
+from twin.scenario.station.equipment import START_FAILURE
+from twin.scenario.station.work import Work
 
 MOST_STATES = 20_000
 _MOST_UNITS = 60
@@ -38,9 +38,9 @@ def check_exponential(scenario: Scenario, group: Group) -> None:
             if unit in scenario.units_in(cause.units):
                 times += [(name, "life", cause.life), (name, "repair", cause.repair)]
         faults = [
-            f"{owner} has a {laws.name_of(law)} {what}"
+            f"{owner} has a {distributions.name_of(law)} {what}"
             for owner, what, law in times
-            if not laws.is_memoryless(law)
+            if not distributions.is_memoryless(law)
         ]
         faults += [f"{kind} has tasks"] * (unit in scenario.tasks_of)
         faults += [f"{kind} has wear"] * bool(spec.wear) + [f"{kind} takes time to start"] * bool(

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twin.analytic import laws
+from twin.analytic import distributions
 from twin.analytic.solution import NoFormulaError
 from twin.results.totals import Floats
-from twin.scenario.amounts import Amount
 from twin.scenario.model import Scenario
+from twin.scenario.values.amounts import Amount
 
 _FEWEST_POINTS, _MOST_POINTS = 150, 50_000
 
@@ -46,12 +46,12 @@ def profile_of(scenario: Scenario, amounts: list[Amount], rows: int) -> Profile:
         return Profile(values, shares, True)
     law, count = drawn[0].law, min(max(rows // len(shares), _FEWEST_POINTS), _MOST_POINTS)
     assert law
-    if atoms := laws.atoms(law):
+    if atoms := distributions.atoms(law):
         points, weights = np.array(atoms), np.full(len(atoms), 1 / len(atoms))
     else:
         # Finest in the tails, where shortages are.
         cuts = (1 + np.sin(np.pi / 2 * np.sin(np.linspace(-np.pi / 2, np.pi / 2, count + 1)))) / 2
-        points = laws.distribution(law).ppf(((cuts[1:] + cuts[:-1]) / 2).clip(1e-16, 1 - 1e-16))
+        points = distributions.distribution(law).ppf(((cuts[1:] + cuts[:-1]) / 2).clip(1e-16, 1 - 1e-16))
         weights = np.diff(cuts)
     values = {other: np.repeat(own, len(points)) for other, own in values.items()}
     values[drawn[0]] = np.tile(points, len(shares))

@@ -6,17 +6,17 @@ from math import floor, inf
 
 import numpy as np
 
-from twin.analytic import laws, wear
+from twin.analytic import distributions, wear
 from twin.analytic.lives import Jobs, Life, Part
+from twin.analytic.members import Reading, Signal, View
 from twin.analytic.schemes import birth_death
-from twin.analytic.signals import Reading, Signal, View
 from twin.analytic.solution import Basis, NoFormulaError
-from twin.scenario.drive import WearPart
-from twin.scenario.equipment import START_FAILURE, FailureMode
-from twin.scenario.laws import NO_TIME, Fixed, Law
+from twin.scenario.maintenance.policies import Task
 from twin.scenario.model import Scenario
-from twin.scenario.policies import Task
-from twin.scenario.work import Work
+from twin.scenario.station.drive import WearPart
+from twin.scenario.station.equipment import START_FAILURE, FailureMode
+from twin.scenario.station.work import Work
+from twin.scenario.values.distributions import NO_TIME, Fixed, Law
 
 _RENEWAL = "renewal-reward"
 # A first interval up to this many times the usual one does no more than cutting a cycle would.
@@ -130,12 +130,14 @@ class LoneUnit:
         ((mode_name, mode),) = self.spec.failures.items()
         age = task.every.expected if task.every else 0.0
         life, first_life = self._lasting_life(mode_name, mode, {name: age})
-        if laws.atoms(life) or not (
-            laws.is_memoryless(life) or (self._renewing(mode_name) and mode.restores == 1)
+        if distributions.atoms(life) or not (
+            distributions.is_memoryless(life) or (self._renewing(mode_name) and mode.restores == 1)
         ):
             raise NoFormulaError(f"{name!r} and repairs do not both renew a continuous life")
-        failed = float(laws.failed_by(life, np.array(age)))
-        cycle, square = (laws.expectation(life, lambda x, k=k: np.minimum(x, age) ** k, age) for k in (1, 2))
+        failed = float(distributions.failed_by(life, np.array(age)))
+        cycle, square = (
+            distributions.expectation(life, lambda x, k=k: np.minimum(x, age) ** k, age) for k in (1, 2)
+        )
         self.stops[mode_name] = Stops(mode, mode.repair, failed / cycle)
         self.stops[name] = Stops(task, task.duration, (1 - failed) / cycle)
         method = f"age replacement ({_RENEWAL})"
@@ -149,13 +151,13 @@ class LoneUnit:
         if mode.life_after_repair in (None, mode.life):
             return mode.life, 0.0
         assert mode.life_after_repair
-        if laws.is_memoryless(mode.life) or (task := self._renewing(name)) is None:
+        if distributions.is_memoryless(mode.life) or (task := self._renewing(name)) is None:
             return mode.life_after_repair, 10 * mode.life.expected
         if task not in intervals:
             raise NoFormulaError(
                 f"{task!r} puts off the first failure of {self.kind}.{name} at no fixed interval"
             )
-        chance = float(laws.failed_by(mode.life, np.array(intervals[task])))
+        chance = float(distributions.failed_by(mode.life, np.array(intervals[task])))
         if not chance:
             return mode.life, 0.0
         return mode.life_after_repair, 10 * min(intervals[task], mode.life.expected) / chance
@@ -189,27 +191,28 @@ class LoneUnit:
 
     def _failure_rate(self, name: str, mode: FailureMode, intervals: dict[str, float]) -> float:
         life, first_life = self._lasting_life(name, mode, intervals)
-        if laws.is_memoryless(life):
+        if distributions.is_memoryless(life):
             self.bases.append(Basis(_RENEWAL, settles_in=first_life))
             return 1 / life.expected
         task = self._renewing(name)
         if task is None and mode.restores == 1:
             self.bases += [
-                _basis(_RENEWAL, life.expected, laws.variation(life)),
+                _basis(_RENEWAL, life.expected, distributions.variation(life)),
                 Basis(_RENEWAL, True, first_life),
             ]
             return 1 / life.expected
-        if task not in intervals or mode.restores not in (0, 1) or laws.atoms(life):
+        if task not in intervals or mode.restores not in (0, 1) or distributions.atoms(life):
             raise NoFormulaError(
-                f"{self.kind}.{name} has a {laws.name_of(life)} life that no fixed running interval renews "
+                f"{self.kind}.{name} has a {distributions.name_of(life)} life that no fixed running "
+                "interval renews "
                 "after repairs as new or as old"
             )
         interval = intervals[task or ""]
         if mode.restores:
             self.bases.append(Basis("block replacement (renewal equation)", True, first_life))
-            return laws.renewals(life, interval) / interval
+            return distributions.renewals(life, interval) / interval
         self.bases.append(Basis("minimal repair (Barlow-Hunter)", True, first_life))
-        return -float(laws.distribution(life).logsf(interval)) / interval
+        return -float(distributions.distribution(life).logsf(interval)) / interval
 
     def _wear(self, name: str, part: WearPart, intervals: dict[str, float]) -> None:
         task, breaks = self._renewing(name), 0.0
@@ -239,7 +242,7 @@ class LoneUnit:
 
     def _part(self) -> Part:
         stops, restarts = dict(self.stops), sum(stop.rate for stop in self.stops.values())
-        bases, clean_start = list(self.bases), laws.chance_of_zero(self.spec.start_time)
+        bases, clean_start = list(self.bases), distributions.chance_of_zero(self.spec.start_time)
         if risky := self.spec.start_failure:
             if risky.probability == 1:
                 raise NoFormulaError(f"{self.kind} can never start")
@@ -251,7 +254,7 @@ class LoneUnit:
             jobs[name] = Jobs(
                 stop.work, name in self.tasks, rate, rate * stop.duration.expected, 0, rate * travel
             )
-            lasts = stop.duration.expected * (1 + laws.variation(stop.duration) ** 2) + travel
+            lasts = stop.duration.expected * (1 + distributions.variation(stop.duration) ** 2) + travel
             bases.append(Basis(bases[0].method, settles_in=5 * lasts))
             if stop.work.spare:
                 stock[stop.work.spare] = self._wait_for_parts(jobs[name], stops, bases)
@@ -279,7 +282,7 @@ class LoneUnit:
     def _after_first_tasks(self, basis: Basis, running: float) -> Basis:
         """A late first task must lie in the warm-up, which one on the calendar cannot."""
         ages = self.spec.wear or not all(
-            laws.is_memoryless(life)
+            distributions.is_memoryless(life)
             for mode in self.spec.failures.values()
             for life in (mode.life, mode.life_after_repair or mode.life)
         )
@@ -304,8 +307,8 @@ class LoneUnit:
 
     def _chance_of_no_time(self, stop: Stops) -> float:
         return (
-            laws.chance_of_zero(stop.duration)
-            * laws.chance_of_zero(self._travel(stop.work))
+            distributions.chance_of_zero(stop.duration)
+            * distributions.chance_of_zero(self._travel(stop.work))
             * (self.in_stock[stop.work.spare] if stop.work.spare else 1)
         )
 
@@ -321,9 +324,11 @@ class LoneUnit:
         job.short_of_parts, self.in_stock[name] = float(shares[-1]), 1 - float(shares[spare.stock])
         # Exact if nothing is on order while the unit is worked on, or if orders are a Poisson stream.
         mode = job.work if isinstance(job.work, FailureMode) else None
-        poisson = mode and laws.is_memoryless(mode.life_after_repair or mode.life) and len(stops) == 1
+        poisson = (
+            mode and distributions.is_memoryless(mode.life_after_repair or mode.life) and len(stops) == 1
+        )
         instant = not (job.working or job.travelling or self.spec.start_time.expected)
-        settles_in = 5 * spare.lead.expected * (1 + laws.variation(spare.lead) ** 2)
+        settles_in = 5 * spare.lead.expected * (1 + distributions.variation(spare.lead) ** 2)
         bases.append(
             Basis("Erlang's loss formula", bool(not spare.stock or (poisson and instant)), settles_in)
         )

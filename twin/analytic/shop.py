@@ -4,16 +4,16 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from twin.analytic import laws, schemes
+from twin.analytic import distributions, schemes
 from twin.analytic.groups import users
 from twin.analytic.lives import Jobs, Life, Part
-from twin.analytic.signals import Reading, Signal, View, served
+from twin.analytic.members import Reading, Signal, View, served
 from twin.analytic.solution import Basis, Figure
 from twin.results.totals import Floats
-from twin.scenario.blocks import Block
-from twin.scenario.equipment import FailureMode
-from twin.scenario.laws import NO_TIME, Law
 from twin.scenario.model import Scenario
+from twin.scenario.station.blocks import Block
+from twin.scenario.station.equipment import FailureMode
+from twin.scenario.values.distributions import NO_TIME, Law
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Shop:
         return (
             bool(self.lead)
             or self.teams == len(self.units)
-            or (laws.is_memoryless(self.mode.repair) and not self.travel.expected)
+            or (distributions.is_memoryless(self.mode.repair) and not self.travel.expected)
         )
 
     @property
@@ -70,7 +70,7 @@ def as_shop(scenario: Scenario, name: str) -> Shop | None:
     ):
         return None
     ((mode_name, mode),) = spec.failures.items()
-    if not laws.is_memoryless(mode.life) or mode.life_after_repair not in (None, mode.life):
+    if not distributions.is_memoryless(mode.life) or mode.life_after_repair not in (None, mode.life):
         return None
     teams, stock, lead = len(units), 0, None
     travel: Law = NO_TIME
@@ -115,7 +115,7 @@ def solve_shop(shop: Shop) -> Part:
     else:
         method, shares = "1+1 with any repair law", _one_plus_one(shop.rate, repair, shop.travel)
     queue = float(shares @ (outs - at_work).clip(0)) / shop.teams
-    lasts = sum(law.expected * (1 + laws.variation(law) ** 2) for law in (repair, shop.travel))
+    lasts = sum(law.expected * (1 + distributions.variation(law) ** 2) for law in (repair, shop.travel))
     basis = Basis(method, settles_in=5 * lasts * (1 + 5 * queue))
 
     failures, out = float(shares @ failing) / size, float(shares @ outs) / size
@@ -147,7 +147,7 @@ def evens_out_in(block: Block, failure_rate: float) -> float | None:
 
 def _one_plus_one(rate: float, repair: Law, travel: Law) -> Floats:
     first, second = (
-        laws.expectation(law, lambda hours: -np.expm1(-rate * hours)) for law in (travel, repair)
+        distributions.expectation(law, lambda hours: -np.expm1(-rate * hours)) for law in (travel, repair)
     )
     overtaken, load = first + (1 - first) * second, rate * (travel.expected + repair.expected)
     weights: Floats = np.array([1 - overtaken, overtaken, load - overtaken])

@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from twin.scenario.model import Scenario
-from twin.scenario.quantities import YEAR
-from twin.scenario.supply import GENERATOR, Bought, Load, SupplyStudy
+from twin.scenario.planning.supply import GENERATOR, Bought, Load, SupplyStudy
+from twin.scenario.values.quantities import YEAR
 
 COSTS = ("capital", "upkeep", "losses")
 

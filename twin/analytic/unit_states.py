@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from twin.analytic.groups import Group
-from twin.analytic.signals import Reading, View, served
-from twin.scenario.equipment import START_FAILURE, FailureMode, StartFailure
+from twin.analytic.members import Reading, View, served
 from twin.scenario.model import Scenario
+from twin.scenario.station.equipment import START_FAILURE, FailureMode, StartFailure
 
 Status = tuple[str, int]
 """A unit's job and its place in the crew's queue (0: being repaired), or one of the next three."""

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from twin.analytic.solution import Basis, Figure, Gap
-from twin.scenario.drive import Compression, WearPart, ends
-from twin.scenario.equipment import Equipment
+from twin.scenario.maintenance.policies import Task
 from twin.scenario.model import Scenario
-from twin.scenario.policies import Task
+from twin.scenario.station.drive import Compression, WearPart, ends
+from twin.scenario.station.equipment import Equipment
 
 METHOD = "wear and renewal at a set loss"
 

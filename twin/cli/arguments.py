@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from twin.scenario.errors import InputError
-from twin.scenario.yaml_data import parse_value
+from twin.errors import InputError
+from twin.files.yaml_data import parse_value
 
 _SIMULATION, _OUTPUT = "Simulation", "Output"
 

@@ -34,8 +34,8 @@ def dashboard(
     import sys
     import webbrowser
 
-    from twin.dashboards.desk import FollowedLog
     from twin.dashboards.server import serve
+    from twin.dashboards.workspace import FollowedLog
 
     def announce(address: str) -> None:
         say(f"Station Twin is at {address} (Ctrl-C stops it)")

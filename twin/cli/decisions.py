@@ -10,7 +10,7 @@ from twin.cli import arguments as shared
 from twin.cli.delivery import deliver, stopping_cleanly
 from twin.cli.log_options import FromLog, Reading
 from twin.cli.output import print_json, progress_bar, say
-from twin.studies.options import DEFAULT_SEED
+from twin.sampling.options import DEFAULT_SEED
 
 Objective = Annotated[
     str | None,

@@ -12,7 +12,7 @@ from twin.cli.output import print_json, progress_bar, say
 
 if TYPE_CHECKING:
     from twin.results.result import Result
-    from twin.studies.options import Progress
+    from twin.sampling.options import Progress
 
 
 @contextmanager

@@ -9,8 +9,8 @@ import typer
 import twin
 from twin.cli import arguments as shared
 from twin.cli.output import print_json, say, table
+from twin.errors import InputError
 from twin.scenario.cautions import cautions
-from twin.scenario.errors import InputError
 
 
 def examples(json: shared.Json = False) -> None:

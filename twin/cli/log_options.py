@@ -7,7 +7,7 @@ from typer import Option
 
 import twin
 from twin.cli.arguments import pairs
-from twin.scenario.errors import InputError
+from twin.errors import InputError
 
 
 def _option(*names: str, metavar: str | None = None, help: str) -> Any:

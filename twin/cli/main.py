@@ -7,7 +7,7 @@ import typer
 from twin.cli import dashboard, decisions, library, networks, plan, records, studies
 from twin.cli.groups import flattened
 from twin.cli.output import printable
-from twin.scenario.errors import InputError
+from twin.errors import InputError
 
 app = typer.Typer(
     help="A reliability twin for gas compressor stations. SCENARIO is a YAML file or a bundled name.",

@@ -9,8 +9,8 @@ import twin
 from twin.cli import arguments as shared
 from twin.cli.delivery import deliver
 from twin.cli.output import print_json, say
-from twin.scenario.errors import InputError
-from twin.studies.options import DEFAULT_SEED
+from twin.errors import InputError
+from twin.sampling.options import DEFAULT_SEED
 
 
 def couplings(
@@ -51,7 +51,7 @@ def import_gaslib(
     json: shared.Json = False,
 ) -> None:
     """Turn a GasLib network and nomination into a scenario."""
-    from twin.results.files import write_file
+    from twin.files.writing import write_file
 
     if len(files) > 2:
         raise InputError("give one .net file and one .scn file")

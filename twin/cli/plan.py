@@ -29,7 +29,7 @@ def plan(
     json: shared.Json = False,
 ) -> None:
     """Which feeds should each station have, or which overhaul plan a fleet?"""
-    from twin.results.files import write_file
+    from twin.files.writing import write_file
 
     fixed = shared.pairs("--feeds", feeds, "STATION=FEED+FEED, such as west=p5+generator")
 

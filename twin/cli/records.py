@@ -11,8 +11,8 @@ from twin.cli import arguments as shared
 from twin.cli.delivery import deliver
 from twin.cli.log_options import At, Log, Reading, Since, Until
 from twin.cli.output import print_json, say
-from twin.scenario.errors import InputError
-from twin.studies.options import DEFAULT_SEED
+from twin.errors import InputError
+from twin.sampling.options import DEFAULT_SEED
 
 if TYPE_CHECKING:
     from twin.results.result import Result
@@ -42,7 +42,7 @@ def fit(
     json: shared.Json = False,
 ) -> None:
     """Which distributions do our records support?"""
-    from twin.results.files import check_new, write_file
+    from twin.files.writing import check_new, write_file
 
     if out and out.suffix in (".yaml", ".yml") and not write:
         write, out = out, None

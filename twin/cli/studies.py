@@ -7,8 +7,8 @@ import typer
 import twin
 from twin.cli import arguments as shared
 from twin.cli.delivery import deliver
-from twin.scenario.errors import InputError
-from twin.studies.options import DEFAULT_SEED
+from twin.errors import InputError
+from twin.sampling.options import DEFAULT_SEED
 
 
 def run(

@@ -1,16 +1,16 @@
 """Results on the terminal."""
 
 from twin.cli.output import say, table
-from twin.results import digest
-from twin.results.listings import listings
+from twin.presentation.tables import summary
+from twin.presentation.tables.by_study import listings
 from twin.results.result import Result
 
 
 def show(result: Result) -> None:
-    say(digest.heading(result), "bold")
-    if objection := digest.objection(result):
+    say(summary.heading(result), "bold")
+    if objection := summary.objection(result):
         say(objection, "bold red")
-    if reading := digest.reading(result):
+    if reading := summary.reading(result):
         say()
     for line in reading:
         say(line)
@@ -23,7 +23,7 @@ def show(result: Result) -> None:
         say("Assumed, not measured:", "bold")
         for assumption in result.scenario.assumptions:
             say(f"- {assumption}")
-    if notes := digest.further_notes(result):
+    if notes := summary.further_notes(result):
         say()
     for note in notes:
         say(note, "yellow")

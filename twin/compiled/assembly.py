@@ -4,6 +4,7 @@ from math import inf, log1p, nan
 
 from numpy.polynomial.legendre import leggauss
 
+from twin import limits
 from twin.compiled import model
 from twin.compiled.build import Builder
 from twin.compiled.state_model import Known, Opening, Spell, Stocked
@@ -11,10 +12,10 @@ from twin.compiled.storage_model import Seasons, Store
 from twin.compiled.store import FIRST_DAY
 from twin.compiled.structs import Room
 from twin.results.totals import COST_PARTS, FILL_DAYS
-from twin.scenario import limits, opening
-from twin.scenario.calendar import opens_campaign
 from twin.scenario.model import Scenario
-from twin.scenario.quantities import YEAR
+from twin.scenario.seasonal.calendar import opens_campaign
+from twin.scenario.start import opening
+from twin.scenario.values.quantities import YEAR
 
 
 class Assembly(Builder):

@@ -24,14 +24,17 @@ from twin.compiled.storage_model import Store
 from twin.compiled.structs import Room, Struct
 from twin.draws.streams import label
 from twin.results.totals import RUNNING, STANDBY, STATES
-from twin.scenario import blocks, equipment, laws, policies, wiring
-from twin.scenario.drive import Compression, ends
+from twin.scenario.maintenance import policies
 from twin.scenario.model import Scenario
-from twin.scenario.opening import calendar_offset
-from twin.scenario.work import Work
+from twin.scenario.network import wiring
+from twin.scenario.start.opening import calendar_offset
+from twin.scenario.station import blocks, equipment
+from twin.scenario.station.drive import Compression, ends
+from twin.scenario.station.work import Work
+from twin.scenario.values import distributions
 
 Made = TypeVar("Made", bound=Struct)
-_NEVER = laws.Fixed.model_construct(hours=inf)
+_NEVER = distributions.Fixed.model_construct(hours=inf)
 
 
 class Builder:
@@ -47,7 +50,7 @@ class Builder:
         self.stores: dict[str, Store] = {}
         self.units: dict[str, Unit] = {}
         self.blocks: dict[str, Block] = {}
-        self._laws: dict[laws.Law, Law] = {}
+        self._laws: dict[distributions.Law, Law] = {}
 
     def make(self, struct: type[Made], /, **fields: Any) -> Made:
         self.structs.append(made := struct(**fields))
@@ -61,12 +64,12 @@ class Builder:
         self.topics += [(subject, quantity) for quantity in quantities]
         return len(self.topics) - len(quantities)
 
-    def law(self, law: laws.Law) -> Law:
+    def law(self, law: distributions.Law) -> Law:
         if law not in self._laws:
             self._laws[law] = self.make(Law, **as_struct(law))
         return self._laws[law]
 
-    def draws(self, law: laws.Law | None, *names: str) -> Draws:
+    def draws(self, law: distributions.Law | None, *names: str) -> Draws:
         self.plant.streams.append(draws := self.make(Draws, counter=label(*names), law=law and self.law(law)))
         return draws
 
@@ -78,7 +81,7 @@ class Builder:
         self.units[unit].causes.append(job)
         return job
 
-    def job(self, unit: str, name: str, work: Work, duration: laws.Law, **fields: Any) -> Job:
+    def job(self, unit: str, name: str, work: Work, duration: distributions.Law, **fields: Any) -> Job:
         job = self.cause(
             unit, name, cost=work.cost, durations=self.draws(duration, unit, name, "work"), **fields
         )
@@ -142,9 +145,9 @@ class Builder:
         drive, power = self.make(model.Drive, unit=self.units[name], since=self.begin, parts=[]), spec.power
         for part_name, wear in sorted(spec.wear.items()):
             speeds = (
-                laws.Lognormal.model_construct(mean=1.0, sd=wear.spread)
+                distributions.Lognormal.model_construct(mean=1.0, sd=wear.spread)
                 if wear.spread
-                else laws.Fixed(hours=1.0)
+                else distributions.Fixed(hours=1.0)
             )
             figures = {
                 key: getattr(wear, key) or 0.0
@@ -157,7 +160,7 @@ class Builder:
                 speeds=self.draws(speeds, name, part_name, "speed"),
                 **figures,
             )
-            part.job = self.job(name, part_name, wear, wear.repair or laws.NO_TIME, part=part)
+            part.job = self.job(name, part_name, wear, wear.repair or distributions.NO_TIME, part=part)
             drive.parts.append(part)
         if spec.fuel_use:
             drive.fuel_use, drive.fuel_by_hour = spec.fuel_use.amount, spec.fuel_use.per == "h"

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from twin import limits
 from twin.compiled.assembly import Assembly
 from twin.compiled.ledger import LOG_WIDTH, NO_TIME_PASSES, OUT_OF_ROOM
 from twin.compiled.model import EVENTS
@@ -12,6 +13,7 @@ from twin.compiled.packing import Packed
 from twin.compiled.plant import replicate
 from twin.compiled.store import FIRST_DAY, TALLIES
 from twin.draws.streams import label
+from twin.errors import InputError, Problem
 from twin.results.log import Log
 from twin.results.totals import (
     COST_PARTS,
@@ -24,10 +26,8 @@ from twin.results.totals import (
     Timelines,
     Totals,
 )
-from twin.scenario import limits
-from twin.scenario.calendar import campaigns_of
-from twin.scenario.errors import InputError, Problem
 from twin.scenario.model import TOTAL, Scenario
+from twin.scenario.seasonal.calendar import campaigns_of
 from twin.scenario.workload import expected_events
 
 _METER = ("needed", "demanded", "short", "partial", "lost", "falls")

@@ -7,32 +7,32 @@ from scipy import special
 
 from twin.compiled import law_model
 from twin.draws.curves import FAR_HAZARD
-from twin.scenario import laws
+from twin.scenario.values import distributions
 
 
-def as_struct(law: laws.Law) -> dict[str, Any]:
+def as_struct(law: distributions.Law) -> dict[str, Any]:
     def of(kind: int, *figures: float) -> dict[str, Any]:
         return {"kind": kind, **dict(zip("abcd", figures, strict=False))}
 
     match law:
-        case laws.Fixed() | laws.Empirical():
+        case distributions.Fixed() | distributions.Empirical():
             return of(law_model.EMPIRICAL) | {
-                "values": [law.hours] if isinstance(law, laws.Fixed) else sorted(law.values)
+                "values": [law.hours] if isinstance(law, distributions.Fixed) else sorted(law.values)
             }
-        case laws.Exponential():
+        case distributions.Exponential():
             return of(law_model.EXPONENTIAL, law.expected)
-        case laws.Weibull():
+        case distributions.Weibull():
             return of(law_model.WEIBULL, law.characteristic, law.shape, 1 / law.shape)
-        case laws.Lognormal():
+        case distributions.Lognormal():
             sigma = sqrt(log1p((law.sd / law.mean) ** 2))
             return of(law_model.LOGNORMAL, log(law.mean) - sigma**2 / 2, sigma)
-        case laws.Normal():
+        case distributions.Normal():
             return of(law_model.NORMAL, law.mean, law.sd, special.log_ndtr(law.mean / law.sd))
-        case laws.Gamma():
+        case distributions.Gamma():
             shape, scale = (law.mean / law.sd) ** 2, law.sd**2 / law.mean
             far_age = scale * special.gammainccinv(shape, exp(-FAR_HAZARD))
             return of(law_model.GAMMA, shape, scale, far_age, 1 / scale - (shape - 1) / far_age)
-        case laws.Uniform():
+        case distributions.Uniform():
             return of(law_model.UNIFORM, law.min, law.max)
-        case laws.Triangular():
+        case distributions.Triangular():
             return of(law_model.TRIANGULAR, law.min, law.max, law.mode)

@@ -4,7 +4,7 @@ from math import floor
 
 from twin.compiled.model import TICK, Rota
 from twin.jit import helper, inlined
-from twin.scenario.resources import WEEK
+from twin.scenario.station.resources import WEEK
 
 
 @helper

@@ -6,7 +6,7 @@ from functools import lru_cache
 from math import ceil, exp, expm1, inf, log, log1p, sqrt
 from typing import NamedTuple
 
-from twin.scenario import laws
+from twin.scenario.values import distributions
 
 # The gamma law's survival underflows beyond this hazard; its hazard rate has levelled out by then.
 FAR_HAZARD = 600.0
@@ -20,27 +20,27 @@ class Curve(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 16)
-def curve(law: laws.Law) -> Curve:
+def curve(law: distributions.Law) -> Curve:
     match law:
-        case laws.Fixed():
+        case distributions.Fixed():
             return _empirical([law.hours])
-        case laws.Empirical():
+        case distributions.Empirical():
             return _empirical(sorted(law.values))
-        case laws.Exponential():
+        case distributions.Exponential():
             mean = law.expected
             return Curve(lambda age: age / mean, mean.__mul__)
-        case laws.Weibull():
+        case distributions.Weibull():
             shape, power, scale = law.shape, 1 / law.shape, law.characteristic
             return Curve(lambda age: (age / scale) ** shape, lambda hazard: scale * hazard**power)
-        case laws.Lognormal():
+        case distributions.Lognormal():
             return _lognormal(law)
-        case laws.Normal():
+        case distributions.Normal():
             return _normal(law)
-        case laws.Gamma():
+        case distributions.Gamma():
             return _gamma(law)
-        case laws.Uniform():
+        case distributions.Uniform():
             return _uniform(law.min, law.max)
-        case laws.Triangular():
+        case distributions.Triangular():
             return _triangular(law.min, law.mode, law.max)
 
 
@@ -57,7 +57,7 @@ def _empirical(values: list[float]) -> Curve:
     return Curve(lambda age: _from_survival(1 - bisect_right(values, age) / count), age_at)
 
 
-def _lognormal(law: laws.Lognormal) -> Curve:
+def _lognormal(law: distributions.Lognormal) -> Curve:
     from scipy.special.cython_special import log_ndtr, ndtri_exp
 
     sigma = sqrt(log1p((law.sd / law.mean) ** 2))
@@ -68,7 +68,7 @@ def _lognormal(law: laws.Lognormal) -> Curve:
     )
 
 
-def _normal(law: laws.Normal) -> Curve:
+def _normal(law: distributions.Normal) -> Curve:
     from scipy.special.cython_special import log_ndtr, ndtri_exp
 
     mean, sd = law.mean, law.sd
@@ -79,7 +79,7 @@ def _normal(law: laws.Normal) -> Curve:
     )
 
 
-def _gamma(law: laws.Gamma) -> Curve:
+def _gamma(law: distributions.Gamma) -> Curve:
     from scipy.special.cython_special import gammaincc, gammainccinv
 
     shape, scale = (law.mean / law.sd) ** 2, law.sd**2 / law.mean

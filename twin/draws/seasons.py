@@ -4,7 +4,7 @@ from math import exp
 
 from twin.draws.streams import Streams
 from twin.scenario.model import Scenario
-from twin.scenario.opening import season_windows
+from twin.scenario.start.opening import season_windows
 
 
 def season_begins(scenario: Scenario, streams: Streams) -> list[float]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.draws.curves import curve
-from twin.scenario.laws import Fixed, Law
+from twin.scenario.values.distributions import Fixed, Law
 
 # SplitMix64 (Steele, Lea and Flood, 2014): a counter stepped by GOLDEN, then scrambled.
 GOLDEN = 0x9E3779B97F4A7C15

@@ -16,8 +16,8 @@ from twin.network.moment import Now
 from twin.network.solver import SolverError
 from twin.results.network_metrics import NETWORK
 from twin.results.totals import Floats, Key, Timelines, Totals
-from twin.scenario import wiring
 from twin.scenario.model import TOTAL, Scenario
+from twin.scenario.network import wiring
 
 _CARRIED = {
     "source": "supplied",

@@ -7,10 +7,10 @@ import numpy as np
 
 from twin.network.programme import Programme, Role
 from twin.results.network_metrics import INTACT, causes, consumers
-from twin.scenario import wiring
-from twin.scenario.amounts import Amount
 from twin.scenario.model import Scenario
-from twin.scenario.quantities import YEAR
+from twin.scenario.network import wiring
+from twin.scenario.values.amounts import Amount
+from twin.scenario.values.quantities import YEAR
 
 ALWAYS = 0
 JOINT, NOMINATED, APART = range(3)

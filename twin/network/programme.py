@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from twin.draws.streams import label
-from twin.scenario import wiring
 from twin.scenario.model import Scenario
-from twin.scenario.networks import Network
+from twin.scenario.network import wiring
+from twin.scenario.network.networks import Network
 
 Role = tuple[str, ...]
 """What a column stands for, such as ("inject", "battery")."""

@@ -1,1 +1,1 @@
-"""Charts, the HTML report and table exports."""
+"""Wording, tables, charts and reports."""

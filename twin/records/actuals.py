@@ -8,12 +8,14 @@ from pathlib import Path
 
 import polars as pl
 
+from twin import limits
+from twin.errors import InputError
+from twin.files import text
+from twin.files.tables import ROW, Table, numbers, plain, read_table
 from twin.records.history.events import History
 from twin.records.reading.dates import read_dates
-from twin.scenario import limits, quantities, text
-from twin.scenario.errors import InputError
 from twin.scenario.model import Scenario
-from twin.scenario.tables import ROW, Table, numbers, plain, read_table
+from twin.scenario.values import quantities
 
 Actual = tuple[str, str, float]
 """A month, a metric and its value."""

@@ -8,8 +8,8 @@ import polars as pl
 
 from twin.records.history.events import History
 from twin.results.trajectory import EVENTS
-from twin.scenario import opening
 from twin.scenario.model import Scenario
+from twin.scenario.start import opening
 
 _COLUMNS = {
     **dict.fromkeys(("unit", "equipment"), pl.String()),

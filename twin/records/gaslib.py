@@ -10,12 +10,14 @@ from xml.parsers import expat
 
 import numpy as np
 
-from twin.scenario import limits, quantities, text
-from twin.scenario.document import Document
-from twin.scenario.errors import InputError, Problem, unknown
-from twin.scenario.fields import read_share
+from twin import limits
+from twin.errors import InputError, Problem, unknown
+from twin.files import text
+from twin.scenario.loading.document import Document
+from twin.scenario.loading.reader import build
 from twin.scenario.model import Scenario
-from twin.scenario.reader import build
+from twin.scenario.values import quantities
+from twin.scenario.values.fields import read_share
 
 # Into m³/h, m and Pa.
 _UNITS = {

@@ -7,11 +7,11 @@ from twin.results.indices import INDICES, Tally
 from twin.results.metric import Metric, Sum, added
 from twin.results.network_metrics import network_metrics
 from twin.results.totals import COST_PARTS, MOST_OUT, STATES, Key
-from twin.scenario.causes import CauseKind, cause_subjects, causes_by_unit
-from twin.scenario.equipment import START_FAILURE
-from twin.scenario.laws import Fixed
 from twin.scenario.model import TOTAL, Scenario
-from twin.scenario.quantities import YEAR
+from twin.scenario.station.causes import CauseKind, cause_subjects, causes_by_unit
+from twin.scenario.station.equipment import START_FAILURE
+from twin.scenario.values.distributions import Fixed
+from twin.scenario.values.quantities import YEAR
 
 
 def station_metrics(scenario: Scenario) -> list[Metric]:

@@ -3,9 +3,9 @@
 from math import ceil
 
 from twin.results.metric import Metric, added
-from twin.scenario.fleet import FLEET
 from twin.scenario.model import Scenario
-from twin.scenario.quantities import YEAR
+from twin.scenario.planning.fleet import FLEET
+from twin.scenario.values.quantities import YEAR
 
 COUNTS = ("repairs", "planned_repairs", "emergency_repairs", "bought", "retired")
 COSTS = {"purchase": 1, "resale": -1, "planned": 1, "emergency": 1, "operating": 1}

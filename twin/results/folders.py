@@ -11,11 +11,11 @@ from pathlib import Path
 
 import polars as pl
 
+from twin import limits
+from twin.errors import InputError, Problem
 from twin.results.result import Result
-from twin.scenario import limits
-from twin.scenario.document import Document
-from twin.scenario.errors import InputError, Problem
-from twin.scenario.reader import build
+from twin.scenario.loading.document import Document
+from twin.scenario.loading.reader import build
 
 FORMAT = 1
 _RECORD = "run.json"

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import polars as pl
 
 from twin.results.metric import Metric, Sum, added
-from twin.scenario import wiring
 from twin.scenario.model import Scenario
-from twin.scenario.quantities import YEAR
+from twin.scenario.network import wiring
+from twin.scenario.values.quantities import YEAR
 
 NETWORK = "\0network"
 """Begins the keys of the dispatch's totals."""

@@ -11,9 +11,9 @@ from twin.results.estimates import Estimator
 from twin.results.indices import INDICES
 from twin.results.metric import Metric, Sum, added
 from twin.results.totals import FILL_DAYS, UNIT_TALLIES, Floats
-from twin.scenario.calendar import Month, campaigns_of, year_ends
 from twin.scenario.model import TOTAL, Scenario
-from twin.scenario.quantities import YEAR
+from twin.scenario.seasonal.calendar import Month, campaigns_of, year_ends
+from twin.scenario.values.quantities import YEAR
 
 # A metric's subject holds its table, its period and its real subject.
 _JOIN = "\0"

@@ -6,8 +6,8 @@ from typing import Any
 
 import polars as pl
 
+from twin.errors import InputError, unknown
 from twin.results.network_metrics import split_months
-from twin.scenario.errors import InputError, unknown
 from twin.scenario.model import Scenario
 
 # Too long for standard output; run folders hold them.

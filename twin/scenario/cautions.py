@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from twin.scenario import wiring
 from twin.scenario.model import Scenario
+from twin.scenario.network import wiring
 
 _NEARLY_A_YEAR = 52 * 168
 

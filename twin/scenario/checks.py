@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from graphlib import CycleError
 from typing import Any
 
-from twin.scenario import limits
-from twin.scenario.equipment import START_FAILURE, STARTING
-from twin.scenario.errors import KeyPath, nearest
+from twin import limits
+from twin.errors import KeyPath, nearest
 from twin.scenario.model import Scenario
-from twin.scenario.structure import Structure
+from twin.scenario.station.equipment import START_FAILURE, STARTING
+from twin.scenario.station.structure import Structure
 from twin.scenario.workload import event_sources
 
 Faults = Iterator[tuple[KeyPath, str]]

@@ -7,12 +7,21 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, PrivateAttr
 
-from twin.scenario import calendar, limits
-from twin.scenario.blocks import Block
-from twin.scenario.document import Document
-from twin.scenario.equipment import CommonCause, Equipment, unit_names
-from twin.scenario.errors import InputError, unknown
-from twin.scenario.fields import (
+from twin import limits
+from twin.errors import InputError, unknown
+from twin.scenario.loading.document import Document
+from twin.scenario.maintenance.policies import Outage, Policy, Task
+from twin.scenario.network.networks import Coupling, Network
+from twin.scenario.planning.fleet import FleetStudy
+from twin.scenario.planning.supply import SupplyStudy
+from twin.scenario.seasonal import calendar
+from twin.scenario.seasonal.seasons import Season, Store
+from twin.scenario.start.state import State, UnitState
+from twin.scenario.station.blocks import Block
+from twin.scenario.station.equipment import CommonCause, Equipment, unit_names
+from twin.scenario.station.resources import Crew, Spare
+from twin.scenario.station.structure import Structure
+from twin.scenario.values.fields import (
     BlockName,
     CostRate,
     EnergyPrice,
@@ -24,14 +33,6 @@ from twin.scenario.fields import (
     Text,
     YearlyShare,
 )
-from twin.scenario.fleet import FleetStudy
-from twin.scenario.networks import Coupling, Network
-from twin.scenario.policies import Outage, Policy, Task
-from twin.scenario.resources import Crew, Spare
-from twin.scenario.seasons import Season, Store
-from twin.scenario.state import State, UnitState
-from twin.scenario.structure import Structure
-from twin.scenario.supply import SupplyStudy
 
 TOTAL = "total"
 RUN_TO_FAILURE = "run-to-failure"

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from math import fsum
 
-from twin.scenario.amounts import Amount
-from twin.scenario.equipment import StartFailure
-from twin.scenario.errors import KeyPath
-from twin.scenario.fields import Section
-from twin.scenario.laws import Fixed, Law
+from twin.errors import KeyPath
 from twin.scenario.model import Scenario
+from twin.scenario.station.equipment import StartFailure
+from twin.scenario.values.amounts import Amount
+from twin.scenario.values.distributions import Fixed, Law
+from twin.scenario.values.fields import Section
 
 
 def event_sources(scenario: Scenario) -> Iterator[tuple[KeyPath, float]]:

@@ -6,7 +6,7 @@ from heapq import heappush
 from typing import TYPE_CHECKING
 
 from twin.results.totals import MOST_OUT
-from twin.scenario import blocks
+from twin.scenario.station import blocks
 from twin.simulation.meter import OutputMeter
 from twin.simulation.reserves import SLACK, call_reserves
 from twin.simulation.unit import Unit

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from twin.draws.curves import curve
 from twin.results.totals import REPAIR, WAITING
-from twin.scenario.equipment import FailureMode
-from twin.scenario.laws import Law
-from twin.scenario.work import Work
+from twin.scenario.station.equipment import FailureMode
+from twin.scenario.station.work import Work
+from twin.scenario.values.distributions import Law
 
 if TYPE_CHECKING:
     from twin.simulation.crew import Crew

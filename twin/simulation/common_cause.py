@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from simpy.events import ProcessGenerator
 
-from twin.scenario import equipment
+from twin.scenario.station import equipment
 from twin.simulation.causes import Cause
 
 if TYPE_CHECKING:

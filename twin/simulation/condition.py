@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from simpy.events import ProcessGenerator
 
 from twin.draws.curves import standard_normal
-from twin.scenario import policies
-from twin.scenario.opening import calendar_offset
+from twin.scenario.maintenance import policies
+from twin.scenario.start.opening import calendar_offset
 from twin.simulation.task import Task
 
 if TYPE_CHECKING:

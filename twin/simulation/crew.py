@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from simpy.events import ProcessGenerator
 
-from twin.scenario import resources
+from twin.scenario.station import resources
 from twin.simulation.causes import Job
 from twin.simulation.clock import TICK
 from twin.simulation.rota import Rota

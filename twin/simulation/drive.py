@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from numpy.polynomial.legendre import leggauss
 
-from twin.scenario.drive import Compression, ends
-from twin.scenario.equipment import Equipment
+from twin.scenario.station.drive import Compression, ends
+from twin.scenario.station.equipment import Equipment
 from twin.simulation.wear import Part
 
 if TYPE_CHECKING:

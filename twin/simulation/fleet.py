@@ -11,10 +11,10 @@ from twin.draws.streams import Streams
 from twin.results.fleet_metrics import COSTS, COUNTS, planning_years
 from twin.results.log import Log
 from twin.results.totals import Key
-from twin.scenario.fleet import FLEET
-from twin.scenario.laws import Law
 from twin.scenario.model import TOTAL, Scenario
-from twin.scenario.quantities import YEAR
+from twin.scenario.planning.fleet import FLEET
+from twin.scenario.values.distributions import Law
+from twin.scenario.values.quantities import YEAR
 
 # Gauss's rule of three points on 0..1: exact for the cubic, and all but exact with a year's discount.
 _OPERATING_RULE = ((0.5 - sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + sqrt(0.15), 5 / 18))

@@ -3,7 +3,7 @@
 from math import exp, expm1, log1p
 
 from twin.results.totals import COST_PARTS
-from twin.scenario.quantities import YEAR
+from twin.scenario.values.quantities import YEAR
 
 
 class Ledger:

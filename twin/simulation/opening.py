@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from twin.draws.curves import curve
 from twin.results.totals import WAITING
-from twin.scenario import opening
-from twin.scenario.laws import Law
-from twin.scenario.state import UnitState, Worn
+from twin.scenario.start import opening
+from twin.scenario.start.state import UnitState, Worn
+from twin.scenario.values.distributions import Law
 from twin.simulation.causes import Job
 from twin.simulation.task import Task
 from twin.simulation.wear import Part

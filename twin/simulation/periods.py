@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from twin.results.totals import FILL_DAYS, Key
-from twin.scenario.calendar import campaigns_of
+from twin.scenario.seasonal.calendar import campaigns_of
 
 if TYPE_CHECKING:
     from twin.simulation.plant import Plant

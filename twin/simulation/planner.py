@@ -6,7 +6,7 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from twin.results.totals import RUNNING, WAITING
-from twin.scenario import policies
+from twin.scenario.maintenance import policies
 from twin.simulation.causes import Job, Mode
 from twin.simulation.clock import TICK
 from twin.simulation.condition import ConditionTask

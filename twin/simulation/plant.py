@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 from heapq import heappop
 from typing import Protocol
 
+from twin import limits
 from twin.draws.streams import Streams
+from twin.errors import InputError, Problem
 from twin.results.log import Log
 from twin.results.totals import Key
-from twin.scenario import blocks, limits, wiring
-from twin.scenario.errors import InputError, Problem
 from twin.scenario.model import TOTAL, Scenario
+from twin.scenario.network import wiring
+from twin.scenario.station import blocks
 from twin.simulation.block import Block
 from twin.simulation.clock import Clock
 from twin.simulation.common_cause import CommonCause

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterator
 
-from twin.scenario.resources import WEEK, Shift
+from twin.scenario.station.resources import WEEK, Shift
 from twin.simulation.clock import TICK
 
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from simpy.events import ProcessGenerator
 
-from twin.scenario import seasons
-from twin.scenario.calendar import opens_campaign
-from twin.scenario.opening import opening_level
+from twin.scenario.seasonal import seasons
+from twin.scenario.seasonal.calendar import opens_campaign
+from twin.scenario.start.opening import opening_level
 from twin.simulation.clock import TICK
 from twin.simulation.reserves import SLACK
 

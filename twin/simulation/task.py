@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from simpy.events import ProcessGenerator
 
 from twin.results.totals import MAINTENANCE
-from twin.scenario import policies
-from twin.scenario.opening import calendar_offset
+from twin.scenario.maintenance import policies
+from twin.scenario.start.opening import calendar_offset
 from twin.simulation.causes import Job, Mode
 from twin.simulation.clock import TICK
 from twin.simulation.wear import Part

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from simpy.events import ProcessGenerator
 
 from twin.results.totals import REPAIR, RUNNING, STANDBY, STARTING, STATES, WAITING
-from twin.scenario import equipment
+from twin.scenario.station import equipment
 from twin.simulation.causes import Cause, Job, Mode
 from twin.simulation.clock import TICK
 from twin.simulation.drive import Drive

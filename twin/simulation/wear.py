@@ -6,8 +6,8 @@ from itertools import repeat
 from math import inf
 from typing import TYPE_CHECKING
 
-from twin.scenario.drive import WearPart
-from twin.scenario.laws import NO_TIME, Lognormal
+from twin.scenario.station.drive import WearPart
+from twin.scenario.values.distributions import NO_TIME, Lognormal
 from twin.simulation.causes import Job
 
 if TYPE_CHECKING:

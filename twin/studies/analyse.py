@@ -7,15 +7,15 @@ import polars as pl
 
 from twin.analytic import schemes
 from twin.analytic.choose import solve
+from twin.errors import InputError, unknown
+from twin.planning.plants import opened, plant_under
+from twin.presentation.wording import counted
 from twin.results.catalogue import station_metrics
 from twin.results.frames import value_frame
 from twin.results.result import Result
-from twin.results.wording import counted
 from twin.scenario.cautions import cautions, part_year
-from twin.scenario.errors import InputError, unknown
+from twin.scenario.loading.reader import Overrides, Source
 from twin.scenario.model import TOTAL
-from twin.scenario.reader import Overrides, Source
-from twin.studies.plan import opened, plant_under
 
 UNIT_TYPES = schemes.UNIT_TYPES
 _METHODS = {"subject": pl.String, "metric": pl.String, "method": pl.String, "exact": pl.Boolean}

@@ -6,19 +6,19 @@ from dataclasses import replace
 
 import polars as pl
 
+from twin.errors import InputError
+from twin.presentation.tables import summary
 from twin.records import actuals as really
 from twin.records.history.dated import from_outages
 from twin.records.reading.log import Date, LogSource, moment, records_of
 from twin.records.reading.remarks import is_about_rows
-from twin.results import digest
 from twin.results.result import Result
-from twin.scenario.errors import InputError
+from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.sample import Sample
+from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.model import TOTAL
-from twin.scenario.reader import Overrides, Source, load
 from twin.studies.fit import fit
 from twin.studies.forecast import from_log
-from twin.studies.options import DEFAULT_SEED, Options, Progress
-from twin.studies.sampling import Sample
 
 
 def backtest(
@@ -54,7 +54,7 @@ def backtest(
     plant = from_log(
         fitted.scenario or plant, records, at=cut, since=since, set={"horizon": f"{hours!r} h"}
     ).under()
-    notes = [digest.objection(fitted)] * bool(digest.objection(fitted)) + happened.remarks.notes
+    notes = [summary.objection(fitted)] * bool(summary.objection(fitted)) + happened.remarks.notes
     notes += [note for note in fitted.notes if not is_about_rows(note)]
     seen = list(really.from_log(happened, plant)) + (
         list(really.from_table(actuals, plant, notes)) if actuals else []

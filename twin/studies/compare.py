@@ -6,16 +6,16 @@ from typing import Any
 
 import polars as pl
 
+from twin.errors import InputError
+from twin.planning.plants import opened, plant_under
+from twin.presentation.wording import in_words, listing_of, size_of
 from twin.results.result import Result
-from twin.results.wording import in_words, listing_of, size_of
-from twin.scenario.errors import InputError
+from twin.sampling import objectives
+from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.ranking import Ranking
+from twin.sampling.sample import Sample
+from twin.scenario.loading.reader import Overrides, Source
 from twin.scenario.model import Scenario
-from twin.scenario.reader import Overrides, Source
-from twin.studies import goals
-from twin.studies.contest import Contest
-from twin.studies.options import DEFAULT_SEED, Options, Progress
-from twin.studies.plan import opened, plant_under
-from twin.studies.sampling import Sample
 
 _RANKING = pl.Schema(
     {
@@ -49,18 +49,23 @@ def compare(
     options = Options(replications, precision, seed, workers, engine, progress, scheduler)
     whole = opened(scenario, set)
     plants = _plants(whole, policies)
-    goal = goals.objective(objective, plants.values())
+    goal = objectives.objective(objective, plants.values())
     sample = Sample(plants, options)
-    contest = Contest(sample, goal)
+    standings = Ranking(sample, goal)
     sample.fill()
 
-    changes = [pairing.frame(name) for name, pairing in contest.changes.items()]
+    changes = [pairing.frame(name) for name, pairing in standings.changes.items()]
     metrics = pl.concat([sample.metrics(), *changes])
-    ranking = contest.ranking()
+    ranking = standings.ranking()
     best, ties = ranking[0]["policy"], [row["policy"] for row in ranking[1:] if not row["told_apart"]]
-    info = sample.info() | {"baseline": contest.baseline, "objective": goal.name, "best": best, "ties": ties}
+    info = sample.info() | {
+        "baseline": standings.baseline,
+        "objective": goal.name,
+        "best": best,
+        "ties": ties,
+    }
     info |= {"objective_subject": goal.subject, "objective_metric": goal.metric}
-    notes = sample.notes() + goals.unpriced_loss(goal, plants.values())
+    notes = sample.notes() + objectives.unpriced_loss(goal, plants.values())
     notes += [
         f"The override of {path} replaces that of policy {name}." for name, path in whole.document.displaced
     ]
@@ -83,7 +88,7 @@ def _plants(whole: Scenario, policies: Sequence[str] | None) -> dict[str, Scenar
     return plants
 
 
-def _verdict(result: Result, goal: goals.Objective, system: str | None) -> str:
+def _verdict(result: Result, goal: objectives.Objective, system: str | None) -> str:
     best, baseline, ties = (result.info[key] for key in ("best", "baseline", "ties"))
     figure = result.figure(*goal.key, best)
     gaps = {

@@ -2,16 +2,16 @@
 
 import polars as pl
 
+from twin.errors import InputError
+from twin.presentation.wording import in_words
 from twin.results.pairs import Pairing
 from twin.results.result import Result
 from twin.results.totals import Floats
-from twin.results.wording import in_words
-from twin.scenario import wiring
-from twin.scenario.errors import InputError
-from twin.scenario.networks import COUPLINGS
-from twin.scenario.reader import Overrides, Source, load
-from twin.studies.options import DEFAULT_SEED, Options, Progress
-from twin.studies.sampling import Sample
+from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.sample import Sample
+from twin.scenario.loading.reader import Overrides, Source, load
+from twin.scenario.network import wiring
+from twin.scenario.network.networks import COUPLINGS
 
 
 def couplings(

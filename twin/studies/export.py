@@ -5,15 +5,15 @@ from pathlib import Path
 
 import polars as pl
 
-from twin.presentation import sheets
+from twin.errors import InputError
+from twin.files import sheets
+from twin.files.writing import write_file
 from twin.records.export import as_log
-from twin.results.files import write_file
 from twin.results.folders import is_run, open_run
 from twin.results.result import Result
-from twin.scenario.errors import InputError
+from twin.sampling.options import DEFAULT_SEED
+from twin.scenario.loading.reader import Overrides, Source
 from twin.scenario.model import Scenario
-from twin.scenario.reader import Overrides, Source
-from twin.studies.options import DEFAULT_SEED
 from twin.studies.watch import watch
 
 

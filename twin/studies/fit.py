@@ -7,6 +7,8 @@ from typing import Any
 
 import polars as pl
 
+from twin.errors import InputError, Problem, quoted, unknown
+from twin.presentation.wording import counted
 from twin.records.fitting import findings as fitting
 from twin.records.fitting import frames
 from twin.records.fitting.applying import with_laws
@@ -18,10 +20,8 @@ from twin.records.history.indices import Tallies
 from twin.records.history.tasks import Tasks
 from twin.records.reading.log import Date, LogSource, Records, moment, records_of
 from twin.results.result import Result
-from twin.results.wording import counted
-from twin.scenario.errors import InputError, Problem, quoted, unknown
+from twin.scenario.loading.reader import Source, load
 from twin.scenario.model import Scenario
-from twin.scenario.reader import Source, load
 from twin.studies.fit_check import check_fit, not_checked
 
 _GROUPINGS = ("mode", "unit", "pooled")

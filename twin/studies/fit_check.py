@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from twin.errors import InputError
+from twin.presentation.wording import listing_of, number
 from twin.records.history.events import History
 from twin.records.history.indices import Tallies
 from twin.results.metric import Metric, added
-from twin.results.wording import listing_of, number
-from twin.scenario import opening
-from twin.scenario.causes import causes_by_unit
-from twin.scenario.errors import InputError
+from twin.sampling.batches import effort
+from twin.sampling.options import Options
+from twin.sampling.sample import Sample
+from twin.scenario.loading.reader import load
 from twin.scenario.model import Scenario
-from twin.scenario.reader import load
-from twin.studies.batches import effort
-from twin.studies.options import Options
-from twin.studies.sampling import Sample
+from twin.scenario.start import opening
+from twin.scenario.station.causes import causes_by_unit
 
 _EVENTS, _FEWEST, _MOST = 100_000, 30, 200
 _TOLERANCE = 0.1

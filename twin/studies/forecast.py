@@ -5,23 +5,23 @@ from dataclasses import replace
 
 import polars as pl
 
+from twin.errors import InputError
+from twin.presentation import wording
 from twin.records import export
 from twin.records.history.dated import from_outages
 from twin.records.history.events import History
 from twin.records.history.present import Present
 from twin.records.reading.log import Date, LogSource, moment, records_of
-from twin.results import wording
 from twin.results.metric import Metric, added
 from twin.results.result import Result
-from twin.scenario import opening
-from twin.scenario.causes import causes_by_unit
-from twin.scenario.errors import InputError
-from twin.scenario.laws import Fixed
+from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.sample import Sample
+from twin.scenario.loading.reader import Overrides, Source, build, load
 from twin.scenario.model import Scenario
-from twin.scenario.quantities import YEAR
-from twin.scenario.reader import Overrides, Source, build, load
-from twin.studies.options import DEFAULT_SEED, Options, Progress
-from twin.studies.sampling import Sample
+from twin.scenario.start import opening
+from twin.scenario.station.causes import causes_by_unit
+from twin.scenario.values.distributions import Fixed
+from twin.scenario.values.quantities import YEAR
 
 FORECAST_REPLICATIONS = 2000
 _UNITS = {"unit": pl.String, "status": pl.String, "cause": pl.String}

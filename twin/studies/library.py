@@ -9,13 +9,13 @@ from operator import getitem
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from twin.scenario import wiring
-from twin.scenario.document import put
-from twin.scenario.errors import InputError, Problem, unknown
-from twin.scenario.fields import listed
+from twin.errors import InputError, Problem, unknown
+from twin.scenario.loading.document import put
+from twin.scenario.loading.reader import Overrides, Source, build, bundled, load
+from twin.scenario.loading.writer import as_yaml
 from twin.scenario.model import Scenario
-from twin.scenario.reader import Overrides, Source, build, bundled, load
-from twin.scenario.writer import as_yaml
+from twin.scenario.network import wiring
+from twin.scenario.values.fields import listed
 
 if TYPE_CHECKING:
     import polars as pl

@@ -4,22 +4,22 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from twin.errors import InputError
+from twin.files.yaml_data import parse_value
+from twin.planning.plants import opened
 from twin.results.result import Result
+from twin.sampling import objectives
+from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.racing import Race
+from twin.sampling.sample import Sample
+from twin.sampling.search_space import Setting, Spec, read_axis
+from twin.sampling.workers import Workers, engine_for
 from twin.scenario.cautions import cautions, part_year
-from twin.scenario.document import locate
-from twin.scenario.errors import InputError
+from twin.scenario.loading.document import locate
+from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.model import Scenario
-from twin.scenario.reader import Overrides, Source, load
 from twin.scenario.workload import is_random
-from twin.scenario.yaml_data import parse_value
-from twin.studies import goals
-from twin.studies.axes import Setting, Spec, read_axis
-from twin.studies.findings import Findings
-from twin.studies.options import DEFAULT_SEED, Options, Progress
-from twin.studies.plan import opened
-from twin.studies.race import Race
-from twin.studies.sampling import Sample
-from twin.studies.workers import Workers, engine_for
+from twin.studies.optimum import Findings
 
 FINALIST_REPLICATIONS = 640
 
@@ -58,8 +58,10 @@ def optimise(
         return load(plant, set={a.path: parse_value(s.label) for a, s in zip(axes, settings, strict=True)})
 
     far_corner = build(tuple(axis.at(axis.positions(2)[-1]) for axis in axes))
-    goal = goals.objective(objective, [plant, far_corner])
-    needs = [goals.requirement(text, plant) for text in ([require] if isinstance(require, str) else require)]
+    goal = objectives.objective(objective, [plant, far_corner])
+    needs = [
+        objectives.requirement(text, plant) for text in ([require] if isinstance(require, str) else require)
+    ]
     if precision is not None:
         pilot = Options(replications, precision, seed, workers, engine, None, scheduler)
         replications = Sample({plant.policy: plant}, pilot, keep=0).fill().count

@@ -8,16 +8,16 @@ from typing import Any
 
 import polars as pl
 
-from twin.presentation import sheets
-from twin.results import digest
-from twin.results.files import check_new, write_file
+from twin.errors import InputError, unknown
+from twin.files import sheets
+from twin.files.writing import check_new, write_file
+from twin.planning.plants import opened
+from twin.presentation.tables import summary
 from twin.results.folders import is_run, open_run
 from twin.results.result import BULK_TABLES, Result
-from twin.scenario.errors import InputError, unknown
+from twin.scenario.loading.reader import Source
 from twin.scenario.model import Scenario
-from twin.scenario.reader import Source
 from twin.studies.compare import compare
-from twin.studies.plan import opened
 from twin.studies.run import run
 
 _FORMATS = (".html", ".xlsx", ".csv")
@@ -52,7 +52,7 @@ def report(
 
 def render(result: Result, suffix: str, table: str | None = None) -> bytes:
     if suffix == ".html":
-        from twin.presentation.page import html
+        from twin.presentation.html_report import html
 
         return html(result).encode()
     tables = {"metrics": result.metrics, **result.tables}
@@ -85,8 +85,8 @@ def _result(source: Result | Source, policies: Sequence[str] | None, options: di
 
 
 def _about(result: Result) -> pl.DataFrame:
-    rows = [("study", digest.heading(result)), *(("reading", line) for line in digest.reading(result))]
-    rows += [("note", note) for note in result.notes if note not in digest.reading(result)]
+    rows = [("study", summary.heading(result)), *(("reading", line) for line in summary.reading(result))]
+    rows += [("note", note) for note in result.notes if note not in summary.reading(result)]
     rows += [("verdict", result.info["verdict"])] if "verdict" in result.info else []
     rows += [("assumed", line) for line in (result.scenario.assumptions if result.scenario else ())]
     return pl.DataFrame(rows, schema=["what", "text"], orient="row")

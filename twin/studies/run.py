@@ -1,15 +1,15 @@
 """What will this plant deliver and cost?"""
 
+from twin import limits
+from twin.errors import InputError
+from twin.planning.plants import opened, plant_under
 from twin.results.result import Result
-from twin.scenario import limits
-from twin.scenario.calendar import year_ends
-from twin.scenario.errors import InputError
+from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.sample import Sample
+from twin.scenario.loading.reader import Overrides, Source
 from twin.scenario.model import Scenario
-from twin.scenario.quantities import YEAR
-from twin.scenario.reader import Overrides, Source
-from twin.studies.options import DEFAULT_SEED, Options, Progress
-from twin.studies.plan import opened, plant_under
-from twin.studies.sampling import Sample
+from twin.scenario.seasonal.calendar import year_ends
+from twin.scenario.values.quantities import YEAR
 
 # Up to so many, the indices by year add little to the time or the output of a monthly run.
 _FEW_UNIT_YEARS = 5_000

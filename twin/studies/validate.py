@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from twin import limits
 from twin.analytic.choose import solve
 from twin.analytic.solution import Basis, Solution
+from twin.planning.plants import opened, plant_under
+from twin.presentation.wording import counted
 from twin.results.estimates import ENOUGH_SIGHTINGS, Estimator
 from twin.results.result import Result
-from twin.results.wording import counted
-from twin.scenario import limits
+from twin.sampling.engine_check import compare_engines
+from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.sample import Sample
+from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.model import Scenario
-from twin.scenario.reader import Overrides, Source, load
 from twin.scenario.workload import expected_events
-from twin.studies.engines import compare_engines
-from twin.studies.options import DEFAULT_SEED, Options, Progress
-from twin.studies.plan import opened, plant_under
-from twin.studies.sampling import Sample
 
 # The chance that a sound twin and sound formulas are said to disagree, over all checks together.
 FALSE_ALARM = 0.001

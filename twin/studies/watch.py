@@ -7,23 +7,24 @@ from typing import Literal
 
 import polars as pl
 
+from twin.errors import InputError, unknown
+from twin.planning.plants import opened
 from twin.results.frames import value_frame
 from twin.results.log import Log
 from twin.results.pairs import Pairing
 from twin.results.result import Result
 from twin.results.trajectory import event_frame, output_frame
-from twin.scenario import opening, quantities
-from twin.scenario.errors import InputError, unknown
+from twin.sampling.batches import effort
+from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.sample import Sample
+from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.model import Scenario
-from twin.scenario.reader import Overrides, Source, load
+from twin.scenario.start import opening
+from twin.scenario.values import quantities
 from twin.simulation.causes import Job
 from twin.simulation.plant import Plant
 from twin.simulation.snapshot import snapshot
 from twin.simulation.task import Task
-from twin.studies.batches import effort
-from twin.studies.options import DEFAULT_SEED, Options, Progress
-from twin.studies.plan import opened
-from twin.studies.sampling import Sample
 
 _MOST_EVENTS = 1_000_000
 # An action follows all else that happens at its time by this many hours.

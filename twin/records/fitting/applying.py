@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from twin.records.fitting.findings import Findings
-from twin.scenario.equipment import START_FAILURE
+from twin.scenario.loading.reader import load
 from twin.scenario.model import Scenario
-from twin.scenario.reader import load
-from twin.scenario.work import Work
+from twin.scenario.station.equipment import START_FAILURE
+from twin.scenario.station.work import Work
 
 FEWEST = 5
 

@@ -25,8 +25,8 @@ from twin.records.history.events import History
 from twin.records.history.spells import Clock, Spells, clock_of
 from twin.records.history.tasks import Tasks
 from twin.results.totals import Floats
-from twin.scenario.equipment import START_FAILURE
-from twin.scenario.quantities import YEAR
+from twin.scenario.station.equipment import START_FAILURE
+from twin.scenario.values.quantities import YEAR
 
 ALL = "all"
 FEW = 10

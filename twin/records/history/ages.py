@@ -11,10 +11,10 @@ from twin.draws.curves import curve
 from twin.records.history.openings import Openings
 from twin.records.history.running_time import Period
 from twin.records.reading.remarks import some_of
-from twin.scenario.laws import Law
+from twin.scenario.maintenance.policies import Task, restored_share
 from twin.scenario.model import Scenario
-from twin.scenario.policies import Task, restored_share
-from twin.scenario.state import UnitState
+from twin.scenario.start.state import UnitState
+from twin.scenario.values.distributions import Law
 
 _HOUR = datetime.timedelta(hours=1)
 # A state that is dated this close to the log's opening is the state at its opening.

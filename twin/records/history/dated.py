@@ -7,6 +7,7 @@ from math import inf
 
 import polars as pl
 
+from twin.errors import InputError, Problem, unknown
 from twin.records.history import ages as opening_ages
 from twin.records.history.ages import NEW, UNKNOWN, Ages
 from twin.records.history.events import History, with_counts
@@ -19,7 +20,6 @@ from twin.records.reading.outage_rows import hours_between
 from twin.records.reading.remarks import Remarks, some_of
 from twin.records.reading.rows import one_for_each
 from twin.records.reading.words import tag_key
-from twin.scenario.errors import InputError, Problem, unknown
 from twin.scenario.model import Scenario
 
 _START, _END, _TYPE = pl.col("start"), pl.col("end"), pl.col("type")

@@ -10,8 +10,8 @@ from twin.records.history.events import History
 from twin.records.reading.outage_rows import hours_between
 from twin.results.indices import INDICES
 from twin.results.totals import MOST_OUT
-from twin.scenario.equipment import START_FAILURE
-from twin.scenario.quantities import YEAR
+from twin.scenario.station.equipment import START_FAILURE
+from twin.scenario.values.quantities import YEAR
 
 # Time that several rows cover counts for the first of these.
 _STATES = {"absent": "absent", "failure": "forced", "planned": "planned", "unknown": "unknown"}

@@ -5,7 +5,7 @@ import datetime
 import polars as pl
 
 from twin.records.reading.remarks import Remarks
-from twin.scenario.equipment import START_FAILURE
+from twin.scenario.station.equipment import START_FAILURE
 
 # Daily reports end a row at 23:59 and begin the next at 00:00.
 _SEAM = datetime.timedelta(minutes=1)

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from twin.errors import InputError, Problem
 from twin.records.history.events import History
 from twin.records.history.spells import clock_of
 from twin.records.history.tasks import Tasks
 from twin.records.reading.remarks import some_of
-from twin.scenario import opening
-from twin.scenario.errors import InputError, Problem
-from twin.scenario.laws import Exponential
+from twin.scenario.maintenance.policies import Task, included
 from twin.scenario.model import Scenario
-from twin.scenario.policies import Task, included
-from twin.scenario.work import Work
+from twin.scenario.start import opening
+from twin.scenario.station.work import Work
+from twin.scenario.values.distributions import Exponential
 
 _WHOLE_AGE = "The log shows no renewal of {}: each is taken to be as old as its unit."
 _LIKELY_AGE = (

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import polars as pl
 
-from twin.scenario import calendar
-from twin.scenario.equipment import START_FAILURE
 from twin.scenario.model import Scenario
+from twin.scenario.seasonal import calendar
+from twin.scenario.station.equipment import START_FAILURE
 
 _HOUR = datetime.timedelta(hours=1)
 _NEED = -1

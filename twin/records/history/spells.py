@@ -11,7 +11,7 @@ from twin.records.history.ages import Ages
 from twin.records.history.openings import Openings
 from twin.records.history.tasks import Tasks
 from twin.results.totals import Floats
-from twin.scenario.equipment import START_FAILURE
+from twin.scenario.station.equipment import START_FAILURE
 
 Flags = NDArray[np.bool_]
 

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 
 import polars as pl
 
+from twin.errors import quoted, unknown
 from twin.records.reading.remarks import Remarks
 from twin.records.reading.rows import LONE_UNIT
 from twin.records.reading.words import is_failed_start, tag_key
-from twin.scenario.equipment import START_FAILURE
-from twin.scenario.errors import quoted, unknown
+from twin.scenario.maintenance.policies import restored_share
 from twin.scenario.model import Scenario
-from twin.scenario.policies import restored_share
+from twin.scenario.station.equipment import START_FAILURE
 
 
 class Tags:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from twin.errors import quoted
+from twin.files.tables import plain
 from twin.records.reading.remarks import Remarks, some_of
-from twin.scenario.equipment import START_FAILURE
-from twin.scenario.errors import quoted
+from twin.scenario.maintenance.policies import Task, restored_share
 from twin.scenario.model import Scenario
-from twin.scenario.policies import Task, restored_share
-from twin.scenario.tables import plain
+from twin.scenario.station.equipment import START_FAILURE
 
 _TASK = pl.col("task")
 

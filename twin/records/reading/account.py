@@ -4,8 +4,8 @@ import datetime
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from twin.presentation.wording import counted
 from twin.records.reading.remarks import some_of
-from twin.results.wording import counted
 
 _KINDS = {
     "outages": "an outage log",

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import polars as pl
 
+from twin.errors import InputError, Problem, quoted, unknown
+from twin.files.tables import Table
 from twin.records.reading import headings, words
 from twin.records.reading.contents import Column
 from twin.records.reading.words import TypeWords
-from twin.scenario.errors import InputError, Problem, quoted, unknown
-from twin.scenario.tables import Table
 
 _AMOUNTS = ("cost", "running_hours", "work_hours", "duration", "hours", "entry_age", "count")
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import polars as pl
 
+from twin.errors import InputError, quoted, unknown
+from twin.files.tables import Table, numbers, plain
 from twin.records.reading.contents import Column
 from twin.records.reading.dates import read_dates
 from twin.records.reading.durations import hours_in
-from twin.scenario.errors import InputError, quoted, unknown
-from twin.scenario.fields import read_moment
-from twin.scenario.tables import Table, numbers, plain
+from twin.scenario.values.fields import read_moment
 
 _COMPARISONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
 _FORM = re.compile(r"(.+?)\s*(!=|<>|>=|<=|==|=|>|<)\s*(.*)", re.DOTALL)

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import polars as pl
 
+from twin.files.tables import ERROR_CELL
 from twin.records.reading import headings, words
 from twin.records.reading.dates import are_dates
 from twin.records.reading.durations import WRITTEN_DURATION
-from twin.scenario.tables import ERROR_CELL
 
 NO_DATE = r"(?i)^([-–—]|n/?a|null|none|nat|ongoing|open|триває|9999-.*|(31\.12\.9999|00\.00\.0000).*)$"
 """What stands for the end of an outage that lasts still."""

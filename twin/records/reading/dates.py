@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from twin.scenario.errors import InputError
-from twin.scenario.tables import ROW, Table
+from twin.errors import InputError
+from twin.files.tables import ROW, Table
 
 _MONTHS = (
     ("jan", "січ"), ("feb", "лют"), ("mar", "бер"), ("apr", "кві"), ("may", "тра"), ("jun", "чер"),

@@ -5,8 +5,8 @@ import re
 
 import polars as pl
 
+from twin.files.tables import Table, numbers
 from twin.records.reading import headings
-from twin.scenario.tables import Table, numbers
 
 _PARTS = {"d": 24, "h": 1, "m": 1 / 60, "s": 1 / 3600}
 _AMOUNT = r"(\d+(?:[.,]\d+)?)"

@@ -8,13 +8,13 @@ from itertools import pairwise
 
 import polars as pl
 
+from twin.errors import InputError, quoted, unknown
+from twin.files.tables import ERROR_CELL, ROW, Table, numbers, plain
 from twin.records.reading import headings, words
 from twin.records.reading.conditions import Condition
 from twin.records.reading.contents import Column
 from twin.records.reading.dates import read_dates
 from twin.records.reading.remarks import Remarks, some_of
-from twin.scenario.errors import InputError, quoted, unknown
-from twin.scenario.tables import ERROR_CELL, ROW, Table, numbers, plain
 
 Running = str | Iterable[str] | Mapping[str, str] | None
 RULE_EXAMPLE = '--running "UNIT: TAG>5000"'

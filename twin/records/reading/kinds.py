@@ -2,12 +2,12 @@
 
 import polars as pl
 
+from twin.errors import InputError, quoted
 from twin.records.reading import historian, time_rows
 from twin.records.reading.outage_rows import hours_between
 from twin.records.reading.questions import naming
 from twin.records.reading.remarks import some_of
 from twin.records.reading.rows import Rows
-from twin.scenario.errors import InputError, quoted
 
 KINDS = ("outages", "runs", "lives", "events", "repairs", "historian")
 

@@ -8,6 +8,10 @@ from pathlib import Path
 
 import polars as pl
 
+from twin import limits
+from twin.errors import InputError, unknown
+from twin.files import text
+from twin.files.tables import Table, plain, read_table
 from twin.records.reading import headings, outage_rows, time_rows
 from twin.records.reading.account import Reading
 from twin.records.reading.columns import Roles
@@ -19,11 +23,8 @@ from twin.records.reading.remarks import Remarks
 from twin.records.reading.rows import Rows
 from twin.records.reading.selection import Selection
 from twin.records.reading.words import TypeWords
-from twin.scenario import limits, text
-from twin.scenario.errors import InputError, unknown
-from twin.scenario.fields import read_moment
-from twin.scenario.reader import bundled
-from twin.scenario.tables import Table, plain, read_table
+from twin.scenario.loading.reader import bundled
+from twin.scenario.values.fields import read_moment
 
 File = str | os.PathLike[str] | bytes
 Date = str | datetime.date | None

@@ -2,13 +2,13 @@
 
 import polars as pl
 
+from twin.errors import InputError, quoted
+from twin.files.tables import ROW
 from twin.records.reading import headings
 from twin.records.reading.contents import NO_DATE, YEAR
 from twin.records.reading.dates import read_dates
 from twin.records.reading.remarks import some_of
 from twin.records.reading.rows import Rows
-from twin.scenario.errors import InputError, quoted
-from twin.scenario.tables import ROW
 
 FULL_OUTAGE = 0.9
 """A unit that has lost this share of its rating is out: no turbine runs on the rest."""

@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator
 
 import polars as pl
 
+from twin.errors import Problem, quoted
+from twin.files.tables import plain
 from twin.records.reading import headings, words
 from twin.records.reading.columns import Roles
 from twin.records.reading.contents import VERSIONED, Column
 from twin.records.reading.remarks import some_of
-from twin.scenario.errors import Problem, quoted
-from twin.scenario.tables import plain
 
 _TELLS_THE_TYPE = re.compile(r"\b(\w*planned|forced|breakdown|fail\w*|trip\w*|\w*scheduled|valid|відмова)\b")
 _FEW_WORDS = 8

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from twin.scenario.errors import InputError, Problem
+from twin.errors import InputError, Problem
 
 _MOST_PROBLEMS = 20
 

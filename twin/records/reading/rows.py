@@ -6,14 +6,14 @@ from functools import cached_property
 
 import polars as pl
 
+from twin import limits
+from twin.errors import InputError, quoted
+from twin.files.tables import ROW, Table, numbers, plain
 from twin.records.reading import headings, words
 from twin.records.reading.columns import Roles
 from twin.records.reading.durations import hours_in
 from twin.records.reading.remarks import Remarks, some_of
-from twin.scenario import limits
-from twin.scenario.equipment import START_FAILURE
-from twin.scenario.errors import InputError, quoted
-from twin.scenario.tables import ROW, Table, numbers, plain
+from twin.scenario.station.equipment import START_FAILURE
 
 LONE_UNIT = "unit"
 _STRAY_SHARE = 0.05

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import polars as pl
 
+from twin.errors import InputError
+from twin.files.tables import ROW, Table, numbers
 from twin.records.reading import conditions as where
 from twin.records.reading import words
 from twin.records.reading.columns import Roles
@@ -12,8 +14,6 @@ from twin.records.reading.contents import VERSIONED, Column
 from twin.records.reading.dates import read_dates
 from twin.records.reading.remarks import Remarks
 from twin.records.reading.rows import Rows
-from twin.scenario.errors import InputError
-from twin.scenario.tables import ROW, Table, numbers
 
 _SUMS = r"(?i)^((grand |sub-?)?totals?|sum|summe|average|mean|median|разом|всього|середнє):?$"
 _OF_THE_EVENT = ("type", "mode", "status", "cancelled", "duration", "lost_capacity", "cost")

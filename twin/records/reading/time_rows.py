@@ -2,12 +2,12 @@
 
 import polars as pl
 
+from twin.errors import InputError
+from twin.files.tables import plain
 from twin.records.reading import headings
 from twin.records.reading.dates import read_dates
 from twin.records.reading.outage_rows import hours_between
 from twin.records.reading.rows import Rows, one_for_each
-from twin.scenario.errors import InputError
-from twin.scenario.tables import plain
 
 _ENDS = pl.col("type") == "end"
 

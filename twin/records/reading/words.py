@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from twin.scenario.errors import InputError, unknown
-from twin.scenario.tables import plain
+from twin.errors import InputError, unknown
+from twin.files.tables import plain
 
 FLAGS = dict.fromkeys(("1", "yes", "y", "true", "x", "так", "ja"), True)
 FLAGS |= dict.fromkeys(("0", "no", "n", "false", "ні", "nein"), False)

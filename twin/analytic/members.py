@@ -1,0 +1,122 @@
+"""The long-run behaviour of members, and the products that combine independent ones."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from twin.analytic.solution import Basis, NoFormulaError
+from twin.results.totals import MOST_OUT
+from twin.scenario.station.blocks import Block
+
+PRODUCT = "product of independent members"
+_MOST_STATES = 200_000
+_NEGLIGIBLE = 1e-40
+
+
+class Reading(NamedTuple):
+    """Of one unit or block."""
+
+    output: float
+    need: int
+    out: int
+    """How many members have a unit out."""
+
+
+View = tuple[Reading, ...]
+
+
+@dataclass(frozen=True)
+class Signal:
+    """The joint readings of some members: the share of time in each, and changes an hour."""
+
+    names: tuple[str, ...]
+    shares: dict[View, float]
+    flows: dict[tuple[View, View], float]
+    basis: Basis
+    timed: bool = True
+    """False if the flows are not known."""
+    keeps_time: bool = False
+    """True if it has stops at set times."""
+
+    def mapped(self, names: tuple[str, ...], change: Callable[[View], View]) -> "Signal":
+        seen = {view: change(view) for view in self.shares}
+        shares: dict[View, float] = defaultdict(float)
+        flows: dict[tuple[View, View], float] = defaultdict(float)
+        for view, share in self.shares.items():
+            shares[seen[view]] += share
+        for (before, after), flow in self.flows.items():
+            if before in seen and after in seen and seen[before] != seen[after]:
+                flows[seen[before], seen[after]] += flow
+        return replace(self, names=names, shares=dict(shares), flows=dict(flows))
+
+    def only(self, names: Iterable[str]) -> "Signal":
+        names = tuple(names)
+        places = [self.names.index(name) for name in names]
+        return self.mapped(names, lambda view: tuple(view[place] for place in places))
+
+    def beside(self, other: "Signal") -> "Signal":
+        """Two independent signals never change in the same instant."""
+        if len(self.shares) * len(other.shares) > _MOST_STATES:
+            raise NoFormulaError(f"its members have more than {_MOST_STATES:,} joint states")
+        if self.keeps_time and other.keeps_time:
+            raise NoFormulaError("its members stop at set times, so they are not independent")
+        shares = {a + b: p * q for a, p in self.shares.items() for b, q in other.shares.items()}
+        flows = {(a + c, b + c): f * q for (a, b), f in self.flows.items() for c, q in other.shares.items()}
+        flows |= {(c + a, c + b): f * p for (a, b), f in other.flows.items() for c, p in self.shares.items()}
+        basis = Basis.of_all([self.basis, other.basis], PRODUCT)
+        if self.basis.cycle and other.basis.cycle:
+            basis = replace(basis, exact=False)  # members that repeat themselves keep in step
+        shares = {view: share for view, share in shares.items() if share > _NEGLIGIBLE}
+        return Signal(
+            self.names + other.names,
+            shares,
+            flows,
+            basis,
+            self.timed and other.timed,
+            self.keeps_time or other.keeps_time,
+        )
+
+
+def served(total: float, need: int, stages: int) -> float:
+    """The share of the need that members with this summed output serve."""
+    total = min(round(total, 9), need)
+    return (total if stages == 1 else total // stages * stages) / need
+
+
+class Pool:
+    """The signals that no block has taken in yet, by member."""
+
+    def __init__(self) -> None:
+        self.signals: dict[str, Signal] = {}
+
+    def add(self, signal: Signal) -> None:
+        self.signals |= dict.fromkeys(signal.names, signal)
+
+    def join(self, name: str, block: Block, members: tuple[str, ...]) -> Signal:
+        """Replace the members of a hot or series block by the block, one member at a time."""
+        series, most_out = block.series is not None, MOST_OUT if len(members) <= MOST_OUT else 1
+        if len(members) > 3000:
+            raise NoFormulaError("it has too many unlike members")
+        tally = Signal((name,), {(Reading(float(series), block.need, 0),): 1.0}, {}, Basis(PRODUCT))
+        for member in members:
+            if member not in tally.names:
+                tally = tally.beside(self.signals[member])
+            place = tally.names.index(member)
+
+            def take_in(view: View, place: int = place) -> View:
+                so_far, new = view[0], view[place]
+                output = min(so_far.output, new.output) if series else so_far.output + new.output
+                out = min(so_far.out + (new.out > 0), most_out)
+                return (Reading(round(output, 12), block.need, out), *view[1:place], *view[place + 1 :])
+
+            tally = tally.mapped(tally.names[:place] + tally.names[place + 1 :], take_in)
+
+        def finish(view: View) -> View:
+            return (view[0]._replace(output=served(view[0].output, block.need, block.stages)), *view[1:])
+
+        tally = tally.mapped(tally.names, finish)
+        if len(members) == 1:
+            tally = replace(tally, basis=self.signals[members[0]].basis)
+        self.add(tally)
+        return tally.only([name])

@@ -1,0 +1,110 @@
+"""Users' files as text, whatever encoding they were saved in."""
+
+import codecs
+import re
+import unicodedata
+from itertools import pairwise
+from pathlib import Path
+
+from twin.errors import InputError, Problem
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp1253", "cp1254", "cp1257", "cp1256", "cp1255")
+# Letters that the lead bytes of East Asian code pages turn into.
+_RARE_LETTERS = {ord(letter) for letter in "ƒŒŽЂЃЉЊЌЋЏЅѕµ"}
+# The Latin letters beyond ASCII that one language uses; a file is seldom in several.
+_ALPHABETS = (
+    "äöüßé", "àâæçéèêëîïôœùûü", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "åæøäöé", "ąćęłńóśźż",
+    "áčďéěíňóřšťúůýžäĺľôŕ", "áéíóöőúüű", "ăâîşţ", "čćđšž", "çğıi̇öşüâ", "ąčęėįšųūžāēģīķļņõäöü",
+)  # fmt: skip
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except OSError as error:
+        raise InputError(Problem(f"cannot be read: {error.strerror}", str(path))) from None
+    refuse_oversize(len(content), limit, str(path))
+    return content
+
+
+def refuse_oversize(size: int, limit: int, name: str) -> None:
+    if size > limit:
+        raise InputError(Problem(f"is larger than the limit of {limit // 10**6} MB", name))
+
+
+def decode(content: bytes, name: str) -> str:
+    """The text of a file, with plain line ends."""
+    encoding = _encoding(content, name)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(Problem("is not a text file, or is damaged; save it as UTF-8", name))
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(content: bytes, name: str) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:4000]
+    if head.count(0) > len(head) // 10:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError as error:
+        if page := "utf-8" if 0 in content else _code_page(content):
+            return page
+        message = "mixes encodings, or is in one that cannot be told; save it as UTF-8"
+        raise InputError(Problem(message, name, content.count(b"\n", 0, error.start) + 1)) from None
+    return "utf-8"
+
+
+def _code_page(content: bytes) -> str | None:
+    """The Windows code page in which the words look least like nonsense, if any makes sense of them.
+
+    Statistical detectors misjudge files that are nearly all ASCII, as ours are.
+    """
+    words = list({word for word in content.split() if not word.isascii()})
+    words = sorted(words)[:: len(words) // 2000 + 1]
+    foreign = sum(byte > 127 for word in words for byte in word)
+    as_utf8 = "".join(word.decode(errors="ignore") for word in words)
+    if sum(len(letter.encode()) for letter in as_utf8 if not letter.isascii()) > 0.6 * foreign:
+        return None
+    readings = {page: [word.decode(page, "replace") for word in words] for page in _CODE_PAGES}
+    oddness = {page: sum(map(_oddness, read)) + _strays(" ".join(read)) for page, read in readings.items()}
+    best = min(oddness, key=oddness.__getitem__)
+    return best if oddness[best] <= 1 + 0.2 * foreign else None
+
+
+def _strays(text: str) -> float:
+    """Latin letters outside the alphabet that fits best or standing alone, and signs inside words."""
+    latin = {letter for letter in text.lower() if "ß" <= letter < "ɐ" and letter.isalpha()}
+    alone = len(re.findall(r"(?<![^\W\d])[À-ÖØ-Þ](?![^\W\d])", text))
+    signs = len(re.findall(r"(?<=[a-ln-zA-LN-Z])[³¹¼¾¿]|[£¥¯³¹¼¾](?=[a-z]{2})", text))
+    return min(len(latin - set(alphabet)) for alphabet in _ALPHABETS) / 2 + alone / 4 + signs
+
+
+def _oddness(word: str) -> int:
+    score = 10 * word.count("\ufffd")
+    for left, right in pairwise(word):
+        if left.isascii() and right.isascii():
+            continue
+        if left.isalpha() and right.isalpha():
+            scripts = {unicodedata.name(letter, "?").split()[0] for letter in (left, right)}
+            score += 3 * (len(scripts) > 1)
+            score += scripts == {"LATIN"} and not left.isascii() and not right.isascii()
+            score += left.islower() and right.isupper()
+        elif any(unicodedata.category(sign) in ("No", "So", "Sc", "Sk") for sign in (left, right)):
+            score += not (left.isascii() or right.isascii())
+        score += any(ord(letter) in _RARE_LETTERS for letter in (left, right))
+    return score

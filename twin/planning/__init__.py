@@ -1,0 +1,1 @@
+"""The searches of the planning studies, and the plants that they lead to."""

@@ -1,0 +1,70 @@
+"""Charts of a window of one trajectory, as pure functions of frames."""
+
+import datetime
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+import polars as pl
+
+from twin.presentation.charts import style
+from twin.presentation.charts.style import bars_down, chart, text
+from twin.results.plant_view import spans
+
+STATE_COLOURS = {
+    "running": style.GREEN,
+    "starting": style.YELLOW,
+    "standby": "#CBD2DA",
+    "waiting": style.ORANGE,
+    "repair": style.VERMILION,
+    "maintenance": style.BLUE,
+}
+_LEFT = 96
+
+
+def _dated(start: datetime.datetime, hours: Sequence[float] | pl.Series) -> list[str]:
+    return [f"{start + datetime.timedelta(hours=hour):%Y-%m-%d %H:%M:%S}" for hour in hours]
+
+
+def _on_the_calendar(figure: go.Figure, start: datetime.datetime, window: tuple[float, float]) -> go.Figure:
+    # The same left margin keeps charts of one window in line with each other.
+    return figure.update_layout(xaxis={"type": "date", "range": _dated(start, window)}, margin={"l": _LEFT})
+
+
+def output(
+    outputs: pl.DataFrame, block: str, start: datetime.datetime, window: tuple[float, float]
+) -> go.Figure:
+    figure = chart(f"Output of {block}", "Date", "% of need", height=200)
+    own = outputs.filter(pl.col("time") <= window[1], subject=block)
+    wide = own.pivot("quantity", index="time", values="value").fill_null(strategy="forward")
+    rows = spans(wide.with_columns(subject=pl.lit(block)), ["subject"], *window)
+    edges = _dated(start, [edge for span in rows.select("time", "until").rows() for edge in span])
+    shares = [
+        100 * share if need else None for share, need in rows.select("output", "need").rows() for _ in "ab"
+    ]
+    figure.add_scatter(x=edges, y=shares, mode="lines", line={"color": style.BLUE, "width": 2}, name="")
+    if not any(share is not None for share in shares):
+        figure.add_annotation(
+            text="No need in this window", showarrow=False, xref="paper", yref="paper", x=0.5, y=0.5
+        )
+    return _on_the_calendar(figure.update_yaxes(range=[-5, 108], dtick=50), start, window)
+
+
+def gantt(
+    events: pl.DataFrame, units: Sequence[str], start: datetime.datetime, window: tuple[float, float]
+) -> go.Figure:
+    rows = spans(events.filter(pl.col("unit").is_in(list(units))), ["unit"], *window)
+    figure = chart("Unit states", "Date", legend=True, height=140 + 22 * len(units))
+    for state, colour in STATE_COLOURS.items():
+        if (own := rows.filter(state=state)).height:
+            figure.add_bar(
+                base=_dated(start, own["time"]),
+                x=list((own["until"] - own["time"]) * 3.6e6),
+                y=[text(unit) for unit in own["unit"]],
+                hovertext=[text(f"{state}: {cause}" if cause else state) for cause in own["cause"]],
+                hoverinfo="y+text",
+                orientation="h",
+                marker_color=colour,
+                name=state,
+            )
+    figure.update_yaxes(categoryorder="array", categoryarray=[text(unit) for unit in units])
+    return _on_the_calendar(bars_down(figure).update_layout(barmode="overlay", bargap=0.25), start, window)

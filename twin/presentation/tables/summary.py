@@ -1,0 +1,243 @@
+"""The tables that an engineer reads first, as text, for the terminal and for reports."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from twin.presentation.wording import (
+    UNDEFINED,
+    Row,
+    amount,
+    counted,
+    duration,
+    in_mm3,
+    in_words,
+    interval,
+    with_margin,
+)
+from twin.results.result import Result
+from twin.results.totals import COST_PARTS
+from twin.scenario.model import Scenario
+from twin.scenario.station.causes import cause_subjects
+
+_MOST_ROWS = 12
+_WORST = 6
+
+HEADLINES = {
+    "availability": "Availability (full output)",
+    "production_availability": "Output delivered",
+    "lost_output": "Lost output, full hours a year",
+    "outage_frequency": "Outages a year",
+    "mean_outage": "Mean outage, h",
+}
+STORE_LABELS = {
+    "filled": "Injection seasons that end full",
+    "unfilled": "Room left at their end, Mm³",
+    "injected": "Injected, Mm³ a year",
+    "withdrawn": "Withdrawn, Mm³ a year",
+    "withdrawal_shortfall": "Withdrawal shortfall, Mm³ a year",
+}
+COST_LABELS = {
+    "repair": "Repairs",
+    "task": "Tasks",
+    "labour": "Labour",
+    "parts": "Parts",
+    "holding": "Holding stock",
+    "downtime": "Lost output",
+    "wear": "Wasted energy",
+    "inspection": "Inspections",
+    "fixed": "Fixed",
+    "supply": "Gas and power bought",
+    "shortage": "Shortages",
+}
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    headings: list[str]
+    rows: list[list[str]]
+    words: int = 1
+    """How many columns, from the left, hold words and not figures."""
+
+
+class Figures:
+    """The metric rows of one policy."""
+
+    def __init__(self, result: Result, policy: str | None = None) -> None:
+        assert result.scenario
+        rows = result.metrics.to_dicts()
+        self.policy = policy or (rows[0]["policy"] if rows else None)
+        self.scenario = result.scenario.under(self.policy)
+        self.rows = {(row["subject"], row["metric"]): row for row in rows if row["policy"] == self.policy}
+
+    def get(self, subject: str | None, metric: str) -> Row | None:
+        return self.rows.get((subject, metric))
+
+    def cell(self, subject: str, metric: str) -> str:
+        row = self.get(subject, metric)
+        return with_margin(in_mm3(row)) if row else UNDEFINED
+
+    def mean(self, subject: str, metric: str) -> float:
+        row = self.get(subject, metric)
+        return float((row and row["mean"]) or 0.0)
+
+    def listing(self, title: str, first: str, subjects: Iterable[str], columns: dict[str, str]) -> Listing:
+        names = [name for name in subjects if any(self.get(name, metric) for metric in columns)]
+        columns = {
+            metric: label for metric, label in columns.items() if any(self.get(n, metric) for n in names)
+        }
+        if len(names) > _MOST_ROWS:
+            title += f" ({_MOST_ROWS} of {len(names)}; twin report exports all)"
+        rows = [[name, *(self.cell(name, metric) for metric in columns)] for name in names[:_MOST_ROWS]]
+        return Listing(title, [first, *columns.values()], rows)
+
+
+def heading(result: Result) -> str:
+    if "title" in result.info or not result.scenario:
+        return str(result.info["title"])
+    name = result.scenario.name
+    if result.command != "compare" and result.scenario.policies:
+        name += f", policy {result.scenario.policy}"
+    if "replications" not in result.info:
+        return f"{name}: by formula"
+    runs = counted(result.info["replications"], "simulated replication")
+    return (
+        f"{name}: {runs} of {duration(result.scenario.horizon)}, seed "
+        f"{result.info['seed']}, {result.info['engine']} engine"
+    )
+
+
+def reading(result: Result) -> list[str]:
+    """How the records behind a result were read."""
+    return list(result.info.get("reading", {}).get("text", ()))
+
+
+def objection(result: Result) -> str:
+    """What must be said before all else: that a fitted scenario does not reproduce its log."""
+    check = result.info.get("last_check", {})
+    return str(check["text"]) if check.get("agrees") is False else ""
+
+
+def further_notes(result: Result) -> list[str]:
+    said = {*reading(result), objection(result)}
+    return [note for note in result.notes if note not in said]
+
+
+def in_brief(result: Result) -> str:
+    """The headline of a study that has no verdict of its own."""
+    if result.scenario and result.scenario.networks and result.command == "run":
+        own = Figures(result)
+        return " ".join(
+            (
+                f"{net} is short for {own.cell(net, 'shortage_hours')} h a year, and leaves "
+                f"{in_words(in_mm3(own.rows[net, 'unserved']))} unserved."
+            )
+            for net in sorted(own.scenario.networks)
+        )
+    if not result.scenario or not (system := result.scenario.under().headline):
+        return ""
+    figures = Figures(result)
+    if not figures.get(system, "availability"):
+        return ""
+    return (
+        f"{system} gives full output for {figures.cell(system, 'availability')} of the time, and delivers "
+        f"{figures.cell(system, 'production_availability')} of what is needed."
+    )
+
+
+def station_listings(figures: Figures) -> Iterator[Listing]:
+    scenario = figures.scenario
+    yield _headline(figures)
+    for store in sorted(scenario.storage):
+        rows = [
+            [label, figures.cell(store, metric)]
+            for metric, label in STORE_LABELS.items()
+            if figures.get(store, metric)
+        ]
+        yield Listing(f"Store: {store}", ["", "Mean"], rows)
+
+    def worst(subjects: Iterable[str]) -> list[str]:
+        ranked = sorted(subjects, key=lambda name: -figures.mean(name, "criticality"))
+        return [name for name in ranked[:_WORST] if figures.mean(name, "criticality")]
+
+    blame = {"criticality": "Share of lost output", "failures": "Failures a year"}
+    yield figures.listing(
+        "What costs the output",
+        "Cause",
+        worst(cause_subjects(scenario)),
+        blame | {"tasks": "Tasks a year", "down_hours": "Down, h a year"},
+    )
+    yield figures.listing(
+        "Worst units", "Unit", worst(scenario.equipment_of), blame | {"running_hours": "Running, h a year"}
+    )
+    others = sorted(
+        (name for name in scenario.blocks if name != scenario.headline),
+        key=lambda name: (figures.mean(name, "availability"), name),
+    )
+    columns = {
+        "availability": "Availability",
+        "outage_frequency": "Outages a year",
+        "mean_outage": "Mean outage, h",
+    }
+    yield figures.listing("Other blocks, worst first", "Block", others, columns)
+    busiest = sorted(scenario.units, key=lambda name: -figures.mean(name, "failures"))
+    columns = {"failures": "Failures a year", "mtbf": "MTBF, h", "mttr": "MTTR, h"}
+    if scenario.tasks:
+        columns["tasks"] = "Tasks a year"
+    yield figures.listing("Equipment", "Name", busiest, columns)
+    columns = {
+        "energy": "Energy, MWh",
+        "wasted_energy": "Of it wasted, MWh",
+        "mean_loss": "Mean loss",
+        "fuel": "Fuel gas, Mm³",
+    }
+    yield figures.listing("Energy and fuel a year", "Name", busiest, columns)
+    parts = [
+        f"{name}.{part}" for name, spec in sorted(scenario.equipment.items()) for part in sorted(spec.wear)
+    ]
+    columns = {
+        "best_loss": "Best loss",
+        "best_interval": "Best interval, running h",
+        "best_running_cost": "Cost a running hour",
+        "running_cost": "At the policy's limit",
+    }
+    yield figures.listing("When to renew wear parts", "Part", parts, columns)
+    columns = {
+        "utilisation": "Load",
+        "shift_utilisation": "Load in shift",
+        "jobs": "Jobs a year",
+        "mean_wait": "Mean wait, h",
+    }
+    yield figures.listing("Crews", "Name", sorted(scenario.crews), columns)
+    columns = {"used": "Used a year", "stockouts": "Stock-outs a year", "mean_wait": "Mean wait, h"}
+    yield figures.listing("Spares", "Name", sorted(scenario.spares), columns)
+    columns = {"cost": "A year"} | ({"npv": "Present value"} if scenario.discount else {})
+    parts = [part for part in COST_PARTS if figures.mean("total", f"{part}_cost")]
+    rows = [
+        [COST_LABELS[part], *(figures.cell("total", f"{part}_{kind}") for kind in columns)] for part in parts
+    ]
+    total = ["Total", *(figures.cell("total", metric) for metric in ("cost_rate", "npv")[: len(columns)])]
+    yield Listing(
+        money_title("Costs", scenario), ["Cause", *columns.values()], [*rows, total] if rows else []
+    )
+
+
+def money_title(title: str, scenario: Scenario) -> str:
+    return f"{title}, {scenario.currency}" if scenario.currency else title
+
+
+def headline_rows(figures: Figures) -> list[tuple[str, Row]]:
+    scenario = figures.scenario
+    found = [(label, figures.get(scenario.headline, metric)) for metric, label in HEADLINES.items()]
+    if figures.mean("total", "cost_rate"):
+        found.append((f"Cost, {scenario.currency or 'money'} a year", figures.get("total", "cost_rate")))
+    return [(label, row) for label, row in found if row]
+
+
+def _headline(figures: Figures) -> Listing:
+    scenario, rows = figures.scenario, headline_rows(figures)
+    title = f"System: {scenario.headline}" if scenario.headline else "Plant"
+    if all(row["p50"] is None for _, row in rows):
+        return Listing(title, ["", "Value"], [[label, amount(row, digits=6)] for label, row in rows])
+    cells = [[label, amount(row), interval(row), interval(row, "p10", "p90")] for label, row in rows]
+    return Listing(title, ["", "Mean", "95% interval", "8 runs in 10"], cells)

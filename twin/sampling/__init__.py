@@ -1,0 +1,1 @@
+"""How replications get played: in batches, on workers, and in races."""

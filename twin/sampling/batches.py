@@ -1,0 +1,120 @@
+"""A batch of replications: the unit of work that a worker takes."""
+
+import threading
+from collections import OrderedDict
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from twin.results.log import Log
+from twin.results.totals import Floats, Timelines, Totals
+from twin.scenario.loading.reader import loads
+from twin.scenario.model import Scenario
+from twin.scenario.network import wiring
+from twin.scenario.seasonal.calendar import year_ends
+from twin.scenario.workload import expected_events
+from twin.simulation.fleet import Fleet
+from twin.simulation.plant import Plant
+
+if TYPE_CHECKING:
+    from twin.compiled.engine import Engine
+
+SIMPY, COMPILED = "simpy", "compiled"
+# The events in a batch, and its most replications: a tenth of a second or so.
+_SIZES = {SIMPY: (20_000, 200), COMPILED: (500_000, 2000)}
+_DISPATCHED_EVENTS = 400_000
+_LEAST = "format: 1\nhorizon: 1 h\nequipment: {unit: {kind: gpu}}\n"
+_NETWORK = (
+    "networks: {n: {carrier: power, sources: {s: {node: a, capacity: "
+    "1 MW}}, demands: {d: {node: a, demand: 1 MW}}}}"
+)
+_engines: OrderedDict[tuple[int, bool], "Engine"] = OrderedDict()
+_lock = threading.Lock()
+
+
+def effort(plant: Scenario) -> float:
+    """The work of one replication, in events."""
+    return expected_events(plant) + 20 * len(plant.equipment_of) + 1
+
+
+def batch_size(plant: Scenario, engine: str, *, monthly: bool = False) -> int:
+    """Depends on the plant and the engine alone, so that sums are rounded alike for any number of workers."""
+    (events, most), work = (
+        _SIZES[engine],
+        effort(plant) + monthly * len(plant.months) * (5 + len(plant.units)),
+    )
+    if plant.networks:
+        # Each batch learns its own optimal bases, so it should not be small.
+        drawn = sum(
+            plant.horizon / amount.step for _, amount in wiring.amounts(plant) if amount.law and amount.step
+        )
+        events, work = _DISPATCHED_EVENTS // (1 if engine == COMPILED else 4), work + drawn / 2
+    return int(min(max(events // work, 1), most))
+
+
+def _engine_for(scenario: Scenario, monthly: bool) -> "Engine":
+    from twin.compiled.engine import Engine
+
+    # An engine holds its scenario, so the id cannot be used again meanwhile.
+    with _lock:
+        key = id(scenario), monthly
+        _engines[key] = engine = _engines.pop(key, None) or Engine(scenario, monthly=monthly)
+        while len(_engines) > 1 and (
+            len(_engines) > 64 or sum(len(kept.words) for kept in _engines.values()) > 2e7
+        ):
+            _engines.popitem(last=False)
+    return engine
+
+
+@cache
+def warm_up(engine: str, networks: bool) -> None:
+    """Compile or load what a study will need, so that it is done once and not timed."""
+    Batch(loads(_LEAST + _NETWORK * networks), engine, 0, range(1)).simulate()
+
+
+class Outcome(NamedTuple):
+    totals: Totals
+    logs: dict[int, Log]
+    years: Floats
+    """By calendar year, unit in the order of names, and `UNIT_TALLIES`; summed over the replications."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    scenario: Scenario
+    engine: str
+    seed: int
+    replications: range
+    logged: range = range(0)
+    """The replications that keep their events."""
+    monthly: bool = False
+    yearly: bool = False
+
+    def simulate(self) -> Outcome:
+        scenario = self.scenario
+        logs = {number: Log(scenario.equipment_of) for number in self.logged if number in self.replications}
+        if scenario.fleet_study:
+            fleets = (Fleet(scenario, self.seed, number, logs.get(number)) for number in self.replications)
+            return Outcome(Totals.of(fleet.run() for fleet in fleets), logs, np.empty(0))
+        times = [0.0, *year_ends(scenario.start, scenario.horizon)] if self.yearly else []
+        if self.engine == COMPILED:
+            engine = _engine_for(scenario, self.monthly)
+            totals, timelines, tallies = engine.run(self.seed, self.replications, logs, times)
+        else:
+            totals, timelines, tallies = self._in_simpy(logs, times)
+        if scenario.networks:
+            from twin.network.dispatcher import Dispatcher
+
+            totals = totals.with_columns(Dispatcher(scenario).totals(timelines, self.seed, self.replications))
+        return Outcome(totals, logs, np.diff(tallies, axis=0))
+
+    def _in_simpy(self, logs: dict[int, Log], tally_times: list[float]) -> tuple[Totals, Timelines, Floats]:
+        rows, timelines, tallies = [], [], np.zeros(1)
+        for number in self.replications:
+            plant = Plant(self.scenario, self.seed, number, logs.get(number))
+            rows.append(plant.run(monthly=self.monthly, tally_times=tally_times))
+            tallies = tallies + np.array(plant.tallies)
+            timelines.append(plant.timeline)
+        return Totals.of(rows), Timelines.of(timelines), tallies

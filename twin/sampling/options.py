@@ -1,0 +1,71 @@
+"""The options that every simulating study shares."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from twin.errors import InputError, unknown
+from twin.scenario.values.fields import read_share
+
+DEFAULT_SEED = 1
+DEFAULT_REPLICATIONS = 200
+PRECISION_CAP = 10_000
+MOST_WORKERS = 61
+ENGINES = ("auto", "simpy", "compiled")
+
+Progress = Callable[[int, int], None]
+"""Called with the replications done and the number expected. An exception that it raises stops the study."""
+
+
+@dataclass(frozen=True)
+class Options:
+    replications: int | None = None
+    precision: float | str | None = None
+    seed: int = DEFAULT_SEED
+    workers: int | None = None
+    engine: str = "auto"
+    progress: Progress | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        problems = []
+        if self.replications is not None and not _whole(self.replications, 1, 10**9):
+            problems.append(
+                f"replications: {self.replications!r} is not a whole number from 1 to 1,000,000,000"
+            )
+        if self.workers is not None and not _whole(self.workers, 1, MOST_WORKERS):
+            problems.append(f"workers: {self.workers!r} is not a whole number from 1 to {MOST_WORKERS}")
+        if not _whole(self.seed, 0, 2**63 - 1):
+            problems.append(f"seed: {self.seed!r} is not a whole number from 0 to 2^63 - 1")
+        if self.engine not in ENGINES:
+            problems.append(unknown("engine", self.engine, ENGINES))
+        try:
+            if self.target in (0, 1):
+                raise ValueError
+        except ValueError:
+            problems.append(
+                f"precision: {self.precision!r} is not a share between 0 and 1, such as 0.05 or 5%"
+            )
+        if problems:
+            raise InputError(*problems)
+
+    @property
+    def target(self) -> float | None:
+        """The relative half-width asked for."""
+        return None if self.precision is None else read_share(self.precision)
+
+    @property
+    def most(self) -> int:
+        return int(self.replications or (PRECISION_CAP if self.target else DEFAULT_REPLICATIONS))
+
+    def record(self) -> dict[str, Any]:
+        return {
+            "replications": self.most,
+            "precision": self.target,
+            "workers": self.workers,
+            "engine": self.engine,
+        }
+
+
+def _whole(value: Any, least: int, most: int) -> bool:
+    return hasattr(value, "__index__") and not isinstance(value, bool) and least <= value <= most

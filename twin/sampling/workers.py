@@ -1,0 +1,167 @@
+"""Which engine plays the batches, and where: in threads, spawned processes or a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import time
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, contextmanager
+from importlib.metadata import version
+from types import ModuleType
+from typing import Any, Self
+
+from twin.errors import InputError
+from twin.sampling.batches import COMPILED, SIMPY, Batch, Outcome, effort, warm_up
+from twin.sampling.options import MOST_WORKERS, Options
+from twin.scenario.model import Scenario
+
+# SimPy plays about this many events while the compiled engine loads.
+_WORTH_COMPILING = 120_000
+_WORTH_SPAWNING = 8.0
+Submit = Callable[[Callable[[], Outcome]], Any]
+
+
+def cores() -> int:
+    return min(
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1,
+        MOST_WORKERS,
+    )
+
+
+def engine_for(plants: Collection[Scenario], replications: int, asked: str) -> str:
+    if any(plant.fleet_study for plant in plants):
+        if asked == COMPILED:
+            raise InputError("a fleet runs in SimPy only; use --engine auto")
+        return SIMPY
+    if asked != "auto":
+        return asked
+    return COMPILED if replications * sum(map(effort, plants)) > _WORTH_COMPILING else SIMPY
+
+
+class Workers:
+    def __init__(self, plants: Collection[Scenario], options: Options, engine: str) -> None:
+        self.options, self.engine, self.count = options, engine, options.workers or cores()
+        self.networks = any(plant.networks for plant in plants)
+        self.submit: Submit | None = None
+        self.open = ExitStack()
+
+    def __enter__(self) -> Self:
+        if self.options.scheduler:
+            self.submit = self._cluster(self.options.scheduler)
+            return self
+        warm_up(self.engine, self.networks)
+        # The compiled engine lets go of Python's lock; SimPy and the dispatch do not.
+        if self.count > 1 and self.engine == COMPILED and not self.networks:
+            threads = ThreadPoolExecutor(self.count)
+            self.open.callback(threads.shutdown, cancel_futures=True)
+            self.submit = threads.submit
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.open.close()
+
+    def outcomes(self, batches: Iterable[Batch], expected: int) -> Iterator[Outcome]:
+        """In order. Unless a number of workers was asked for, they are spawned once the work proves long."""
+        under_way: deque[Any] = deque()
+        spent = 0.0
+        try:
+            for done, batch in enumerate(batches):
+                worth_it = self.options.workers or (
+                    done and spent / done * (expected - done) > _WORTH_SPAWNING
+                )
+                if not self.submit and self.count > 1 and expected > 1 and worth_it:
+                    self.submit = self._processes()
+                if not self.submit:
+                    began = time.perf_counter()
+                    outcome = batch.simulate()
+                    spent += time.perf_counter() - began
+                    yield outcome
+                    continue
+                under_way.append(self.submit(batch.simulate))
+                if len(under_way) > 2 * self.count:
+                    yield under_way.popleft().result()
+            while under_way:
+                yield under_way.popleft().result()
+        except BrokenProcessPool:
+            raise ChildProcessError("a worker process stopped: it ran out of memory, or was killed") from None
+
+    def _processes(self) -> Submit:
+        # Spawned, because polars deadlocks after a fork.
+        pool = ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), _ignore_interrupts)
+
+        def stop() -> None:
+            # Work under way is no longer wanted, and could take long to end by itself.
+            for process in list(pool._processes.values()):
+                process.terminate()
+            pool.shutdown(cancel_futures=True)
+
+        def submit(work: Callable[[], Outcome]) -> Any:
+            with _spawning():
+                return pool.submit(work)
+
+        self.open.callback(stop)
+        return submit
+
+    def _cluster(self, address: str) -> Submit:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError(
+                "--scheduler needs Dask: pip install '.[cluster]' in the project's folder"
+            ) from None
+        dask: Any = distributed
+        try:
+            dask.comm.resolve_address(
+                address
+            )  # a client with an address that it cannot read is slow to close
+            client = self.open.enter_context(dask.Client(address, timeout=15, set_as_default=False))
+        except (OSError, ValueError) as error:
+            raise InputError(f"--scheduler {address}: {error}") from None
+        try:
+            client.wait_for_workers(1, timeout=60)
+            found = set(client.run(version, "station-twin").values())
+        except (TimeoutError, ImportError):
+            found = set()
+        if found != {version("station-twin")}:
+            raise InputError(
+                f"--scheduler {address}: it needs workers that all "
+                f"have station-twin {version('station-twin')}"
+            )
+        self.count = sum(client.nthreads().values())
+        return lambda work: _Remote(client.submit(work, pure=False), dask)
+
+
+class _Remote:
+    """Dask gives a lost worker's batches to another; this only words what happens when it gives up."""
+
+    def __init__(self, future: Any, dask: Any) -> None:
+        self.future, self.failures = future, (dask.KilledWorker, dask.client.FutureCancelledError, OSError)
+
+    def result(self) -> Any:
+        try:
+            return self.future.result()
+        except self.failures as error:
+            raise ChildProcessError(f"the cluster could not finish a batch: {error}") from None
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@contextmanager
+def _spawning() -> Iterator[None]:
+    """A new worker inherits the signal mask, so Ctrl-C cannot catch it while it starts. It is shown no main
+    module, or it would run the user's script again."""
+    main, mask = sys.modules["__main__"], getattr(signal, "pthread_sigmask", None)
+    before = mask and mask(signal.SIG_BLOCK, {signal.SIGINT})
+    sys.modules["__main__"] = ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+        if mask:
+            mask(signal.SIG_SETMASK, before)

@@ -1,0 +1,80 @@
+"""Scenarios back into YAML, keeping the author's comments and layout."""
+
+import io
+import warnings
+from contextlib import suppress
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.comments import CommentedMap, CommentedSeq
+from ruamel.yaml.error import YAMLError
+
+from twin.files import yaml_data
+from twin.scenario.loading.document import Document
+from twin.scenario.model import Scenario
+
+
+def as_yaml(scenario: Scenario) -> str:
+    """Text that reads back as this scenario, overrides included."""
+    document = scenario.document
+    if document.text is not None:
+        written = yaml_data.parse(document.text, document.name)[0]
+        if _same(written, document):
+            return document.text
+        with suppress(YAMLError), warnings.catch_warnings(action="ignore"):
+            edited = _dump(_edited(_round_trip().load(document.text), written, document.data))
+            # Anchors and odd scalars can defeat the edit; losing comments is better than changing the plant.
+            if _same(yaml_data.parse(edited, document.name)[0], document):
+                return edited
+    return _dump(_styled(document.data))
+
+
+def _same(data: dict[str, Any], document: Document) -> bool:
+    data = {"name": document.data.get("name")} | data
+    return data == document.data and list(data.get("policies", ())) == list(document.data.get("policies", ()))
+
+
+def _round_trip() -> YAML:
+    yaml = YAML()
+    yaml.preserve_quotes, yaml.width = True, 4096
+    yaml.indent(mapping=2, sequence=4, offset=2)
+    return yaml
+
+
+def _dump(tree: Any) -> str:
+    buffer = io.StringIO()
+    _round_trip().dump(tree, buffer)
+    return buffer.getvalue()
+
+
+def _edited(node: Any, old: Any, new: Any) -> Any:
+    """The commented `node`, which reads as `old`, changed to read as `new`."""
+    if old == new:
+        return node
+    if not (isinstance(node, CommentedMap) and isinstance(old, dict) and isinstance(new, dict)):
+        return _styled(new)
+    # A copy, because an alias elsewhere may share the node.
+    copy = CommentedMap()
+    copy.fa.set_flow_style() if node.fa.flow_style() else copy.fa.set_block_style()
+    copy.ca.comment, keys = node.ca.comment, {str(key): key for key in node}
+    for name, value in new.items():
+        key = keys.get(name, name)
+        copy[key] = _edited(node[key], old[name], value) if name in keys and name in old else _styled(value)
+        if key in node.ca.items:
+            copy.ca.items[key] = node.ca.items[key]
+    return copy
+
+
+def _styled(data: Any) -> Any:
+    """Innermost mappings and lists go on one line, as people write them."""
+    if not isinstance(data, dict | list | tuple):
+        return data
+    inner = data.values() if isinstance(data, dict) else data
+    node: Any = (
+        CommentedMap({k: _styled(v) for k, v in data.items()})
+        if isinstance(data, dict)
+        else CommentedSeq(map(_styled, data))
+    )
+    if not any(isinstance(value, dict) for value in inner) and len(str(data)) < 140:
+        node.fa.set_flow_style()
+    return node

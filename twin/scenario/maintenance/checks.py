@@ -1,0 +1,47 @@
+"""Tasks that could never run, or that name what is not there."""
+
+from twin.errors import KeyPath, unknown
+from twin.scenario.checks import Faults
+from twin.scenario.maintenance.policies import Policy, Task, included
+from twin.scenario.model import Scenario
+from twin.scenario.station.equipment import START_FAILURE, STARTING
+
+
+def task_faults(scenario: Scenario) -> Faults:
+    policy = scenario.policies.get(scenario.policy, Policy())
+    home: KeyPath = ("policies", scenario.policy)
+    for path, outages in (((), scenario.outages), (home, policy.outages)):
+        for place, outage in enumerate(outages):
+            if outage.date < scenario.start and not scenario.state:
+                yield (
+                    (*path, "outages", place, "date"),
+                    f"is before the scenario's start, {scenario.start:%Y-%m-%d}",
+                )
+    stops = {f"outage-{number + 1}" for number in range(len(scenario.outages) + len(policy.outages))}
+    for name, task in policy.tasks.items():
+        path = (*home, "tasks", name)
+        kinds = [scenario.equipment[kind] for kind in _equipment(scenario, task)]
+        modes = {mode for kind in kinds for mode in (*kind.failures, *kind.wear)}
+        if name in {*modes, *scenario.common_causes, *stops, START_FAILURE, STARTING}:
+            yield path, "this name already stands for another cause of these units' downtime; choose another"
+        for mode in task.modes or ():
+            if mode not in modes:
+                yield (*path, "modes"), unknown("failure mode or wear part", mode, modes)
+        for kind in kinds if task.wear else ():
+            if (part := kind.wear.get(task.wear or "")) is None:
+                yield (*path, "wear"), unknown("wear part", task.wear, kind.wear)
+            elif task.above and part.fails_at and task.above >= part.fails_at and not task.inspect:
+                yield (*path, "above"), "would never be reached: the part breaks first, at 'fails_at'"
+        for lesser in task.includes:
+            if lesser not in policy.tasks:
+                yield (*path, "includes"), unknown("task", lesser, policy.tasks)
+            elif not set(scenario.units_in(task.equipment)) & set(
+                scenario.units_in(policy.tasks[lesser].equipment)
+            ):
+                yield (*path, "includes"), f"{lesser!r} is done on none of this task's units"
+        if name in included(policy.tasks, name):
+            yield (*path, "includes"), "the task would include itself"
+
+
+def _equipment(scenario: Scenario, task: Task) -> set[str]:
+    return {scenario.equipment_of[unit] for unit in scenario.units_in(task.equipment)}

@@ -1,0 +1,143 @@
+"""Maintenance policies and their tasks."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    ValidationInfo,
+    WithJsonSchema,
+    model_validator,
+)
+
+from twin.scenario.station.work import Work
+from twin.scenario.values import quantities
+from twin.scenario.values.distributions import Duration, PositiveDuration
+from twin.scenario.values.fields import (
+    Hours,
+    Moment,
+    Money,
+    Name,
+    SeasonName,
+    Section,
+    Share,
+    Text,
+    UnitsName,
+    listed,
+    quantity,
+)
+
+_read_hours: Any = quantity(quantities.TIME).func
+
+Units = Annotated[tuple[UnitsName, ...], Field(min_length=1), BeforeValidator(listed)]
+Names = Annotated[tuple[Text, ...], BeforeValidator(listed)]
+Stagger = Annotated[
+    bool | float,
+    BeforeValidator(lambda value: value if isinstance(value, bool) else _read_hours(value)),
+    WithJsonSchema({"type": ["boolean", "string"]}),
+]
+
+
+class Inspection(Section):
+    every: PositiveDuration
+    cost: Money = 0.0
+    error: Share = 0.0
+    """The standard deviation of a reading, as a share of the true loss."""
+
+
+class Task(Work):
+    """Scheduled preventive maintenance."""
+
+    equipment: Units
+    duration: Duration
+    clock: Literal["running", "age", "calendar"] | None = None
+    every: PositiveDuration | None = None
+    first: Hours | None = None
+    stagger: Stagger = False
+    restores: Share = 1.0
+    modes: Names | None = None
+    includes: Names = ()
+    defer: Hours = 0.0
+    opportunity: Annotated[Share, Field(gt=0)] | None = None
+    season: Annotated[tuple[SeasonName, ...], Field(min_length=1), BeforeValidator(listed)] | None = None
+    wear: Text | None = None
+    above: Annotated[Share, Field(gt=0)] | None = None
+    inspect: Inspection | None = None
+
+    @model_validator(mode="after")
+    def _falls_due(self) -> Self:
+        if self.above or self.inspect:
+            if not (self.wear and self.above):
+                raise ValueError("a task on condition needs both 'wear' (the part) and 'above' (the loss)")
+            if keys := sorted(self.model_fields_set & {"clock", "every", "first", "stagger"}):
+                raise ValueError(f"{keys[0]!r} has no meaning in a task on condition; add a second task")
+            if not self.restores:
+                raise ValueError("with 'restores: 0' the loss would stay above the limit for ever")
+            return self
+        if not (self.clock and self.every):
+            raise ValueError("would never fall due: give 'clock' and 'every', or 'wear' and 'above'")
+        if self.clock == "calendar" and self.duration.expected >= self.every.expected:
+            raise ValueError("lasts as long as its interval, so the unit would never run again")
+        return self
+
+    def acts_on(self, name: str) -> bool:
+        """Whether the task restores this failure mode or wear part."""
+        return name == self.wear or (name in self.modes if self.modes is not None else not self.wear)
+
+    def first_interval(self, usual: float, place: int, units: int) -> float:
+        """For the unit at `place` among the task's units."""
+        if self.stagger is not True:
+            return (usual if self.first is None else self.first) + place * self.stagger
+        return usual * (place + 1) / units if self.first is None else self.first + usual * place / units
+
+
+class Outage(Work):
+    """A planned stop that happens once."""
+
+    unit: Units
+    date: Moment
+    duration: Duration
+    restores: Share = 0.0
+
+    def as_task(self, hours: float) -> Task:
+        keys = {key: getattr(self, key) for key in ("duration", "crew", "spare", "cost", "restores")}
+        return Task.model_construct(equipment=self.unit, clock="calendar", first=hours, **keys)
+
+
+class Policy(Section):
+    description: Text = ""
+    tasks: dict[Name, Task] = Field(default_factory=dict)
+    outages: tuple[Outage, ...] = ()
+    set: dict[str, Any] = Field(default_factory=dict)
+    """Overrides by dotted path, such as `crews.mechanics.size: 2`."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _trust_new_names(
+        cls, data: Any, handler: ModelWrapValidatorHandler[Self], info: ValidationInfo
+    ) -> Self:
+        if not (info.context and isinstance(data, dict) and data.get("set")):
+            return handler(data)
+        info.context.trusting = True
+        try:
+            return handler(data)
+        finally:
+            info.context.trusting = False
+
+
+def included(tasks: dict[str, Task], name: str) -> list[str]:
+    """The lesser tasks that a task includes, directly or through others."""
+    found: set[str] = set()
+    waiting = list(tasks[name].includes)
+    while waiting:
+        if (lesser := waiting.pop()) in tasks and lesser not in found:
+            found.add(lesser)
+            waiting += tasks[lesser].includes
+    return sorted(found)
+
+
+def restored_share(tasks: dict[str, Task], name: str, mode: str) -> float:
+    """The share of a mode's age that a task removes, with the work of those that it includes."""
+    parts = (tasks[part] for part in (name, *included(tasks, name)))
+    return max((part.restores for part in parts if part.acts_on(mode)), default=0.0)

@@ -1,0 +1,1 @@
+"""The inputs of the power supply and fleet studies."""

@@ -1,0 +1,1 @@
+"""Seasons, stores and the calendar."""

@@ -1,0 +1,1 @@
+"""The state in which a plant starts."""

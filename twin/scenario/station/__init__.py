@@ -1,0 +1,1 @@
+"""Equipment, blocks, crews and spares."""

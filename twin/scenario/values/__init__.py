@@ -1,0 +1,1 @@
+"""Quantities, distributions and amounts over time."""

@@ -1,0 +1,211 @@
+"""Probability laws of durations, as parameters only: engines and formulas each do their own sums."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    GetJsonSchemaHandler,
+    Tag,
+    ValidationInfo,
+    model_validator,
+)
+
+from twin.errors import unknown
+from twin.scenario.values import quantities
+from twin.scenario.values.fields import Hours, Number, PositiveHours, Section, quantity, written_as
+
+
+def _per_hour(value: object, info: ValidationInfo) -> float:
+    rate, dimension = quantities.parse(value, quantities.RATE, quantities.RATE_PER_LENGTH)
+    if rate <= 0:
+        raise ValueError(f"{value!r} must be above zero; leave out what never happens")
+    if dimension is quantities.RATE:
+        return rate
+    if info.context is None or info.context.length is None:
+        raise ValueError(f"{value!r} is a rate per length, which needs equipment with a 'length'")
+    return float(rate * info.context.length)
+
+
+PerHour = Annotated[float, BeforeValidator(_per_hour), written_as(quantities.RATE)]
+
+
+class Fixed(Section):
+    """A duration with no randomness, written as a plain quantity."""
+
+    hours: float
+
+    @property
+    def expected(self) -> float:
+        return self.hours
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        return {"type": "string", "examples": ["70 h"]}
+
+
+class Exponential(Section):
+    law: Literal["exponential"] = "exponential"
+    mean: PositiveHours | None = None
+    rate: PerHour | None = None
+
+    @model_validator(mode="after")
+    def _one_parameter(self) -> Self:
+        if (self.mean is None) == (self.rate is None):
+            raise ValueError("give either 'mean' or 'rate'")
+        return self
+
+    @property
+    def expected(self) -> float:
+        return 1 / self.rate if self.rate else self.mean or 0.0
+
+
+class Weibull(Section):
+    law: Literal["weibull"] = "weibull"
+    shape: Annotated[Number, Field(ge=0.05, le=100)]
+    scale: PositiveHours | None = None
+    mean: PositiveHours | None = None
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        if (self.mean is None) == (self.scale is None):
+            raise ValueError("give either 'scale' or 'mean'")
+        return self
+
+    @property
+    def characteristic(self) -> float:
+        """The scale, however the law was written."""
+        return self.scale or self.expected / math.gamma(1 + 1 / self.shape)
+
+    @property
+    def expected(self) -> float:
+        return self.scale * math.gamma(1 + 1 / self.shape) if self.scale else self.mean or 0.0
+
+
+class _MeanAndSd(Section):
+    mean: PositiveHours
+    sd: PositiveHours
+
+    @model_validator(mode="after")
+    def _sane_spread(self) -> Self:
+        if not 1e-6 <= self.sd / self.mean <= 1e3:
+            raise ValueError("'sd' must be between a millionth of 'mean' and a thousand times it")
+        return self
+
+    @property
+    def expected(self) -> float:
+        return self.mean
+
+
+class Lognormal(_MeanAndSd):
+    law: Literal["lognormal"] = "lognormal"
+
+
+class Gamma(_MeanAndSd):
+    law: Literal["gamma"] = "gamma"
+
+
+class Normal(_MeanAndSd):
+    """Cut at zero: `mean` and `sd` are those before the cut."""
+
+    law: Literal["normal"] = "normal"
+
+    @property
+    def expected(self) -> float:
+        z = self.mean / self.sd
+        above_zero = math.erfc(-z / math.sqrt(2)) / 2
+        return self.mean + self.sd * math.exp(-z * z / 2) / math.sqrt(2 * math.pi) / above_zero
+
+
+class _Bounded(Section):
+    min: Hours
+    max: Hours
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min >= self.max:
+            raise ValueError("'min' must be less than 'max'")
+        return self
+
+
+class Uniform(_Bounded):
+    law: Literal["uniform"] = "uniform"
+
+    @property
+    def expected(self) -> float:
+        return (self.min + self.max) / 2
+
+
+class Triangular(_Bounded):
+    law: Literal["triangular"] = "triangular"
+    mode: Hours
+
+    @model_validator(mode="after")
+    def _mode_within(self) -> Self:
+        if not self.min <= self.mode <= self.max:
+            raise ValueError("'mode' must lie between 'min' and 'max'")
+        return self
+
+    @property
+    def expected(self) -> float:
+        return (self.min + self.mode + self.max) / 3
+
+
+class Empirical(Section):
+    """Each of the values is equally likely."""
+
+    law: Literal["empirical"] = "empirical"
+    values: Annotated[tuple[Hours, ...], Field(min_length=1)]
+
+    @property
+    def expected(self) -> float:
+        return math.fsum(self.values) / len(self.values)
+
+
+Law = Fixed | Exponential | Weibull | Lognormal | Gamma | Normal | Uniform | Triangular | Empirical
+LAW_NAMES = ("exponential", "weibull", "lognormal", "gamma", "normal", "uniform", "triangular", "empirical")
+_read_hours: Any = quantity(quantities.TIME).func
+
+
+def _as_law(value: Any) -> Any:
+    if isinstance(value, Section):
+        return value
+    if not isinstance(value, dict):
+        return Fixed(hours=_read_hours(value))
+    if "law" not in value:
+        raise ValueError("the key 'law' is missing; choose from " + ", ".join(LAW_NAMES))
+    if value["law"] not in LAW_NAMES:
+        raise ValueError(unknown("law", value["law"], LAW_NAMES))
+    return value
+
+
+def _tag(value: Any) -> str:
+    # The brackets tell the reader that this part of an error's path is no key of the file.
+    return f"[{value['law'] if isinstance(value, dict) else getattr(value, 'law', 'fixed')}]"
+
+
+def _takes_time(law: Law) -> Law:
+    if law.expected <= 0:
+        raise ValueError("must be above zero")
+    return law
+
+
+Duration = Annotated[
+    Annotated[Fixed, Tag("[fixed]")]
+    | Annotated[Exponential, Tag("[exponential]")]
+    | Annotated[Weibull, Tag("[weibull]")]
+    | Annotated[Lognormal, Tag("[lognormal]")]
+    | Annotated[Gamma, Tag("[gamma]")]
+    | Annotated[Normal, Tag("[normal]")]
+    | Annotated[Uniform, Tag("[uniform]")]
+    | Annotated[Triangular, Tag("[triangular]")]
+    | Annotated[Empirical, Tag("[empirical]")],
+    Discriminator(_tag),
+    BeforeValidator(_as_law),
+]
+PositiveDuration = Annotated[Duration, AfterValidator(_takes_time)]
+NO_TIME = Fixed(hours=0.0)
+BOUNDED = (Fixed, Empirical, Uniform, Triangular)
