@@ -1,13 +1,10 @@
 """The `twin` command."""
 
-import sys
-
 import typer
 
 from twin.cli import dashboard, decisions, library, networks, plan, records, studies
+from twin.cli.exits import run_and_exit
 from twin.cli.groups import flattened
-from twin.cli.output import printable
-from twin.errors import InputError
 
 app = typer.Typer(
     help="A reliability twin for gas compressor stations. SCENARIO is a YAML file or a bundled name.",
@@ -58,16 +55,4 @@ def _global_options(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        # A terminal that lacks a letter of some name must not cost the user the whole result.
-        if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(encoding="utf-8" if stream.encoding == "ascii" else None, errors="backslashreplace")
-    try:
-        app(prog_name="twin")
-    except InputError as error:
-        for problem in error.problems:
-            print(printable(str(problem)), file=sys.stderr)
-        sys.exit(2)
-    except (ChildProcessError, ArithmeticError) as error:
-        print(error, file=sys.stderr)
-        sys.exit(3)
+    run_and_exit(lambda: app(prog_name="twin"))
