@@ -1,5 +1,6 @@
 """The commands that lead to a decision."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -7,10 +8,11 @@ import typer
 
 import twin
 from twin.cli import arguments as shared
-from twin.cli.delivery import deliver, stopping_cleanly
+from twin.cli.delivery import stopping_cleanly
 from twin.cli.log_options import FromLog, Reading
 from twin.cli.output import print_json, progress_bar, say
-from twin.sampling.options import DEFAULT_SEED
+from twin.cli.output_options import Force, Json, Output
+from twin.cli.simulation_options import SEED, Simulation, replications_option
 
 Objective = Annotated[
     str | None,
@@ -25,30 +27,36 @@ Policies = Annotated[
 ]
 
 
+@dataclass(frozen=True)
+class SearchSimulation(Simulation):
+    replications: Annotated[
+        int | None, replications_option("For each finalist, and to confirm (default 640).")
+    ] = None
+
+
+@dataclass(frozen=True)
+class ReportSimulation(Simulation):
+    """A run folder has its own seed, so one that is given must be told from the default."""
+
+    seed: Annotated[int | None, SEED] = None  # type: ignore[assignment]
+
+
 def compare(
     scenario: shared.ScenarioName,
     policy: Policies = None,
     objective: Objective = None,
     set: shared.Set = None,
     coupling: shared.Coupling = None,
-    replications: shared.Replications = None,
-    precision: shared.Precision = None,
-    seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = None,
-    engine: shared.Engine = "auto",
-    scheduler: shared.Scheduler = None,
     *,
+    simulation: Simulation,
     from_log: FromLog,
     reading: Reading,
-    out: shared.Out = None,
-    force: shared.Force = False,
-    json: shared.Json = False,
+    output: Output,
 ) -> None:
     """Which policy is better, by how much, how surely?"""
-    options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler, coupling)
-    options |= {"policies": policy, "objective": objective}
-    plant = from_log.scenario(scenario, reading, options.pop("set"))
-    deliver(lambda progress: twin.compare(plant, **options, progress=progress), out, force, json)
+    options = simulation.keywords() | {"policies": policy, "objective": objective}
+    plant = from_log.scenario(scenario, reading, shared.overrides(set, coupling))
+    output.deliver(lambda progress: twin.compare(plant, **options, progress=progress))
 
 
 def optimise(
@@ -66,28 +74,17 @@ def optimise(
     policy: shared.Policy = None,
     set: shared.Set = None,
     coupling: shared.Coupling = None,
-    replications: Annotated[
-        int | None,
-        typer.Option("--replications", "-n", help="For each finalist, and to confirm (default 640)."),
-    ] = None,
-    precision: shared.Precision = None,
-    seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = None,
-    engine: shared.Engine = "auto",
-    scheduler: shared.Scheduler = None,
     *,
+    simulation: SearchSimulation,
     from_log: FromLog,
     reading: Reading,
-    out: shared.Out = None,
-    force: shared.Force = False,
-    json: shared.Json = False,
+    output: Output,
 ) -> None:
     """Which setting is best?"""
     paths = shared.pairs("--vary", vary, "PATH=LOW..HIGH or PATH=A,B,C")
-    options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler, coupling)
-    options |= {"policy": policy, "objective": objective, "require": require or ()}
-    plant = from_log.scenario(scenario, reading, options.pop("set"))
-    deliver(lambda progress: twin.optimise(plant, paths, **options, progress=progress), out, force, json)
+    options = simulation.keywords() | {"policy": policy, "objective": objective, "require": require or ()}
+    plant = from_log.scenario(scenario, reading, shared.overrides(set, coupling))
+    output.deliver(lambda progress: twin.optimise(plant, paths, **options, progress=progress))
 
 
 def report(
@@ -109,17 +106,13 @@ def report(
     policy: Policies = None,
     set: shared.Set = None,
     coupling: shared.Coupling = None,
-    replications: shared.Replications = None,
-    precision: shared.Precision = None,
-    seed: Annotated[int | None, typer.Option(help="The same seed gives the same figures.")] = None,
-    workers: shared.Workers = None,
-    engine: shared.Engine = "auto",
-    scheduler: shared.Scheduler = None,
-    force: shared.Force = False,
-    json: shared.Json = False,
+    *,
+    simulation: ReportSimulation,
+    force: Force = False,
+    json: Json = False,
 ) -> None:
     """One HTML file with the verdict, charts and assumptions; or the tables as xlsx or CSV."""
-    options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler, coupling)
+    options = simulation.keywords() | {"set": shared.overrides(set, coupling)}
     with stopping_cleanly(), progress_bar() as progress:
         path = twin.report(
             source, out, table=table, replace=force, policies=policy, **options, progress=progress

@@ -9,11 +9,11 @@ import typer
 import twin
 from twin.cli import arguments as shared
 from twin.cli.output import print_json, say, table
+from twin.cli.output_options import Json
 from twin.errors import InputError
-from twin.scenario.cautions import cautions
 
 
-def examples(json: shared.Json = False) -> None:
+def examples(json: Json = False) -> None:
     """List the bundled scenarios."""
     found = twin.list_examples()
     if json:
@@ -29,7 +29,7 @@ def new(
         str | None,
         typer.Option("--from", metavar="NAME", help="The bundled scenario to copy (default gk1-station-c)."),
     ] = None,
-    json: shared.Json = False,
+    json: Json = False,
 ) -> None:
     """Start a scenario of your own from a bundled one."""
     path = twin.new(file, example=example)
@@ -39,11 +39,17 @@ def new(
         say(f"Wrote {path}. Edit it, then: twin run {path}")
 
 
-def check(scenario: shared.ScenarioName, set: shared.Set = None, json: shared.Json = False) -> None:
+def check(scenario: shared.ScenarioName, set: shared.Set = None, json: Json = False) -> None:
     """Check a scenario without running it. Exits 2 with every problem."""
-    problems = twin.check(scenario, set=shared.overrides(set))
-    whole = None if problems else twin.load(scenario, set=shared.overrides(set))
-    notes = cautions(map(whole.under, whole.policy_names)) if whole else []
+    from twin.scenario.cautions import cautions
+
+    overrides = shared.overrides(set)
+    try:
+        whole = twin.load(scenario, set=overrides)
+    except InputError as error:
+        problems, notes = list(error.problems), []
+    else:
+        problems, notes = [], cautions(map(whole.under, whole.policy_names))
     if json:
         print_json(
             {"ok": not problems, "problems": [asdict(problem) for problem in problems], "notes": notes}

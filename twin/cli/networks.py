@@ -7,34 +7,23 @@ from typer import Argument, Option
 
 import twin
 from twin.cli import arguments as shared
-from twin.cli.delivery import deliver
 from twin.cli.output import print_json, say
+from twin.cli.output_options import Force, Json, Output
+from twin.cli.simulation_options import FixedSimulation
 from twin.errors import InputError
-from twin.sampling.options import DEFAULT_SEED
 
 
 def couplings(
     scenario: shared.ScenarioName,
     policy: shared.Policy = None,
     set: shared.Set = None,
-    replications: shared.Replications = None,
-    seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = None,
-    engine: shared.Engine = "auto",
-    scheduler: shared.Scheduler = None,
-    out: shared.Out = None,
-    force: shared.Force = False,
-    json: shared.Json = False,
+    *,
+    simulation: FixedSimulation,
+    output: Output,
 ) -> None:
     """How much does it matter that power depends on gas? The three couplings side by side."""
-    options = shared.simulation(set, replications, None, seed, workers, engine, scheduler)
-    del options["precision"]
-    deliver(
-        lambda progress: twin.couplings(scenario, policy=policy, **options, progress=progress),
-        out,
-        force,
-        json,
-    )
+    options = simulation.keywords() | {"set": shared.overrides(set)}
+    output.deliver(lambda progress: twin.couplings(scenario, policy=policy, **options, progress=progress))
 
 
 def import_gaslib(
@@ -47,8 +36,8 @@ def import_gaslib(
     ] = "25%",
     spread: Annotated[str, Option(metavar="SHARE", help="The standard deviation of daily demands.")] = "0%",
     repair: Annotated[str, Option(metavar="DURATION", help="The mean repair of a pipe.")] = "72h",
-    force: shared.Force = False,
-    json: shared.Json = False,
+    force: Force = False,
+    json: Json = False,
 ) -> None:
     """Turn a GasLib network and nomination into a scenario."""
     from twin.files.writing import write_file

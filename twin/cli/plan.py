@@ -8,7 +8,7 @@ import typer
 
 import twin
 from twin.cli import arguments as shared
-from twin.cli.delivery import deliver
+from twin.cli.output_options import Output
 
 if TYPE_CHECKING:
     from twin.results.result import Result
@@ -24,9 +24,8 @@ def plan(
     ] = None,
     policy: shared.Policy = None,
     set: shared.Set = None,
-    out: shared.Out = None,
-    force: shared.Force = False,
-    json: shared.Json = False,
+    *,
+    output: Output,
 ) -> None:
     """Which feeds should each station have, or which overhaul plan a fleet?"""
     from twin.files.writing import write_file
@@ -39,8 +38,8 @@ def plan(
         if not write:
             return result
         write_file(
-            write, twin.dumps(twin.planned(loaded, feeds=fixed, policy=policy)).encode(), replace=force
+            write, twin.dumps(twin.planned(loaded, feeds=fixed, policy=policy)).encode(), replace=output.force
         )
         return replace(result, notes=(*result.notes, f"Wrote {write}."))
 
-    deliver(study, out, force, json)
+    output.deliver(study)

@@ -1,6 +1,6 @@
 """The commands that read a plant's own records."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,14 +8,20 @@ from typer import Argument, Option
 
 import twin
 from twin.cli import arguments as shared
-from twin.cli.delivery import deliver
 from twin.cli.log_options import At, Log, Reading, Since, Until
 from twin.cli.output import print_json, say
+from twin.cli.output_options import Force, Json, Output
+from twin.cli.simulation_options import SEED, FixedSimulation, Simulation, replications_option
 from twin.errors import InputError
 from twin.sampling.options import DEFAULT_SEED
 
 if TYPE_CHECKING:
     from twin.results.result import Result
+
+
+@dataclass(frozen=True)
+class ForecastSimulation(Simulation):
+    replications: Annotated[int | None, replications_option("How many (default 2,000).")] = None
 
 
 def fit(
@@ -37,22 +43,20 @@ def fit(
     ] = None,
     *,
     reading: Reading,
-    out: shared.Out = None,
-    force: shared.Force = False,
-    json: shared.Json = False,
+    output: Output,
 ) -> None:
     """Which distributions do our records support?"""
     from twin.files.writing import check_new, write_file
 
-    if out and out.suffix in (".yaml", ".yml") and not write:
-        write, out = out, None
+    if output.out and output.out.suffix in (".yaml", ".yml") and not write:
+        write, output = output.out, replace(output, out=None)
     if write and write.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"--write {write}: end the name with .yaml")
     if (write or set) and not scenario:
         raise InputError("name the scenario to copy with --scenario")
     copy = scenario and (write or Path(f"{Path(scenario).stem}-fitted.yaml"))
     if copy:
-        check_new(copy, replace=force)
+        check_new(copy, replace=output.force)
 
     def study(_: object) -> "Result":
         records = reading.of(log)
@@ -60,12 +64,12 @@ def fit(
         result = twin.fit(records, since=since, until=until, by=by, scenario=plant, policy=policy)
         if not (copy and result.scenario):
             return result
-        write_file(copy, twin.dumps(result.scenario, folder=copy.parent).encode(), replace=force)
+        write_file(copy, twin.dumps(result.scenario, folder=copy.parent).encode(), replace=output.force)
         return replace(
             result, info=result.info | {"file": str(copy)}, notes=(*result.notes, f"Wrote {copy}.")
         )
 
-    deliver(study, out, force, json)
+    output.deliver(study)
 
 
 def forecast(
@@ -78,23 +82,14 @@ def forecast(
     reading: Reading,
     policy: shared.Policy = None,
     set: shared.Set = None,
-    replications: Annotated[
-        int | None, Option("--replications", "-n", help="How many (default 2,000).")
-    ] = None,
-    precision: shared.Precision = None,
-    seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = None,
-    engine: shared.Engine = "auto",
-    scheduler: shared.Scheduler = None,
-    out: shared.Out = None,
-    force: shared.Force = False,
-    json: shared.Json = False,
+    simulation: ForecastSimulation,
+    output: Output,
 ) -> None:
     """From today's state, what comes next?"""
-    options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler)
+    options = simulation.keywords() | {"set": shared.overrides(set)}
     options |= {"at": at, "since": since, "horizon": horizon, "policy": policy}
     options["log"] = reading.of_any(log)
-    deliver(lambda progress: twin.forecast(scenario, **options, progress=progress), out, force, json)
+    output.deliver(lambda progress: twin.forecast(scenario, **options, progress=progress))
 
 
 def backtest(
@@ -110,21 +105,14 @@ def backtest(
     reading: Reading,
     policy: shared.Policy = None,
     set: shared.Set = None,
-    replications: shared.Replications = None,
-    seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = None,
-    engine: shared.Engine = "auto",
-    scheduler: shared.Scheduler = None,
-    out: shared.Out = None,
-    force: shared.Force = False,
-    json: shared.Json = False,
+    simulation: FixedSimulation,
+    output: Output,
 ) -> None:
     """Would the twin have foreseen what happened?"""
-    options = shared.simulation(set, replications, None, seed, workers, engine, scheduler)
+    options = simulation.keywords() | {"set": shared.overrides(set)}
     options |= {"at": at, "since": since, "until": until, "actuals": actuals, "policy": policy}
-    del options["precision"]
     records = reading.of(log)
-    deliver(lambda progress: twin.backtest(scenario, records, **options, progress=progress), out, force, json)
+    output.deliver(lambda progress: twin.backtest(scenario, records, **options, progress=progress))
 
 
 def export(
@@ -133,9 +121,9 @@ def export(
     replication: Annotated[int, Option(min=0, help="Which one, from 0.")] = 0,
     policy: shared.Policy = None,
     set: shared.Set = None,
-    seed: shared.Seed = DEFAULT_SEED,
-    force: shared.Force = False,
-    json: shared.Json = False,
+    seed: Annotated[int, SEED] = DEFAULT_SEED,
+    force: Force = False,
+    json: Json = False,
 ) -> None:
     """Write one simulated history as an outage log."""
     log = twin.export_log(

@@ -6,9 +6,9 @@ import typer
 
 import twin
 from twin.cli import arguments as shared
-from twin.cli.delivery import deliver
+from twin.cli.output_options import Output
+from twin.cli.simulation_options import Simulation
 from twin.errors import InputError
-from twin.sampling.options import DEFAULT_SEED
 
 
 def run(
@@ -22,25 +22,16 @@ def run(
     yearly: Annotated[
         bool | None, typer.Option(help="IEEE 762 indices by calendar year (default: with monthly figures).")
     ] = None,
-    replications: shared.Replications = None,
-    precision: shared.Precision = None,
-    seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = None,
-    engine: shared.Engine = "auto",
-    scheduler: shared.Scheduler = None,
-    out: shared.Out = None,
-    force: shared.Force = False,
-    json: shared.Json = False,
+    *,
+    simulation: Simulation,
+    output: Output,
 ) -> None:
     """What will this plant deliver and cost?"""
-    options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler, coupling)
-    deliver(
+    options = simulation.keywords() | {"set": shared.overrides(set, coupling)}
+    output.deliver(
         lambda progress: twin.run(
             scenario, policy=policy, monthly=monthly, yearly=yearly, **options, progress=progress
-        ),
-        out,
-        force,
-        json,
+        )
     )
 
 
@@ -62,9 +53,8 @@ def analyse(
         ),
     ] = None,
     teams: Annotated[int | None, typer.Option(help="Repair teams, for --schemes (default 1).")] = None,
-    out: shared.Out = None,
-    force: shared.Force = False,
-    json: shared.Json = False,
+    *,
+    output: Output,
 ) -> None:
     """What do the formulas say? No simulation."""
     if schemes:
@@ -72,18 +62,11 @@ def analyse(
             raise InputError(
                 "--schemes takes one ν or unit type, and no scenario: twin analyse --schemes GTN-16"
             )
-        deliver(
-            lambda _: twin.rank_schemes(nu or scenario, teams=1 if teams is None else teams), out, force, json
-        )
+        output.deliver(lambda _: twin.rank_schemes(nu or scenario, teams=1 if teams is None else teams))
     elif nu or teams is not None:
         raise InputError("--nu and --teams go with --schemes")
     elif scenario:
-        deliver(
-            lambda _: twin.analyse(scenario, policy=policy, set=shared.overrides(set, coupling)),
-            out,
-            force,
-            json,
-        )
+        output.deliver(lambda _: twin.analyse(scenario, policy=policy, set=shared.overrides(set, coupling)))
     else:
         raise InputError("name a SCENARIO, or rank connection schemes with --schemes")
 
@@ -96,24 +79,13 @@ def validate(
     engines: Annotated[
         bool, typer.Option("--engines", help="Also compare the two engines, event for event.")
     ] = False,
-    replications: shared.Replications = None,
-    precision: shared.Precision = None,
-    seed: shared.Seed = DEFAULT_SEED,
-    workers: shared.Workers = None,
-    engine: shared.Engine = "auto",
-    scheduler: shared.Scheduler = None,
-    out: shared.Out = None,
-    force: shared.Force = False,
-    json: shared.Json = False,
+    *,
+    simulation: Simulation,
+    output: Output,
 ) -> None:
     """Do the twin and the formulas agree? Exits 1 if an exact formula disagrees."""
-    options = shared.simulation(set, replications, precision, seed, workers, engine, scheduler, coupling)
-    result = deliver(
-        lambda progress: twin.validate(
-            scenario, policy=policy, engines=engines, **options, progress=progress
-        ),
-        out,
-        force,
-        json,
+    options = simulation.keywords() | {"set": shared.overrides(set, coupling)}
+    result = output.deliver(
+        lambda progress: twin.validate(scenario, policy=policy, engines=engines, **options, progress=progress)
     )
     raise typer.Exit(0 if result.info["agrees"] else 1)

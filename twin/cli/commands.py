@@ -1,0 +1,60 @@
+"""The list of commands. Each is imported and built only when it is asked for, to keep the start short."""
+
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import typer
+from typer.core import TyperGroup
+
+from twin.cli.groups import flattened
+
+
+class Entry(NamedTuple):
+    module: str
+    function: str
+    panel: str | None
+    """Where the help lists it; None for another spelling, which it leaves out."""
+
+
+COMMANDS = {
+    "run": Entry("studies", "run", "Studies"),
+    "compare": Entry("decisions", "compare", "Studies"),
+    "optimise": Entry("decisions", "optimise", "Studies"),
+    "analyse": Entry("studies", "analyse", "Studies"),
+    "validate": Entry("studies", "validate", "Studies"),
+    "plan": Entry("plan", "plan", "Studies"),
+    "couplings": Entry("networks", "couplings", "Studies"),
+    "report": Entry("decisions", "report", "Studies"),
+    "optimize": Entry("decisions", "optimise", None),
+    "analyze": Entry("studies", "analyse", None),
+    "dashboard": Entry("dashboard", "dashboard", "Studies"),
+    "fit": Entry("records", "fit", "Records"),
+    "forecast": Entry("records", "forecast", "Records"),
+    "backtest": Entry("records", "backtest", "Records"),
+    "export": Entry("records", "export", "Records"),
+    "examples": Entry("library", "examples", "Scenarios"),
+    "new": Entry("library", "new", "Scenarios"),
+    "check": Entry("library", "check", "Scenarios"),
+    "schema": Entry("library", "schema", "Scenarios"),
+    "import": Entry("networks", "import_gaslib", "Scenarios"),
+}
+
+
+class Commands(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        # Typer suggests the nearest to a mistyped name from those that are built.
+        for name in [cmd_name] if cmd_name in COMMANDS else COMMANDS:
+            if name not in self.commands:
+                self.commands[name] = _built(name)
+        return self.commands.get(cmd_name)
+
+
+def _built(name: str) -> Any:
+    module, function, panel = COMMANDS[name]
+    command = flattened(getattr(import_module(f"twin.cli.{module}"), function))
+    alone = typer.Typer(add_completion=False)
+    alone.command(name, rich_help_panel=panel, hidden=panel is None)(command)
+    return typer.main.get_command(alone)
