@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("station", "pairing", "fitting", "planning", "networks", "compiled", "peers")
+BENCHMARKS = ("station", "pairing", "fitting", "planning", "networks", "compiled", "peers", "commands")
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or BENCHMARKS:

@@ -1,0 +1,74 @@
+"""The waits that a user has, start-up included, against those of the first release."""
+
+import compileall
+import io
+import os
+import shutil
+import subprocess
+import sys
+import tarfile
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from tests.benchmarks.measure import best_rates, report
+from tests.support import ROOT
+
+RELEASE = "8b65014"
+COMPARE = "compare gk1-station-c -n 1000"
+# Each command, and the most that it may take of the release's time.
+TARGETS = {"check gk1-station-c": 0.7, COMPARE: 0.7, "run fleet-overhaul": 0.2}
+FIRST_USE_TARGET = 1.1
+
+
+class Installation:
+    """A source tree laid out as pip would: with its own bundled scenarios, byte code and cache."""
+
+    def __init__(self, source, folder):
+        self.folder = folder
+        shutil.copytree(source / "twin", folder / "twin")
+        shutil.copytree(source / "scenarios", folder / "twin" / "examples")
+        compileall.compile_dir(folder, quiet=1, force=True)
+
+    def run(self, command):
+        subprocess.run(
+            [sys.executable, "-m", "twin", *command.split()],
+            cwd=self.folder,
+            env=os.environ | {"TWIN_CACHE": str(self.folder / "cache")},
+            capture_output=True,
+            check=True,
+        )
+        return 1
+
+    def run_with_empty_cache(self, command):
+        shutil.rmtree(self.folder / "cache", ignore_errors=True)
+        return self.run(command)
+
+
+def unpack_release(folder):
+    """False where the checkout lacks that commit."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        return False
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return True
+
+
+def side_by_side(name, jobs, most, rounds):
+    now, released = (1 / rate for rate in best_rates(*jobs, rounds=rounds))
+    report(f"{name} / release", now / released, most=most, detail=f"{now:.2f} and {released:.2f} s")
+
+
+def main():
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        if not unpack_release(folder / "source"):
+            print(f"The commands are measured against commit {RELEASE}, which this checkout lacks.")
+            return
+        sides = Installation(ROOT, folder / "now"), Installation(folder / "source", folder / "released")
+        # This comes first, because it fills the caches for the others.
+        first_uses = [partial(side.run_with_empty_cache, COMPARE) for side in sides]
+        side_by_side(f"twin {COMPARE}, empty cache", first_uses, FIRST_USE_TARGET, rounds=2)
+        for command, most in TARGETS.items():
+            side_by_side(f"twin {command}", [partial(side.run, command) for side in sides], most, rounds=5)
