@@ -85,11 +85,15 @@ class Task(Work):
         """Whether the task restores this failure mode or wear part."""
         return name == self.wear or (name in self.modes if self.modes is not None else not self.wear)
 
-    def first_interval(self, usual: float, place: int, units: int) -> float:
-        """For the unit at `place` among the task's units."""
+    def first_terms(self, place: int, units: int) -> tuple[float, int, int]:
+        """The first interval of the unit at `place`: so many hours, and a fraction of a usual interval."""
         if self.stagger is not True:
-            return (usual if self.first is None else self.first) + place * self.stagger
-        return usual * (place + 1) / units if self.first is None else self.first + usual * place / units
+            return (self.first or 0.0) + place * self.stagger, int(self.first is None), 1
+        return self.first or 0.0, place + (self.first is None), units
+
+    def first_interval(self, usual: float, place: int, units: int) -> float:
+        hours, top, bottom = self.first_terms(place, units)
+        return hours + usual * top / bottom
 
 
 class Outage(Work):

@@ -35,6 +35,18 @@ class Structure:
         for member in self.members.get(block, ()):
             yield from self.within(member)
 
+    def beneath(self, block: str) -> list[str]:
+        """The blocks that its output depends on, each after its own members and supply, and itself last."""
+        sorter: TopologicalSorter[str] = TopologicalSorter()
+        found, waiting = {block}, [block]
+        while waiting:
+            name = waiting.pop()
+            inputs = [n for n in (*self.members[name], self.blocks[name].powered_by or "") if n in self.blocks]
+            sorter.add(name, *inputs)
+            waiting += set(inputs) - found
+            found.update(inputs)
+        return list(sorter.static_order())
+
     def affected_by(self, block: str) -> list[str]:
         """The block, and all whose output can depend on it through membership or power."""
         found, waiting = set(), [block]
