@@ -93,7 +93,7 @@ class Task(Work):
 
     def first_interval(self, usual: float, place: int, units: int) -> float:
         hours, top, bottom = self.first_terms(place, units)
-        return hours + usual * top / bottom
+        return hours + (usual * top / bottom if top else 0.0)
 
 
 class Outage(Work):
