@@ -15,28 +15,28 @@ horizon: 31 d
 warmup: 1000 h
 
 equipment:
-  pipe-2-4-1420: {kind: pipeline, count: 4, length: 550 km, failures: &mm1420 {rupture: {life: {law: exponential, rate: 0.15 /1000km/yr}, repair: {law: exponential, mean: 72 h}}}}
-  pipe-2-4-1220: {kind: pipeline, count: 2, length: 550 km, failures: &mm1220 {rupture: {life: {law: exponential, rate: 0.25 /1000km/yr}, repair: {law: exponential, mean: 72 h}}}}
+  pipe-2-4-1420: {kind: pipeline, count: 4, length: 550 km, failures: &mm1420 {rupture: {life: {distribution: exponential, rate: 0.15 /1000km/yr}, repair: {distribution: exponential, mean: 72 h}}}}
+  pipe-2-4-1220: {kind: pipeline, count: 2, length: 550 km, failures: &mm1220 {rupture: {life: {distribution: exponential, rate: 0.25 /1000km/yr}, repair: {distribution: exponential, mean: 72 h}}}}
   pipe-2-3-1420: {kind: pipeline, count: 1, length: 508 km, failures: *mm1420}
   pipe-4-8-1420: {kind: pipeline, count: 4, length: 539 km, failures: *mm1420}
   pipe-4-8-1220: {kind: pipeline, count: 2, length: 539 km, failures: *mm1220}
   pipe-4-5-1420: {kind: pipeline, count: 1, length: 639 km, failures: *mm1420}
   pipe-4-5-1220: {kind: pipeline, count: 2, length: 639 km, failures: *mm1220}
-  pipe-4-5-1020: {kind: pipeline, count: 1, length: 639 km, failures: &mm1020 {rupture: {life: {law: exponential, rate: 0.39 /1000km/yr}, repair: {law: exponential, mean: 72 h}}}}
+  pipe-4-5-1020: {kind: pipeline, count: 1, length: 639 km, failures: &mm1020 {rupture: {life: {distribution: exponential, rate: 0.39 /1000km/yr}, repair: {distribution: exponential, mean: 72 h}}}}
   pipe-8-6-1220: {kind: pipeline, count: 2, length: 180 km, failures: *mm1220}
   pipe-8-6-1020: {kind: pipeline, count: 1, length: 180 km, failures: *mm1020}
   pipe-6-7-1020: {kind: pipeline, count: 1, length: 259 km, failures: *mm1020}
   pipe-6-5-1020: {kind: pipeline, count: 1, length: 304 km, failures: *mm1020}
-  pipe-6-5-720: {kind: pipeline, count: 1, length: 304 km, failures: &mm720 {rupture: {life: {law: exponential, rate: 0.54 /1000km/yr}, repair: {law: exponential, mean: 72 h}}}}
+  pipe-6-5-720: {kind: pipeline, count: 1, length: 304 km, failures: &mm720 {rupture: {life: {distribution: exponential, rate: 0.54 /1000km/yr}, repair: {distribution: exponential, mean: 72 h}}}}
   pipe-5-1-720: {kind: pipeline, count: 1, length: 523 km, failures: *mm720}
-  tie-1-2-360: {kind: line, length: 242 km, failures: &mw360 {fault: {life: {law: exponential, rate: 0.00195 /km/yr}, repair: {law: exponential, mean: 10 h}}}}
+  tie-1-2-360: {kind: line, length: 242 km, failures: &mw360 {fault: {life: {distribution: exponential, rate: 0.00195 /km/yr}, repair: {distribution: exponential, mean: 10 h}}}}
   tie-2-3-360: {kind: line, length: 92 km, failures: *mw360}
   tie-3-4-360: {kind: line, length: 300 km, failures: *mw360}
-  tie-3-4-135: {kind: line, length: 134 km, failures: &mw135 {fault: {life: {law: exponential, rate: 0.00272 /km/yr}, repair: {law: exponential, mean: 10 h}}}}
+  tie-3-4-135: {kind: line, length: 134 km, failures: &mw135 {fault: {life: {distribution: exponential, rate: 0.00272 /km/yr}, repair: {distribution: exponential, mean: 10 h}}}}
   tie-4-5-360: {kind: line, length: 81 km, failures: *mw360}
   tie-6-7-135: {kind: line, length: 210 km, failures: *mw135}
   tie-6-8-135: {kind: line, length: 152 km, failures: *mw135}
-  gas-units-1: {kind: generator, count: 7, failures: &unit {trip: {life: {law: exponential, mean: 1200 h}, repair: {law: exponential, mean: 50 h}}}}
+  gas-units-1: {kind: generator, count: 7, failures: &unit {trip: {life: {distribution: exponential, mean: 1200 h}, repair: {distribution: exponential, mean: 50 h}}}}
   other-units-1: {kind: generator, count: 3, failures: *unit}
   gas-units-2: {kind: generator, count: 4, failures: *unit}
   other-units-2: {kind: generator, count: 2, failures: *unit}
@@ -82,23 +82,23 @@ networks:
       g6-g5-720: {from: g6, to: g5, by: pipe-6-5-720, capacity: 3.836 bcm/yr}
       g5-g1-720: {from: g5, to: g1, by: pipe-5-1-720, capacity: 4 bcm/yr}
     demands:
-      homes-1: {node: g1, demand: {law: normal, mean: 0.126 bcm/yr, sd: 0.0126 bcm/yr, step: 1 d}}
+      homes-1: {node: g1, demand: {distribution: normal, mean: 0.126 bcm/yr, sd: 0.0126 bcm/yr, step: 1 d}}
       industry-1: {node: g1, priority: 2, demand: 0.126 bcm/yr}
-      homes-2: {node: g2, demand: {law: normal, mean: 1.57 bcm/yr, sd: 0.157 bcm/yr, step: 1 d}}
+      homes-2: {node: g2, demand: {distribution: normal, mean: 1.57 bcm/yr, sd: 0.157 bcm/yr, step: 1 d}}
       industry-2: {node: g2, priority: 2, demand: 1.57 bcm/yr}
-      homes-3: {node: g3, demand: {law: normal, mean: 0.0353 bcm/yr, sd: 0.00353 bcm/yr, step: 1 d}}
+      homes-3: {node: g3, demand: {distribution: normal, mean: 0.0353 bcm/yr, sd: 0.00353 bcm/yr, step: 1 d}}
       industry-3: {node: g3, priority: 2, demand: 0.0353 bcm/yr}
-      homes-4: {node: g4, demand: {law: normal, mean: 0.493 bcm/yr, sd: 0.0493 bcm/yr, step: 1 d}}
+      homes-4: {node: g4, demand: {distribution: normal, mean: 0.493 bcm/yr, sd: 0.0493 bcm/yr, step: 1 d}}
       industry-4: {node: g4, priority: 2, demand: 0.493 bcm/yr}
-      homes-5: {node: g5, demand: {law: normal, mean: 1.03 bcm/yr, sd: 0.103 bcm/yr, step: 1 d}}
+      homes-5: {node: g5, demand: {distribution: normal, mean: 1.03 bcm/yr, sd: 0.103 bcm/yr, step: 1 d}}
       industry-5: {node: g5, priority: 2, demand: 1.03 bcm/yr}
       export-5: {node: g5, priority: 2, demand: 50 bcm/yr}
-      homes-6: {node: g6, demand: {law: normal, mean: 0.33 bcm/yr, sd: 0.033 bcm/yr, step: 1 d}}
+      homes-6: {node: g6, demand: {distribution: normal, mean: 0.33 bcm/yr, sd: 0.033 bcm/yr, step: 1 d}}
       industry-6: {node: g6, priority: 2, demand: 0.33 bcm/yr}
-      homes-7: {node: g7, demand: {law: normal, mean: 0.327 bcm/yr, sd: 0.0327 bcm/yr, step: 1 d}}
+      homes-7: {node: g7, demand: {distribution: normal, mean: 0.327 bcm/yr, sd: 0.0327 bcm/yr, step: 1 d}}
       industry-7: {node: g7, priority: 2, demand: 0.327 bcm/yr}
       export-7: {node: g7, priority: 2, demand: 2.5 bcm/yr}
-      homes-8: {node: g8, demand: {law: normal, mean: 1.15 bcm/yr, sd: 0.115 bcm/yr, step: 1 d}}
+      homes-8: {node: g8, demand: {distribution: normal, mean: 1.15 bcm/yr, sd: 0.115 bcm/yr, step: 1 d}}
       industry-8: {node: g8, priority: 2, demand: 1.15 bcm/yr}
       export-8: {node: g8, priority: 2, demand: 45 bcm/yr}
     published:

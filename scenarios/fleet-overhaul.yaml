@@ -15,7 +15,7 @@ fleet_study:
   price: {new: 1520, decline: 0.05 /yr}
   residual: {share: 0.73, decay: 0.32 /yr, floor: 0.077}
   operating: {cost: 780 /yr, age_terms: [1, 0.002, 0.0001]}  # age terms assumed
-  life_to_failure: {law: normal, mean: 2 yr, sd: 0.4 yr}
+  life_to_failure: {distribution: normal, mean: 2 yr, sd: 0.4 yr}
   planned_spread: 0.2
   service_life_spread: 0.2
   repairs:

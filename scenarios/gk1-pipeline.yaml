@@ -24,11 +24,11 @@ equipment:
   gpu-a:  # assumed
     kind: gpu
     count: 4
-    start_failure: {probability: 3 %, repair: &restart {law: exponential, mean: 12 h}, crew: mechanics-a}
+    start_failure: {probability: 3 %, repair: &restart {distribution: exponential, mean: 12 h}, crew: mechanics-a}
     failures:
       trip:
-        life: &gpu-life {law: exponential, mean: 1500 h}
-        repair: &gpu-repair {law: exponential, mean: 60 h}
+        life: &gpu-life {distribution: exponential, mean: 1500 h}
+        repair: &gpu-repair {distribution: exponential, mean: 60 h}
         crew: mechanics-a
   gpu-b:
     kind: gpu
@@ -56,8 +56,8 @@ equipment:
     length: 20 km  # assumed, as are the other lengths
     failures: &line-faults
       fault:
-        life: {law: exponential, rate: 2.2 /100km/yr}
-        repair: &line-repair {law: exponential, mean: 5.6 h}
+        life: {distribution: exponential, rate: 2.2 /100km/yr}
+        repair: &line-repair {distribution: exponential, mean: 5.6 h}
   line-b: {kind: line, count: 1, length: 30 km, failures: *line-faults}
   line-d: {kind: line, count: 1, length: 45 km, failures: *line-faults}
   line-e: {kind: line, count: 2, length: 30 km, failures: *line-faults}
@@ -65,21 +65,21 @@ equipment:
     kind: transformer
     tags: [tr-a-1, tr-a-2, tr-b, tr-d, tr-e-1, tr-e-2]
     failures:
-      fault: {life: {law: exponential, rate: 0.018 /yr}, repair: {law: exponential, mean: 90 h}}
+      fault: {life: {distribution: exponential, rate: 0.018 /yr}, repair: {distribution: exponential, mean: 90 h}}
   turbogenerator:
     kind: turbogenerator
     tags: [tg-b, tg-c-1, tg-c-2, tg-d]
     failures:
-      trip: {life: {law: exponential, rate: 5.8 /yr}, repair: {law: exponential, mean: 70 h}}
+      trip: {life: {distribution: exponential, rate: 5.8 /yr}, repair: {distribution: exponential, mean: 70 h}}
   breaker:
     kind: breaker
     tags: [cb-a-1, cb-a-2, cb-b-1, cb-b-2, cb-c-1, cb-c-2, cb-d-1, cb-d-2, cb-e-1, cb-e-2]
     failures:
-      fault: {life: {law: exponential, rate: 0.005 /yr}, repair: {law: exponential, mean: 10 h}}
+      fault: {life: {distribution: exponential, rate: 0.005 /yr}, repair: {distribution: exponential, mean: 10 h}}
 
 common_causes:  # assumed
-  storm-a: {life: {law: exponential, rate: 0.176 /yr}, repair: *line-repair, units: [line-a]}
-  storm-e: {life: {law: exponential, rate: 0.264 /yr}, repair: *line-repair, units: [line-e]}
+  storm-a: {life: {distribution: exponential, rate: 0.176 /yr}, repair: *line-repair, units: [line-a]}
+  storm-e: {life: {distribution: exponential, rate: 0.264 /yr}, repair: *line-repair, units: [line-e]}
 
 blocks:
   # A: two lines

@@ -31,26 +31,26 @@ equipment:
   gpu:  # assumed
     kind: gpu
     count: 4
-    start_failure: {probability: 3 %, repair: {law: exponential, mean: 4 h}, crew: mechanics, cost: 1000}
+    start_failure: {probability: 3 %, repair: {distribution: exponential, mean: 4 h}, crew: mechanics, cost: 1000}
     failures:
       controls:  # random trips, which no task prevents
-        life: {law: exponential, mean: 4000 h}
-        repair: {law: lognormal, mean: 6 h, sd: 4 h}
+        life: {distribution: exponential, mean: 4000 h}
+        repair: {distribution: lognormal, mean: 6 h, sd: 4 h}
         crew: mechanics
         cost: 3000
       seals:
-        life: {law: weibull, shape: 2.2, scale: 4500 h}
-        repair: {law: lognormal, mean: 24 h, sd: 12 h}
+        life: {distribution: weibull, shape: 2.2, scale: 4500 h}
+        repair: {distribution: lognormal, mean: 24 h, sd: 12 h}
         crew: mechanics
         cost: 45000
       bearings:
-        life: {law: weibull, shape: 2.8, scale: 13000 h}
-        repair: {law: lognormal, mean: 70 h, sd: 30 h}
+        life: {distribution: weibull, shape: 2.8, scale: 13000 h}
+        repair: {distribution: lognormal, mean: 70 h, sd: 30 h}
         crew: mechanics
         cost: 220000
       hot-section:
-        life: {law: weibull, shape: 3.5, scale: 36000 h}
-        repair: {law: lognormal, mean: 220 h, sd: 70 h}
+        life: {distribution: weibull, shape: 3.5, scale: 36000 h}
+        repair: {distribution: lognormal, mean: 220 h, sd: 70 h}
         crew: mechanics
         spare: rotor
         cost: 900000
@@ -59,16 +59,16 @@ equipment:
     count: 2
     failures:
       trip:
-        life: {law: exponential, rate: 5.8 /yr}
-        repair: {law: exponential, mean: 70 h}
+        life: {distribution: exponential, rate: 5.8 /yr}
+        repair: {distribution: exponential, mean: 70 h}
         crew: electricians
   breaker:
     kind: breaker
     count: 2
     failures:
       fault:
-        life: {law: exponential, rate: 0.005 /yr}
-        repair: {law: exponential, mean: 10 h}
+        life: {distribution: exponential, rate: 0.005 /yr}
+        repair: {distribution: exponential, mean: 10 h}
         crew: electricians
 
 blocks:

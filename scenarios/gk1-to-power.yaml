@@ -20,19 +20,19 @@ equipment:
     kind: gpu
     count: 4
     failures:
-      controls: {life: {law: exponential, mean: 4000 h}, repair: {law: lognormal, mean: 12 h, sd: 8 h}, crew: south, cost: 3000}
-      wear-out: {life: {law: weibull, shape: 2.6, scale: 9000 h}, repair: {law: lognormal, mean: 300 h, sd: 120 h}, crew: south, cost: 200000}
+      controls: {life: {distribution: exponential, mean: 4000 h}, repair: {distribution: lognormal, mean: 12 h, sd: 8 h}, crew: south, cost: 3000}
+      wear-out: {life: {distribution: weibull, shape: 2.6, scale: 9000 h}, repair: {distribution: lognormal, mean: 300 h, sd: 120 h}, crew: south, cost: 200000}
   gpu-b: *south-units
   gpu-c: *south-units
   gpu-d: &north-units
     kind: gpu
     count: 4
     failures:
-      controls: {life: {law: exponential, mean: 4000 h}, repair: {law: lognormal, mean: 12 h, sd: 8 h}, crew: north, cost: 3000}
-      wear-out: {life: {law: weibull, shape: 2.6, scale: 9000 h}, repair: {law: lognormal, mean: 300 h, sd: 120 h}, crew: north, cost: 200000}
+      controls: {life: {distribution: exponential, mean: 4000 h}, repair: {distribution: lognormal, mean: 12 h, sd: 8 h}, crew: north, cost: 3000}
+      wear-out: {life: {distribution: weibull, shape: 2.6, scale: 9000 h}, repair: {distribution: lognormal, mean: 300 h, sd: 120 h}, crew: north, cost: 200000}
   gpu-e: *north-units
-  turbine: {kind: generator, count: 4, failures: {trip: {life: {law: exponential, mean: 1960 h}, repair: {law: exponential, mean: 40 h}}}}
-  tie: {kind: line, length: 120 km, failures: {fault: {life: {law: exponential, rate: 1.4 /100km/yr}, repair: {law: exponential, mean: 6.5 h}}}}
+  turbine: {kind: generator, count: 4, failures: {trip: {life: {distribution: exponential, mean: 1960 h}, repair: {distribution: exponential, mean: 40 h}}}}
+  tie: {kind: line, length: 120 km, failures: {fault: {life: {distribution: exponential, rate: 1.4 /100km/yr}, repair: {distribution: exponential, mean: 6.5 h}}}}
 
 blocks:
   station-a: {of: [gpu-a], need: 3, standby: cold}

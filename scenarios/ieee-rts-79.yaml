@@ -10,15 +10,15 @@ horizon: 52 wk
 warmup: 1000 h
 
 equipment:
-  u12: {kind: generator, count: 5, failures: {trip: {life: {law: exponential, mean: 2940 h}, repair: {law: exponential, mean: 60 h}}}}
-  u20: {kind: generator, count: 4, failures: {trip: {life: {law: exponential, mean: 450 h}, repair: {law: exponential, mean: 50 h}}}}
-  u50: {kind: generator, count: 6, failures: {trip: {life: {law: exponential, mean: 1980 h}, repair: {law: exponential, mean: 20 h}}}}
-  u76: {kind: generator, count: 4, failures: {trip: {life: {law: exponential, mean: 1960 h}, repair: {law: exponential, mean: 40 h}}}}
-  u100: {kind: generator, count: 3, failures: {trip: {life: {law: exponential, mean: 1200 h}, repair: {law: exponential, mean: 50 h}}}}
-  u155: {kind: generator, count: 4, failures: {trip: {life: {law: exponential, mean: 960 h}, repair: {law: exponential, mean: 40 h}}}}
-  u197: {kind: generator, count: 3, failures: {trip: {life: {law: exponential, mean: 950 h}, repair: {law: exponential, mean: 50 h}}}}
-  u350: {kind: generator, count: 1, failures: {trip: {life: {law: exponential, mean: 1150 h}, repair: {law: exponential, mean: 100 h}}}}
-  u400: {kind: generator, count: 2, failures: {trip: {life: {law: exponential, mean: 1100 h}, repair: {law: exponential, mean: 150 h}}}}
+  u12: {kind: generator, count: 5, failures: {trip: {life: {distribution: exponential, mean: 2940 h}, repair: {distribution: exponential, mean: 60 h}}}}
+  u20: {kind: generator, count: 4, failures: {trip: {life: {distribution: exponential, mean: 450 h}, repair: {distribution: exponential, mean: 50 h}}}}
+  u50: {kind: generator, count: 6, failures: {trip: {life: {distribution: exponential, mean: 1980 h}, repair: {distribution: exponential, mean: 20 h}}}}
+  u76: {kind: generator, count: 4, failures: {trip: {life: {distribution: exponential, mean: 1960 h}, repair: {distribution: exponential, mean: 40 h}}}}
+  u100: {kind: generator, count: 3, failures: {trip: {life: {distribution: exponential, mean: 1200 h}, repair: {distribution: exponential, mean: 50 h}}}}
+  u155: {kind: generator, count: 4, failures: {trip: {life: {distribution: exponential, mean: 960 h}, repair: {distribution: exponential, mean: 40 h}}}}
+  u197: {kind: generator, count: 3, failures: {trip: {life: {distribution: exponential, mean: 950 h}, repair: {distribution: exponential, mean: 50 h}}}}
+  u350: {kind: generator, count: 1, failures: {trip: {life: {distribution: exponential, mean: 1150 h}, repair: {distribution: exponential, mean: 100 h}}}}
+  u400: {kind: generator, count: 2, failures: {trip: {life: {distribution: exponential, mean: 1100 h}, repair: {distribution: exponential, mean: 150 h}}}}
 
 networks:
   grid:

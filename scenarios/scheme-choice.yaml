@@ -17,8 +17,8 @@ equipment:
     count: 4
     failures:
       trip:
-        life: {law: exponential, mean: 1000 h}  # assumed
-        repair: {law: exponential, mean: 92.89 h}
+        life: {distribution: exponential, mean: 1000 h}  # assumed
+        repair: {distribution: exponential, mean: 92.89 h}
         crew: mechanics
 blocks:
   shop: {of: [gpu], need: 3, standby: cold}

@@ -33,20 +33,20 @@ equipment:
       efficiency: 82 %
       withdrawal: {flow: 3 Mm3/d, suction: {empty: 32 bar, full: 52 bar}, discharge: 55 bar}
     fuel_use: 0.3 m3/kWh
-    start_failure: {probability: 2 %, repair: {law: exponential, mean: 5 h}, crew: mechanics, cost: 400}
+    start_failure: {probability: 2 %, repair: {distribution: exponential, mean: 5 h}, crew: mechanics, cost: 400}
     failures:
       engine:
-        life: {law: exponential, mean: 2500 h}
-        repair: {law: lognormal, mean: 22 h, sd: 18 h}
+        life: {distribution: exponential, mean: 2500 h}
+        repair: {distribution: lognormal, mean: 22 h, sd: 18 h}
         crew: mechanics
         cost: 5000
     wear:
       valves:
         {loss: 5 %, after: 3000 h, exponent: 1.5, spread: 35 %, cylinder_factor: 1.05, fails_at: 14 %,
-         repair: {law: lognormal, mean: 30 h, sd: 12 h}, crew: mechanics, cost: 22000}
+         repair: {distribution: lognormal, mean: 30 h, sd: 12 h}, crew: mechanics, cost: 22000}
       rings:
         {loss: 3 %, after: 8000 h, exponent: 1.2, spread: 25 %, fails_at: 8 %,
-         repair: {law: lognormal, mean: 70 h, sd: 25 h}, crew: mechanics, cost: 45000}
+         repair: {distribution: lognormal, mean: 70 h, sd: 25 h}, crew: mechanics, cost: 45000}
 
 blocks:
   shop: {of: [gpu], need: 4, standby: cold, downtime_cost: 1500 /h}

@@ -18,7 +18,12 @@ def short_station(tmp_path):
 def test_it_opens_on_the_results_that_the_api_gives(open_tab):
     tab, result = open_tab(), twin.run("gk1-station-c")
     expect(tab(".tile strong").first).to_have_text(wording.amount(result.figure("shop", "availability")))
-    for title in ("Output of single years", "Availability over time", "What costs the output", "Team load"):
+    for title in (
+        "Output of single years",
+        "Availability over time",
+        "Contributors to lost output",
+        "Team load",
+    ):
         expect(tab(".gtitle").filter(has_text=title)).to_be_visible()
 
 
@@ -109,7 +114,7 @@ def test_validate_shows_verdicts_states_and_schemes(open_tab):
     tab = open_tab("monitor")
     tab.upload("open-file", PLANTS / "three-plus-one.yaml")
     tab.go("Validate")
-    expect(tab("#validate-panel .verdict")).to_contain_text("No exact formula disagrees")
+    expect(tab("#validate-panel .verdict")).to_contain_text("The headline figures are confirmed")
     expect(tab("#validate-panel tbody tr").first).to_contain_text("0.9319")
     expect(tab(".gtitle").filter(has_text="State probabilities of shop")).to_be_visible()
     expect(tab("#schemes")).to_contain_text("0.979530")

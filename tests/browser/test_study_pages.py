@@ -8,7 +8,7 @@ from twin.presentation import wording
 def test_plan_shows_both_studies_and_then_the_open_one(open_tab):
     tab = open_tab("plan")
     expect(tab("#supply-panel .verdict")).to_have_text(twin.plan("supply-design").info["verdict"])
-    expect(tab("#fleet-panel .legendtext")).to_have_text(["Twin: 8 runs in 10", "Twin: mean", "Formula"])
+    expect(tab("#fleet-panel .legendtext")).to_have_text(["Twin: P10 to P90", "Twin: mean", "Formula"])
     expect(tab("#fleet-panel .hm")).to_have_count(1)
     tab.upload("open-file", PLANTS / "two-stations.yaml")
     expect(tab("#supply-panel .verdict")).to_contain_text("1,553.26")

@@ -33,7 +33,7 @@ def test_the_summary_tells_what_an_engineer_reads_first(cli):
         "Availability",
         "Lost output",
         "Outages a year",
-        "What costs the output",
+        "Contributors to lost output",
         "mechanics",
         "Assumed",
     ):
@@ -95,6 +95,11 @@ def test_light_commands_import_no_heavy_library(arguments):
     imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
     assert "pydantic" in imported
     assert not imported & {"scipy", "dash", "numba", "polars"}
+
+
+def test_a_mistyped_command_is_answered_with_the_nearest():
+    done = subprocess.run([*TWIN, "chek"], capture_output=True, text=True)
+    assert (done.returncode, "Did you mean 'check'" in done.stderr) == (2, True)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")

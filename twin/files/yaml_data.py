@@ -29,7 +29,7 @@ def parse(text: str, name: str) -> tuple[Any, dict[KeyPath, int], list[Problem]]
 
 
 def parse_value(text: str) -> Any:
-    """One value as it would be written in a file, such as `70 h` or `{law: exponential, mean: 9 h}`."""
+    """One value as it would be written in a file, such as `70 h` or `[gpu-1, gpu-2]`."""
     data, _, problems = parse(text, repr(text))
     if problems:
         raise InputError(*problems)

@@ -204,8 +204,8 @@ class SupplyPlan:
 
         def times(rate: float, repair: float) -> dict[str, Any]:
             return {
-                "life": {"law": "exponential", "rate": f"{rate * YEAR:.12g} /yr"},
-                "repair": {"law": "exponential", "mean": f"{repair:.12g} h"},
+                "life": {"distribution": "exponential", "rate": f"{rate * YEAR:.12g} /yr"},
+                "repair": {"distribution": "exponential", "mean": f"{repair:.12g} h"},
             }
 
         for station, *pair in plan.select("station", "first", "second").rows():

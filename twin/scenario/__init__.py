@@ -1,1 +1,1 @@
-"""Scenario files: quantities, laws, the typed model and its reader."""
+"""Scenario files: quantities, distributions, the typed model and its reader."""

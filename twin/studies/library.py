@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from twin.errors import InputError, Problem, unknown
+from twin.scenario.json_schema import json_schema
 from twin.scenario.loading.document import put
 from twin.scenario.loading.reader import Overrides, Source, build, bundled, load
 from twin.scenario.loading.writer import as_yaml
@@ -106,4 +107,4 @@ def dumps(scenario: Scenario, *, folder: str | os.PathLike[str] | None = None) -
 
 def schema() -> dict[str, Any]:
     """The JSON Schema of the scenario format, for editors."""
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **Scenario.model_json_schema()}
+    return json_schema()

@@ -55,7 +55,7 @@ def plant_gallery(result: Result, policy: str | None = None) -> Iterator[go.Figu
         )
         share = "Share of lost output"
         yield plant_charts.ranked_bars(
-            metrics, cause_subjects(scenario), "criticality", "What costs the output", share
+            metrics, cause_subjects(scenario), "criticality", "Contributors to lost output", share
         )
         yield plant_charts.ranked_bars(metrics, scenario.equipment_of, "criticality", "Worst units", share)
     if scenario.crews:

@@ -12,14 +12,14 @@ _FAN_MONTHS = 36
 
 
 def over_time(months: pl.DataFrame, subject: str, metric: str, title: str, label: str) -> go.Figure:
-    """The mean of each month, in the fan of eight replications in ten."""
+    """The mean of each month, in the band from P10 to P90."""
     rows = months.filter(subject=subject, metric=metric)
     if metric == "level":
         rows = rows.head(_FAN_MONTHS)
     scale, unit = style.scale_and_unit(rows["unit"][0])
     figure = chart(title, "Month", f"{label}, {unit}", legend=True, height=380)
     seen = rows.drop_nulls("p10")
-    style.band(figure, seen["month"], seen["p10"] * scale, seen["p90"] * scale, "8 runs in 10")
+    style.band(figure, seen["month"], seen["p10"] * scale, seen["p90"] * scale, "P10 to P90")
     line = {"color": style.BLUE, "width": 1.5}
     return figure.add_scatter(
         x=list(rows["month"]), y=list(rows["mean"] * scale), name="Mean", line=line, mode="lines"
@@ -30,7 +30,7 @@ def by_month(months: pl.DataFrame, metric: str, label: str) -> go.Figure:
     """The first twelve months."""
     rows = months.filter(subject="total", metric=metric).head(12).to_dicts()
     scale, unit = style.scale_and_unit(rows[0]["unit"])
-    figure = chart(f"{label} by month: mean, and 8 runs in 10", "Month", f"{label}, {unit}")
+    figure = chart(f"{label} by month: mean, and P10 to P90", "Month", f"{label}, {unit}")
     ranges = [
         row | {"low": min(row["p10"], row["mean"]), "high": max(row["p90"], row["mean"])} for row in rows
     ]

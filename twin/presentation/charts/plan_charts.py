@@ -140,7 +140,7 @@ def repairs_by_year(formula: pl.DataFrame | None, simulated: pl.DataFrame | None
             years,
             yearly(simulated, "p10"),
             yearly(simulated, "p90"),
-            "Twin: 8 runs in 10",
+            "Twin: P10 to P90",
             "rgba(0, 114, 178, 0.3)",
         )
         figure.add_scatter(

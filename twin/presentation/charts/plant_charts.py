@@ -31,7 +31,7 @@ def ranked_bars(
 
 
 def spread(values: pl.Series, title: str, axis: str, counted: str) -> go.Figure:
-    """A histogram of shares, with the middle eight in ten marked."""
+    """A histogram of shares, with P10 and P90 marked."""
     shares = (values.drop_nulls() * 100).to_numpy()
     figure = chart(title, axis, f"Share of {counted}, %")
     if len(shares):
@@ -39,7 +39,7 @@ def spread(values: pl.Series, title: str, axis: str, counted: str) -> go.Figure:
         figure.add_bar(
             x=((edges[1:] + edges[:-1]) / 2).tolist(), y=(100 * counts / len(shares)).tolist(), name=""
         )
-        for name, at in zip(("p10", "p90"), np.percentile(shares, [10, 90]), strict=True):
+        for name, at in zip(("P10", "P90"), np.percentile(shares, [10, 90]), strict=True):
             figure.add_vline(
                 float(at), line={"dash": "dot", "color": style.INK, "width": 1}, annotation_text=name
             )

@@ -12,7 +12,7 @@ _SHARES = (0.001, 0.01, 0.05, 0.2, 0.5, 0.9, 0.99)
 
 
 def probability_plot(points: pl.DataFrame, subject: str, what: str) -> go.Figure:
-    """On Weibull paper, with the three best laws."""
+    """On Weibull paper, with the three best distributions."""
     figure = chart(
         f"{subject}: {what}", "Hours, h (log scale)", "Share ended by then, %", legend=True, height=380
     )
@@ -58,7 +58,7 @@ def actual_against_forecast(months: pl.DataFrame, metric: str) -> go.Figure:
     rows, label = months.filter(metric=metric), metric.replace("_", " ").capitalize()
     scale, unit = style.scale_and_unit(rows["unit"][0])
     figure = chart(f"{label}: actual against forecast", "Month", f"{label}, {unit}", legend=True, height=380)
-    style.band(figure, rows["month"], rows["p10"] * scale, rows["p90"] * scale, "8 futures in 10")
+    style.band(figure, rows["month"], rows["p10"] * scale, rows["p90"] * scale, "P10 to P90")
     figure.add_scatter(
         x=list(rows["month"]),
         y=list(rows["forecast"] * scale),

@@ -42,7 +42,7 @@ def _run(result: Result) -> Iterator[Listing]:
             [*map(str, key), *(_date_by(dates, chance) for chance in (0.1, 0.5, 0.9))]
             for key, dates in result["fill_dates"].group_by("subject", "season", maintain_order=True)
         ]
-        headings = ["Store", "Season", "1 year in 10", "5 in 10", "9 in 10"]
+        headings = ["Store", "Season", "P10", "P50", "P90"]
         yield Listing("Full by the end of (month-day)", headings, rows, words=2)
     if "months" in result.tables:
         yield _months(result["months"])
@@ -64,7 +64,7 @@ def _months(months: pl.DataFrame) -> Listing:
         cells.setdefault(row["month"], {})[labels[row["metric"]]] = amount(row) + spread
     headings = list(next(iter(cells.values())))
     rows = [[month, *figures.values()] for month, figures in cells.items()]
-    return Listing("The first months: mean (8 runs in 10)", ["Month", *headings], rows)
+    return Listing("The first months: mean (P10 to P90)", ["Month", *headings], rows)
 
 
 def _analyse(result: Result) -> Iterator[Listing]:

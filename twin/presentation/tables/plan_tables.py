@@ -76,7 +76,7 @@ def fleet_figures(figures: Figures) -> Iterator[Listing]:
             *([interval(row, "p10", "p90")] if row["p10"] is not None else []),
         ]
 
-    spread = ["8 runs in 10"] * (figures.rows[FLEET, "npv"]["p10"] is not None)
+    spread = ["P10 to P90"] * (figures.rows[FLEET, "npv"]["p10"] is not None)
     rows = [
         [label, figures.cell(FLEET, metric), *cells(FLEET, metric)[1:]]
         for metric, label in _FLEET_LABELS.items()

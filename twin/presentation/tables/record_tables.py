@@ -134,7 +134,7 @@ def forecast(result: Result) -> Iterator[Listing]:
         [label, with_margin(row), UNDEFINED if row["unit"] == "probability" else interval(row, "p10", "p90")]
         for label, row in totals.items()
     ]
-    yield Listing("In the period", ["", "Expected", "8 futures in 10"], rows)
+    yield Listing("In the period", ["", "Expected", "P10 to P90"], rows)
     rows = [
         [
             row["unit"],
@@ -174,7 +174,7 @@ def backtest(result: Result) -> Iterator[Listing]:
             for row in shown
         ]
         title = f"{str(metric).replace('_', ' ').capitalize()}, {shown[0]['unit']}"
-        yield Listing(title, ["Month", "Actual", "Forecast", "8 futures in 10", "Deviation", ""], rows)
+        yield Listing(title, ["Month", "Actual", "Forecast", "P10 to P90", "Deviation", ""], rows)
 
 
 def _percent(value: float | None) -> str:

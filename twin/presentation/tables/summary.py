@@ -65,10 +65,11 @@ class Figures:
 
     def __init__(self, result: Result, policy: str | None = None) -> None:
         assert result.scenario
-        rows = result.metrics.to_dicts()
-        self.policy = policy or (rows[0]["policy"] if rows else None)
+        policies = result.metrics["policy"]
+        self.policy = policy or next(iter(policies), None)
         self.scenario = result.scenario.under(self.policy)
-        self.rows = {(row["subject"], row["metric"]): row for row in rows if row["policy"] == self.policy}
+        rows = result.metrics.filter(policies.eq_missing(self.policy)).to_dicts()
+        self.rows = {(row["subject"], row["metric"]): row for row in rows}
 
     def get(self, subject: str | None, metric: str) -> Row | None:
         return self.rows.get((subject, metric))
@@ -162,7 +163,7 @@ def station_listings(figures: Figures) -> Iterator[Listing]:
 
     blame = {"criticality": "Share of lost output", "failures": "Failures a year"}
     yield figures.listing(
-        "What costs the output",
+        "Contributors to lost output",
         "Cause",
         worst(cause_subjects(scenario)),
         blame | {"tasks": "Tasks a year", "down_hours": "Down, h a year"},
@@ -240,4 +241,4 @@ def _headline(figures: Figures) -> Listing:
     if all(row["p50"] is None for _, row in rows):
         return Listing(title, ["", "Value"], [[label, amount(row, digits=6)] for label, row in rows])
     cells = [[label, amount(row), interval(row), interval(row, "p10", "p90")] for label, row in rows]
-    return Listing(title, ["", "Mean", "95% interval", "8 runs in 10"], cells)
+    return Listing(title, ["", "Mean", "95% interval", "P10 to P90"], cells)

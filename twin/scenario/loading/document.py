@@ -10,6 +10,7 @@ from typing import Any
 from twin import limits
 from twin.errors import InputError, KeyPath, Problem, unknown
 from twin.files.text import read_bytes
+from twin.scenario.loading.spellings import as_written
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def locate(data: Any, dotted: str) -> tuple[Any, KeyPath]:
         if isinstance(data, dict):
             # Names may hold dots themselves, so the longest one that exists wins.
             taken = next((n for n in range(len(parts), 0, -1) if ".".join(parts[:n]) in data), 1)
-            key, parts = ".".join(parts[:taken]), parts[taken:]
+            key, parts = as_written(".".join(parts[:taken]), data), parts[taken:]
             if parts and key not in data:
                 raise ValueError(unknown("key", key, map(str, data)))
         elif isinstance(data, list) and parts[0].isdecimal() and int(parts[0]) < len(data):

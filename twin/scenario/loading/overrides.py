@@ -8,6 +8,7 @@ from typing import Any
 from twin.errors import InputError
 from twin.scenario.loading.document import Document
 from twin.scenario.loading.names import entries
+from twin.scenario.loading.spellings import with_new_name
 
 
 def overridden(document: Document, values: Mapping[str, Any]) -> Document:
@@ -17,7 +18,11 @@ def overridden(document: Document, values: Mapping[str, Any]) -> Document:
     for name, policy in entries(document.data, "policies").items():
         own = entries(policy, "set")
         for path, value in values.items():
-            beneath = [other for other in own if other == path or other.startswith(f"{path}.")]
+            beneath = [
+                other
+                for other in own
+                if with_new_name(other) == with_new_name(path) or other.startswith(f"{path}.")
+            ]
             for other in beneath:
                 del own[other]
                 displaced.append((name, other))

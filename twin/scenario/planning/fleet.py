@@ -1,5 +1,6 @@
 """The fleet study: how many units, what they cost, and the overhaul plans to choose from."""
 
+from functools import lru_cache
 from itertools import pairwise, product
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -15,6 +16,7 @@ from twin.scenario.values.fields import (
     Number,
     PositiveHours,
     Section,
+    SectionWithRenamedKeys,
     Share,
     Whole,
     listed,
@@ -92,12 +94,13 @@ class Option(NamedTuple):
     repair: Repair
 
 
+@lru_cache(maxsize=256)
 def _spread_around(mean: float, spread: float, family: str) -> Law:
     laws: dict[str, Any] = {"normal": Normal, "lognormal": Lognormal, "gamma": Gamma}
     return laws[family].model_construct(mean=mean, sd=spread * mean) if spread else Fixed(hours=mean)
 
 
-class FleetStudy(Section):
+class FleetStudy(SectionWithRenamedKeys):
     units: Units
     supply: Supply = Field(default_factory=Supply)
     discount_rate: Pace = 0.0

@@ -41,7 +41,9 @@ class Structure:
         found, waiting = {block}, [block]
         while waiting:
             name = waiting.pop()
-            inputs = [n for n in (*self.members[name], self.blocks[name].powered_by or "") if n in self.blocks]
+            inputs = [
+                n for n in (*self.members[name], self.blocks[name].powered_by or "") if n in self.blocks
+            ]
             sorter.add(name, *inputs)
             waiting += set(inputs) - found
             found.update(inputs)

@@ -1,4 +1,4 @@
-"""A capacity or a demand: a constant, a law redrawn every step, a column of a file, or a load shape."""
+"""A capacity or a demand: a constant, a value drawn anew every step, a column of a file, or a load shape."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -17,6 +17,7 @@ from pydantic import (
 )
 
 from twin.errors import InputError, quoted, unknown
+from twin.scenario.loading.spellings import new_name
 from twin.scenario.station.resources import Day
 from twin.scenario.values import quantities
 from twin.scenario.values.distributions import Duration, Law
@@ -125,7 +126,7 @@ def _laws() -> TypeAdapter[Law]:
 
 
 def _from_law(value: dict[str, Any]) -> Amount:
-    """The laws of durations serve, with one hour standing for one unit of the carrier."""
+    """The distributions of durations serve, with one hour standing for one unit of the carrier."""
     carriers = set()
 
     def as_hours(written: Any) -> Any:
@@ -136,12 +137,12 @@ def _from_law(value: dict[str, Any]) -> Amount:
         return f"{size!r} h"
 
     if "step" not in value or (step := quantities.measure(value["step"], quantities.TIME)) <= 0:
-        raise ValueError("a law needs a 'step' above zero: how often it is drawn anew")
-    keys = ("law", "shape", "mean", "sd", "scale", "min", "max", "mode", "values", "step")
-    for key in value.keys() - set(keys):
+        raise ValueError("a distribution needs a 'step' above zero: how often it is drawn anew")
+    keys = ("distribution", "shape", "mean", "sd", "scale", "min", "max", "mode", "values", "step")
+    for key in set(map(new_name, value)) - set(keys):
         raise ValueError(unknown("key", key, keys))
     written = {
-        key: item if key in ("law", "shape") else as_hours(item)
+        key: item if new_name(key) in ("distribution", "shape") else as_hours(item)
         for key, item in value.items()
         if key != "step"
     }
@@ -163,7 +164,7 @@ def _read_amount(value: Any, info: ValidationInfo) -> Amount:
     if not isinstance(value, dict):
         size, carrier = _rate(value)
         return Amount(carrier, (size,))
-    if "law" in value:
+    if "distribution" in map(new_name, value):
         return _from_law(value)
     if "peak" not in value:
         return _from_file(FileColumn.model_validate(value, context=info.context), info)

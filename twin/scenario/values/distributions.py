@@ -1,4 +1,4 @@
-"""Probability laws of durations, as parameters only: engines and formulas each do their own sums."""
+"""Distributions of durations, as parameters only: engines and formulas each do their own sums."""
 
 import math
 from typing import Annotated, Any, Literal, Self
@@ -15,8 +15,17 @@ from pydantic import (
 )
 
 from twin.errors import unknown
+from twin.scenario.loading.spellings import as_written
 from twin.scenario.values import quantities
-from twin.scenario.values.fields import Hours, Number, PositiveHours, Section, quantity, written_as
+from twin.scenario.values.fields import (
+    Hours,
+    Number,
+    PositiveHours,
+    Section,
+    SectionWithRenamedKeys,
+    quantity,
+    written_as,
+)
 
 
 def _per_hour(value: object, info: ValidationInfo) -> float:
@@ -47,7 +56,7 @@ class Fixed(Section):
         return {"type": "string", "examples": ["70 h"]}
 
 
-class Exponential(Section):
+class Exponential(SectionWithRenamedKeys):
     law: Literal["exponential"] = "exponential"
     mean: PositiveHours | None = None
     rate: PerHour | None = None
@@ -63,7 +72,7 @@ class Exponential(Section):
         return 1 / self.rate if self.rate else self.mean or 0.0
 
 
-class Weibull(Section):
+class Weibull(SectionWithRenamedKeys):
     law: Literal["weibull"] = "weibull"
     shape: Annotated[Number, Field(ge=0.05, le=100)]
     scale: PositiveHours | None = None
@@ -77,7 +86,7 @@ class Weibull(Section):
 
     @property
     def characteristic(self) -> float:
-        """The scale, however the law was written."""
+        """The scale, however the distribution was written."""
         return self.scale or self.expected / math.gamma(1 + 1 / self.shape)
 
     @property
@@ -85,7 +94,7 @@ class Weibull(Section):
         return self.scale * math.gamma(1 + 1 / self.shape) if self.scale else self.mean or 0.0
 
 
-class _MeanAndSd(Section):
+class _MeanAndSd(SectionWithRenamedKeys):
     mean: PositiveHours
     sd: PositiveHours
 
@@ -120,7 +129,7 @@ class Normal(_MeanAndSd):
         return self.mean + self.sd * math.exp(-z * z / 2) / math.sqrt(2 * math.pi) / above_zero
 
 
-class _Bounded(Section):
+class _Bounded(SectionWithRenamedKeys):
     min: Hours
     max: Hours
 
@@ -154,7 +163,7 @@ class Triangular(_Bounded):
         return (self.min + self.mode + self.max) / 3
 
 
-class Empirical(Section):
+class Empirical(SectionWithRenamedKeys):
     """Each of the values is equally likely."""
 
     law: Literal["empirical"] = "empirical"
@@ -175,16 +184,18 @@ def _as_law(value: Any) -> Any:
         return value
     if not isinstance(value, dict):
         return Fixed(hours=_read_hours(value))
-    if "law" not in value:
-        raise ValueError("the key 'law' is missing; choose from " + ", ".join(LAW_NAMES))
-    if value["law"] not in LAW_NAMES:
-        raise ValueError(unknown("law", value["law"], LAW_NAMES))
+    if (key := as_written("distribution", value)) not in value:
+        raise ValueError("the key 'distribution' is missing; choose from " + ", ".join(LAW_NAMES))
+    if value[key] not in LAW_NAMES:
+        raise ValueError(unknown("distribution", value[key], LAW_NAMES))
     return value
 
 
 def _tag(value: Any) -> str:
     # The brackets tell the reader that this part of an error's path is no key of the file.
-    return f"[{value['law'] if isinstance(value, dict) else getattr(value, 'law', 'fixed')}]"
+    if isinstance(value, dict):
+        return f"[{value[as_written('distribution', value)]}]"
+    return f"[{getattr(value, 'law', 'fixed')}]"
 
 
 def _takes_time(law: Law) -> Law:
@@ -207,5 +218,5 @@ Duration = Annotated[
     BeforeValidator(_as_law),
 ]
 PositiveDuration = Annotated[Duration, AfterValidator(_takes_time)]
-NO_TIME = Fixed(hours=0.0)
+NO_TIME = Fixed.model_construct(hours=0.0)
 BOUNDED = (Fixed, Empirical, Uniform, Triangular)

@@ -20,6 +20,7 @@ from pydantic import (
 
 from twin.errors import quoted, unknown
 from twin.scenario.loading.document import Document
+from twin.scenario.loading.spellings import NEW_NAMES, new_name
 from twin.scenario.values import quantities
 from twin.scenario.values.quantities import Dimension
 
@@ -41,9 +42,7 @@ class Reading:
 class Section(BaseModel):
     """A frozen mapping of the scenario, with no unknown keys."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -52,6 +51,20 @@ class Section(BaseModel):
         if info.context:
             info.context.keys_of[id(data)] = [f.alias or name for name, f in cls.model_fields.items()]
         return {} if data is None else data
+
+
+class SectionWithRenamedKeys(Section):
+    """Its fields keep their former names, and a file may use either."""
+
+    model_config = ConfigDict(alias_generator=new_name, validate_by_name=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_name_each(cls, data: Any) -> Any:
+        for former, new in NEW_NAMES.items():
+            if isinstance(data, dict) and former in data and new in data:
+                raise ValueError(f"{new!r} and {former!r} are the same key; keep {new!r}")
+        return data
 
 
 def written_as(dimension: Dimension) -> WithJsonSchema:
