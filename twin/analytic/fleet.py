@@ -7,7 +7,7 @@ from math import ceil, exp
 import numpy as np
 from scipy import fft
 
-from twin.analytic import distributions
+from twin.analytic import distributions, survival
 from twin.analytic.solution import Basis, Figure, NoFormulaError, Solution
 from twin.results.fleet_metrics import COSTS, COUNTS, planning_years
 from twin.results.totals import Floats
@@ -21,8 +21,9 @@ _MOST_STEPS = 60_000
 
 
 def _convolved(a: Floats, b: Floats) -> Floats:
+    """`b` may be several flows, one to a row."""
     size = fft.next_fast_len(2 * len(a), real=True)
-    return np.asarray(fft.irfft(fft.rfft(a, size) * fft.rfft(b, size), size)[: len(a)])
+    return np.asarray(fft.irfft(fft.rfft(a, size) * fft.rfft(b, size), size)[..., : len(a)])
 
 
 def _renewed(first: Floats, later: Floats) -> Floats:
@@ -56,11 +57,15 @@ class Fleet:
             )
         self.ages = np.arange(size) * self.step
         self.fine = np.arange(size * _SUBSTEPS + 1) * self.step / _SUBSTEPS
-        self.failed_by = lru_cache(maxsize=64)(
-            lambda law, scale: distributions.failed_by(law, self.fine / scale)
-        )
+        self.failed_by = lru_cache(maxsize=64)(lambda law, scale: survival.failed_by(law, self.fine / scale))
         self.repairs = lru_cache(maxsize=256)(self._repairs)
         self.ageing = lru_cache(maxsize=256)(self._ageing)
+        self.share_before = lru_cache(maxsize=64)(self._share_before)
+        self.operating_rate = lru_cache(maxsize=64)(self._operating_rate)
+        self.left_of_deliveries = lru_cache(maxsize=256)(self._left_of_deliveries)
+        self.weights = np.full(len(self.times), self.step)
+        """The span of time that each point stands for."""
+        self.weights[0] /= 2
 
     def _on_grid(self, cumulative: Floats) -> Floats:
         """Each bit of mass is shared between its two neighbouring points, which keeps the mean."""
@@ -93,12 +98,8 @@ class Fleet:
         if distributions.atoms(life):
             gone = (fine >= self._clear_of_edges(life.expected - age)).astype(np.float64)
         else:
-            log_survival = distributions.distribution(life).logsf
-            gone = (
-                -np.expm1(log_survival(age + fine) - log_survival(age))
-                if log_survival(age) > -np.inf
-                else 1 + 0 * fine
-            )
+            logs = survival.log_survival(life, age + fine)
+            gone = -np.expm1(logs - logs[0]) if logs[0] > -np.inf else np.ones_like(fine)
         retiring = self._on_grid(gone)
         serving = 1 - np.cumsum(retiring) + retiring / 2
         serving[0] = 1 - retiring[0]
@@ -111,20 +112,20 @@ class Fleet:
             return date
         return edge + (2 if date >= edge else -2) * self.step
 
+    def _operating_rate(self, age: float) -> Floats:
+        """From this age on, as a multiple of the operating cost."""
+        terms, years = self.study.operating.age_terms, (age + self.times) / YEAR
+        return np.asarray(terms[0] + 2 * terms[1] * years**2 + 2 * terms[2] * years**3)
+
     def _of_one_unit(self, option: Option, life: Law, age: float) -> dict[str, Floats]:
         study = self.study
         retiring, serving = self.ageing(study.service_life(option), age)
-        shift, terms, years = round(age / self.step), study.operating.age_terms, (age + self.times) / YEAR
+        shift = round(age / self.step)
         every, emergency = (
             part[shift : shift + self.steps + 1] * serving
             for part in self.repairs(life, study.planned(option), option.repair.quality)
         )
-        operating = (
-            serving
-            * self.step
-            * study.operating.cost
-            * (terms[0] + 2 * terms[1] * years**2 + 2 * terms[2] * years**3)
-        )
+        operating = serving * self.step * study.operating.cost * self.operating_rate(age)
         operating[0] /= 2
         if shift:
             every[0], emergency[0] = every[0] / 2, emergency[0] / 2
@@ -137,7 +138,7 @@ class Fleet:
         return np.asarray(shares)
 
     def between(self, flow: Floats, first: float, last: float) -> float:
-        return float(flow @ (self._share_before(last) - self._share_before(first)))
+        return float(flow @ (self.share_before(last) - self.share_before(first)))
 
     def outcome(self, option: Option) -> Outcome:
         study, times = self.study, self.times
@@ -147,15 +148,14 @@ class Fleet:
         for age, count in study.units.cohorts:
             for name, flow in self._of_one_unit(option, study.life_to_failure, age).items():
                 flows[name] += count * flow
-        weights = np.full(len(times), self.step)
-        weights[0] /= 2
-        rate = self._supply_rate(option, weights, flows["retired"])
-        flows["bought"] = bought = (rate + study.supply.growth * times) * weights
+        rate = self._supply_rate(option, flows["retired"])
+        flows["bought"] = bought = (rate + study.supply.growth * times) * self.weights
         vintages = [(0.0, study.life_to_failure), *((v.begins, v.life_to_failure) for v in study.vintages)]
         for (begins, life), (ends, _) in zip(vintages, [*vintages[1:], (np.inf, None)], strict=True):
-            delivered = bought * (self._share_before(ends) - self._share_before(begins))
-            for name, flow in self._of_one_unit(option, life, 0.0).items():
-                flows[name] += _convolved(delivered, flow)
+            delivered = bought * (self.share_before(ends) - self.share_before(begins))
+            of_one = self._of_one_unit(option, life, 0.0)
+            for name, flow in zip(of_one, _convolved(delivered, np.array([*of_one.values()])), strict=True):
+                flows[name] += flow
         price, residual = study.price.new * np.exp(-study.price.decline * times), study.residual
         flows["planned_repairs"] = flows["repairs"] - flows["emergency_repairs"]
         flows |= {
@@ -168,15 +168,20 @@ class Fleet:
         }
         return Outcome(rate, flows)
 
-    def _supply_rate(self, option: Option, weights: Floats, retired: Floats) -> float:
+    def _left_of_deliveries(self, life: Law) -> tuple[float, float]:
+        """The units in service at the end, of a supply of one an hour, and of one that grows at that pace."""
+        retiring = self.ageing(life, 0.0)[0]
+        steady, growing = (
+            self.between(supply - _convolved(supply, retiring), 0, self.horizon)
+            for supply in (self.weights, self.weights * self.times)
+        )
+        return steady, growing
+
+    def _supply_rate(self, option: Option, retired: Floats) -> float:
         study, growth, end = self.study, self.study.supply.growth, self.study.units.end
         rate = study.supply.rate or 0.0
         if end is not None:
-            retiring = self.ageing(study.service_life(option), 0.0)[0]
-            steady, growing = (
-                self.between(v - _convolved(v, retiring), 0, self.horizon)
-                for v in (weights, weights * self.times)
-            )
+            steady, growing = self.left_of_deliveries(study.service_life(option))
             left = study.units.start - self.between(retired, 0, self.horizon)
             rate = (end - left - growth * growing) / steady
         if (lowest := min(rate, rate + growth * self.horizon)) * self.horizon < -1e-6:

@@ -27,13 +27,14 @@ def planned(
     set: Overrides = None,
 ) -> Scenario:
     """What `plan` chooses, as a scenario to run, validate or compare."""
-    # They load the solvers, which an ordinary run has no need of.
-    from twin.planning.fleet_plan import FleetPlan
-    from twin.planning.supply_plan import SupplyPlan
-
     study = with_study(load(scenario, set=set).under(policy), feeds)
+    # Each study loads its own solvers, which take long to import.
     if study.supply_study:
+        from twin.planning.supply_plan import SupplyPlan
+
         return SupplyPlan(study).as_plant(feeds or {})
+    from twin.planning.fleet_plan import FleetPlan
+
     search = FleetPlan(study)
     notes = (f"The plan is the cheapest by formula: {search.in_words()}.",) * (search.options.height > 1)
     return build(replace(search.as_plant().document, notes=notes))
