@@ -5,7 +5,7 @@ import pytest
 
 import twin
 from tests.support import exponential, machine, scenario
-from twin.results.estimates import Estimator
+from twin.results.estimates import Estimator, percentiles
 from twin.results.metric import Metric
 from twin.results.totals import Totals
 
@@ -55,3 +55,19 @@ def test_no_event_gives_a_bound_and_nothing_is_made_up():
     assert result.figure("g", "mtbf")["mean"] is result.figure("g", "criticality")["mean"] is None
     assert result.figure("g", "tasks")["high"] == 0
     assert "seen in 0 of 100" in result.notes[0]
+
+
+@pytest.mark.filterwarnings("ignore:All-NaN slice")
+@pytest.mark.parametrize("count", [1, 2, 11, 200])
+def test_percentiles_are_numpys_and_pass_over_undefined_values(count):
+    values = np.random.default_rng(count).exponential(size=(count, 3))
+    values[::3, 1] = values[:, 2] = np.nan
+    np.testing.assert_array_equal(percentiles(values), np.nanpercentile(values, [10, 50, 90], axis=0))
+
+
+def test_a_long_table_of_replications_is_numbered_throughout():
+    values = np.arange(70_000.0)
+    estimator = Estimator([Metric("x", "m", "h", {KEYS[0]: 1}, 1.0)], random=True)
+    estimator.add(Totals(KEYS[:1], values[:, None]))
+    table = estimator.replication_frame("policy")
+    assert table["replication"].to_list() == table["value"].to_list() == values.tolist()

@@ -1,6 +1,5 @@
 """From totals to estimates with standard errors, intervals and percentiles."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -19,6 +18,7 @@ from twin.results.totals import Floats, Key, Totals
 KEPT_VALUES = 4_000_000
 # An event seen in fewer replications than this, and not in all, is rare.
 ENOUGH_SIGHTINGS = 30
+_ROWS_A_CHUNK = 32_768
 
 
 class Estimate(NamedTuple):
@@ -36,9 +36,9 @@ class Estimator:
         self.index = {(metric.subject, metric.name): place for place, metric in enumerate(metrics)}
         self.moments = Moments(2, len(metrics))
         self.sightings = np.zeros((2, len(metrics)))
-        self.kept: list[Floats] = []
         # The indices come on top, so that a seed's percentiles rest on the same replications in any release.
         self.room = max(kept_values // max(sum(metric.name not in INDICES for metric in metrics), 1), 20)
+        self._kept = np.empty((self.room, len(metrics)))
         self.certain = np.array([not (random and metric.varies and metric.top) for metric in metrics])
         self.ceiling = np.array([metric.ceiling for metric in metrics], dtype=float)
         self.flipped, self.counted = self._are("complement", "never", "success"), self._are("count")
@@ -47,7 +47,7 @@ class Estimator:
         self.constant_bottom = np.array(
             [m.bottom if isinstance(m.bottom, float | int) else 0 for m in metrics]
         )
-        self._weights: tuple[Any, Any] | None = None
+        self._weights: Any = None
 
     def _are(self, *forms: str) -> NDArray[np.bool_]:
         return np.array([metric.form in forms for metric in self.metrics])
@@ -63,22 +63,26 @@ class Estimator:
     def add(self, totals: Totals) -> Floats:
         """Take in a batch; return its tops and bottoms, indexed by that, replication and metric."""
         if self._weights is None:
-            bottoms = [{} if isinstance(m.bottom, float | int) else m.bottom for m in self.metrics]
-            self._weights = _matrix([m.top for m in self.metrics], totals.keys), _matrix(bottoms, totals.keys)
-        top, bottom = ((weights @ totals.values.T).T for weights in self._weights)
-        batch = np.stack([np.where(self.never, top > 0, top), bottom + self.constant_bottom])
+            summed = [{} if isinstance(m.bottom, float | int) else m.bottom for m in self.metrics]
+            self._weights = _matrix([*(m.top for m in self.metrics), *summed], totals.keys)
+        tops, bottoms = sums = (self._weights @ totals.values.T).reshape(2, len(self.metrics), -1)
+        tops[self.never] = tops[self.never] > 0
+        bottoms += self.constant_bottom[:, None]
+        batch: Floats = sums.transpose(0, 2, 1)
         self.take(batch)
         return batch
 
     def take(self, batch: Floats) -> None:
         if (room := self.room - self.count) > 0:
-            self.kept.append(self.values_of(batch[:, :room]))
+            values = self.values_of(batch[:, :room])
+            self._kept[self.count : self.count + len(values)] = values
         self.moments.add(batch)
         self.sightings += (batch != 0).sum(axis=1)
 
     def values_of(self, batch: Floats) -> Floats:
         ratio = _divide(batch[0], batch[1])
-        return np.where(self.flipped, 1 - ratio, ratio)
+        ratio[..., self.flipped] = 1 - ratio[..., self.flipped]
+        return ratio
 
     def gradient(self) -> Floats:
         """Of each metric with respect to its mean top and mean bottom."""
@@ -129,8 +133,7 @@ class Estimator:
 
     def values(self) -> Floats:
         """Each kept replication's own value of each metric."""
-        self.kept = [np.concatenate(self.kept)]
-        return self.kept[0]
+        return self._kept[: self.count]
 
     def frame(self, policy: str) -> pl.DataFrame:
         labels = [(metric.subject, metric.name, metric.unit) for metric in self.metrics]
@@ -141,22 +144,31 @@ class Estimator:
         labels = pl.DataFrame(list(self.index), schema=["subject", "metric"], orient="row")
         if places is not None:
             values, labels = values[:, places], labels[pl.Series(places, dtype=pl.UInt32)]
-        runs = pl.DataFrame({"policy": policy, "replication": np.arange(len(values), dtype=np.int64)})
-        rows = runs.join(labels, how="cross", maintain_order="left_right")
-        return rows.with_columns(pl.Series("value", values.ravel(), nan_to_null=True))
+        # The chunks share one copy of the labels, which would otherwise be most of the frame's memory.
+        at_once = min(_ROWS_A_CHUNK // max(len(labels), 1) + 1, len(values))
+        runs = pl.DataFrame({"policy": policy, "replication": np.arange(at_once, dtype=np.int64)})
+        rows = runs.join(labels, how="cross", maintain_order="left_right").rechunk()
+        chunks = []
+        for first in range(0, len(values), at_once):
+            value = pl.Series("value", values[first : first + at_once].ravel(), nan_to_null=True)
+            chunks.append(rows.head(len(value)).with_columns(pl.col("replication") + first, value))
+        return pl.concat(chunks, rechunk=False)
 
 
 def percentiles(values: Floats) -> Floats:
-    found = np.asarray(np.percentile(values, [10, 50, 90], axis=0))
-    gaps = np.isnan(values)
-    if (partly := gaps.any(axis=0) & ~gaps.all(axis=0)).any():
-        with warnings.catch_warnings(action="ignore"):
-            found[:, partly] = np.nanpercentile(values[:, partly], [10, 50, 90], axis=0)
-    return found
+    """P10, P50 and P90 of each column, exactly as `np.nanpercentile` gives them but from one quick sort."""
+    ordered = values.T.copy()
+    ordered.sort()  # NaN comes last
+    last = np.maximum((~np.isnan(ordered)).sum(axis=1) - 1, 0)
+    place = np.array([[0.1], [0.5], [0.9]]) * last
+    below, columns = place.astype(int), np.arange(len(ordered))
+    low, high, share = ordered[columns, below], ordered[columns, np.minimum(below + 1, last)], place - below
+    gap = high - low
+    return np.asarray(np.where(share < 0.5, low + gap * share, high - gap * (1 - share)))
 
 
 def _divide(top: Floats, bottom: Floats) -> Floats:
-    return np.asarray(np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom != 0))
+    return np.asarray(np.divide(top, bottom, out=np.full_like(top, np.nan), where=bottom != 0))
 
 
 def _matrix(sums: Sequence[Sum], keys: Sequence[Key]) -> Any:
