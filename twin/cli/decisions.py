@@ -54,7 +54,7 @@ def compare(
     output: Output,
 ) -> None:
     """Which policy is better, by how much, how surely?"""
-    options = simulation.keywords() | {"policies": policy, "objective": objective}
+    options = simulation.keywords(policies=policy, objective=objective)
     plant = from_log.scenario(scenario, reading, shared.overrides(set, coupling))
     output.deliver(lambda progress: twin.compare(plant, **options, progress=progress))
 
@@ -82,7 +82,7 @@ def optimise(
 ) -> None:
     """Which setting is best?"""
     paths = shared.pairs("--vary", vary, "PATH=LOW..HIGH or PATH=A,B,C")
-    options = simulation.keywords() | {"policy": policy, "objective": objective, "require": require or ()}
+    options = simulation.keywords(policy=policy, objective=objective, require=require or ())
     plant = from_log.scenario(scenario, reading, shared.overrides(set, coupling))
     output.deliver(lambda progress: twin.optimise(plant, paths, **options, progress=progress))
 
@@ -112,7 +112,7 @@ def report(
     json: Json = False,
 ) -> None:
     """One HTML file with the verdict, charts and assumptions; or the tables as xlsx or CSV."""
-    options = simulation.keywords() | {"set": shared.overrides(set, coupling)}
+    options = simulation.keywords(set=shared.overrides(set, coupling))
     with stopping_cleanly(), progress_bar() as progress:
         path = twin.report(
             source, out, table=table, replace=force, policies=policy, **options, progress=progress

@@ -1,5 +1,8 @@
 """The `twin` command."""
 
+import atexit
+import gc
+
 import typer
 
 from twin.cli.commands import Commands
@@ -34,4 +37,6 @@ def _global_options(
 
 
 def main() -> None:
+    # As it exits, Python would search every imported library for garbage: a quarter of a short command.
+    atexit.register(gc.freeze)
     run_and_exit(lambda: app(prog_name="twin"))

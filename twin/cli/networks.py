@@ -22,7 +22,7 @@ def couplings(
     output: Output,
 ) -> None:
     """How much does it matter that power depends on gas? The three couplings side by side."""
-    options = simulation.keywords() | {"set": shared.overrides(set)}
+    options = simulation.keywords(set=shared.overrides(set))
     output.deliver(lambda progress: twin.couplings(scenario, policy=policy, **options, progress=progress))
 
 

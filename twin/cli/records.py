@@ -86,7 +86,7 @@ def forecast(
     output: Output,
 ) -> None:
     """From today's state, what comes next?"""
-    options = simulation.keywords() | {"set": shared.overrides(set)}
+    options = simulation.keywords(set=shared.overrides(set))
     options |= {"at": at, "since": since, "horizon": horizon, "policy": policy}
     options["log"] = reading.of_any(log)
     output.deliver(lambda progress: twin.forecast(scenario, **options, progress=progress))
@@ -109,7 +109,7 @@ def backtest(
     output: Output,
 ) -> None:
     """Would the twin have foreseen what happened?"""
-    options = simulation.keywords() | {"set": shared.overrides(set)}
+    options = simulation.keywords(set=shared.overrides(set))
     options |= {"at": at, "since": since, "until": until, "actuals": actuals, "policy": policy}
     records = reading.of(log)
     output.deliver(lambda progress: twin.backtest(scenario, records, **options, progress=progress))

@@ -31,8 +31,9 @@ class FixedSimulation:
     engine: Annotated[str, _option(metavar="auto|simpy|compiled", help="The simulation engine.")] = "auto"
     scheduler: Annotated[str | None, _option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None
 
-    def keywords(self) -> dict[str, Any]:
-        return asdict(self)
+    def keywords(self, **others: Any) -> dict[str, Any]:
+        """These options and the others, to pass on to a study."""
+        return asdict(self) | others
 
 
 @dataclass(frozen=True)

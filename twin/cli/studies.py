@@ -27,7 +27,7 @@ def run(
     output: Output,
 ) -> None:
     """What will this plant deliver and cost?"""
-    options = simulation.keywords() | {"set": shared.overrides(set, coupling)}
+    options = simulation.keywords(set=shared.overrides(set, coupling))
     output.deliver(
         lambda progress: twin.run(
             scenario, policy=policy, monthly=monthly, yearly=yearly, **options, progress=progress
@@ -84,7 +84,7 @@ def validate(
     output: Output,
 ) -> None:
     """Do the twin and the formulas agree? Exits 1 if an exact formula disagrees."""
-    options = simulation.keywords() | {"set": shared.overrides(set, coupling)}
+    options = simulation.keywords(set=shared.overrides(set, coupling))
     result = output.deliver(
         lambda progress: twin.validate(scenario, policy=policy, engines=engines, **options, progress=progress)
     )
