@@ -1,11 +1,11 @@
 """Run folders: run.json and a Parquet file for each table."""
 
+import io
 import json
 import os
-import shutil
-import tempfile
 import zlib
 from base64 import b64decode, b64encode
+from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
 
@@ -13,6 +13,7 @@ import polars as pl
 
 from twin import limits
 from twin.errors import InputError, Problem
+from twin.files.writing import finish_replacing, refusing_unwritable, write_folder
 from twin.results.result import Result
 from twin.scenario.loading.document import Document
 from twin.scenario.loading.reader import build
@@ -23,7 +24,12 @@ _RECORD = "run.json"
 
 def check_free(folder: str | os.PathLike[str], *, replace: bool = False) -> None:
     """Refuse, before any work is done, a place where the run could not be written without loss."""
-    path = Path(folder)
+    finish_replacing(folder)
+    with refusing_unwritable(folder):
+        _check_place(Path(folder), replace=replace)
+
+
+def _check_place(path: Path, *, replace: bool) -> None:
     existing = next(
         parent for parent in (path.absolute(), *path.absolute().parents) if os.path.lexists(parent)
     )
@@ -57,29 +63,16 @@ def _own_files(path: Path) -> set[str]:
 
 def write_run(result: Result, folder: str | os.PathLike[str], *, replace: bool = False) -> None:
     check_free(folder, replace=replace)
-    path = Path(folder).resolve()
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".twin-", dir=path.parent) as scratch:
-            new, old = Path(scratch, "new"), Path(scratch, "old")
-            new.mkdir()
-            _fill(new, result)
-            check_free(folder, replace=replace)
-            try:
-                if path.exists():
-                    path.rename(old)
-                new.rename(path)
-            finally:
-                if old.exists() and not path.exists():
-                    shutil.move(old, path)
-    except OSError as error:
-        raise InputError(Problem(f"cannot be written: {error.strerror or error}", str(folder))) from None
+    with refusing_unwritable(folder):
+        write_folder(Path(folder).resolve(), _files(result), lambda: check_free(folder, replace=replace))
 
 
-def _fill(folder: Path, result: Result) -> None:
+def _files(result: Result) -> Iterator[tuple[str, bytes]]:
     tables = {"metrics": result.metrics, **result.tables}
     for name, frame in tables.items():
-        frame.write_parquet(folder / f"{name}.parquet")
+        # Through memory, because polars hides a full disk in an error of its own.
+        frame.write_parquet(buffer := io.BytesIO())
+        yield f"{name}.parquet", buffer.getvalue()
     files = result.scenario.document.files if result.scenario else {}
     record = {
         "format": FORMAT,
@@ -93,10 +86,13 @@ def _fill(folder: Path, result: Result) -> None:
         "scenario": result.scenario and result.scenario.document.data,
         "files": {name: b64encode(zlib.compress(content)).decode() for name, content in files.items()},
     }
-    (folder / _RECORD).write_text(json.dumps(record, indent=2, ensure_ascii=False, default=str), "utf-8")
+    text = json.dumps(record, indent=2, ensure_ascii=False, default=str)
+    # A file name that is not UTF-8 holds lone surrogates, which this turns into JSON's own escapes.
+    yield _RECORD, text.encode(errors="backslashreplace")
 
 
 def is_run(path: str | os.PathLike[str]) -> bool:
+    finish_replacing(path)
     return os.path.isfile(Path(path, _RECORD))
 
 
@@ -106,7 +102,7 @@ def open_run(folder: str | os.PathLike[str]) -> Result:
     if not is_run(path):
         raise InputError(Problem(f"is not a run folder: it has no {_RECORD}", str(path)))
     try:
-        record = json.loads((path / _RECORD).read_bytes())
+        record = json.loads(written := (path / _RECORD).read_bytes())
         if record["format"] != FORMAT:
             message = f"has format {record['format']!r}, and this version reads format {FORMAT}; upgrade"
             raise InputError(Problem(message, str(path / _RECORD)))
@@ -114,6 +110,8 @@ def open_run(folder: str | os.PathLike[str]) -> Result:
             name: pl.read_parquet((path / f"{Path(name).name}.parquet").read_bytes())
             for name in record["tables"]
         }
+        if (path / _RECORD).read_bytes() != written:
+            raise InputError(Problem("was replaced while it was being read; try again", str(path)))
         data = record["scenario"]
         files = {
             name: zlib.decompressobj().decompress(b64decode(packed), limits.TABLE_BYTES)
