@@ -49,4 +49,13 @@ def _show(result: Result) -> list[Any]:
         parts.card(html.Div(parts.table(one), className="scrolls"), title=one.title)
         for one in listings(result)
     ]
-    return [*parts.verdict(result), parts.charts(by_study.charts(result)), *checks]
+    return [*_verdict(result), parts.charts(by_study.charts(result)), *checks]
+
+
+def _verdict(result: Result) -> list[Any]:
+    """In the calm colour only if the headline figures are confirmed."""
+    boxes = parts.verdict(result)
+    if not result.info.get("confirmed"):
+        box = next(box for box in boxes if box.className == "verdict")
+        box.className += " note" if result.info["agrees"] else " problem"
+    return boxes

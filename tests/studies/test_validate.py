@@ -1,5 +1,7 @@
+import json
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -37,7 +39,7 @@ def test_an_engine_with_slow_repairs_disagrees(monkeypatch, cli):
         "validate", PLANTS / "three-plus-one.yaml", "--replications", 60, "--engine", "simpy", "--workers", 1
     )
     assert finished.code == 1
-    assert "disagrees" in finished.out
+    assert finished.out.startswith("The twin and an exact formula DISAGREE.")
 
 
 def test_an_engine_that_never_loses_output_disagrees(monkeypatch):
@@ -93,6 +95,38 @@ def test_no_formula_gives_the_reason():
     result = twin.validate(PLANTS / "three-plus-one-weibull.yaml", replications=2)
     assert result.info["agrees"]
     assert "weibull" in result["checks"].filter(verdict="no formula")["reason"][0].lower()
+
+
+def test_headline_figures_that_agree_are_confirmed():
+    info = twin.validate(PLANT, replications=40).info
+    assert info["confirmed"]
+    assert info["verdict"].startswith("The headline figures are confirmed.")
+
+
+def test_checks_of_lesser_figures_confirm_no_headline(cli):
+    plant = scenario(
+        horizon="1 yr",
+        equipment={"g": machine(weibull(2, 300), count=2), "h": machine(exponential(100))},
+        blocks={"line": {"of": ["g"], "standby": "cold"}, "shop": {"of": ["line", "h"], "need": 2}},
+    )
+    Path("p.yaml").write_text(twin.dumps(plant))
+    shown = cli("validate", "p.yaml", "--replications", 40, "--out", "r")
+    printed = json.loads(cli("validate", "p.yaml", "--replications", 40, "--json").out)
+    assert "agrees" in {row["verdict"] for row in printed["checks"]}
+    assert (shown.code, printed["agrees"], printed["confirmed"]) == (0, True, False)
+    assert {"subject": "shop", "metric": "availability", "verdict": "no formula"} in printed["headline"]
+    words = "The headline figures are NOT confirmed. No formula checks the availability"
+    assert shown.out.startswith(words)
+    assert next(iter(printed.values())).startswith(words)
+    assert f'class="verdict">{words}' in twin.report("r", "r.html").read_text()
+
+
+def test_an_approximation_and_too_few_events_confirm_nothing():
+    few = twin.validate(PLANT, replications=3).info
+    rough = twin.validate(maintained(AGEING, {"clock": "calendar", "every": "5 yr"}), replications=12).info
+    assert (few["confirmed"], rough["confirmed"]) == (False, False)
+    assert "saw too few events to check the availability" in few["verdict"]
+    assert "Only an approximate formula checks the availability" in rough["verdict"]
 
 
 def weibull(shape, scale):

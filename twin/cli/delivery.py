@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from twin.cli.exits import ExitCode
 from twin.cli.output import print_json, progress_bar, say
 
 if TYPE_CHECKING:
@@ -16,12 +17,12 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def stopping_cleanly() -> Iterator[None]:
+def stopping_cleanly(outcome: str = "nothing was written") -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        print("Stopped; nothing was written.", file=sys.stderr)
-        raise typer.Exit(130) from None
+        print(f"Stopped; {outcome}.", file=sys.stderr)
+        raise typer.Exit(ExitCode.INTERRUPTED) from None
 
 
 def deliver(
@@ -36,11 +37,16 @@ def deliver(
             check_free(out, replace=force)
         with progress_bar() as progress:
             result = study(progress)
-        if out:
+    if out:
+        with stopping_cleanly(f"{out} is either as it was, or holds the whole new run"):
             result.save(out, replace=force)
+    # Rows of checks that agree would reassure, before the reader has learnt what was left unchecked.
+    first = {"verdict": result.info["verdict"]} if result.command == "validate" else {}
     if as_json:
-        print_json(result.to_dict())
+        print_json(first | result.to_dict())
     else:
+        if first:
+            say(first["verdict"] + "\n", "bold")
         show(result)
         if out:
             say(f"\nSaved in {out}")

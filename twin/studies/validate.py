@@ -20,6 +20,7 @@ from twin.sampling.sample import Sample
 from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.model import Scenario
 from twin.scenario.workload import expected_events
+from twin.studies.confirmation import by_verdict, headline_verdicts, in_short, is_confirmed
 
 # The chance that a sound twin and sound formulas are said to disagree, over all checks together.
 FALSE_ALARM = 0.001
@@ -51,8 +52,10 @@ def validate(
 ) -> Result:
     """Simulate, and judge each figure that a formula gives. Tables: `checks`, and those of `run`.
 
-    `info["agrees"]` is false if an exact method disagrees. With `engines`, the two engines are also compared
-    event for event on the first replications (table `engines`), and must not differ.
+    `info["confirmed"]` is true if exact formulas confirm every headline figure; `info["headline"]` has the
+    verdict on each. `info["agrees"]` only says that nothing disagrees, also where little could be checked.
+    With `engines`, the two engines are also compared event for event on the first replications (table
+    `engines`), and must not differ.
     """
     options = Options(replications, precision, seed, workers, engine, progress, scheduler)
     plant = plant_under(opened(scenario, set), policy)
@@ -64,7 +67,9 @@ def validate(
     if settled is not plant:
         notes.append(f"The formulas give the long run, so the warm-up was set to {settled.warmup:,.0f} h.")
     metrics = sample.metrics()
-    agrees, verdict = "disagrees" not in checks["verdict"], _verdict(checks)
+    headline = headline_verdicts(settled, solution, metrics, checks)
+    alarms = ["The twin and an exact formula DISAGREE."] if "disagrees" in checks["verdict"] else []
+    findings = [*by_verdict(headline), _tally(checks)]
     notes += dict.fromkeys(
         f"{row['verdict'].capitalize()}{'' if row['metric'] else ' for ' + row['subject']}: {row['reason']}"
         for row in checks.to_dicts()
@@ -74,15 +79,20 @@ def validate(
     if engines:
         tables["engines"] = compared = compare_engines(plant, int(seed), options.most)
         differences = compared.drop_nulls("difference").select("replication", "difference").rows()
-        same = (
-            f"The engines gave the same {compared['events'].sum():,} events "
-            f"in {counted(compared.height, 'replication')}."
-        )
-        agrees &= not differences
-        verdict += " " + (
-            "The engines DIFFER in replication {}: {}.".format(*differences[0]) if differences else same
-        )
-    info = sample.info() | {"agrees": agrees, "verdict": verdict}
+        if differences:
+            alarms.append("The engines DIFFER in replication {}: {}.".format(*differences[0]))
+        else:
+            findings.append(
+                f"The engines gave the same {compared['events'].sum():,} events "
+                f"in {counted(compared.height, 'replication')}."
+            )
+    info = {
+        "verdict": " ".join((alarms or [in_short(headline)]) + findings),
+        "confirmed": is_confirmed(headline) and not alarms,
+        "headline": headline,
+        "agrees": not alarms,
+        **sample.info(),
+    }
     return Result("validate", settled, metrics, tables, info, tuple(notes), options.record())
 
 
@@ -163,15 +173,12 @@ def _checks(solution: Solution, estimator: Estimator, plant: Scenario) -> pl.Dat
     return pl.DataFrame(rows, schema=_CHECKS).fill_nan(None)
 
 
-def _verdict(checks: pl.DataFrame) -> str:
+def _tally(checks: pl.DataFrame) -> str:
     verdicts = Counter(checks.drop_nulls("metric")["verdict"])
+    if not verdicts:
+        return "Nothing could be checked."
     tally = ", ".join(f"{verdict} {count}" for verdict, count in verdicts.items())
-    tally = f" {counted(verdicts.total(), 'check')}: {tally}." if verdicts else ""
-    if verdicts["disagrees"]:
-        return f"The twin and an exact formula DISAGREE.{tally}"
-    return (
-        "No exact formula disagrees with the twin." if verdicts["agrees"] else "Nothing could be confirmed."
-    ) + tally
+    return f"In all, {counted(verdicts.total(), 'check')}: {tally}."
 
 
 def _why_inexact(basis: Basis, cut: float, plant: Scenario) -> str:
