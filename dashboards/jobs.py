@@ -53,10 +53,12 @@ class Job:
             pass
         except InputError as error:
             self.problems = tuple(map(str, error.problems))
-        except Exception as error:
+        # A panic in polars is no Exception, and the page would wait for ever.
+        except BaseException as error:
             logging.getLogger(__name__).exception("a study failed")
             self.problems = (f"The study failed: {error}",)
-        self.ended.set()
+        finally:
+            self.ended.set()
 
     def _report(self, done: int, total: int) -> None:
         self.share_done = done / max(total, 1)
@@ -71,12 +73,14 @@ class Jobs:
         self.lock = threading.Lock()
         self.by_key: Recent[Job] = Recent(24)
         self.by_watcher: Recent[Job] = Recent(2000)
+        self.running: list[Job] = []
 
     def watch(self, watcher: Hashable, key: str, study: Callable[[Progress], Result]) -> Job:
         with self.lock:
             job = self.by_key.get(key)
             if job is None or not (job.watchers or job.result or job.problems):
                 job = self.by_key.put(key, Job({watcher}))
+                self.running = [*(other for other in self.running if not other.ended.is_set()), job]
                 threading.Thread(target=job.work, args=(study,), daemon=True).start()
             if self.by_watcher.get(watcher) is not job:
                 self.let_go(watcher)
@@ -86,3 +90,11 @@ class Jobs:
     def let_go(self, watcher: Hashable) -> None:
         if job := self.by_watcher.get(watcher):
             job.watchers.discard(watcher)
+
+    def stop(self) -> None:
+        """Cancel every study, and wait until it has ended its workers."""
+        with self.lock:
+            for job in self.running:
+                job.watchers.clear()
+            for job in self.running:
+                job.ended.wait()

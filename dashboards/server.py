@@ -97,7 +97,10 @@ def serve(
         raise InputError(f"cannot serve on {host}:{port}: {error}; try another --port") from None
     # Studies run in threads; a short turn keeps the pages quick meanwhile.
     sys.setswitchinterval(0.0005)
-    workspace.warm_up()
     shown = f"[{host}]" if ":" in host else host
-    announce(f"http://{shown}:{getattr(server, 'effective_port', port)}/")
-    server.run()
+    try:
+        workspace.warm_up()
+        announce(f"http://{shown}:{getattr(server, 'effective_port', port)}/")
+        server.run()
+    finally:
+        workspace.jobs.stop()

@@ -51,7 +51,7 @@ def _behind_typer(error: BaseException) -> BaseException:
 
 def _explain(error: BaseException) -> int:
     """Say on standard error what went wrong, and give the exit code."""
-    code, lines = ExitCode.UNEXPECTED, []
+    code, lines = ExitCode.UNEXPECTED, list[str]()
     if isinstance(error, SystemExit) and not isinstance(error.code, str):
         return int(error.code or 0)
     if isinstance(error, KeyboardInterrupt):

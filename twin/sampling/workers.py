@@ -4,24 +4,29 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager
-from importlib.metadata import version
 from types import ModuleType
 from typing import Any, Self
 
 from twin.errors import InputError
 from twin.sampling.batches import COMPILED, SIMPY, Batch, Outcome, effort, warm_up
 from twin.sampling.options import MOST_WORKERS, Options
+from twin.sampling.same_code import OtherCodeError, has_code, loaded_fingerprint, run_on_same_code
 from twin.scenario.model import Scenario
 
 # SimPy plays about this many events while the compiled engine loads.
 _WORTH_COMPILING = 120_000
 _WORTH_SPAWNING = 8.0
+_OTHER_CODE = (
+    "not every worker runs the same station-twin code as this machine; "
+    "install the same copy everywhere, and restart the workers"
+)
 Submit = Callable[[Callable[[], Outcome]], Any]
 
 
@@ -51,7 +56,11 @@ class Workers:
 
     def __enter__(self) -> Self:
         if self.options.scheduler:
-            self.submit = self._cluster(self.options.scheduler)
+            try:
+                self.submit = self._cluster(self.options.scheduler)
+            except BaseException:
+                self.open.close()
+                raise
             return self
         warm_up(self.engine, self.networks)
         # The compiled engine lets go of Python's lock; SimPy and the dispatch do not.
@@ -91,7 +100,7 @@ class Workers:
 
     def _processes(self) -> Submit:
         # Spawned, because polars deadlocks after a fork.
-        pool = ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), _ignore_interrupts)
+        pool = ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), _follow_parent)
 
         def stop() -> None:
             # Work under way is no longer wanted, and could take long to end by itself.
@@ -123,16 +132,19 @@ class Workers:
             raise InputError(f"--scheduler {address}: {error}") from None
         try:
             client.wait_for_workers(1, timeout=60)
-            found = set(client.run(version, "station-twin").values())
-        except (TimeoutError, ImportError):
-            found = set()
-        if found != {version("station-twin")}:
-            raise InputError(
-                f"--scheduler {address}: it needs workers that all "
-                f"have station-twin {version('station-twin')}"
-            )
+        except TimeoutError:
+            raise InputError(f"--scheduler {address}: it has no workers") from None
+        code = loaded_fingerprint()
+        if not has_code(code):
+            raise InputError("station-twin has changed on this machine since it was loaded; restart Python")
+        try:
+            same = all(client.run(has_code, code).values())
+        except (ImportError, AttributeError):
+            same = False
+        if not same:
+            raise InputError(f"--scheduler {address}: {_OTHER_CODE}")
         self.count = sum(client.nthreads().values())
-        return lambda work: _Remote(client.submit(work, pure=False), dask)
+        return lambda work: _Remote(client.submit(run_on_same_code, code, work, pure=False), dask)
 
 
 class _Remote:
@@ -144,12 +156,22 @@ class _Remote:
     def result(self) -> Any:
         try:
             return self.future.result()
+        except (OtherCodeError, ImportError):
+            raise InputError(f"--scheduler: {_OTHER_CODE}") from None
         except self.failures as error:
             raise ChildProcessError(f"the cluster could not finish a batch: {error}") from None
 
 
-def _ignore_interrupts() -> None:
+def _follow_parent() -> None:
+    """A worker leaves Ctrl-C to its parent, and ends with it, even if that is killed outright."""
+
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(0)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 @contextmanager
