@@ -51,7 +51,7 @@ def _behind_typer(error: BaseException) -> BaseException:
 
 def _explain(error: BaseException) -> int:
     """Say on standard error what went wrong, and give the exit code."""
-    code, lines = ExitCode.UNEXPECTED, list[str]()
+    code, lines = ExitCode.UNEXPECTED, []
     if isinstance(error, SystemExit) and not isinstance(error.code, str):
         return int(error.code or 0)
     if isinstance(error, KeyboardInterrupt):
@@ -89,9 +89,11 @@ def _is_solver_failure(error: BaseException) -> bool:
 
 def _lack_of_room(error: BaseException | None) -> OSError | None:
     """Libraries wrap a full disk in errors of their own."""
-    while error and not (isinstance(error, OSError) and error.errno in _NO_ROOM):
+    while error:
+        if isinstance(error, OSError) and error.errno in _NO_ROOM:
+            return error
         error = error.__context__
-    return error
+    return None
 
 
 class _OutputError(Exception):
