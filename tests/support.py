@@ -7,9 +7,22 @@ import polars as pl
 import pytest
 
 import twin
+from twin.engines.simpy.engine import advance, opened_plant
+from twin.sampling.batches import Batch
 
 ROOT = Path(__file__).parent.parent
 PLANTS = ROOT / "tests" / "plants"
+
+
+def played_until(plant, hours, seed=1, replication=0):
+    """The plant itself, under SimPy."""
+    advance(played := opened_plant(plant, seed, replication), hours)
+    return played
+
+
+def totals_of(plant, seed=1, replication=0):
+    totals = Batch(plant, "simpy", seed, range(replication, replication + 1)).simulate().totals
+    return dict(zip(totals.keys, totals.values[0], strict=True))
 
 
 def scenario(**sections):

@@ -5,19 +5,19 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import twin
-from tests.network.cases import random_networks
+from tests.network.cases import extreme_network, random_networks
 from tests.random_plants import shuffled
 from tests.support import mean, scenario
+from twin.engines.simpy.engine import play
 from twin.network.dispatcher import Dispatcher
-from twin.results.totals import Timelines
-from twin.simulation.plant import Plant
+from twin.scenario.network import wiring
 
 
-def dispatched(seed, **options):
-    plant = scenario(**random_networks(seed))
-    (played := Plant(plant, seed, 0)).run()
+def dispatched(seed, plant=None, **options):
+    plant = plant or scenario(**random_networks(seed))
+    played = play(plant, seed, range(1), {}, monthly=False, yearly=False)
     dispatcher = Dispatcher(plant, kept_steps=5000, **options)
-    totals = dispatcher.totals(Timelines.of([played.timeline]), seed, range(1))
+    totals = dispatcher.totals(played.timelines, seed, range(1))
     return dispatcher, dict(zip(totals.keys, totals.values[0], strict=True))
 
 
@@ -57,6 +57,40 @@ def test_every_shortcut_equals_the_plain_solve(seed):
     assert {key: quick[key] for key in keys} == pytest.approx(
         {key: plain[key] for key in keys}, rel=1e-6, abs=1e-3
     )
+
+
+@pytest.mark.parametrize("step", ["1 h", "0.7 h", "31 h"])
+def test_stretches_across_outages_equal_the_plain_solve(step):
+    drawn = {"law": "uniform", "min": "0 MW", "max": "90 MW", "step": step}
+    changes = {
+        "horizon": "6 wk",
+        "networks.grid.demands.load.demand.peak": "3200 MW",
+        "networks.grid.demands.works": {"node": "area", "demand": drawn},
+        "networks.grid.sources.u20-plants.cost": "90 /MWh",
+    }
+    plant = twin.load("ieee-rts-79", set=changes).under()
+    (quick, found), (plain, known) = dispatched(1, plant), dispatched(1, plant, plain=True)
+    assert quick.scratch.filled[0] < plain.scratch.filled[0] / 2
+    assert found == pytest.approx(known, rel=1e-9, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_dispatch_equals_the_formula_with_extreme_sizes_losses_and_prices(seed):
+    plant = scenario(horizon="1 yr", networks={"grid": extreme_network(seed)})
+    played, formula = twin.run(plant, replications=1), twin.analyse(plant)
+    rounding = 8760 * wiring.ROUNDING * wiring.scale_of(plant, "grid")
+    for name in plant.networks["grid"].demands:
+        assert mean(played, name, "unserved") == pytest.approx(
+            mean(formula, name, "unserved"), rel=1e-6, abs=rounding
+        )
+
+
+@pytest.mark.parametrize("seed", [*range(10), 34, 258, 288])
+def test_equals_of_extreme_sizes_share_no_more_than_must_go_unserved(seed):
+    network = extreme_network(seed, priorities=(1, 1, 1, 1, 2, 2, 2, 3, 3, 3))
+    plant = scenario(horizon="1 yr", networks={"grid": network})
+    known = mean(twin.analyse(plant), "grid", "unserved")
+    assert mean(twin.run(plant, replications=1), "grid", "unserved") == pytest.approx(known)
 
 
 @pytest.mark.parametrize("seed", range(8))

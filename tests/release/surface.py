@@ -111,14 +111,14 @@ def fingerprint(data, seed, engine, metrics=None):
 
 def _plants():
     from tests.random_plants import random_plant
+    from tests.support import played_until
+    from twin.plant.snapshot import snapshot
     from twin.scenario.start.opening import starting_at
-    from twin.simulation.plant import Plant
-    from twin.simulation.snapshot import snapshot
 
     yield from map(random_plant, range(200))
     for seed in range(200, 260):
         plant = twin.loads(json.dumps(random_plant(seed))).under()
-        (played := Plant(plant, seed, 0)).advance(2000.5)
+        played = played_until(plant, 2000.5, seed)
         later = plant.start + datetime.timedelta(hours=2000.5)
         yield twin.load(plant, set=starting_at(plant, later, snapshot(played))).document.data
     for name in ("gk1-station-c", "gk1-pipeline", "ugs-station", "scheme-choice", "gk1-to-power"):

@@ -3,9 +3,8 @@ import datetime
 import pytest
 
 import twin
-from tests.support import PLANTS, assert_near, machine, mean, scenario, timeline
-from twin.simulation.plant import Plant
-from twin.simulation.snapshot import snapshot
+from tests.support import PLANTS, assert_near, machine, mean, played_until, scenario, timeline
+from twin.plant.snapshot import snapshot
 
 TASK = {"equipment": "g", "clock": "running", "every": "300 h", "duration": "48 h"}
 
@@ -48,7 +47,7 @@ def test_work_under_way_and_tasks_falling_due_without_a_look_ahead():
 def test_the_state_from_an_exported_log_is_the_twins_own(hours, tmp_path):
     plant = twin.load("gk1-station-c", set={"horizon": "6 yr"}).under("running-hours")
     twin.export_log(plant, path := tmp_path / "log.csv")
-    (played := Plant(plant, 1, 0)).advance(hours)
+    played = played_until(plant, hours, 1)
     at = plant.start + datetime.timedelta(hours=hours)
     true = twin.load(plant, set={"start": str(at), "state": snapshot(played)}).unit_states
     for unit, state in twin.from_log(plant, path, at=at).unit_states.items():

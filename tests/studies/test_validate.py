@@ -7,8 +7,8 @@ import pytest
 
 import twin
 from tests.support import PLANTS, exponential, machine, scenario
-from twin.simulation.block import Block
-from twin.simulation.team import Team
+from twin.plant.block import Block
+from twin.plant.crew import Team
 from twin.studies import validate
 
 PLANT = twin.load(PLANTS / "three-plus-one.yaml", set={"horizon": "5 yr"})

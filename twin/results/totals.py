@@ -1,6 +1,6 @@
 """What an engine hands back for each replication: sums over the horizon, by key."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
@@ -40,15 +40,6 @@ class Totals:
     keys: Sequence[Key]
     values: Floats
     """A row for each replication, a column for each key."""
-
-    @classmethod
-    def of(cls, replications: Iterable[dict[Key, float]]) -> "Totals":
-        keys: list[Key] = []
-        rows = []
-        for totals in replications:
-            keys = keys or list(totals)
-            rows.append(np.fromiter(totals.values(), float, len(totals)))
-        return cls(keys, np.array(rows))
 
     def with_columns(self, other: "Totals") -> "Totals":
         """The other's columns beside these, in the place of any with the same key."""

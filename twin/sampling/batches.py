@@ -6,20 +6,17 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
+from twin.engines.simpy import engine as simpy_engine
 from twin.results.log import Log
-from twin.results.totals import Floats, Timelines, Totals
+from twin.results.totals import UNIT_TALLIES, Floats, Totals
 from twin.scenario.loading.reader import loads
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
-from twin.scenario.seasonal.calendar import year_ends
+from twin.scenario.values.quantities import YEAR
 from twin.scenario.workload import expected_events
-from twin.simulation.fleet import Fleet
-from twin.simulation.plant import Plant
 
 if TYPE_CHECKING:
-    from twin.compiled.engine import Engine
+    from twin.engines.compiled.engine import Engine
 
 SIMPY, COMPILED = "simpy", "compiled"
 # The events in a batch, and its most replications: a tenth of a second or so.
@@ -30,7 +27,7 @@ _NETWORK = (
     "networks: {n: {carrier: power, sources: {s: {node: a, capacity: "
     "1 MW}}, demands: {d: {node: a, demand: 1 MW}}}}"
 )
-_engines: OrderedDict[tuple[int, bool], "Engine"] = OrderedDict()
+_engines: OrderedDict[tuple[int, bool, bool], "Engine"] = OrderedDict()
 _lock = threading.Lock()
 
 
@@ -39,12 +36,14 @@ def effort(plant: Scenario) -> float:
     return expected_events(plant) + 20 * len(plant.equipment_of) + 1
 
 
-def batch_size(plant: Scenario, engine: str, *, monthly: bool = False) -> int:
+def batch_size(plant: Scenario, engine: str, *, monthly: bool = False, yearly: bool = False) -> int:
     """Depends on the plant and the engine alone, so that sums are rounded alike for any number of workers."""
     (events, most), work = (
         _SIZES[engine],
         effort(plant) + monthly * len(plant.months) * (5 + len(plant.units)),
     )
+    # Rows of yearly tallies take room in a batch as events take time.
+    work += yearly * plant.horizon / YEAR * len(plant.equipment_of) * len(UNIT_TALLIES) / 10
     if plant.networks:
         # Each batch learns its own optimal bases, so it should not be small.
         drawn = sum(
@@ -54,15 +53,15 @@ def batch_size(plant: Scenario, engine: str, *, monthly: bool = False) -> int:
     return int(min(max(events // work, 1), most))
 
 
-def _engine_for(scenario: Scenario, monthly: bool) -> "Engine":
-    from twin.compiled.engine import Engine
+def _engine_for(scenario: Scenario, monthly: bool, yearly: bool) -> "Engine":
+    from twin.engines.compiled.engine import Engine
 
     # An engine holds its scenario, so the id cannot be used again meanwhile.
     with _lock:
-        key = id(scenario), monthly
-        _engines[key] = engine = _engines.pop(key, None) or Engine(scenario, monthly=monthly)
+        key = id(scenario), monthly, yearly
+        _engines[key] = engine = _engines.pop(key, None) or Engine(scenario, monthly=monthly, yearly=yearly)
         while len(_engines) > 1 and (
-            len(_engines) > 64 or sum(len(kept.words) for kept in _engines.values()) > 2e7
+            len(_engines) > 64 or sum(len(kept.packed.words) for kept in _engines.values()) > 2e7
         ):
             _engines.popitem(last=False)
     return engine
@@ -95,26 +94,16 @@ class Batch:
     def simulate(self) -> Outcome:
         scenario = self.scenario
         logs = {number: Log(scenario.equipment_of) for number in self.logged if number in self.replications}
-        if scenario.fleet_study:
-            fleets = (Fleet(scenario, self.seed, number, logs.get(number)) for number in self.replications)
-            return Outcome(Totals.of(fleet.run() for fleet in fleets), logs, np.empty(0))
-        times = [0.0, *year_ends(scenario.start, scenario.horizon)] if self.yearly else []
         if self.engine == COMPILED:
-            engine = _engine_for(scenario, self.monthly)
-            totals, timelines, tallies = engine.run(self.seed, self.replications, logs, times)
+            played = _engine_for(scenario, self.monthly, self.yearly).play(self.seed, self.replications, logs)
         else:
-            totals, timelines, tallies = self._in_simpy(logs, times)
+            played = simpy_engine.play(
+                scenario, self.seed, self.replications, logs, monthly=self.monthly, yearly=self.yearly
+            )
+        totals = played.totals
         if scenario.networks:
             from twin.network.dispatcher import Dispatcher
 
-            totals = totals.with_columns(Dispatcher(scenario).totals(timelines, self.seed, self.replications))
-        return Outcome(totals, logs, np.diff(tallies, axis=0))
-
-    def _in_simpy(self, logs: dict[int, Log], tally_times: list[float]) -> tuple[Totals, Timelines, Floats]:
-        rows, timelines, tallies = [], [], np.zeros(1)
-        for number in self.replications:
-            plant = Plant(self.scenario, self.seed, number, logs.get(number))
-            rows.append(plant.run(monthly=self.monthly, tally_times=tally_times))
-            tallies = tallies + np.array(plant.tallies)
-            timelines.append(plant.timeline)
-        return Totals.of(rows), Timelines.of(timelines), tallies
+            dispatched = Dispatcher(scenario).totals(played.timelines, self.seed, self.replications)
+            totals = totals.with_columns(dispatched)
+        return Outcome(totals, logs, played.years)

@@ -8,7 +8,6 @@ import polars as pl
 
 from twin.results.log import Event
 from twin.sampling.batches import COMPILED, SIMPY, Batch, Outcome, effort
-from twin.sampling.workers import engine_for
 from twin.scenario.model import Scenario
 
 TOLERANCE = 1e-9
@@ -22,7 +21,6 @@ def compare_engines(
     plant: Scenario, seed: int, replications: int = _MOST_REPLICATIONS, *, monthly: bool = False
 ) -> pl.DataFrame:
     """A row for each replication; `difference` is null where events and totals are the same."""
-    engine_for([plant], 1, COMPILED)  # refuses what only one engine plays
     rows = []
     for number in range(max(min(replications, _MOST_REPLICATIONS, int(_MOST_EVENTS // effort(plant))), 1)):
         own = range(number, number + 1)

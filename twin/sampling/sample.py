@@ -66,7 +66,9 @@ class Sample:
         self.engine = engine_for(plants.values(), options.most, options.engine)
         # Small batches let a run for a precision stop soon after it is met.
         sized_for = SIMPY if options.target else self.engine
-        self.batch_size = min(batch_size(plant, sized_for, monthly=monthly) for plant in plants.values())
+        self.batch_size = min(
+            batch_size(plant, sized_for, monthly=monthly, yearly=yearly) for plant in plants.values()
+        )
         self.logged = range(first, first + min(keep, int(_KEPT_EVENTS // max(map(effort, plants.values())))))
         self.listeners: list[Callable[[dict[str, Floats]], None]] = []
         """Each is given every batch's tops and bottoms, by policy."""

@@ -38,10 +38,6 @@ def cores() -> int:
 
 
 def engine_for(plants: Collection[Scenario], replications: int, asked: str) -> str:
-    if any(plant.fleet_study for plant in plants):
-        if asked == COMPILED:
-            raise InputError("a fleet runs in SimPy only; use --engine auto")
-        return SIMPY
     if asked != "auto":
         return asked
     return COMPILED if replications * sum(map(effort, plants)) > _WORTH_COMPILING else SIMPY
@@ -65,8 +61,12 @@ class Workers:
         warm_up(self.engine, self.networks)
         # The compiled engine lets go of Python's lock; SimPy and the dispatch do not.
         if self.count > 1 and self.engine == COMPILED and not self.networks:
-            threads = ThreadPoolExecutor(self.count)
+            from twin.engines.compiled.engine import heed
+
+            stop = threading.Event()
+            threads = ThreadPoolExecutor(self.count, initializer=heed, initargs=(stop,))
             self.open.callback(threads.shutdown, cancel_futures=True)
+            self.open.callback(stop.set)
             self.submit = threads.submit
         return self
 
@@ -137,11 +137,8 @@ class Workers:
         code = loaded_fingerprint()
         if not has_code(code):
             raise InputError("station-twin has changed on this machine since it was loaded; restart Python")
-        try:
-            same = all(client.run(has_code, code).values())
-        except (ImportError, AttributeError):
-            same = False
-        if not same:
+        # A worker without the twin, or with one too old to be asked, answers with an error.
+        if any(answer is not True for answer in client.run(has_code, code, on_error="return").values()):
             raise InputError(f"--scheduler {address}: {_OTHER_CODE}")
         self.count = sum(client.nthreads().values())
         return lambda work: _Remote(client.submit(run_on_same_code, code, work, pure=False), dask)

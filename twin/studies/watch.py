@@ -7,8 +7,14 @@ from typing import Literal
 
 import polars as pl
 
+from twin.engines.simpy.engine import advance, opened_plant, write_log
 from twin.errors import InputError, unknown
 from twin.planning.plants import opened
+from twin.plant.jobs import Job
+from twin.plant.plant import Plant
+from twin.plant.snapshot import snapshot
+from twin.plant.structs import HORIZON
+from twin.plant.task import Task
 from twin.results.frames import value_frame
 from twin.results.log import Log
 from twin.results.pairs import Pairing
@@ -21,10 +27,6 @@ from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
 from twin.scenario.values import quantities
-from twin.simulation.causes import Job
-from twin.simulation.plant import Plant
-from twin.simulation.snapshot import snapshot
-from twin.simulation.task import Task
 
 _MOST_EVENTS = 1_000_000
 # An action follows all else that happens at its time by this many hours.
@@ -61,9 +63,10 @@ def watch(
             f"a trajectory of over {_MOST_EVENTS:,} events is too long to watch; shorten the horizon"
         )
     log = Log(plant.equipment_of)
-    twin = Plant(plant, Options(seed=seed).seed, replication, log)
+    twin = opened_plant(plant, Options(seed=seed).seed, replication, logged=True)
     _play(twin, actions, plant.horizon)
-    dict(twin.totals())  # closes the logs
+    twin.take_stock(HORIZON)
+    write_log(twin, log)
     logs = {(plant.policy, replication): log}
     tables = {"events": event_frame(logs), "outputs": output_frame(logs)}
     return Result("watch", plant, value_frame(None, []), tables, {"engine": "simpy", "seed": seed})
@@ -88,9 +91,9 @@ def outlook(
     plants, spent = {}, {}
     for name, taken in ((WITHOUT, actions[:-1]), (WITH, actions)):
         plant = _with_stops(base, taken)
-        twin = Plant(plant, seed, replication)
+        twin = opened_plant(plant, seed, replication)
         _play(twin, taken, time)
-        spent[name] = sum(twin.ledger.spent.values())
+        spent[name] = sum(twin.ledger.spent)
         moment = plant.start + datetime.timedelta(hours=time)
         plants[name] = load(
             plant, set=opening.starting_at(plant, moment, snapshot(twin)) | {"horizon": horizon}
@@ -131,15 +134,15 @@ def _with_stops(plant: Scenario, actions: Sequence[Action]) -> Scenario:
 
 def _play(twin: Plant, actions: Sequence[Action], until: float) -> None:
     for action in actions:
-        if action.time + _MOMENT < twin.clock.now:
+        if action.time + _MOMENT < twin.now:
             raise InputError("give the actions in the order of their times")
-        twin.advance(action.time + _MOMENT)
+        advance(twin, action.time + _MOMENT)
         _act(twin, action)
-    twin.advance(until)
+    advance(twin, until)
 
 
 def _act(twin: Plant, action: Action) -> None:
-    unit, scenario = twin.units[action.unit], twin.scenario
+    unit, scenario = twin.named_units[action.unit], twin.scenario
     if not unit.fit:
         raise InputError(f"{unit.name} is down already")
     if action.kind == "maintain" and not action.cause:

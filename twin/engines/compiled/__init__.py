@@ -1,0 +1,1 @@
+"""numba compiles the rules, and plays them on a tree of alarms."""

@@ -1,0 +1,64 @@
+"""Alarms in a tournament tree: each node holds the earlier of its two children, and node 1 the earliest."""
+
+from __future__ import annotations
+
+from math import inf
+
+from twin.plant.clock import Alarm, Clock, Sleeper
+
+
+class Tournament(Clock):
+    times: list[float]
+    winners: list[int]
+    sleepers: list[Sleeper]
+    leaves: int
+    rung: int = -1
+    """The alarm that is ringing. It is left in the tree, since its owner will most likely set it again."""
+
+    def __init__(self) -> None:
+        self.sleepers = []
+
+    def alarm(self, sleeper: Sleeper) -> Alarm:
+        self.sleepers.append(sleeper)
+        return Leaf(self, len(self.sleepers) - 1)
+
+    def grow(self) -> None:
+        """Once all alarms are made."""
+        self.leaves = 1 << max(len(self.sleepers) - 1, 1).bit_length()
+        self.times, self.winners = [inf] * (2 * self.leaves), [0] * self.leaves + list(range(self.leaves))
+
+    def set(self, alarm: int, time: float) -> None:
+        times, winners, node, winner = self.times, self.winners, self.leaves + alarm, alarm
+        if alarm == self.rung:
+            self.rung = -1
+        times[node] = time
+        while node > 1:
+            # Of alarms that ring together, the one that was made first wins. No branch: it is a toss-up.
+            rival, rival_time = winners[node ^ 1], times[node ^ 1]
+            loses = (rival_time < time) | ((rival_time == time) & (node & 1 == 1))
+            node, time, winner = node >> 1, min(rival_time, time), rival if loses else winner
+            times[node], winners[node] = time, winner
+
+    def next_time(self) -> float:
+        return self.times[1]
+
+    def ring_next(self) -> None:
+        alarm = self.rung = self.winners[1]
+        self.sleepers[alarm].wake()
+        if self.rung >= 0:
+            self.set(alarm, inf)
+
+
+class Leaf(Alarm):
+    clock: Tournament
+    number: int
+
+    def __init__(self, clock: Tournament, number: int) -> None:
+        self.clock, self.number = clock, number
+
+    def set(self, time: float) -> None:
+        self.clock.set(self.number, time)
+
+    def cancel(self) -> None:
+        if self.clock.times[self.clock.leaves + self.number] < inf:
+            self.clock.set(self.number, inf)

@@ -1,0 +1,139 @@
+"""Playing replications in compiled code."""
+
+import threading
+from collections.abc import Mapping
+from concurrent.futures import CancelledError
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from twin.engines.compiled.clock import Tournament
+from twin.engines.compiled.player import Player
+from twin.engines.readout import Played, Readout, model_of, places_of, runaway
+from twin.jit.cache import MachineCode, cache_folder, kept
+from twin.jit.layout import Family, Packed
+from twin.plant.journal import Journal, Tape
+from twin.plant.luck import Stream
+from twin.plant.structs import YEAR, Room, Struct
+from twin.results.log import Log
+from twin.results.totals import Floats
+from twin.scenario.model import Scenario
+from twin.scenario.workload import expected_events
+
+FAMILY = Family("twin.plant.", "twin.engines.compiled.")
+# A step can cost as much as the plant has units. This many take a second at worst.
+_UNIT_STEPS_AT_A_TIME = 100_000_000
+_SOURCES = (
+    "plant/*.py",
+    "engines/compiled/*.py",
+    "limits.py",
+    "results/totals.py",
+    "results/fleet_metrics.py",
+)
+_thread = threading.local()
+
+
+def heed(stop: threading.Event) -> None:
+    """In this thread, give up playing once `stop` is set."""
+    _thread.stop = stop
+
+
+@cache
+def machine_code() -> MachineCode:
+    def build() -> bytes:
+        from twin.jit.linking import object_file
+
+        return bytes(object_file(FAMILY, Player.play))
+
+    sources = [path for pattern in _SOURCES for path in sorted(Path(__file__).parents[2].glob(pattern))]
+    return MachineCode(kept(cache_folder("engine", sources), "the simulation engine", build))
+
+
+class _Memory:
+    """Packed Structs at their addresses, read as compiled code has left them."""
+
+    def __init__(self, packed: Packed, words: Any) -> None:
+        self.packed, self.words, self.address = packed, words, words.ctypes.data
+
+    def value_of(self, struct: Struct, field: str) -> Any:
+        words = self.words.view(np.float64) if type(struct).kinds[field] == "float" else self.words
+        return words[self.packed.place_of(struct, field)]
+
+    def items_of(self, struct: Struct, field: str) -> Any:
+        first = self.packed.place_of(struct, field, 0)
+        return self.words[first : first + self.words[first - 1]]
+
+
+class Engine:
+    """One scenario, ready to be played by any thread."""
+
+    def __init__(self, scenario: Scenario, *, monthly: bool, yearly: bool) -> None:
+        self.code, clock = machine_code(), Tournament()
+        self.model = model_of(scenario, clock, monthly=monthly, yearly=yearly)
+        clock.grow()
+        self.packed, self.readout, places = (
+            Packed(FAMILY, self.model),
+            Readout(self.model),
+            places_of(self.model),
+        )
+        self.places = [
+            [self.packed.place_of(*place[1:]) for place in places.get(period, ())]
+            for period in range(YEAR + 1)
+        ]
+        self.steps_at_a_time = _UNIT_STEPS_AT_A_TIME // (100 + len(clock.sleepers))
+        self.changes = int(3 * expected_events(scenario)) + 100 * len(scenario.equipment_of) + 100
+        """A first guess of the room that one replication's timeline needs."""
+
+    def play(self, seed: int, replications: range, logs: Mapping[int, Log]) -> Played:
+        """Those that keep a log must come first."""
+        logged = replications[: len(logs)]
+        parts = [self._play(seed, range(number, number + 1), logs[number]) for number in logged]
+        parts += [self._play(seed, rest, None) for rest in [replications[len(logs) :]] if rest]
+        rows, timeline, lengths = (
+            np.concatenate(own) if len(own) > 1 else own[0] for own in zip(*parts, strict=True)
+        )
+        return self.readout.played(rows.reshape(len(replications), -1), timeline, np.cumsum(lengths).tolist())
+
+    def _play(self, seed: int, replications: range, log: Log | None) -> tuple[Floats, Floats, Any]:
+        room = self.changes
+        while True:
+            player = Player()
+            player.journal = Journal(24 * room) if log else None
+            player.timeline = (
+                Tape(room * len(replications) + 2 * room) if self.model.scenario.networks else None
+            )
+            own = self._run(player, seed, replications)
+            if not any(
+                own.value_of(tape, "overflowed") for tape in (player.journal, player.timeline) if tape
+            ):
+                break
+            room *= 4
+        if log and player.journal:
+            self.model.names.replay(own.items_of(player.journal, "words").view(np.float64).tolist(), log)
+        timeline = own.items_of(player.timeline, "words") if player.timeline else np.empty(0)
+        lengths = np.diff(own.items_of(player, "ends"), prepend=0)
+        return own.items_of(player, "values").view(np.float64), timeline.view(np.float64), lengths
+
+    def _run(self, player: Player, seed: int, replications: range) -> _Memory:
+        model = _Memory(self.packed, np.empty_like(self.packed.words))
+        opening = self.packed.placed(model.address)
+        player.arena, player.opening, player.size = model.address, opening.ctypes.data, len(opening)
+        player.seed, player.number, player.last = (
+            Stream("seed", str(seed)),
+            replications.start,
+            replications.stop,
+        )
+        player.steps_at_a_time, player.places = self.steps_at_a_time, self.places
+        player.values, player.ends = Room(len(replications) * self.readout.width), Room(len(replications))
+        packed = Packed(FAMILY, player)
+        own = _Memory(packed, packed.placed(packed.words.ctypes.data, packed.words))
+        own.words[packed.place_of(player, "model")] = model.address + 8 * self.packed.places[id(self.model)]
+        while own.value_of(player, "number") < player.last:
+            self.code(own.address + 8 * packed.places[id(player)])
+            if model.value_of(self.model, "trouble"):
+                raise runaway(self.model, model.value_of)
+            if hasattr(_thread, "stop") and _thread.stop.is_set():
+                raise CancelledError
+        return own

@@ -1,0 +1,1 @@
+"""SimPy plays the rules under CPython, with a process for each unit, team and calendar."""

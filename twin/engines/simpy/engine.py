@@ -1,0 +1,65 @@
+"""Playing replications under SimPy."""
+
+import sys
+from collections.abc import Mapping
+
+import numpy as np
+
+from twin.engines.readout import Played, Readout, model_of, places_of, runaway
+from twin.engines.simpy.clock import SimPyClock
+from twin.plant.journal import Journal, Tape
+from twin.plant.luck import Stream
+from twin.plant.plant import Plant
+from twin.plant.replication import Replication
+from twin.results.log import Log
+from twin.scenario.model import Scenario
+
+
+def _open(model: Replication, seed: int, replication: int, logged: bool) -> None:
+    model.journal = Journal(sys.maxsize) if logged else None
+    model.open(Stream("seed", str(seed)).key_of(replication))
+
+
+def opened_plant(scenario: Scenario, seed: int, replication: int, *, logged: bool = False) -> Plant:
+    """At its first instant, to be advanced and looked at."""
+    _open(plant := Plant(scenario, SimPyClock()), seed, replication, logged)
+    return plant
+
+
+def advance(model: Replication, until: float) -> None:
+    if not model.play(until):
+        raise runaway(model)
+
+
+def write_log(model: Replication, log: Log) -> None:
+    assert model.journal
+    model.names.replay(model.journal.words, log)
+
+
+def play(
+    scenario: Scenario,
+    seed: int,
+    replications: range,
+    logs: Mapping[int, Log],
+    *,
+    monthly: bool,
+    yearly: bool,
+) -> Played:
+    values, timeline, ends = list[float](), Tape(sys.maxsize), []
+    for number in replications:
+        model = model_of(scenario, SimPyClock(), monthly=monthly, yearly=yearly)
+        model.timeline, places = timeline if scenario.networks else None, places_of(model)
+        _open(model, seed, number, number in logs)
+        for reading in model.readings:
+            advance(model, reading.time)
+            model.take_stock(reading.period)
+            values += (
+                getattr(struct, field) if item is None else getattr(struct, field)[item]
+                for _, struct, field, item in places[reading.period]
+            )
+        ends.append(len(timeline.words))
+        if number in logs:
+            write_log(model, logs[number])
+    return Readout(model).played(
+        np.array(values).reshape(len(replications), -1), np.array(timeline.words), ends
+    )

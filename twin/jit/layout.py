@@ -1,0 +1,114 @@
+"""A Struct as 64-bit words: the number of its class, and then its fields. A list is its length and its items.
+
+A reference is an address, or 0 for None. Nothing is checked when compiled code follows one.
+"""
+
+import ctypes
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from twin.plant.structs import Struct
+
+PLAIN = ("float", "int", "bool")
+
+
+def peek(address: int) -> float:
+    return ctypes.c_double.from_address(address).value
+
+
+def copy_words(to: int, source: int, count: int) -> None:
+    ctypes.memmove(to, source, 8 * count)
+
+
+class Family:
+    """The classes that one compiled program knows: those of the modules whose names begin so."""
+
+    def __init__(self, *modules: str) -> None:
+        found, waiting = set(), [Struct]
+        while waiting:
+            found.update(own := waiting.pop().__subclasses__())
+            waiting += own
+        own = sorted((c for c in found if c.__module__.startswith(modules)), key=lambda c: c.__name__)
+        self.classes = {cls.__name__: cls for cls in own}
+        self.numbers = {cls: number for number, cls in enumerate(own)}
+        assert len(self.classes) == len(own), "two Structs have one name"
+        self.fields: Callable[[Any], dict[str, tuple[int, str]]] = cache(self._fields)
+
+    def _fields(self, cls: type[Struct]) -> dict[str, tuple[int, str]]:
+        """The word and the kind of each field that compiled code can use."""
+        kinds = ((field, kind.replace(" | None", "")) for field, kind in cls.kinds.items())
+        usable = [(field, kind) for field, kind in kinds if self._is_usable(kind)]
+        return {field: (place, kind) for place, (field, kind) in enumerate(usable, 1)}
+
+    def _is_usable(self, kind: str) -> bool:
+        return kind in PLAIN or kind in self.classes or (is_list(kind) and self._is_usable(item_of(kind)))
+
+
+def is_list(kind: str) -> bool:
+    return kind.startswith(("list[", "Room["))
+
+
+def item_of(kind: str) -> str:
+    return kind[5:-1]
+
+
+class Packed:
+    """A Struct and all that it refers to, as words. References count from the first until it is `placed`."""
+
+    def __init__(self, family: Family, root: Struct) -> None:
+        self.family, self.places = family, dict[int, int]()
+        self._size, self._waiting = 1, list[tuple[Any, str]]()  # word 0 is the length of every empty list
+        self._integers: dict[int, int] = {}
+        self._reals: dict[int, float] = {}
+        self._references: list[int] = []
+        self._place(root, "")
+        for thing, kind in self._waiting:
+            self._write(thing, kind)
+        self.words = np.zeros(self._size, np.int64)
+        self.words.view(np.uint64)[list(self._integers)] = np.array(list(self._integers.values()), np.uint64)
+        self.words.view(np.float64)[list(self._reals)] = list(self._reals.values())
+        self.references = np.array(self._references, np.int64)
+        del self._integers, self._reals, self._references
+
+    def _place(self, thing: Any, kind: str) -> int:
+        if is_list(kind) and not (thing or kind.startswith("Room")):
+            return 0
+        if id(thing) not in self.places:
+            size = (
+                getattr(thing, "size", len(thing)) if is_list(kind) else len(self.family.fields(type(thing)))
+            )
+            self.places[id(thing)], self._size = self._size, self._size + 1 + size
+            self._waiting.append((thing, kind))
+        return self.places[id(thing)]
+
+    def _write(self, thing: Any, kind: str) -> None:
+        first = self.places[id(thing)]
+        if is_list(kind):
+            self._integers[first] = len(thing)
+            words = [(place, item_of(kind), item) for place, item in enumerate(thing, 1)]
+        else:
+            self._integers[first] = self.family.numbers[type(thing)]
+            fields = self.family.fields(type(thing)).items()
+            words = [(place, own, getattr(thing, field)) for field, (place, own) in fields]
+        for place, own, value in words:
+            if own == "float":
+                self._reals[first + place] = value
+            elif own in PLAIN:
+                self._integers[first + place] = value % 2**64
+            elif value is not None:
+                self._references.append(first + place)
+                self._integers[first + place] = self._place(value, own)
+
+    def place_of(self, struct: Struct, field: str, item: int | None = None) -> int:
+        if item is not None:
+            return self.places[id(getattr(struct, field))] + 1 + item
+        return self.places[id(struct)] + self.family.fields(type(struct))[field][0]
+
+    def placed(self, address: int, words: Any = None) -> Any:
+        """The words as they must stand at that address; in a copy, unless the `words` are given."""
+        words = self.words.copy() if words is None else words
+        words[self.references] = address + 8 * words[self.references]
+        return words

@@ -1,0 +1,101 @@
+"""The decisions that wait for an instant to be settled, and their order."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from twin.plant.structs import Room, Struct
+
+if TYPE_CHECKING:
+    from twin.plant.block import Block
+    from twin.plant.planner import Planner
+    from twin.plant.plant import Plant
+    from twin.plant.shelf import Shelf
+    from twin.plant.unit import Unit
+
+
+class Agenda(Struct):
+    plant: Plant
+    shelves: Room[Shelf]
+    planners: Room[Planner]
+    releasing: Room[Planner]
+    """The planners whose turn it is, while others are marked anew."""
+    crews: int
+    """How many are marked."""
+    blocks: Room[Block]
+    """The last to be reviewed first."""
+    deferring: Room[Planner]
+    """Those that have put off a task, and look again when anything changes."""
+    under_way: Room[Planner]
+    """Those with a task in hand."""
+    bound_for: Room[Unit]
+    """While a deferral is judged: the fit units to which a team is on its way."""
+
+    def __init__(self, plant: Plant) -> None:
+        scenario, self.plant = plant.scenario, plant
+        self.shelves, self.blocks = Room(len(scenario.spares)), Room(len(scenario.blocks) + 1)
+        planners = len(scenario.tasks_of)
+        self.planners, self.releasing, self.deferring = Room(planners), Room(planners), Room(planners)
+        self.under_way, self.bound_for = Room(planners), Room(planners)
+
+    def add_shelf(self, shelf: Shelf) -> None:
+        self.plant.owes += 1
+        self.shelves.append(shelf)
+
+    def add_planner(self, planner: Planner) -> None:
+        self.plant.owes += 1
+        self.planners.append(planner)
+
+    def add_crew(self) -> None:
+        self.plant.owes += 1
+        self.crews += 1
+
+    def add_block(self, block: Block) -> None:
+        self.plant.owes += 1
+        place = len(self.blocks)
+        while place and self.blocks[place - 1].rank < block.rank:
+            place -= 1
+        self.blocks.insert(place, block)
+
+    def reconsider_deferred(self) -> None:
+        for planner in self.deferring:
+            planner.is_deferring = False
+            planner.mark()
+        self.deferring.clear()
+
+    def take_next(self) -> None:
+        """Parts and tasks, then teams, then one block."""
+        if self.shelves or self.planners:
+            self._release_work()
+        elif self.crews:
+            self._assign_teams()
+        else:
+            self.review_a_block()
+
+    def _release_work(self) -> None:
+        for shelf in self.shelves:
+            shelf.hand_out()
+        self.plant.owes -= len(self.shelves) + len(self.planners)
+        self.shelves.clear()
+        self.releasing.clear()
+        for planner in self.planners:
+            place = len(self.releasing)
+            while place and self.releasing[place - 1].unit.number > planner.unit.number:
+                place -= 1
+            self.releasing.insert(place, planner)
+        self.planners.clear()
+        for planner in self.releasing:
+            planner.release()
+
+    def _assign_teams(self) -> None:
+        for crew in self.plant.crews:
+            crew.in_turn, crew.marked = crew.marked, False
+        self.plant.owes -= self.crews
+        self.crews = 0
+        for crew in self.plant.crews:
+            if crew.in_turn:
+                crew.assign()
+
+    def review_a_block(self) -> None:
+        self.plant.owes -= 1
+        self.blocks.pop(len(self.blocks) - 1).review()

@@ -1,0 +1,269 @@
+"""A block: who is called to run, what the members give together, and who is to blame for the rest."""
+
+from __future__ import annotations
+
+from math import floor
+from typing import TYPE_CHECKING
+
+from twin.plant.clock import SLACK
+from twin.plant.member import Member
+from twin.plant.meter import OutputMeter
+from twin.plant.reserves import Reserves
+from twin.plant.structs import Room, total
+from twin.plant.unit import Unit
+from twin.results.totals import MOST_OUT
+from twin.scenario.station.blocks import Block as BlockSpec
+
+if TYPE_CHECKING:
+    from twin.plant.plant import Plant
+    from twin.plant.store import Store
+
+
+class Block(Member):
+    plant: Plant
+    running: int
+    lacking: int
+    """Its own units that run, and those that are down or starting."""
+    out: int
+    """Its members that are down, or hold a unit that is."""
+    need: int
+    output: float
+    live: bool
+    """It is called, needed and powered, and no interlock holds it."""
+    runs_all: bool
+    """A unit that comes back may start without asking."""
+    series: bool
+    stages: int
+    interlock: bool
+    leads: bool
+    reserve_pace: float
+    reserves: Reserves | None
+    """Unless all members run."""
+    blame_per_unit: float
+    """The sum so far of the lost output that falls to each lacking unit."""
+    out_since: float
+    hours_out: list[float] = total(names=[f"out_{count}" for count in range(MOST_OUT + 1)])
+    unready: float = total()
+    parent: Block | None
+    supply: Block | None
+    members: list[Member]
+    units: list[Unit]
+    blocks: list[Block]
+    short: Room[Block]
+    """The member blocks below full output, so that a change need not visit the others."""
+    feeds: list[Block]
+    stores: list[Store]
+    deciders: list[Block]
+    """The blocks that may call other members when a unit of this one fails or comes back."""
+    at_stake: list[Block]
+    """The blocks whose output a deferred task on a unit of this one must not lower."""
+    beneath: list[Block]
+    """All that its output depends on, each after its own members and supply, and itself last."""
+    could: float
+    lack: float
+    """What `could_give` and `blame` found when they were last asked."""
+    meter: OutputMeter
+    marked: bool
+    rank: int
+    """Its place in the order of reviews."""
+    wanted: bool = True
+    pace: float
+
+    def __init__(self, plant: Plant, name: str, spec: BlockSpec, rank: int, members: list[Member]) -> None:
+        self.plant, self.key, self.rank, self.called, self.out_since = plant, (name,), rank, True, plant.now
+        self.series, self.need, self.stages = spec.series is not None, spec.need, spec.stages
+        self.interlock, self.reserve_pace = spec.interlock, spec.reserve_pace
+        self.leads = spec.keeps_reserves and spec.rotation == "lead"
+        self.meter = OutputMeter(plant, name, spec.downtime_cost)
+        self.members, self.hours_out = members, [0.0] * (len(members) + 1)
+        self.units = [member for member in members if isinstance(member, Unit)]
+        self.blocks = [member for member in members if isinstance(member, Block)]
+        self.short = Room(len(self.blocks), self.blocks)
+        self.reserves = Reserves(self, spec.rotation) if spec.keeps_reserves else None
+        for unit in self.units:
+            unit.block = self
+        for block in self.blocks:
+            block.parent = self
+
+    # What a parent block asks of it.
+
+    def gives(self) -> float:
+        return self.output
+
+    def could_give(self) -> float:
+        for block in self.beneath:
+            block.could = block._could_with_those_beneath()
+        return self.could
+
+    def _could_with_those_beneath(self) -> float:
+        if not self.need:
+            return 1.0 if self.parent and self.parent.series else 0.0
+        if self.supply and not (self.supply.need and self.supply.could > 0):
+            return 0.0
+        least, shares = 1.0, 0.0
+        for unit in self.units:
+            least, shares = min(least, unit.could_give()), shares + unit.could_give()
+        for block in self.blocks:
+            least, shares = min(least, block.could), shares + block.could
+        return least if self.series else self.usable(shares) / self.need
+
+    def running_hours(self) -> float:
+        hours = 0.0
+        for member in self.members:
+            hours += member.running_hours()
+        return hours / len(self.members)
+
+    def call(self) -> None:
+        self._take_orders(True, True, 0.0)
+
+    def stand_by(self, pace: float, wanted: bool) -> None:
+        self._take_orders(False, wanted, pace)
+
+    def _take_orders(self, called: bool, wanted: bool, pace: float) -> None:
+        if called != self.called or wanted != self.wanted or pace != self.pace:
+            self.called, self.wanted, self.pace = called, wanted, pace
+            self.mark()
+
+    # Calling members.
+
+    def set_need(self, need: int) -> None:
+        if need != self.need:
+            self.need = need
+            self.mark()
+            for decider in self.deciders:
+                decider.mark()
+            self.plant.agenda.reconsider_deferred()
+            self.refresh()
+            if self.parent:
+                self.parent.refresh()
+
+    def mark(self) -> None:
+        """Ask for a review when this instant is settled."""
+        if not self.marked:
+            self.marked = True
+            self.plant.agenda.add_block(self)
+
+    def review(self) -> None:
+        self.marked = False
+        able = self.need > 0 and (self.supply.output > 0 if self.supply else True)
+        live, need = able and self.called, self.need if self.wanted else 0
+        if live and self.interlock:
+            for member in self.members:
+                live = live and member.could_give() > 0
+        if live != self.live or need != self.meter.need:
+            self.live, self.runs_all = live, live and not self.reserves and not self.interlock
+            self.meter.read(self.output, need)
+            for unit in self.units:
+                if live and unit.pace and not unit.called:
+                    unit.stand_by(self.reserve_pace, wanted=False)  # no longer at a warm parent's pace
+            self.refresh()
+        if not live:
+            for member in self.members:
+                member.stand_by(self.pace if able else 0.0, need > 0)
+        elif self.reserves:
+            self.reserves.call_enough()
+        else:
+            for member in self.members:
+                member.call()
+
+    # Following the members.
+
+    def usable(self, shares: float) -> float:
+        """How much of the members' summed output serves the need."""
+        if shares > self.need - SLACK:
+            return float(self.need)
+        return shares if self.stages == 1 else float(floor((shares + SLACK) / self.stages) * self.stages)
+
+    def _present_output(self) -> float:
+        if not (self.live and self.need):
+            return 0.0
+        if self.series:
+            output = 1.0 if self.running == len(self.units) else 0.0
+            for block in self.short:
+                if block.need and block.output < output:
+                    output = block.output
+            return output
+        shares = float(self.running)
+        if self.blocks:
+            weakened = 0.0
+            for block in self.short:
+                weakened += block.output
+            shares += len(self.blocks) - len(self.short) + weakened
+        return 1.0 if shares >= self.need else self.usable(shares) / self.need
+
+    def refresh(self) -> None:
+        """Work out the output again, and pass any change on."""
+        output = self._present_output()
+        if self.leads:
+            self.mark()
+        if output != self.output:
+            self._change_output(output)
+
+    def _change_output(self, output: float) -> None:
+        before, self.output = self.output, output
+        if not (output and before):
+            for block in self.feeds:
+                block.mark()
+        if self.plant.timeline:
+            self.plant.trace(self, output - before)
+        self.meter.read(output, self.meter.need)
+        for store in self.stores:
+            store.follow_output()
+        if self.parent:
+            if output >= 1:
+                self.parent.short.discard(self)
+            elif before >= 1:
+                self.parent.short.append(self)
+            self.parent.refresh()
+
+    def count_out(self, change: int) -> None:
+        """A unit of this block has gone down (+1) or come back (-1)."""
+        for decider in self.deciders:
+            # A cold unit that comes back to a block at full output simply joins the reserve.
+            if change > 0 or decider is not self or self.output < 1 or self.leads or self.reserve_pace:
+                decider.mark()
+        if self.plant.agenda.deferring:
+            self.plant.agenda.reconsider_deferred()
+        block: Block | None = self
+        while block:
+            block._book_time_out()
+            block.out += change
+            # A parent counts a member block as out from its first unit down to its last one back.
+            block = block.parent if block.out == (change > 0) else None
+
+    def _book_time_out(self) -> None:
+        self.hours_out[self.out] += self.plant.now - self.out_since
+        self.out_since = self.plant.now
+
+    def blame(self, loss: float) -> None:
+        """Share out lost output among the members, by the rules in docs/rules.md."""
+        supply = self.supply
+        if supply and not (supply.output > 0 if self.called else supply.need > 0 and supply.could_give() > 0):
+            supply.blame(loss)
+        elif self.short:
+            self._blame_blocks_too(loss)
+        elif self.lacking:
+            self.blame_per_unit += loss / self.lacking
+
+    def _blame_blocks_too(self, loss: float) -> None:
+        worst, lacks = 1.0 if self.lacking else 0.0, 0.0
+        for block in self.short:
+            block.lack = 1 - (block.output if block.called else block.could_give()) if block.need else 0.0
+            worst = max(worst, block.lack)
+        for block in self.short:
+            if self.series and block.lack <= worst - SLACK:
+                block.lack = 0.0
+            lacks += block.lack
+        lacks += self.lacking
+        if lacks:
+            self.blame_per_unit += loss / lacks
+            for block in self.short:
+                if block.lack:
+                    block.blame(loss * block.lack / lacks)
+
+    def close_books(self) -> None:
+        self._book_time_out()
+        self.meter.close_books()
+        self.unready = 0.0
+        for out in range(1, len(self.hours_out)):
+            self.unready += self.hours_out[out]

@@ -1,0 +1,194 @@
+"""A crew: the queue of jobs that its teams share, and the teams that travel and work."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from twin.plant.clock import TICK, Alarm, Sleeper
+from twin.plant.jobs import Job
+from twin.plant.journal import INTERRUPTED
+from twin.plant.ledger import LABOUR
+from twin.plant.rota import Rota, Shifts
+from twin.plant.structs import Room, total
+from twin.results.totals import WAITING
+from twin.scenario.station import resources
+
+if TYPE_CHECKING:
+    from twin.plant.plant import Plant
+
+
+class Crew(Sleeper):
+    plant: Plant
+    repairs: Room[Job]
+    tasks: Room[Job]
+    teams: list[Team]
+    free: Room[Team]
+    rota: Rota
+    alarm: Alarm
+    """For the start of the next shift."""
+    marked: bool
+    in_turn: bool
+    """Whether it was marked when the present round of assigning began."""
+    rate: float
+    callout: float
+    preempt: bool
+    departures: int
+    jobs: float = total()
+    waited: float = total()
+    worked: float = total()
+    on_duty: float = total()
+    queue_topic: int
+    busy_topic: int
+
+    def __init__(self, plant: Plant, name: str, spec: resources.Crew) -> None:
+        self.plant, self.key = plant, (name,)
+        self.rota = Shifts(spec.shift, plant.scenario.start) if spec.shift else Rota()
+        self.rate, self.callout, self.preempt = spec.rate, spec.callout, spec.preempt
+        self.repairs, self.tasks = Room(plant.most_jobs), Room(plant.most_jobs)
+        self.queue_topic, self.busy_topic = (
+            plant.names.number(name, "queue"),
+            plant.names.number(name, "busy"),
+        )
+
+    def hire(self, size: int) -> None:
+        self.teams = [Team(self) for _ in range(size)]
+        self.free, self.alarm = Room(size, reversed(self.teams)), self.plant.alarm(self)
+
+    def wake(self) -> None:
+        self.mark()
+
+    def mark(self) -> None:
+        """Ask to assign teams when this instant is settled."""
+        if not self.marked:
+            self.marked = True
+            self.plant.agenda.add_crew()
+
+    def call_out(self, job: Job) -> None:
+        job.queued_at = self.plant.now
+        (self.repairs if job.is_repair else self.tasks).append(job)
+        self.mark()
+
+    def call_off(self, task: Job) -> None:
+        """Forget a task that has not begun."""
+        if not self.tasks.discard(task):
+            for team in self.teams:
+                if team.job is task:
+                    team.leave()
+        task.interrupted = False
+        self.mark()
+
+    def waiting(self) -> int:
+        return len(self.repairs) + len(self.tasks)
+
+    def has_a_team_to_spare(self) -> bool:
+        now = self.plant.now
+        return self.rota.opens(now) <= now + TICK and len(self.free) > self.waiting()
+
+    def assign(self) -> None:
+        """Send free teams to the waiting jobs, repairs first."""
+        plant = self.plant
+        opens = self.rota.opens(plant.now) if self.repairs or self.tasks else plant.now
+        if opens > plant.now + TICK:
+            self.alarm.set(opens)
+        else:
+            while self.repairs and (self.free or (self.preempt and self._interrupt_a_task())):
+                self._send(self.repairs.pop(0))
+            while self.tasks and self.free:
+                self._send(self.tasks.pop(0))
+        if plant.journal:
+            plant.note(self.queue_topic, self.waiting())
+            plant.note(self.busy_topic, len(self.teams) - len(self.free))
+
+    def _send(self, job: Job) -> None:
+        self.waited += self.plant.now - job.queued_at
+        if not job.interrupted:
+            self.jobs += 1
+            if self.callout:
+                self.plant.ledger.pay(LABOUR, self.callout, self.plant.now)
+        job.interrupted = False
+        self.departures += 1
+        self.free.pop(len(self.free) - 1).take(job)
+
+    def _interrupt_a_task(self) -> bool:
+        """Free the team that set out on a task last. The task keeps its place in the queue."""
+        latest: Team | None = None
+        for team in self.teams:
+            if team.job and not team.job.is_repair and (not latest or team.departure > latest.departure):
+                latest = team
+        if not latest or not latest.job:
+            return False
+        task, at_work = latest.job, not latest.travelling
+        latest.leave()
+        if at_work:
+            task.unit.enter(WAITING, task, 0.0, INTERRUPTED)
+        task.interrupted, task.queued_at = True, self.plant.now
+        self.tasks.insert(0, task)
+        return True
+
+    def close_books(self) -> None:
+        for team in self.teams:
+            team.book_time()
+        self.on_duty = self.rota.hours_until(self.plant.now)
+
+
+class Team(Sleeper):
+    """It sleeps through the journey, and then through the work."""
+
+    crew: Crew
+    alarm: Alarm
+    job: Job | None
+    travelling: bool
+    since: float
+    departure: int
+
+    def __init__(self, crew: Crew) -> None:
+        self.crew, self.alarm = crew, crew.plant.alarm(self)
+
+    def take(self, job: Job) -> None:
+        rota = self.crew.rota
+        self.job, self.since, self.departure = job, self.crew.plant.now, self.crew.departures
+        travel = 0.0 if job.team_is_there else job.travels.draw()
+        job.team_is_there, self.travelling = False, travel > 0
+        if travel:
+            # A team that arrives as its shift ends does not stop a unit for the night.
+            self.alarm.set(rota.opens(rota.done_at(self.since, travel)))
+        else:
+            self._arrive(job)
+
+    def wake(self) -> None:
+        job = self.job
+        if job and self.travelling:
+            self.book_time()
+            self._arrive(job)
+        elif job:
+            self.leave()
+            job.unit.finish_job(job)
+
+    def _arrive(self, job: Job) -> None:
+        self.travelling = False
+        if job.may_begin():
+            job.begin()
+            self.alarm.set(self.crew.rota.done_at(self.since, job.work_left))
+        else:
+            self.leave()
+
+    def leave(self) -> None:
+        self.book_time()
+        crew, self.job = self.crew, None
+        self.alarm.cancel()
+        crew.free.append(self)
+        if crew.repairs or crew.tasks or crew.plant.journal:
+            crew.mark()
+
+    def book_time(self) -> None:
+        if not self.job:
+            return
+        crew, now = self.crew, self.crew.plant.now
+        hours = crew.rota.hours_until(now) - crew.rota.hours_until(self.since)
+        crew.worked += hours
+        if not self.travelling:
+            self.job.work_left = max(self.job.work_left - hours, 0.0)
+        while crew.rate and self.since < now:
+            begins, self.since = crew.rota.stretch_from(self.since)
+            crew.plant.ledger.accrue(LABOUR, crew.rate, begins, min(self.since, now))
+        self.since = now

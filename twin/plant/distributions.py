@@ -1,0 +1,221 @@
+"""Each distribution as its cumulative hazard and the inverse, which is all that drawing needs."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from math import ceil, exp, expm1, inf, log, log1p, sqrt
+
+from scipy.special.cython_special import gammaincc, gammainccinv, log_ndtr, ndtri, ndtri_exp
+
+from twin.plant.luck import Stream
+from twin.plant.structs import Struct
+from twin.scenario.values import distributions as written
+
+# Beyond these, CPython raises where compiled code gives infinity. Both are far past any horizon.
+_HUGE, _HUGE_LOG = 1e200, 460.0
+# The gamma distribution's survival underflows beyond this hazard; its rate has levelled out by then.
+_FAR_HAZARD = 600.0
+
+
+class Distribution(Struct):
+    @abstractmethod
+    def hazard_at(self, age: float) -> float:
+        """The cumulative hazard."""
+
+    @abstractmethod
+    def age_at(self, hazard: float) -> float:
+        """The age at which the cumulative hazard reaches a value."""
+
+    def draw(self, luck: Stream) -> float:
+        return self.age_at(luck.hazard())
+
+    def hazard_of(self, survival: float) -> float:
+        return -log(survival) if survival > 0 else inf
+
+
+class Fixed(Distribution):
+    hours: float
+
+    def __init__(self, hours: float) -> None:
+        self.hours = hours
+
+    def hazard_at(self, age: float) -> float:
+        return 0.0 if age < self.hours else inf
+
+    def age_at(self, hazard: float) -> float:
+        return self.hours
+
+    def draw(self, luck: Stream) -> float:
+        return self.hours
+
+
+class Exponential(Distribution):
+    mean: float
+
+    def __init__(self, mean: float) -> None:
+        self.mean = mean
+
+    def hazard_at(self, age: float) -> float:
+        return age / self.mean
+
+    def age_at(self, hazard: float) -> float:
+        return self.mean * hazard
+
+    def draw(self, luck: Stream) -> float:
+        return self.mean * luck.hazard()
+
+
+class Weibull(Distribution):
+    shape: float
+    scale: float
+    power: float
+    """1 / shape."""
+    most_age: float
+    most_hazard: float
+    """In units of the scale, the limits within which neither power overflows."""
+
+    def __init__(self, shape: float, scale: float) -> None:
+        self.shape, self.scale, self.power = shape, scale, 1 / shape
+        self.most_age, self.most_hazard = _HUGE ** min(self.power, 1.0), _HUGE ** min(shape, 1.0)
+
+    def hazard_at(self, age: float) -> float:
+        return float(min(age / self.scale, self.most_age) ** self.shape)
+
+    def age_at(self, hazard: float) -> float:
+        return self.scale * float(
+            sqrt(hazard) if self.shape == 2 else min(hazard, self.most_hazard) ** self.power
+        )
+
+
+class Lognormal(Distribution):
+    mu: float
+    sigma: float
+
+    def __init__(self, mean: float, sd: float) -> None:
+        self.sigma = sqrt(log1p((sd / mean) ** 2))
+        self.mu = log(mean) - self.sigma**2 / 2
+
+    def hazard_at(self, age: float) -> float:
+        return -float(log_ndtr((self.mu - log(age)) / self.sigma)) if age > 0 else 0.0
+
+    def age_at(self, hazard: float) -> float:
+        return exp(min(self.mu - self.sigma * ndtri_exp(-hazard), _HUGE_LOG))
+
+    def draw(self, luck: Stream) -> float:
+        return exp(self.mu - self.sigma * ndtri(luck.uniform()))
+
+
+class Normal(Distribution):
+    """Cut at zero."""
+
+    mean: float
+    sd: float
+    log_above_zero: float
+
+    def __init__(self, mean: float, sd: float) -> None:
+        self.mean, self.sd, self.log_above_zero = mean, sd, log_ndtr(mean / sd)
+
+    def hazard_at(self, age: float) -> float:
+        return self.log_above_zero - float(log_ndtr((self.mean - age) / self.sd))
+
+    def age_at(self, hazard: float) -> float:
+        return max(self.mean - self.sd * float(ndtri_exp(self.log_above_zero - hazard)), 0.0)
+
+
+class Gamma(Distribution):
+    shape: float
+    scale: float
+    far_age: float
+    far_rate: float
+
+    def __init__(self, mean: float, sd: float) -> None:
+        self.shape, self.scale = (mean / sd) ** 2, sd**2 / mean
+        self.far_age = self.scale * gammainccinv(self.shape, exp(-_FAR_HAZARD))
+        self.far_rate = 1 / self.scale - (self.shape - 1) / self.far_age
+
+    def hazard_at(self, age: float) -> float:
+        if age < self.far_age:
+            return -log(gammaincc(self.shape, age / self.scale))
+        return _FAR_HAZARD + (age - self.far_age) * self.far_rate
+
+    def age_at(self, hazard: float) -> float:
+        if hazard < _FAR_HAZARD:
+            return self.scale * float(gammainccinv(self.shape, exp(-hazard)))
+        return self.far_age + (hazard - _FAR_HAZARD) / self.far_rate
+
+
+class Uniform(Distribution):
+    low: float
+    high: float
+
+    def __init__(self, low: float, high: float) -> None:
+        self.low, self.high = low, high
+
+    def hazard_at(self, age: float) -> float:
+        return self.hazard_of(min((self.high - age) / (self.high - self.low), 1.0))
+
+    def age_at(self, hazard: float) -> float:
+        return self.high - (self.high - self.low) * exp(-hazard)
+
+
+class Triangular(Distribution):
+    low: float
+    mode: float
+    high: float
+
+    def __init__(self, low: float, mode: float, high: float) -> None:
+        self.low, self.mode, self.high = low, mode, high
+
+    def hazard_at(self, age: float) -> float:
+        low, mode, high = self.low, self.mode, self.high
+        if age <= low or age >= high:
+            return 0.0 if age <= low else inf
+        if age < mode:
+            return self.hazard_of(1 - (age - low) ** 2 / ((high - low) * (mode - low)))
+        return self.hazard_of((high - age) ** 2 / ((high - low) * (high - mode)))
+
+    def age_at(self, hazard: float) -> float:
+        low, mode, high, failed = self.low, self.mode, self.high, -expm1(-hazard)
+        if failed < (mode - low) / (high - low):
+            return low + sqrt(failed * ((high - low) * (mode - low)))
+        return high - sqrt(exp(-hazard) * ((high - low) * (high - mode)))
+
+
+class Empirical(Distribution):
+    values: list[float]
+    """In order."""
+
+    def __init__(self, values: tuple[float, ...]) -> None:
+        self.values = sorted(values)
+
+    def hazard_at(self, age: float) -> float:
+        below, above = 0, len(self.values)
+        while below < above:
+            middle = (below + above) // 2
+            below, above = (below, middle) if age < self.values[middle] else (middle + 1, above)
+        return self.hazard_of(1 - below / len(self.values))
+
+    def age_at(self, hazard: float) -> float:
+        return self.values[len(self.values) - ceil(max(len(self.values) * exp(-hazard), 1.0))]
+
+
+def distribution_of(law: written.Law) -> Distribution:
+    match law:
+        case written.Fixed():
+            return Fixed(law.hours)
+        case written.Exponential():
+            return Exponential(law.expected)
+        case written.Weibull():
+            return Weibull(law.shape, law.characteristic)
+        case written.Lognormal():
+            return Lognormal(law.mean, law.sd)
+        case written.Normal():
+            return Normal(law.mean, law.sd)
+        case written.Gamma():
+            return Gamma(law.mean, law.sd)
+        case written.Uniform():
+            return Uniform(law.min, law.max)
+        case written.Triangular():
+            return Triangular(law.min, law.mode, law.max)
+        case written.Empirical():
+            return Empirical(law.values)

@@ -1,0 +1,90 @@
+"""Why a unit can be down, and the jobs that bring it back."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from twin.plant.journal import WORK
+from twin.plant.luck import Durations
+from twin.plant.structs import Struct, total
+from twin.results.totals import REPAIR
+from twin.scenario.station.work import Work
+from twin.scenario.values.distributions import Law
+
+if TYPE_CHECKING:
+    from twin.plant.crew import Crew
+    from twin.plant.shelf import Shelf
+    from twin.plant.unit import Unit
+
+
+class Cause(Struct):
+    """One reason for one unit to give nothing."""
+
+    unit: Unit
+    count: float = total()
+    hours: float = total()
+    blame: float = total()
+    """Its part of the system's lost output."""
+    is_repair: bool = True
+    number: int
+    name: str
+
+    def __init__(self, unit: Unit, name: str) -> None:
+        self.unit, self.name, self.key = unit, name, (unit.name, name)
+        self.number = unit.plant.names.number(name)
+        unit.causes.append(self)
+
+
+class Job(Cause):
+    """A cause that takes work. A unit has at most one job of each kind, so the object is used again."""
+
+    durations: Durations
+    work_left: float
+    work_in_all: float
+    cost: float
+    crew: Crew | None
+    shelf: Shelf | None
+    queued_at: float
+    """When it asked for a team; or if it needs none, when its work began."""
+    interrupted: bool
+    team_is_there: bool
+    is_short: bool
+    """Whether its wait for a part has been counted as a stock-out."""
+    travels: Durations
+    leads: Durations
+
+    def __init__(self, unit: Unit, name: str, work: Work, duration: Law) -> None:
+        super().__init__(unit, name)
+        plant, scenario = unit.plant, unit.plant.scenario
+        self.cost, self.durations = work.cost, plant.durations(duration, *self.key, "work")
+        if work.crew:
+            self.crew = plant.named_crews[work.crew]
+            self.travels = plant.durations(scenario.crews[work.crew].travel, *self.key, "travel")
+        if work.spare:
+            self.shelf = plant.named_shelves[work.spare]
+            self.leads = plant.durations(scenario.spares[work.spare].lead, *self.key, "lead")
+
+    def seek_team(self) -> None:
+        if self.crew:
+            self.crew.call_out(self)
+            return
+        self.begin()
+        self.queued_at = self.unit.since
+        self.unit.alarm.set(self.queued_at + self.work_left)
+
+    def take_part(self) -> None:
+        """The spare part has come."""
+        self.seek_team()
+
+    def may_begin(self) -> bool:
+        """Asked when the team is there."""
+        return True
+
+    def begin(self) -> None:
+        self.unit.enter(REPAIR, self, 0.0, WORK)
+
+    def finish(self) -> None:
+        """What the finished work does to the unit."""
+
+    def restore(self, share: float) -> None:
+        """A task takes away this share of the age of whatever this job repairs."""

@@ -1,0 +1,66 @@
+"""The history of a replication as plain numbers, and its way back into words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from twin.plant.structs import Room, Struct
+from twin.results.log import Log
+from twin.results.totals import STATES
+
+_OF_A_PLANT = ("", "start", "stop", "run", "failure", "held", "fit", "work", "task", "interrupted")
+EVENTS = (*_OF_A_PLANT, "bought", "planned_repair", "emergency_repair", "retired")
+QUIET, START, STOP, RUN, FAILURE, HELD, FIT, WORK, TASK, INTERRUPTED = range(10)
+BOUGHT, PLANNED_REPAIR, EMERGENCY_REPAIR, RETIRED = range(10, 14)
+NO_CAUSE = -1
+
+
+class Tape(Struct):
+    """Rows of numbers. What does not fit is dropped, and the engine plays it again with more room."""
+
+    words: Room[float]
+    room: int
+    overflowed: bool
+
+    def __init__(self, room: int) -> None:
+        self.words, self.room = Room(room), room
+
+    def write(self, time: float, topic: int, value: float) -> None:
+        if len(self.words) + 3 > self.room:
+            self.overflowed = True
+            return
+        self.words.append(time)
+        self.words.append(float(topic))
+        self.words.append(value)
+
+
+class Journal(Tape):
+    """Each entry takes two rows."""
+
+    def event(self, time: float, unit: int, event: int, state: int, cause: int) -> None:
+        self.write(time, unit, float(event))
+        self.write(float(state), cause, 0.0)
+
+    def value(self, time: float, topic: int, value: float, always: bool) -> None:
+        """It is kept only if it has changed, unless `always`."""
+        self.write(time, topic, value)
+        self.write(1.0 if always else 0.0, 0, 0.0)
+
+
+class Names(list[tuple[str, str]]):
+    """What the numbers in a journal stand for: a unit, a cause, or a subject and its quantity."""
+
+    def number(self, subject: str, quantity: str = "") -> int:
+        self.append((subject, quantity))
+        return len(self) - 1
+
+    def replay(self, words: Iterable[float], log: Log) -> None:
+        for time, topic, value, detail, cause, _ in zip(*[iter(words)] * 6, strict=True):
+            subject, quantity = self[int(topic)]
+            if quantity:
+                log.value(time, subject, quantity, value, always=bool(detail))
+            else:
+                state = "retired" if value == RETIRED else STATES[int(detail)]
+                log.event(
+                    time, subject, EVENTS[int(value)], state, None if cause < 0 else self[int(cause)][0]
+                )

@@ -1,0 +1,42 @@
+"""Costs by cause, as spent and as discounted to the start."""
+
+from __future__ import annotations
+
+from math import exp, expm1, log1p
+
+from twin.plant.structs import Struct, total
+from twin.results.totals import COST_PARTS
+from twin.scenario.model import TOTAL
+from twin.scenario.values.quantities import YEAR
+
+REPAIRS, TASKS, LABOUR, PARTS, HOLDING, DOWNTIME, WEAR, INSPECTION, FIXED = map(
+    COST_PARTS.index,
+    ("repair", "task", "labour", "parts", "holding", "downtime", "wear", "inspection", "fixed"),
+)
+
+
+class Ledger(Struct):
+    decay: float
+    """The discount rate, compounded continuously, for an hour."""
+    spent: list[float] = total(names=COST_PARTS)
+    present: list[float] = total(names=[f"{part}_npv" for part in COST_PARTS])
+
+    def __init__(self, discount: float) -> None:
+        self.key, self.decay = (TOTAL,), log1p(discount) / YEAR
+        self.spent, self.present = [0.0] * len(COST_PARTS), [0.0] * len(COST_PARTS)
+
+    def book(self, part: int, amount: float, present: float) -> None:
+        self.spent[part] += amount
+        self.present[part] += present
+
+    def pay(self, part: int, amount: float, time: float) -> None:
+        if amount and time >= 0:
+            self.book(part, amount, amount * exp(-self.decay * time))
+
+    def accrue(self, part: int, rate: float, begin: float, end: float) -> None:
+        """Money that flows at `rate` an hour."""
+        begin = max(begin, 0.0)
+        span, decay = end - begin, self.decay
+        if rate and span > 0:
+            present = rate * (-expm1(-decay * span) / decay) * exp(-decay * begin) if decay else rate * span
+            self.book(part, rate * span, present)

@@ -1,0 +1,69 @@
+"""Keyed random streams: draw n depends only on seed, replication, owner, purpose and n."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from hashlib import blake2b
+from math import log
+from typing import TYPE_CHECKING
+
+from twin.plant.structs import Struct
+
+if TYPE_CHECKING:
+    from twin.plant.distributions import Distribution
+
+# SplitMix64 (Steele, Lea and Flood, 2014): a counter stepped by GOLDEN, then scrambled.
+GOLDEN = 0x9E3779B97F4A7C15
+SCRAMBLE_1, SCRAMBLE_2 = 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
+_64_BITS = 2**64 - 1
+
+
+@lru_cache(maxsize=1 << 17)
+def label(*names: str) -> int:
+    """64 bits that stand for an owner and a purpose."""
+    return int.from_bytes(blake2b("\0".join(names).encode(), digest_size=8).digest(), "little")
+
+
+class Stream(Struct):
+    counter: int
+    """Until the stream is opened, its label."""
+
+    def __init__(self, *names: str) -> None:
+        self.counter = label(*names)
+
+    def open(self, replication_key: int) -> None:
+        self.counter = self.scrambled(replication_key ^ self.counter)
+
+    def key_of(self, replication: int) -> int:
+        """Of the stream that is labelled with a seed, the key to one replication's streams."""
+        return self.scrambled((self.counter + GOLDEN * (replication + 1)) & _64_BITS)
+
+    def scrambled(self, bits: int) -> int:
+        # The masks make Python's endless integers and the processor's signed ones act alike.
+        bits = (bits ^ (bits >> 30 & 0x3FFFFFFFF)) * SCRAMBLE_1 & _64_BITS
+        bits = (bits ^ (bits >> 27 & 0x1FFFFFFFFF)) * SCRAMBLE_2 & _64_BITS
+        return bits ^ (bits >> 31 & 0x1FFFFFFFF)
+
+    def uniform(self) -> float:
+        """Strictly between 0 and 1."""
+        self.counter = counter = (self.counter + GOLDEN) & _64_BITS
+        return ((self.scrambled(counter) >> 12 & 0xFFFFFFFFFFFFF) + 0.5) * 2.0**-52
+
+    def hazard(self) -> float:
+        """Standard exponential: the cumulative hazard at which a duration of any distribution ends."""
+        return -log(self.uniform())
+
+
+class Durations(Stream):
+    distribution: Distribution
+
+    def __init__(self, distribution: Distribution, *names: str) -> None:
+        self.counter, self.distribution = label(*names), distribution
+
+    def draw(self) -> float:
+        return self.distribution.draw(self)
+
+    def rest_after(self, lasted: float) -> float:
+        """What is left of one that has lasted so long."""
+        distribution = self.distribution
+        return max(distribution.age_at(distribution.hazard_at(lasted) + self.hazard()) - lasted, 0.0)

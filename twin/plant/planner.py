@@ -1,0 +1,181 @@
+"""The tasks of one unit: which is done next, and whether now."""
+
+from __future__ import annotations
+
+from math import inf
+from typing import TYPE_CHECKING
+
+from twin.plant.clock import SLACK, TICK, Sleeper
+from twin.plant.condition import ConditionTask
+from twin.plant.jobs import Job
+from twin.plant.journal import HELD
+from twin.plant.task import Task
+from twin.results.totals import RUNNING, WAITING
+from twin.scenario.maintenance import policies
+
+if TYPE_CHECKING:
+    from twin.plant.agenda import Agenda
+    from twin.plant.unit import Unit
+
+
+class Planner(Sleeper):
+    unit: Unit
+    agenda: Agenda
+    tasks: list[Task]
+    by_hours: list[Task]
+    active: Task | None
+    """The one task that is in a crew's hands."""
+    marked: bool
+    is_deferring: bool
+
+    def __init__(self, unit: Unit, specs: dict[str, policies.Task]) -> None:
+        self.unit, self.agenda = unit, unit.plant.agenda
+        tasks = {
+            name: (ConditionTask if spec.above else Task)(self, name, spec) for name, spec in specs.items()
+        }
+        ageing: list[Job] = [*unit.modes, *(unit.drive.parts if unit.drive else ())]
+        for name, task in tasks.items():
+            task.lesser = [tasks[lesser] for lesser in policies.included(specs, name)]
+            shares = {
+                job: share for job in ageing if (share := policies.restored_share(specs, name, job.name))
+            }
+            task.restored, task.shares = list(shares), list(shares.values())
+        self.tasks = list(tasks.values())
+        self.by_hours = [task for task in self.tasks if not task.by_calendar]
+
+    # What the unit tells and asks.
+
+    def next_due(self) -> float:
+        """In running hours."""
+        hours = inf
+        for task in self.by_hours:
+            if not task.due:
+                hours = min(hours, task.mark)
+        return hours
+
+    def note_running_hours(self) -> None:
+        for task in self.by_hours:
+            if task.mark <= self.unit.hours[RUNNING] + TICK:
+                task.fall_due()
+
+    def has_work(self) -> bool:
+        due = False
+        for task in self.tasks:
+            due |= task.due
+        return due
+
+    def call_off(self) -> None:
+        """The unit has failed: the team must not wait at it, or the repair might never get one."""
+        if self.active and self.active.crew:
+            self.active.crew.call_off(self.active)
+            self.drop_active()
+
+    def after(self, job: Job) -> None:
+        if not job.is_repair:
+            self.drop_active()
+        self.seize_opportunities()
+        for task in self.tasks:
+            task.team_is_there = task.early and task.crew is job.crew
+            if job.is_repair and task.by_age and not task.early:
+                task.reset()
+
+    def seize_opportunities(self) -> None:
+        for task in self.tasks:
+            if task.is_ripe():
+                task.bring_forward()
+
+    # Releasing work.
+
+    def wake(self) -> None:
+        """A task may be deferred no longer."""
+        self.mark()
+
+    def mark(self) -> None:
+        if not self.marked:
+            self.marked = True
+            self.agenda.add_planner(self)
+
+    def take_up(self, task: Task) -> None:
+        self.active = task
+        self.agenda.under_way.append(self)
+        self.agenda.reconsider_deferred()
+
+    def drop_active(self) -> None:
+        self.active = None
+        self.agenda.under_way.discard(self)
+        self.agenda.reconsider_deferred()
+        self.mark()
+
+    def release(self) -> None:
+        """Order parts, then hand the longest-due task that may start to its crew."""
+        self.marked = False
+        for task in self.tasks:
+            task.is_ready = task.due
+        self._cover_lesser()
+        for task in self.tasks:
+            if task.due and not task.is_covered:
+                task.order_part()
+        if self.agenda.shelves:
+            self.mark()  # again, once the parts are handed out
+        elif self.unit.fit and not self.active:
+            self._start(self._next_task())
+
+    def _cover_lesser(self) -> None:
+        for task in self.tasks:
+            task.is_covered = False
+        for task in self.tasks:
+            for lesser in task.lesser:
+                lesser.is_covered |= task.is_ready
+
+    def _next_task(self) -> Task | None:
+        for task in self.tasks:
+            equipped = task.has_part or not task.shelf
+            task.is_ready = task.due and equipped and task.in_season() and not self._puts_off(task)
+        self._cover_lesser()
+        first: Task | None = None
+        for task in self.tasks:
+            if task.is_ready and not task.is_covered and (not first or self._goes_before(task, first)):
+                first = task
+        return first
+
+    def _goes_before(self, task: Task, other: Task) -> bool:
+        if task.early != other.early:
+            return task.early
+        return int(task.due_since * 1e4 + 0.5) < int(other.due_since * 1e4 + 0.5)
+
+    def _puts_off(self, task: Task) -> bool:
+        deferred = task.is_deferred()
+        if deferred and not self.is_deferring:
+            self.is_deferring = True
+            self.agenda.deferring.append(self)
+        return deferred
+
+    def _start(self, chosen: Task | None) -> None:
+        if chosen:
+            self.take_up(chosen)
+            if chosen.crew and chosen.early:
+                self.unit.stop_for(chosen, WAITING, HELD)
+            chosen.seek_team()
+            return
+        # Nothing can start: the unit goes on, and lesser tasks stop waiting for a greater one.
+        for task in self.tasks:
+            if task.due:
+                task.early = False
+                task.order_part()
+
+    def stop_costs_output(self) -> bool:
+        """Judged as if the units that teams are already bound for were down too."""
+        unit, bound_for = self.unit, self.agenda.bound_for
+        bound_for.clear()
+        for planner in self.agenda.under_way:
+            if planner.unit.fit and planner is not self:
+                planner.unit.fit = False
+                bound_for.append(planner.unit)
+        was_fit, costs_output = unit.fit, False
+        for block in unit.block.at_stake:
+            with_it, unit.fit = block.could_give(), False
+            costs_output |= block.could_give() < with_it - SLACK
+            unit.fit = was_fit
+        for other in bound_for:
+            other.fit = True
+        return costs_output

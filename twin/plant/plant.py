@@ -1,0 +1,235 @@
+"""One replication of a plant: its parts, put together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from twin.plant import start
+from twin.plant.agenda import Agenda
+from twin.plant.block import Block
+from twin.plant.clock import Clock
+from twin.plant.common_cause import CommonCause
+from twin.plant.crew import Crew
+from twin.plant.jobs import Cause
+from twin.plant.ledger import FIXED, Ledger
+from twin.plant.member import Member
+from twin.plant.periods import EquipmentMonths, UnitYears
+from twin.plant.planner import Planner
+from twin.plant.replication import Reading, Replication
+from twin.plant.seasons import Seasons
+from twin.plant.shelf import Shelf
+from twin.plant.start import Fact
+from twin.plant.store import Store
+from twin.plant.structs import HORIZON, MONTH, YEAR, Struct, total
+from twin.plant.unit import Unit
+from twin.scenario.model import TOTAL, Scenario
+from twin.scenario.network import wiring
+from twin.scenario.seasonal.calendar import year_ends
+from twin.scenario.station import blocks
+
+_ALWAYS_RUNNING = blocks.Block.model_construct(of=())
+
+
+class Plant(Replication):
+    agenda: Agenda
+    ledger: Ledger
+    system: Block | None
+    opening: bool
+    """During the first instant."""
+    jobs_done: float
+    units: list[Unit]
+    crews: list[Crew]
+    blocks: list[Block]
+    """In the order of their reviews. The last holds the units that are in no block."""
+    shelves: list[Shelf]
+    stores: list[Store]
+    common_causes: list[CommonCause]
+    seasons: Seasons | None
+    facts: list[Fact]
+    months: list[EquipmentMonths]
+    years: list[UnitYears]
+    fixed_cost: float
+    blame: float = total()
+    events: float = total()
+    energy: float = total(MONTH)
+    fuel: float = total(MONTH)
+    most_jobs: int
+    """That can wait at once: a repair for each unit, and each of its tasks."""
+    named_units: dict[str, Unit]
+    named_crews: dict[str, Crew]
+    named_blocks: dict[str, Block]
+    named_shelves: dict[str, Shelf]
+    named_stores: dict[str, Store]
+
+    def __init__(
+        self, scenario: Scenario, clock: Clock, *, monthly: bool = False, yearly: bool = False
+    ) -> None:
+        super().__init__(scenario, clock)
+        self.key, self.fixed_cost = (TOTAL,), scenario.fixed_cost
+        self.agenda, self.ledger = Agenda(self), Ledger(scenario.discount)
+        self.most_jobs = len(scenario.equipment_of) + sum(map(len, scenario.tasks_of.values()))
+        self._add_parts(monthly)
+        self._add_blocks()
+        for name, tasks in sorted(scenario.tasks_of.items()):
+            self.named_units[name].planner = Planner(self.named_units[name], tasks)
+        self.facts = list(start.facts_of(self))
+        times = {HORIZON: [0.0, scenario.horizon]}
+        if monthly:
+            self.months = [
+                EquipmentMonths(name, self._units(units)) for name, units in scenario.units.items()
+            ]
+            times[MONTH] = [0.0, *(month.ends for month in scenario.months)]
+        if yearly:
+            self.years = [UnitYears(unit) for unit in self.units]
+            times[YEAR] = [0.0, *year_ends(scenario.start, scenario.horizon)]
+        readings = (Reading(time, period) for period in times for time in times[period])
+        self.readings = sorted(readings, key=lambda reading: reading.time)
+
+    def _units(self, names: tuple[str, ...] | list[str]) -> list[Unit]:
+        return [self.named_units[name] for name in names]
+
+    def _add_parts(self, monthly: bool) -> None:
+        """In the order in which they act within an instant: by kind, and then by name."""
+        scenario = self.scenario
+        self.named_stores = {name: Store(self, name, monthly=monthly) for name in sorted(scenario.storage)}
+        self.seasons = Seasons(self) if scenario.seasons else None
+        self.named_shelves = {name: Shelf(self, name, spec) for name, spec in sorted(scenario.spares.items())}
+        self.named_crews = {name: Crew(self, name, spec) for name, spec in sorted(scenario.crews.items())}
+        self.common_causes = [CommonCause(self, *item) for item in sorted(scenario.common_causes.items())]
+        self.named_units = {
+            name: Unit(self, name, scenario.equipment[kind])
+            for name, kind in sorted(scenario.equipment_of.items())
+        }
+        for name, crew in self.named_crews.items():
+            crew.hire(scenario.crews[name].size)
+        for common, (name, spec) in zip(
+            self.common_causes, sorted(scenario.common_causes.items()), strict=True
+        ):
+            common.holds = [Cause(unit, name) for unit in self._units(sorted(scenario.units_in(spec.units)))]
+        self.stores, self.shelves = list(self.named_stores.values()), list(self.named_shelves.values())
+        self.crews, self.units = list(self.named_crews.values()), list(self.named_units.values())
+
+    def _add_blocks(self) -> None:
+        scenario, structure = self.scenario, self.scenario.structure
+        named = self.named_blocks = {}
+        for rank, name in reversed(list(enumerate(structure.order))):
+            members: list[Member] = [named.get(m) or self.named_units[m] for m in structure.members[name]]
+            named[name] = Block(self, name, scenario.blocks[name], rank, members)
+        for name, block in named.items():
+            affected = [named[other] for other in structure.affected_by(name)]
+            block.deciders = [other for other in affected if other.reserves or other.interlock]
+            block.at_stake = [other for other in affected if not other.parent or other.meter.downtime_cost]
+            block.supply = named.get(scenario.blocks[name].powered_by or "")
+            block.feeds = [named[fed] for fed in structure.powers.get(name, ())]
+            block.beneath = [named[other] for other in structure.beneath(name)]
+            block.stores = [
+                store for own, store in self.named_stores.items() if scenario.storage[own].by == name
+            ]
+            for store in block.stores:
+                store.block = block
+        loose: list[Member] = [unit for unit in self.units if unit.name not in structure.parent]
+        self.blocks = [*reversed(named.values()), Block(self, "", _ALWAYS_RUNNING, len(named), loose)]
+        for driver, name in enumerate(wiring.drivers(scenario)):
+            for part in scenario.units_in([name]):
+                member = named.get(part) or self.named_units[part]
+                member.drivers = [*member.drivers, driver]
+        if self.seasons:
+            self.seasons.blocks = [named[name] for name in self.seasons.ruled]
+        if scenario.headline:
+            self.system = named[scenario.headline]
+            self.system.meter.is_system = True
+
+    def books(self, period: int) -> Iterator[Struct]:
+        yield from (self, self.ledger, *self.crews, *self.shelves, *self.stores, *self.common_causes)
+        yield from (*self.months, *self.years)
+        yield from (days for store in self.stores for days in store.fill_days if days)
+        for unit in self.units:
+            yield from filter(None, (unit, unit.drive, *unit.causes))
+        for block in self.blocks[:-1]:
+            yield from (block, block.meter) if period == HORIZON or block is self.system else ()
+
+    # Playing.
+
+    def begin(self) -> None:
+        if self.seasons:
+            self.seasons.draw_dates()
+        for shelf in self.shelves:
+            shelf.mark()
+        for common in self.common_causes:
+            common.take_turn(False, self.now, self.now + common.calms.draw())
+        for unit in self.units:
+            unit.open()
+            if unit.planner:
+                for task in unit.planner.tasks:
+                    task.open()
+        self.opening = True
+        for fact in self.facts:
+            fact.apply()
+        if self.seasons:
+            self.seasons.begin()
+        for place in range(len(self.blocks) - 1, -1, -1):
+            self.blocks[place].mark()
+        while self.agenda.blocks:
+            self.agenda.review_a_block()
+        self.opening = False
+
+    def settle(self) -> None:
+        self.agenda.take_next()
+
+    def pass_time(self, hours: float) -> None:
+        if self.system:
+            self.system.blame(hours * (1 - self.system.meter.output) * self.system.meter.need)
+
+    def note(self, topic: int, value: float) -> None:
+        if self.journal:
+            self.journal.value(self.now, topic, value, always=False)
+
+    def trace(self, member: Member, change: float) -> None:
+        for driver in member.drivers:
+            if self.timeline:
+                self.timeline.write(self.now, driver, change)
+
+    # Reading the totals.
+
+    def take_stock(self, period: int) -> None:
+        if period == HORIZON:
+            self._close_books()
+        elif period == MONTH:
+            self._read_month()
+        else:
+            for year in self.years:
+                year.read()
+
+    def _close_books(self) -> None:
+        self.blame, self.events = 0.0, self.jobs_done
+        self.ledger.accrue(FIXED, self.fixed_cost, 0.0, self.now)
+        for unit in self.units:
+            unit.catch_up()
+            if unit.drive:
+                unit.drive.close_books()
+            for cause in unit.causes:
+                self.blame += cause.blame
+                self.events += cause.count
+        for block in self.blocks:
+            block.close_books()
+        for crew in self.crews:
+            crew.close_books()
+        for shelf in self.shelves:
+            shelf.close_books()
+        if self.seasons:
+            for store in self.stores:
+                store.close_books(self.seasons)
+
+    def _read_month(self) -> None:
+        self.energy = self.fuel = 0.0
+        for unit in self.units:
+            if unit.drive:
+                unit.drive.close_books()
+                self.energy += unit.drive.energy
+                self.fuel += unit.drive.fuel
+        for equipment in self.months:
+            equipment.read()
+        if self.system:
+            self.system.meter.close_books()
+        for store in self.stores:
+            store.read_level()

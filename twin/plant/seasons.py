@@ -1,0 +1,85 @@
+"""The turn of the seasons."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from twin.plant.clock import Alarm, Sleeper
+from twin.plant.luck import Stream
+from twin.plant.structs import Struct
+from twin.scenario.model import TOTAL
+from twin.scenario.start.opening import season_windows
+
+if TYPE_CHECKING:
+    from twin.plant.block import Block
+    from twin.plant.plant import Plant
+
+
+class Season(Struct):
+    dates: Stream
+    needs: list[int]
+    """For each of the `blocks` that seasons rule."""
+    factors: list[float]
+    """For each unit, on its hazard of failure."""
+
+    def __init__(self, plant: Plant, name: str, blocks: list[str]) -> None:
+        scenario, spec = plant.scenario, plant.scenario.seasons[name]
+        self.dates = plant.stream(name, "date")
+        self.needs = [spec.need.get(block, scenario.blocks[block].need) for block in blocks]
+        self.factors = [spec.factor_of(kind) for _, kind in sorted(scenario.equipment_of.items())]
+
+
+class Seasons(Sleeper):
+    plant: Plant
+    alarm: Alarm
+    year: list[Season]
+    """In the order of their names, which numbers them."""
+    blocks: list[Block]
+    numbers: list[int]
+    nominal: list[float]
+    earliest: list[float]
+    latest: list[float]
+    begins: list[float]
+    """For each change of season in turn: to which one, when it is meant to come, when it can, and does."""
+    place: int = -1
+    """The last change that has come."""
+    topic: int
+    ruled: tuple[str, ...]
+
+    def __init__(self, plant: Plant) -> None:
+        scenario, names = plant.scenario, sorted(plant.scenario.seasons)
+        self.plant, self.alarm, self.topic = plant, plant.alarm(self), plant.names.number(TOTAL, "season")
+        needed = {block for season in scenario.seasons.values() for block in season.need}
+        self.ruled = tuple(sorted(needed | {store.by for store in scenario.storage.values()}))
+        self.year = [Season(plant, name, list(self.ruled)) for name in names]
+        self.numbers = [names.index(name) for _, name in scenario.season_starts]
+        self.nominal = [hours for hours, _ in scenario.season_starts]
+        self.earliest, self.latest = map(list, zip(*season_windows(scenario), strict=True))
+        self.begins = list(self.nominal)
+
+    def present(self) -> int:
+        return self.numbers[self.place]
+
+    def draw_dates(self) -> None:
+        for place in range(len(self.begins)):
+            luck = self.year[self.numbers[place]].dates.uniform()
+            self.begins[place] = self.earliest[place] + (self.latest[place] - self.earliest[place]) * luck
+            self.place += self.begins[place] <= self.plant.now
+
+    def wake(self) -> None:
+        self.place += 1
+        self.begin()
+
+    def begin(self) -> None:
+        plant, season = self.plant, self.year[self.present()]
+        for place in range(len(self.blocks)):
+            self.blocks[place].set_need(season.needs[place])
+        for store in plant.stores:
+            store.begin_season(self)
+        for place in range(len(plant.units)):
+            unit = plant.units[place]
+            unit.scale_failures(season.factors[place])
+            if unit.planner and unit.planner.has_work():
+                unit.planner.mark()
+        plant.note(self.topic, self.present())
+        self.alarm.set(self.begins[self.place + 1])

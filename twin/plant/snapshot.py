@@ -1,0 +1,74 @@
+"""A running plant as a scenario's `state`: what its operators could know, and none of its luck."""
+
+from typing import Any
+
+from twin.plant.jobs import Job
+from twin.plant.plant import Plant
+from twin.plant.task import Task
+from twin.plant.unit import Unit
+from twin.results.totals import STANDBY, WAITING
+
+
+def _hours(hours: float) -> str:
+    return f"{max(hours, 0.0):.6f} h"
+
+
+def snapshot(plant: Plant) -> dict[str, Any]:
+    now, seasons = plant.now, plant.seasons
+    tasks = [task for unit in plant.units if unit.planner for task in unit.planner.tasks]
+    spares = {
+        # A task that has not begun orders its part anew, so the one that it holds goes back.
+        name: {
+            "stock": shelf.stock + sum(task.has_part and task.shelf is shelf for task in tasks),
+            "arrivals": [_hours(time - now) for time in sorted(shelf.deliveries)],
+        }
+        for name, shelf in plant.named_shelves.items()
+    }
+    return {
+        "units": {unit.name: _unit(unit) for unit in plant.units},
+        "spares": spares,
+        "levels": {name: f"{store.level_at(now)!r} m3" for name, store in plant.named_stores.items()},
+        "common_causes": {
+            cause.key[0]: {"active": cause.active, "lasted": _hours(now - cause.since)}
+            for cause in plant.common_causes
+        },
+        **({"season": sorted(plant.scenario.seasons)[seasons.present()]} if seasons else {}),
+    }
+
+
+def _unit(unit: Unit) -> dict[str, Any]:
+    now, hours, specs = unit.plant.now, unit.running_hours(), unit.plant.scenario.tasks
+    age = unit.age + (now - unit.since) * unit.pace
+    tasks = [
+        task for task in (unit.planner.tasks if unit.planner else ()) if specs[task.name].every or task.due
+    ]
+    state: dict[str, Any] = {
+        "running_hours": _hours(hours),
+        "age": {mode.name: _hours(age - mode.born) for mode in unit.modes},
+        "age_at_repair": {
+            m.name: _hours(m.age_after_repair) for m in unit.modes if m.count > (unit.job is m)
+        },
+        "wear": {
+            part.name: {"hours": _hours(hours - part.born), "loss": min(part.loss_at(hours), 1.0)}
+            for part in (unit.drive.parts if unit.drive else ())
+        },
+        "due_in": {
+            task.name: _hours(0.0 if task.due else task.mark - (now if task.by_calendar else hours))
+            for task in tasks
+        },
+    }
+    job = unit.job
+    if job and (not isinstance(job, Task) or job.begun):
+        needs_part = bool(job.shelf and job in job.shelf.repairs)
+        state["down"] = {"cause": job.name, "worked": _hours(_work_done(job)), "needs_part": needs_part}
+    elif unit.fit:
+        state["status"] = "standby" if unit.state == STANDBY else "running"
+    return state
+
+
+def _work_done(job: Job) -> float:
+    now, booked = job.unit.plant.now, job.work_in_all - job.work_left
+    if not (crew := job.crew):
+        return booked + (now - job.queued_at) * (job.unit.state != WAITING)
+    teams = (team for team in crew.teams if team.job is job and not team.travelling)
+    return booked + sum(crew.rota.hours_until(now) - crew.rota.hours_until(team.since) for team in teams)

@@ -1,0 +1,224 @@
+"""Puts a new plant into the state that its scenario gives. What is unknown is drawn, given what is known.
+
+Each fact of that state is one object. A figure that is not given is NaN.
+"""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from math import expm1, inf, isnan, log1p, nan
+from typing import TYPE_CHECKING
+
+from twin.plant.block import Block
+from twin.plant.common_cause import CommonCause
+from twin.plant.jobs import Job
+from twin.plant.journal import HELD
+from twin.plant.luck import Durations
+from twin.plant.mode import Mode
+from twin.plant.shelf import Shelf
+from twin.plant.structs import Struct
+from twin.plant.task import Task
+from twin.plant.unit import Unit
+from twin.plant.wear import Part
+from twin.results.totals import WAITING
+from twin.scenario.start import opening, state
+
+if TYPE_CHECKING:
+    from twin.plant.plant import Plant
+
+
+def facts_of(plant: Plant) -> Iterator[Fact]:
+    scenario, units = plant.scenario, plant.named_units
+    if not scenario.state:
+        return
+    states = [(units[name], given) for name, given in sorted(scenario.unit_states.items())]
+    for unit, given in states:
+        yield from (ModeAge(mode, given) for mode in unit.modes)
+        yield from (
+            PartWear(part, given.worn(part.name)) for part in (unit.drive.parts if unit.drive else ())
+        )
+        yield from (TaskClock(task, given) for task in (unit.planner.tasks if unit.planner else ()))
+    for name, cause in opening.jobs_under_way(scenario):
+        yield JobUnderWay(next(j for j in units[name].causes if isinstance(j, Job) and j.name == cause))
+    yield from (
+        Stock(shelf, name, scenario.state.spares.get(name)) for name, shelf in plant.named_shelves.items()
+    )
+    for common in plant.common_causes:
+        if spell := scenario.state.common_causes.get(common.key[0]):
+            yield Spell(common, spell)
+    yield from (Resting(plant.named_blocks[name]) for name in opening.resting_blocks(scenario))
+    yield from (Running(unit) for unit, given in states if given.status == "running")
+
+
+def _or_nan(value: float | None) -> float:
+    return nan if value is None else value
+
+
+def _rests(plant: Plant, like: Durations, *names: str) -> Durations:
+    """A stream of its own for what is left of such a duration."""
+    return plant.durations_like(like.distribution, *names, "rest")
+
+
+class Fact(Struct):
+    @abstractmethod
+    def apply(self) -> None: ...
+
+
+class ModeAge(Fact):
+    mode: Mode
+    age: float
+    age_at_repair: float
+
+    def __init__(self, mode: Mode, given: state.UnitState) -> None:
+        self.mode, self.age = mode, given.age_of(mode.name)
+        self.age_at_repair = given.age_at_repair.get(mode.name, nan)
+
+    def apply(self) -> None:
+        mode = self.mode
+        if not isnan(self.age_at_repair):
+            mode.life, mode.age_after_repair = mode.life_after_repair, min(self.age_at_repair, self.age)
+        mode.set_age(self.age, mode.limit + mode.life.hazard_at(self.age))
+
+
+class PartWear(Fact):
+    part: Part
+    hours: float
+    loss: float
+
+    def __init__(self, part: Part, worn: state.Worn) -> None:
+        self.part, self.hours, self.loss = part, worn.hours or 0.0, worn.loss or 0.0
+
+    def apply(self) -> None:
+        part, hours, speeds = self.part, self.hours, self.part.speeds.distribution
+        at_mean_speed = part.loss * (hours / part.after) ** part.exponent
+        if self.loss and hours:
+            part.speed = self.loss / at_mean_speed
+        elif self.loss:
+            hours = part.hours_at(self.loss) - part.born
+        elif hours and part.fails_at:
+            # The part is still whole, so it is not one of the fastest.
+            slow_enough = -expm1(-speeds.hazard_at(part.fails_at / at_mean_speed))
+            quantile = -slow_enough * expm1(-speeds.hazard_at(part.speed))
+            part.speed = speeds.age_at(max(-log1p(-quantile), 1e-300) if quantile < 1 else inf)
+        part.born -= hours
+        part.restore(0.0)
+
+
+class TaskClock(Fact):
+    task: Task
+    since: float
+    due_in: float
+    usual: float
+    """Its mean interval; infinite if it has none."""
+    rests: Durations
+
+    def __init__(self, task: Task, given: state.UnitState) -> None:
+        plant, unit = task.unit.plant, task.unit.name
+        since = None if task.by_calendar else opening.hours_since(plant.scenario, unit, given, task.name)
+        every = plant.scenario.tasks[task.name].every
+        self.task, self.since, self.due_in = task, _or_nan(since), given.due_in.get(task.name, nan)
+        self.usual, self.rests = (
+            every.expected if every else inf,
+            _rests(plant, task.intervals, *task.key, "every"),
+        )
+
+    def apply(self) -> None:
+        task, left, recurs = self.task, self.due_in, self.usual < inf
+        reading = 0.0 if task.by_calendar else task.unit.running_hours()
+        if isnan(left) and not isnan(self.since) and recurs:
+            left = self.rests.rest_after(self.since)
+        if not isnan(left) and (recurs or not left):
+            task.mark = reading + left
+            task.last_mark = reading - (max(self.usual - left, 0.0) if isnan(self.since) else self.since)
+            if task.by_calendar:
+                task.date_alarm.set(task.mark)
+        if not task.by_calendar and task.mark <= reading:
+            task.fall_due()
+
+
+class JobUnderWay(Fact):
+    job: Job
+    task: Task | None
+    worked: float
+    remaining: float
+    needs_part: bool
+    rests: Durations
+
+    def __init__(self, job: Job) -> None:
+        down = job.unit.plant.scenario.unit_states[job.unit.name].down
+        assert down
+        self.job, self.task = job, job if isinstance(job, Task) else None
+        self.worked, self.remaining, self.needs_part = down.worked, _or_nan(down.remaining), down.needs_part
+        self.rests = _rests(job.unit.plant, job.durations, *job.key)
+
+    def apply(self) -> None:
+        job = self.job
+        job.work_left = self.rests.rest_after(self.worked) if isnan(self.remaining) else self.remaining
+        job.work_in_all = job.work_left + self.worked
+        if self.task:
+            self.task.begun, self.task.due = True, False
+            self.task.planner.take_up(self.task)
+        job.unit.stop_for(job, WAITING, HELD)
+        job.interrupted = job.team_is_there = self.worked > 0 if job.crew else False
+        if job.shelf and self.needs_part:
+            job.shelf.repairs.append(job)
+            job.is_short = True
+        else:
+            job.seek_team()
+
+
+class Stock(Fact):
+    shelf: Shelf
+    stock: int
+    """-1 if not given."""
+    arrivals: list[float]
+    leads: Durations
+
+    def __init__(self, shelf: Shelf, name: str, given: state.Stock | None) -> None:
+        self.shelf, self.stock, self.arrivals = (
+            shelf,
+            given.stock if given else -1,
+            sorted(given.arrivals if given else ()),
+        )
+        self.leads = shelf.plant.durations(shelf.plant.scenario.spares[name].lead, name, "lead")
+
+    def apply(self) -> None:
+        shelf, usual = self.shelf, self.shelf.stock
+        shelf.stock = self.stock if self.stock >= 0 else 0 if shelf.repairs else usual
+        for place in range(usual - shelf.stock + len(shelf.repairs)):
+            shelf.expect(self.arrivals[place] if place < len(self.arrivals) else self.leads.draw())
+
+
+class Spell(Fact):
+    cause: CommonCause
+    active: bool
+    lasted: float
+    rests: Durations
+
+    def __init__(self, cause: CommonCause, given: state.Spell) -> None:
+        self.cause, self.active, self.lasted = cause, given.active, given.lasted
+        self.rests = _rests(cause.plant, cause.repairs if given.active else cause.calms, *cause.key)
+
+    def apply(self) -> None:
+        self.cause.take_turn(self.active, -self.lasted, self.rests.rest_after(self.lasted))
+
+
+class Resting(Fact):
+    block: Block
+
+    def __init__(self, block: Block) -> None:
+        self.block = block
+
+    def apply(self) -> None:
+        self.block.called = False
+
+
+class Running(Fact):
+    unit: Unit
+
+    def __init__(self, unit: Unit) -> None:
+        self.unit = unit
+
+    def apply(self) -> None:
+        self.unit.call()

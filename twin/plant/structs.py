@@ -1,0 +1,106 @@
+"""The objects that the rules are written over.
+
+A field is a `float`, `int` or `bool`, another Struct or None, a `list` of fixed length, or a `Room`. It
+begins as zero, None or empty. Fields of any other type, such as names, are for Python alone. A method may be
+compiled if it is annotated with those types and keeps to fields, arithmetic, `math`, `for` and `while`. It
+may be overridden, but cannot use `super()`, `:=` or default arguments, or make new objects. A module of
+Structs begins with `from __future__ import annotations`, since their types are read as they are written.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, Self, TypeVar
+
+from twin.results.totals import Key
+
+Item = TypeVar("Item")
+HORIZON, MONTH, MONTH_END, YEAR = range(4)
+"""The periods that a total may be summed over; at MONTH_END it is read as it stands."""
+_ZEROS: dict[str, Any] = {"float": 0.0, "int": 0, "bool": False}
+
+
+class Total(NamedTuple):
+    periods: tuple[int, ...]
+    names: Sequence[str]
+
+
+def total(*periods: int, names: Sequence[str] = ()) -> Any:
+    """Marks a float field as one that results report, by default over the horizon. A list has `names`."""
+    return Total(periods or (HORIZON,), names)
+
+
+class Place(NamedTuple):
+    """Where a total stands."""
+
+    key: Key
+    struct: Struct
+    field: str
+    item: int | None
+
+
+class _Slotted(type):
+    """Turns annotations into slots, so that a mistyped field is an error under CPython too."""
+
+    kinds: dict[str, str]
+    """Each field's type as it is written, inherited ones first."""
+    given: dict[str, Any]
+    first_values: list[tuple[str, Any]]
+
+    def __new__(cls, name: str, bases: tuple[Any, ...], body: dict[str, Any]) -> _Slotted:
+        own = dict(body.get("__annotations__", {}))
+        given = {field: body.pop(field) for field in own if field in body}
+        made = super().__new__(cls, name, bases, body | {"__slots__": tuple(own)})
+        made.kinds = {field: kind for base in bases for field, kind in base.kinds.items()} | own
+        made.given = {field: value for base in bases for field, value in base.given.items()} | given
+        zeros = {
+            field: () if kind.startswith("list") else _ZEROS.get(kind) for field, kind in made.kinds.items()
+        }
+        values = {field: value for field, value in made.given.items() if not isinstance(value, Total)}
+        made.first_values = list((zeros | values).items())
+        return made
+
+
+class Struct(metaclass=_Slotted):
+    key: Key
+    """What its totals are reported under."""
+
+    def __new__(cls, *_: Any, **__: Any) -> Self:
+        struct = object.__new__(cls)
+        for field, value in cls.first_values:
+            setattr(struct, field, value)
+        return struct
+
+    def totals(self, period: int) -> Iterator[Place]:
+        for field, marked in type(self).given.items():
+            if not (isinstance(marked, Total) and period in marked.periods):
+                continue
+            if not marked.names:
+                yield Place((*self.key, field), self, field, None)
+            for item, name in enumerate(marked.names and marked.names[: len(getattr(self, field))]):
+                yield Place((*self.key, name), self, field, item)
+
+
+class Room(list[Item]):
+    """A list that may grow up to its `size`. Compiled code has no more room, and does not check."""
+
+    __slots__ = ("size",)
+
+    def __init__(self, size: int, items: Iterable[Item] = ()) -> None:
+        super().__init__(items)
+        self.size = size
+
+    def append(self, item: Item) -> None:
+        if len(self) >= self.size:
+            raise IndexError(f"a list has outgrown its room of {self.size}")
+        list.append(self, item)
+
+    def insert(self, place: Any, item: Item) -> None:
+        self.append(item)
+        list.insert(self, place, self.pop())
+
+    def discard(self, item: Item) -> bool:
+        """Returns whether it was there."""
+        if found := item in self:
+            self.remove(item)
+        return found

@@ -1,0 +1,270 @@
+"""One machine: a GPU, a turbogenerator, a line, a transformer or a breaker."""
+
+from __future__ import annotations
+
+from math import inf, log1p
+from typing import TYPE_CHECKING
+
+from twin.plant.clock import TICK, Alarm, Sleeper
+from twin.plant.drive import Drive
+from twin.plant.jobs import Cause, Job
+from twin.plant.journal import FAILURE, FIT, HELD, NO_CAUSE, QUIET, RUN, START, STOP
+from twin.plant.ledger import REPAIRS
+from twin.plant.luck import Durations, Stream
+from twin.plant.member import Member
+from twin.plant.mode import Mode
+from twin.plant.structs import Room, total
+from twin.results.totals import REPAIR, RUNNING, STANDBY, STARTING, STATES, WAITING
+from twin.scenario.station import equipment
+
+if TYPE_CHECKING:
+    from twin.plant.block import Block
+    from twin.plant.planner import Planner
+    from twin.plant.plant import Plant
+
+
+class Unit(Member, Sleeper):
+    plant: Plant
+    block: Block
+    alarm: Alarm
+    state: int = STANDBY
+    since: float
+    """When its books were last closed."""
+    age: float
+    pace: float
+    """How fast it ages: 1 while it runs, less as a warm reserve."""
+    fit: bool = True
+    hours: list[float] = total(names=STATES)
+    starts: float = total()
+    cause: Cause | None
+    """Why it gives nothing, unless it stands by."""
+    job: Job | None
+    """The repair or task that holds it."""
+    held_by: Room[Cause]
+    """The common causes that keep it out."""
+    blame_mark: float
+    """Its block's `blame_per_unit` when the cause began."""
+    modes: list[Mode]
+    next_mode: Mode | None
+    failure_factor: float = 1.0
+    planner: Planner | None
+    drive: Drive | None
+    failed_start: Job | None
+    slow_start: Cause | None
+    start_risk: float
+    """As a cumulative hazard."""
+    start_hazards: Stream
+    start_times: Durations
+    causes: list[Cause]
+    number: int
+    name: str
+
+    def __init__(self, plant: Plant, name: str, spec: equipment.Equipment) -> None:
+        self.plant, self.name, self.key, self.number = plant, name, (name,), plant.names.number(name)
+        self.alarm, self.since, self.hours = plant.alarm(self), plant.now, [0.0] * len(STATES)
+        if state := plant.scenario.unit_states.get(name):
+            self.hours[RUNNING] = state.hours_run
+        self.causes, self.held_by = [], Room(len(plant.scenario.common_causes))
+        self.modes = [Mode(self, mode, failure) for mode, failure in sorted(spec.failures.items())]
+        self.drive = Drive(self, spec) if spec.has_drive else None
+        if risky := spec.start_failure:
+            self.failed_start = Job(self, equipment.START_FAILURE, risky, risky.repair)
+            self.start_risk = -log1p(-risky.probability) if risky.probability < 1 else inf
+            self.start_hazards = plant.stream(name, equipment.START_FAILURE)
+        if spec.start_time.expected:
+            self.slow_start = Cause(self, equipment.STARTING)
+            self.slow_start.is_repair = False
+            self.start_times = plant.durations(spec.start_time, name, equipment.STARTING)
+
+    def open(self) -> None:
+        for mode in self.modes:
+            mode.set_age(0.0, mode.next_hazard())
+        if self.drive:
+            for part in self.drive.parts:
+                part.restore(1.0)
+
+    def wake(self) -> None:
+        if self.job:
+            self.finish_job(self.job)  # work that needs no team is timed by the unit itself
+        elif self.state == STARTING:
+            self.run()
+        elif self.planner or self.drive:
+            self._reach_task_or_failure()
+        elif self.next_mode:
+            self.trip(self.next_mode)
+
+    # What its block asks of it.
+
+    def gives(self) -> float:
+        return 1.0 if self.state == RUNNING else 0.0
+
+    def could_give(self) -> float:
+        return 1.0 if self.fit else 0.0
+
+    def running_hours(self) -> float:
+        hours = self.hours[RUNNING]
+        return hours + (self.plant.now - self.since) if self.state == RUNNING else hours
+
+    def call(self) -> None:
+        if self.called or not self.fit:
+            return
+        # Units that run at the first instant have started before it.
+        self.called, tries = True, not self.plant.opening
+        self.starts += tries
+        if tries and self.failed_start and self.start_hazards.hazard() < self.start_risk:
+            self.trip(self.failed_start)
+        elif tries and self.slow_start:
+            self.enter(STARTING, self.slow_start, 0.0, START)
+            self.alarm.set(self.since + self.start_times.draw())
+        else:
+            self.run()
+
+    def stand_by(self, pace: float, wanted: bool) -> None:
+        if self.fit and (self.called or pace != self.pace):
+            self.called = False
+            self.enter(STANDBY, None, pace, STOP)
+            self._watch_ages()
+
+    # Running, failing and coming back.
+
+    def run(self) -> None:
+        self.enter(RUNNING, None, 1.0, RUN)
+        self._watch_ages()
+
+    def _watch_ages(self) -> None:
+        """Set the alarm for the first failure at the present pace, or for what is due by running hours."""
+        first, fails_at = None, inf
+        for mode in self.modes:
+            if mode.fails_at < fails_at - TICK:
+                first, fails_at = mode, mode.fails_at
+        self.next_mode, wait = first, fails_at - self.age
+        if self.pace != 1:
+            wait = wait / self.pace if self.pace else inf
+        if self.planner and self.state == RUNNING:
+            wait = min(wait, self.planner.next_due() - self.hours[RUNNING])
+        part = self.drive.next_break() if self.drive and self.state == RUNNING else None
+        if part:
+            wait = min(wait, part.breaks_at - self.hours[RUNNING])
+        self.alarm.set(self.since + wait if wait > 0 else self.since)
+
+    def _reach_task_or_failure(self) -> None:
+        self.catch_up()
+        if self.planner:
+            self.planner.note_running_hours()
+        part = self.drive.next_break() if self.drive and self.state == RUNNING else None
+        if self.next_mode and self.next_mode.fails_at - self.age <= TICK:
+            self.trip(self.next_mode)
+        elif part and part.breaks_at - self.hours[RUNNING] <= TICK:
+            self.trip(part)
+        else:
+            self._watch_ages()
+
+    def scale_failures(self, factor: float) -> None:
+        if factor != self.failure_factor:
+            self.catch_up()
+            for mode in self.modes:
+                mode.rescale(factor / self.failure_factor)
+            self.failure_factor = factor
+            if self.pace:
+                self._watch_ages()
+
+    def trip(self, job: Job) -> None:
+        self.job, job.queued_at = job, self.plant.now
+        job.count += 1
+        job.work_left = job.work_in_all = job.durations.draw()
+        if job.cost:
+            self.plant.ledger.pay(REPAIRS, job.cost, self.plant.now)
+        if self.planner:
+            self.planner.call_off()
+        self.enter(WAITING if job.shelf or job.crew else REPAIR, job, 0.0, FAILURE)
+        if job.shelf:
+            self.alarm.cancel()
+            job.shelf.order(job)
+        elif job.crew:
+            self.alarm.cancel()
+            job.crew.call_out(job)
+        else:
+            self.alarm.set(self.since + job.work_left)
+
+    def stop_for(self, job: Job, state: int, event: int) -> None:
+        self.job = job
+        self.enter(state, job, 0.0, event)
+        self.alarm.cancel()
+
+    def finish_job(self, job: Job) -> None:
+        self.job = None
+        job.finish()
+        self.plant.jobs_done += 1
+        if self.planner:
+            self.planner.after(job)
+        self.come_back()
+
+    def come_back(self) -> None:
+        if self.held_by:
+            self.enter(REPAIR, self.held_by[0], 0.0, HELD)
+        elif self.planner and self.planner.has_work():
+            # A task may follow in this same instant, so the start is left to the block's review.
+            self.enter(STANDBY, None, 0.0, FIT)
+            self.planner.mark()
+            self.block.mark()
+        elif self.block.runs_all and not self.failed_start and not self.slow_start:
+            self.called = True
+            self.starts += 1
+            self.run()
+        else:
+            self.enter(STANDBY, None, 0.0, FIT)
+            if self.block.runs_all:
+                self.call()
+
+    def hold(self, cause: Cause) -> None:
+        """A common cause strikes."""
+        self.held_by.append(cause)
+        if self.fit:
+            cause.count += 1
+            if self.planner:
+                self.planner.call_off()
+            self.enter(REPAIR, cause, 0.0, HELD if self.plant.opening else FAILURE)
+            self.alarm.cancel()
+
+    def release(self, cause: Cause) -> None:
+        self.held_by.discard(cause)
+        if not self.job:
+            if self.planner:
+                self.planner.seize_opportunities()
+            self.come_back()
+
+    # Book-keeping.
+
+    def enter(self, state: int, cause: Cause | None, pace: float, event: int) -> None:
+        """Close the books on the present state, take up the next and tell the block."""
+        plant, block, was = self.plant, self.block, self.state
+        span = plant.now - self.since
+        self.hours[was] += span
+        self.age += span * self.pace
+        if self.cause:
+            self.cause.hours += span
+            self.cause.blame += block.blame_per_unit - self.blame_mark
+            block.lacking -= 1
+        if cause:
+            self.blame_mark = block.blame_per_unit
+            block.lacking += 1
+        self.state, self.since, self.cause, self.pace = state, plant.now, cause, pace
+        if plant.journal and event:
+            plant.journal.event(plant.now, self.number, event, state, cause.number if cause else NO_CAUSE)
+        if (state < WAITING) != self.fit:
+            self.fit = fit = not self.fit
+            self.called = self.called and fit
+            block.count_out(-1 if fit else 1)
+            if plant.timeline:
+                plant.trace(self, 1.0 if fit else -1.0)
+        if (state == RUNNING) != (was == RUNNING):
+            if self.drive:
+                self.drive.switch(state == RUNNING)
+            block.running += 1 if state == RUNNING else -1
+            block.refresh()
+
+    def catch_up(self) -> None:
+        self.enter(self.state, self.cause, self.pace, QUIET)
+
+    def hours_out_for(self, cause: Cause) -> float:
+        return cause.hours + (self.plant.now - self.since if cause is self.cause else 0.0)

@@ -1,1 +1,0 @@
-"""The plant as SimPy processes."""
