@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Iterator
-from math import isfinite, log10, pi, sqrt
+from math import inf, isfinite, log10, pi, sqrt
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -29,6 +29,7 @@ _UNITS = {
     "meter": 1.0,
 }
 _UNITS |= {"cm": 1e-2, "mm": 1e-3, "bar": 1e5, "barg": 1e5, "Pa": 1.0, "kg_per_m_cube": 1.0}
+_BOUNDS = ("lower", "upper", "both")
 _ATMOSPHERE = 101_325.0
 # Failures per 1000 km a year by diameter in m (Krupenev, Kovalev and Dzyubina, 2018).
 _DIAMETERS, _RATES = (0.72, 1.02, 1.22, 1.42), (0.54, 0.39, 0.25, 0.15)
@@ -41,6 +42,8 @@ _RULES = (
     "Kovalev and Dzyubina (2018): 0.54 per 1000 km a year "
     "up to 720 mm, down to 0.15 from 1420 mm.",
     "Compressor stations, valves and entries never fail, and volumes are GasLib's own.",
+    "An exit with a range of flows asks for its upper end, if it has one. No least flow is forced "
+    "through an entry or an arc.",
 )
 
 
@@ -98,27 +101,58 @@ def _flow(per_hour: float) -> str:
     return f"{per_hour * 24 / 1e6:.9g} Mm3/d"
 
 
-def _nominations(file: _File, nodes: dict[str, Element]) -> Iterator[tuple[str, bool, float]]:
-    """Each node, whether it is an entry, and its flow: where that has a range, the upper end."""
+class _Nomination(NamedTuple):
+    node: str
+    is_entry: bool
+    least: float
+    most: float
+    """Infinite if only a lower bound is given."""
+
+
+def _nominations(file: _File, nodes: dict[str, Element]) -> Iterator[_Nomination]:
     if len(scenarios := file.root.findall("scenario")) != 1:
         file.fail(file.root, f"holds {len(scenarios)} nominations, and one is needed")
     for node in scenarios[0].findall("node"):
         if (name := node.get("id", "")) not in nodes:
             file.fail(node, unknown("node", name, nodes))
-        bound = (
-            "flow[@bound='both']" if node.find("flow[@bound='both']") is not None else "flow[@bound='upper']"
-        )
-        if flow := file.value(node, bound):
-            yield name, node.get("type") == "entry", flow
+        if not (flows := node.findall("flow")):
+            file.fail(node, "has no flow")
+        least, most = 0.0, inf
+        for flow in flows:
+            if (bound := flow.get("bound", "")) not in _BOUNDS:
+                file.fail(flow, unknown("bound", bound, _BOUNDS))
+            if bound != "upper":
+                least = max(least, file.value(flow, "."))
+            if bound != "lower":
+                most = min(most, file.value(flow, "."))
+        if least > most:
+            file.fail(node, "no flow of zero or more lies within its bounds")
+        yield _Nomination(name, node.get("type") == "entry", least, most)
+
+
+def _entry_capacity(file: _File, node: Element, nomination: _Nomination, headroom: float) -> float:
+    """A fixed flow is a plan, which the entry can exceed. The upper end of a range is a limit."""
+    most = nomination.most * (1 + headroom) if nomination.least == nomination.most else nomination.most
+    most = min(most, file.value(node, "flowMax", inf if isfinite(most) else None))
+    return max(most, nomination.least)
+
+
+def _links(name: str, arc: Element, forward: float, back: float) -> dict[str, dict[str, Any]]:
+    """One link if the arc carries alike both ways; otherwise one for each way that it carries."""
+    begins, ends, links = arc.get("from"), arc.get("to"), {}
+    if forward > 0 or back <= 0:
+        both_ways = 0 < back == forward
+        links[name] = {"from": begins, "to": ends, "both_ways": both_ways, "capacity": _flow(max(forward, 0))}
+    if 0 < back != forward:
+        links[f"{name}-back"] = {"from": ends, "to": begins, "capacity": _flow(back)}
+    return links
 
 
 def _pipe_capacity(file: _File, pipe: Element, ends: list[Element], density: float) -> float:
     length, diameter, roughness = (file.value(pipe, name) for name in ("length", "diameter", "roughness"))
     if not (length > 0 and diameter > roughness > 0):
         file.fail(pipe, "needs a length, and a diameter above its roughness, all above zero")
-    high = min(
-        max(file.value(end, "pressureMax") for end in ends), file.value(pipe, "pressureMax", float("inf"))
-    )
+    high = min(max(file.value(end, "pressureMax") for end in ends), file.value(pipe, "pressureMax", inf))
     low = min(file.value(end, "pressureMin") for end in ends)
     friction, gas_constant = (2 * log10(diameter / roughness) + 1.138) ** -2, _ATMOSPHERE / density / 273.15
     resistance = friction * gas_constant * _TEMPERATURE * _COMPRESSIBILITY * length / diameter**5
@@ -150,34 +184,40 @@ def import_gaslib(
         or 0.785
     )
     network: dict[str, Any] = {"carrier": "gas", "sources": {}, "demands": {}, "links": {}}
-    for name, is_entry, flow in _nominations(_File(Path(scn or Path(net).with_suffix(".scn"))), nodes):
-        if is_entry:
-            most = max(min(flow * (1 + extra), file.value(nodes[name], "flowMax", float("inf"))), flow)
-            network["sources"][f"{name}-entry"] = {"node": name, "capacity": _flow(most)}
-        else:
+    for nomination in _nominations(_File(Path(scn or Path(net).with_suffix(".scn"))), nodes):
+        name = nomination.node
+        if nomination.is_entry:
+            if most := _entry_capacity(file, nodes[name], nomination, extra):
+                network["sources"][f"{name}-entry"] = {"node": name, "capacity": _flow(most)}
+        elif flow := nomination.most if isfinite(nomination.most) else nomination.least:
             drawn = {"law": "normal", "mean": _flow(flow), "sd": _flow(flow * deviation), "step": "1 d"}
             network["demands"][f"{name}-exit"] = {"node": name, "demand": drawn if deviation else _flow(flow)}
-    equipment = {}
-    for name, arc in file.by_id("connections").items():
+    equipment, arcs = {}, file.by_id("connections")
+    for name, arc in arcs.items():
         ends = [
             nodes[end] if (end := arc.get(key, "")) in nodes else file.fail(arc, unknown("node", end, nodes))
             for key in ("from", "to")
         ]
-        capacity = max(file.value(arc, "flowMax"), -(least := file.value(arc, "flowMin", 0.0)))
-        link: dict[str, Any] = {"from": arc.get("from"), "to": arc.get("to"), "both_ways": least < 0}
+        forward = file.value(arc, "flowMax")
+        if (least := file.value(arc, "flowMin", 0.0)) > forward:
+            file.fail(arc, "its flowMin is above its flowMax")
+        capacity, driven = inf, {}
         if arc.tag == "pipe":
-            capacity, link["by"] = min(capacity, _pipe_capacity(file, arc, ends, density)), f"{name}-pipe"
+            capacity, driven = _pipe_capacity(file, arc, ends, density), {"by": f"{name}-pipe"}
             life = {
                 "law": "exponential",
                 "rate": f"{np.interp(file.value(arc, 'diameter'), _DIAMETERS, _RATES):.4g} /1000km/yr",
             }
             failures = {"rupture": {"life": life, "repair": {"law": "exponential", "mean": f"{hours:g} h"}}}
-            equipment[link["by"]] = {
+            equipment[driven["by"]] = {
                 "kind": "pipeline",
                 "length": f"{file.value(arc, 'length') / 1000:.9g} km",
                 "failures": failures,
             }
-        network["links"][name] = link | {"capacity": _flow(capacity)}
+        for way, link in _links(name, arc, min(forward, capacity), min(-least, capacity)).items():
+            if way != name and way in arcs:
+                file.fail(arcs[way], f"its id is needed for the way back through {name}")
+            network["links"][way] = link | driven
     used = {link[end] for link in network["links"].values() for end in ("from", "to")}
     network["places"] = {
         name: [node.get("x"), node.get("y")]
