@@ -86,6 +86,34 @@ def random_networks(seed, *, simple=False):
     }
 
 
+def extreme_network(seed, priorities=(1, 2, 3, 4, 5, 6)):
+    """A mesh with sizes from 1 kW to 30 GW, prices over eight decades, and losses up to a half."""
+    rng = random.Random(seed)
+    nodes = [f"n{n}" for n in range(rng.randint(2, 25))]
+
+    def size():
+        return f"{10 ** rng.uniform(-3, 4.5):.6g} MW"
+
+    def carrying():
+        loss = rng.choice([0, 0.02, 0.0201, 0.1, 0.5])
+        return {"capacity": size(), "loss": loss, "cost": f"{10 ** rng.uniform(-2, 6):.6g} /MWh"}
+
+    ends = [(rng.choice(nodes[:n]), nodes[n]) for n in range(1, len(nodes))]
+    ends += [rng.sample(nodes, 2) for _ in nodes]
+    fed = [nodes[0], *rng.choices(nodes, k=3)]
+    return {
+        "carrier": "power",
+        "sources": {f"s{n}": {"node": node, **carrying()} for n, node in enumerate(fed)},
+        "links": {
+            f"l{n}": {"from": a, "to": b, "both_ways": True, **carrying()} for n, (a, b) in enumerate(ends)
+        },
+        "demands": {
+            f"d{n}": {"node": rng.choice(nodes), "demand": size(), "priority": priority}
+            for n, priority in enumerate(priorities)
+        },
+    }
+
+
 def rts_gmlc(added=700):
     """Three regions, as in the PRAS walkthrough."""
     folder = shared_data("rts-gmlc")

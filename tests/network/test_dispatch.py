@@ -8,6 +8,7 @@ import pytest
 import twin
 from tests.support import PLANTS, assert_near, machine, mean, play, problems, scenario, total
 from twin.network import solver
+from twin.network.highs import SolverError
 from twin.presentation.tables.by_study import listings
 
 
@@ -134,7 +135,7 @@ def test_a_solver_failure_names_the_moment(monkeypatch):
 
     def failing(self, upper):
         if upper.min() == 0:
-            raise solver.SolverError("Unknown")
+            raise SolverError("Unknown")
         return best(self, upper)
 
     monkeypatch.setattr(solver.Solver, "best", failing)

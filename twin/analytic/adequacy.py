@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from math import comb
+from math import ceil, comb, log10
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -118,6 +118,8 @@ class Adequacy:
                 for name in drivers
             ]
         )
+        rounding = wiring.ROUNDING * wiring.scale_of(self.scenario, net)
+        digits = ceil(-log10(rounding)) + 3
         # With each level's chance goes a term whose sum below a load is the frequency of falling below it.
         levels: Any = np.zeros(1)
         chances, terms, signals = levels + 1, levels, []
@@ -127,7 +129,7 @@ class Adequacy:
             for (source, target), flow in signal.flows.items():
                 if source in place and target in place and own[place[target]] < own[place[source]]:
                     falling[[place[target], place[source]]] += flow, -flow
-            levels, inverse = np.unique(np.add.outer(levels, own).ravel().round(6), return_inverse=True)
+            levels, inverse = np.unique(np.add.outer(levels, own).ravel().round(digits), return_inverse=True)
             terms = np.bincount(inverse, (np.outer(terms, shares) + np.outer(chances, falling)).ravel())
             chances = np.bincount(inverse, np.outer(chances, shares).ravel())
             levels, chances, terms = (column[chances > 1e-30] for column in (levels, chances, terms))
@@ -145,7 +147,6 @@ class Adequacy:
         load = -sum(
             (profile.values[source.capacity] * (1 - source.loss) for source in firm), 0 * profile.shares
         )
-        rounding = 1e-7 * sum(demand.demand.typical for demand in demands.values())
         timed, before, by_demand = profile.in_order and all(signal.timed for signal in signals), 0 * load, {}
         for priority in sorted({demand.priority for demand in demands.values()}):
             own_loads = {
@@ -222,16 +223,14 @@ class Adequacy:
         strength = dict(zip(drivers, np.repeat(np.array(list(states)), len(rows), axis=0).T, strict=True))
         values = dict(zip(profile.values, np.tile(rows, (len(states), 1)).T, strict=True))
         limits = {burner.name: self._gas_for(burner, values, strength) for burner in burners if joint}
-        unserved, tied = least_unserved(scenario.networks[net], demands, values, strength, limits)
-        rounding, found = 1e-7 * sum(demand.demand.typical for demand in demands.values()), {}
+        scale, found = wiring.scale_of(scenario, net), {}
+        unserved, tied = least_unserved(scenario.networks[net], demands, values, strength, limits, scale)
         for subject, names in consumers(scenario, net).items():
             if all(group <= set(names) or group.isdisjoint(names) for group in tied):
                 lost = sum(unserved[name] for name in names)
-                by_row = np.array(list(states.values())) @ np.reshape(lost > rounding, (len(states), -1))
+                by_row = np.array(list(states.values())) @ np.reshape(lost > 0, (len(states), -1))
                 error = profile.grid_error(by_row[inverse])
-                found[subject] = Shortage(
-                    float(chances @ (lost > rounding)), float(chances @ lost), None, error
-                )
+                found[subject] = Shortage(float(chances @ (lost > 0)), float(chances @ lost), None, error)
         demanded = {name: float(chances @ values[demand.demand]) for name, demand in demands.items()}
         # The twin finds the sequential method's chance of gas by simulation, with an error of its own.
         return (
@@ -252,7 +251,8 @@ class Adequacy:
         ]
         if rivals or self.scenario.networks[fuel.network].stores:
             raise NoFormulaError(f"the gas for {burner.name} depends on a store, or on what its equals take")
-        unserved, _ = least_unserved(self.scenario.networks[fuel.network], demands, values, strength, {})
+        spec, scale = self.scenario.networks[fuel.network], wiring.scale_of(self.scenario, fuel.network)
+        unserved, _ = least_unserved(spec, demands, values, strength, {}, scale)
         return (values[demands[burner.demand].demand] - unserved[burner.demand]) / fuel.use
 
     def _thinned(self, states: Strengths, burner: wiring.Burner, drivers: list[str]) -> Strengths:

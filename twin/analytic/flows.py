@@ -8,7 +8,11 @@ from scipy import optimize, sparse
 from twin.analytic.solution import NoFormulaError
 from twin.results.totals import Floats
 from twin.scenario.network.networks import Demand, Network
+from twin.scenario.network.wiring import ROUNDING
 from twin.scenario.values.amounts import Amount
+
+_WORTH = 1e5
+"""Of what is served: so large that the solver still cares for the little that survives great losses."""
 
 
 def least_unserved(
@@ -17,6 +21,7 @@ def least_unserved(
     values: Mapping[Amount, Floats],
     strength: Mapping[str, Floats],
     limits: Mapping[str, Floats],
+    scale: float,
 ) -> tuple[dict[str, Floats], list[set[str]]]:
     """By demand and state. Also returns the groups of demands of which only the sum is found."""
     cases, node = len(next(iter(values.values()))), {name: place for place, name in enumerate(network.nodes)}
@@ -39,7 +44,6 @@ def least_unserved(
     for place, (entries, _) in enumerate(arcs):
         balance[[node[name] for name in entries], place] = list(entries.values())
     upper = np.column_stack([most for _, most in arcs])
-    scale = max(max(need.max() for need in needs.values()), 1e-300)
     every, bounds = (
         sparse.eye_array(cases),
         np.column_stack([np.zeros(upper.size), upper.ravel().clip(0) / scale]),
@@ -50,20 +54,22 @@ def least_unserved(
         level = [name for name in needs if demands[name].priority == priority]
         aim = -np.concatenate([np.zeros(len(arcs) - len(needs)), [name in level for name in needs]])
         found = optimize.linprog(
-            np.tile(aim, cases),
+            np.tile(aim * _WORTH, cases),
             sparse.vstack(rows),
             np.concatenate(floors),
             equalities,
             np.zeros(equalities.shape[0]),
             bounds,
+            options={"primal_feasibility_tolerance": 1e-9},
         )
         if not found.success:
             raise NoFormulaError(f"the solver failed on its states: {found.message}")
         served = -found.x.reshape(cases, -1) @ aim
         rows.append(sparse.kron(every, aim[None]))
-        floors.append(1e-11 - served)
+        floors.append(1e-14 * (1 + served) - served)
         asked = sum(needs[name] for name in level)
-        lost = np.divide((asked - served * scale).clip(0), asked, out=np.zeros(cases), where=asked > 0)
+        lacking = asked - served * scale
+        lost = np.divide(lacking, asked, out=np.zeros(cases), where=lacking > ROUNDING * scale)
         unserved |= {name: lost * needs[name] for name in level}
         if len(level) > 1 and (
             len({demands[name].node for name in level}) > 1 or any(demands[name].backup for name in level)

@@ -8,9 +8,12 @@ import numba
 import numpy as np
 
 from twin.jit import inlined
+from twin.network.highs import SolverError
+from twin.network.optimum import Optimum
 from twin.network.programme import Programme
-from twin.network.solver import SHORT, Solver, SolverError
+from twin.network.solver import Solver
 from twin.results.totals import Floats
+from twin.scenario.network.wiring import ROUNDING
 
 _SLOTS = 96
 _SMALL = 30
@@ -53,6 +56,8 @@ class Keeper:
             np.zeros((*size, room)),
             np.zeros((*size, longest), np.bool_),
         )
+        self.pinned: dict[tuple[int, int], Any] = {}
+        """`Optimum.pinned` of each basis on the shelf, by network and slot."""
         self.met: set[tuple[int, bytes]] = set()
         self.shortfalls: OrderedDict[tuple[int, bytes], Floats] = OrderedDict()
         self.failure: tuple[str, str, float] | None = None
@@ -63,38 +68,41 @@ class Keeper:
             self.solvers[net],
             self.shelf.levels[self.shelf.first[net] : self.shelf.first[net + 1]],
         )
-        if not known:
-            flows[:], reduced = solver.best(upper)
-            binding[:] = reduced < -solver.programme.binding_price
-            if not self.plain:
-                self._keep(net, reduced)
-        if (flows[levels > 0] > SHORT).any():
+        if known:
+            pinned = self.pinned[net, self.shelf.order[net, 0]]
+        else:
+            optimum = solver.best(upper)
+            flows[:], binding[:], pinned = optimum.flows, optimum.binding, optimum.pinned
+            if optimum.is_proven and not self.plain:
+                self._keep(net, optimum)
+        if (flows[levels > 0] > ROUNDING).any():
             key = net, upper.tobytes()
             if self.plain or key not in self.shortfalls:
-                self.shortfalls[key] = solver.shared(upper, flows)
+                self.shortfalls[key] = solver.shared(upper, flows, pinned)
             flows[:] = self.shortfalls[key]
             if len(self.shortfalls) > 2000:
                 self.shortfalls.popitem(last=False)
 
-    def _keep(self, net: int, reduced: Floats) -> None:
-        solver, shelf = self.solvers[net], self.shelf
-        basic = solver.basic_columns()
+    def _keep(self, net: int, optimum: Optimum) -> None:
+        shelf, basic = self.shelf, optimum.basic
         # In a large network most bases never come again, and working one out costs several solves.
         if len(basic) > _SMALL and ((key := (net, basic.tobytes())) not in self.met or len(basic) > 1000):
             self.met.add(key)
             if len(self.met) > 5000:
                 self.met.clear()
             return
-        rule, binding = solver.basis(basic, reduced)
-        if rule.nnz <= shelf.factors.shape[2]:
+        rule = self.solvers[net].rule(optimum)
+        rows, sources = np.nonzero(rule)
+        if len(rows) <= shelf.factors.shape[2]:
             shelf.count[net] = count = min(shelf.count[net] + 1, _SLOTS)
             shelf.order[net, :count] = np.roll(shelf.order[net, :count], 1)
             slot = net, shelf.order[net, 0]
+            self.pinned[slot] = optimum.pinned
             for target, values in (
-                (shelf.starts, rule.indptr),
-                (shelf.sources, rule.indices),
-                (shelf.factors, rule.data),
-                (shelf.binds, binding),
+                (shelf.starts, np.searchsorted(rows, np.arange(len(rule) + 1))),
+                (shelf.sources, sources),
+                (shelf.factors, rule[rows, sources]),
+                (shelf.binds, optimum.binding),
             ):
                 target[slot][: len(values)] = values
 
@@ -104,14 +112,15 @@ at_work = threading.local()
 
 def _ask_keeper(net: int, upper: Floats, flows: Floats, binding: Any, known: bool, time: float) -> None:
     keeper: Keeper = at_work.keeper
+    own = slice(keeper.shelf.first[net], keeper.shelf.first[net + 1])
     try:
-        keeper.solve(net, upper, flows, binding, known)
+        keeper.solve(net, upper[own], flows[own], binding[own], known)
     except SolverError as error:
         keeper.failure = keeper.solvers[net].programme.name, str(error), time
         raise
 
 
-@numba.njit
+@numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
 def _ask(net: int, upper: Floats, flows: Floats, binding: Any, known: bool, time: float) -> None:
     with numba.objmode():
         _ask_keeper(net, upper, flows, binding, known, time)
@@ -153,11 +162,11 @@ def recall(shelf: Shelf, net: int, upper: Floats, flows: Floats, binding: Any) -
     return False
 
 
-@numba.njit
+@inlined
 def solve(shelf: Shelf, net: int, upper: Floats, flows: Floats, binding: Any, time: float) -> None:
     first, last = shelf.first[net], shelf.first[net + 1]
     known, to_share = recall(shelf, net, upper, flows, binding), False
     for column in range(first, last):
-        to_share = to_share or (shelf.levels[column] > 0 and flows[column] > SHORT)
+        to_share = to_share or (shelf.levels[column] > 0 and flows[column] > ROUNDING)
     if to_share or not known:
-        _ask(net, upper[first:last], flows[first:last], binding[first:last], known, time)
+        _ask(net, upper, flows, binding, known, time)

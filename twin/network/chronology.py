@@ -3,16 +3,18 @@
 from math import exp, expm1, inf
 from typing import Any, NamedTuple
 
-import numba
-
 from twin.jit import entry, inlined
 from twin.network.bases import Shelf
 from twin.network.layout import APART, Grid
-from twin.network.moment import TICK, Now, dispatch, is_plainly_served, next_change, read_series, size_of
-from twin.network.solver import SHORT
-from twin.results.totals import Floats
+from twin.network.moment import TICK, Now, dispatch, next_change, read_series, size_of
+from twin.network.stretch import Events, Stretch, is_plainly_served, survey_events, survey_series
+from twin.results.totals import Floats, Timelines
+from twin.scenario.network.wiring import ROUNDING
 
-_STEPS_AT_ONCE = 48
+_SHORTEST_STRETCH = 4
+"""In steps of the finest series."""
+_LONGEST_PAUSE = 48
+"""Steps taken one by one before a stretch is tried again."""
 
 
 class Books(NamedTuple):
@@ -43,7 +45,9 @@ class Scratch(NamedTuple):
 @inlined
 def _demand_now(grid: Grid, now: Now, element: Any) -> float:
     return (
-        now.upper[element.column] if grid.columns[element.column].burner >= 0 else size_of(element, now.mean)
+        now.upper[element.column]
+        if grid.columns[element.column].burner >= 0
+        else size_of(element, now.series)
     )
 
 
@@ -58,12 +62,12 @@ def _book(grid: Grid, now: Now, books: Books, run: int, month: int, time: float,
     for place in range(len(grid.elements)):
         element = grid.elements[place]
         if element.link >= 0 and now.flows[element.column] > 0 and now.upper[element.column] > 0:
-            share = size_of(element, now.mean) * now.drivers[element.driver] / now.upper[element.column]
+            share = size_of(element, now.series) * now.drivers[element.driver] / now.upper[element.column]
             books.flows[run, element.link] += element.sign * share * now.flows[element.column] * span
         elif element.demand >= 0:
             amount = _demand_now(grid, now, element)
             books.demanded[run, element.demand] += amount * span
-            if now.flows[element.column] > SHORT:
+            if now.flows[element.column] > ROUNDING:
                 amount *= now.flows[element.column] / now.upper[element.column]
                 books.unserved[run, element.demand, month] += amount * span
                 shortage, short = shortage + amount * grid.demands[element.demand].price, True
@@ -83,7 +87,7 @@ def _count_shortages(
     for consumer in range(len(scratch.was_short)):
         short = False
         for member in range(grid.consumer_starts[consumer], grid.consumer_starts[consumer + 1]):
-            short = short or now.flows[grid.consumer_columns[member]] > SHORT
+            short = short or now.flows[grid.consumer_columns[member]] > ROUNDING
         if short:
             books.short[run, consumer] += span
             books.falls[run, consumer] += counts and not scratch.was_short[consumer]
@@ -97,7 +101,7 @@ def _blame(
     """In proportion to the capacity that is missing where more would have helped."""
     first, last, lost, total = shelf.first[net], shelf.first[net + 1], 0.0, 0.0
     for column in range(first, last):
-        if grid.columns[column].is_unserved and now.flows[column] > SHORT:
+        if grid.columns[column].is_unserved and now.flows[column] > ROUNDING:
             lost += now.flows[column] * span
     if not lost:
         return
@@ -112,7 +116,7 @@ def _blame(
         element = grid.elements[place]
         if first <= element.column < last and now.binding[element.column]:
             size, strength, burner = (
-                size_of(element, now.mean),
+                size_of(element, now.series),
                 now.drivers[element.driver],
                 grid.columns[element.column].burner,
             )
@@ -124,7 +128,7 @@ def _blame(
                 )
     for weight in scratch.weights:
         total += weight
-    if total < SHORT:
+    if total < ROUNDING:
         books.blame[run, grid.intact_causes[net]] += lost
         return
     for cause in range(len(scratch.weights)):
@@ -169,38 +173,49 @@ def _note_step(now: Now, scratch: Scratch, time: float) -> None:
             scratch.steps[row, 1 + 2 * width + place] = now.levels[place]
 
 
-@numba.njit
+@inlined
 def _replicate(
     grid: Grid,
     shelf: Shelf,
     now: Now,
+    stretch: Stretch,
     books: Books,
     scratch: Scratch,
     run: int,
     values: Floats,
-    times: Floats,
-    drivers: Any,
-    changes: Floats,
+    blocks: Floats,
+    events: Events,
 ) -> None:
-    time, month, event, stepwise_until, was_short = 0.0, 0, 0, 0.0, True
-    horizon, stride = grid.month_ends[-1], next_change(grid, 0.0) * _STEPS_AT_ONCE
+    """Stretches grow while they are served and shrink when not; if the shortest fails, it goes by steps."""
+    time, month, event, was_short = 0.0, 0, 0, True
+    reach = shortest = next_change(grid, 0.0) * _SHORTEST_STRETCH
+    pause = steps_to_take = 0
     at_once = grid.coupling == APART and not (grid.is_priced and grid.decay)
-    while time < horizon - TICK:
-        while event < len(times) and times[event] <= time + TICK:
-            strength = now.drivers[drivers[event]] + changes[event]
-            now.drivers[drivers[event]], event = strength if strength > 1e-9 else 0.0, event + 1
+    while time < grid.month_ends[-1] - TICK:
+        while event < len(events.times) and events.times[event] <= time + TICK:
+            strength = now.drivers[events.drivers[event]] + events.changes[event]
+            now.drivers[events.drivers[event]], event = strength if strength > 1e-9 else 0.0, event + 1
         while grid.month_ends[month] <= time + TICK:
             month += 1
-        steady = min(grid.month_ends[month], times[event] if event < len(times) else inf)
-        until, served = min(steady, next_change(grid, time)), False
-        if at_once and time >= stepwise_until and until < steady:
-            stepwise_until = min(steady, next_change(grid, time + stride))
-            read_series(grid, values, now, time, stepwise_until)
-            served = is_plainly_served(grid, shelf, now)
-        if served:
-            until = stepwise_until
+        month_end, next_event = (
+            grid.month_ends[month],
+            events.times[event] if event < len(events.times) else inf,
+        )
+        far = until = min(month_end, next_event, next_change(grid, time))
+        if at_once and not steps_to_take:
+            far = min(month_end, next_change(grid, min(time + reach, month_end)))
+            far = survey_events(grid, stretch, events, event, time, far)
+        if far > until:
+            survey_series(grid, values, blocks, stretch, time, far)
+            if not is_plainly_served(grid, shelf, now, stretch):
+                if reach <= shortest:
+                    pause = steps_to_take = min(2 * pause + 1, _LONGEST_PAUSE)
+                reach = max(min(reach, far - time) / 4, shortest)
+                continue
+            until, reach, pause = far, max(reach, 2 * (far - time)), 0
         else:
-            read_series(grid, values, now, time, until)
+            steps_to_take = max(steps_to_take - 1, 0)
+            read_series(grid, values, now, time)
             dispatch(grid, shelf, now, time)
             span = _move_stores(grid, now, until - time)
             if span < until - time - TICK:
@@ -221,16 +236,15 @@ def play(
     grid: Grid,
     shelf: Shelf,
     now: Now,
+    stretch: Stretch,
     books: Books,
     scratch: Scratch,
     values: Floats,
-    starts: Any,
-    times: Floats,
-    drivers: Any,
-    changes: Floats,
+    blocks: Floats,
+    timelines: Timelines,
 ) -> None:
-    """`values` has a row of all series for each replication, or one for all; `starts` splits the events."""
-    for run in range(len(starts) - 1):
+    """`values` has a row of all series for each replication, or one for all."""
+    for run in range(len(timelines.starts) - 1):
         scratch.filled[1] = run
         for place in range(len(now.drivers)):
             now.drivers[place] = grid.opening_drivers[place]
@@ -238,16 +252,7 @@ def play(
             now.levels[place] = grid.stores[place].initial
         for place in range(len(scratch.was_short)):
             scratch.was_short[place] = False
-        first, last = starts[run], starts[run + 1]
-        _replicate(
-            grid,
-            shelf,
-            now,
-            books,
-            scratch,
-            run,
-            values[run % len(values)],
-            times[first:last],
-            drivers[first:last],
-            changes[first:last],
-        )
+        own = slice(timelines.starts[run], timelines.starts[run + 1])
+        events = Events(timelines.times[own], timelines.drivers[own], timelines.changes[own])
+        row = run % len(values)
+        _replicate(grid, shelf, now, stretch, books, scratch, run, values[row], blocks[row], events)

@@ -11,9 +11,10 @@ from twin.draws.seasons import season_begins
 from twin.draws.streams import Streams
 from twin.network import bases
 from twin.network.chronology import Books, Scratch, play
-from twin.network.layout import Layout
+from twin.network.highs import SolverError
+from twin.network.layout import layout_of
 from twin.network.moment import Now
-from twin.network.solver import SolverError
+from twin.network.stretch import Stretch, blocks_of
 from twin.results.network_metrics import NETWORK
 from twin.results.totals import Floats, Key, Timelines, Totals
 from twin.scenario.model import TOTAL, Scenario
@@ -31,7 +32,7 @@ _CARRIED = {
 class Dispatcher:
     def __init__(self, scenario: Scenario, *, plain: bool = False, kept_steps: int = 0) -> None:
         """`plain` solves every step anew, as the measure of all shortcuts."""
-        self.scenario, self.layout, self.plain = scenario, Layout(scenario), plain
+        self.scenario, self.layout, self.plain = scenario, layout_of(scenario), plain
         grid = self.layout.grid
         steps = np.zeros((kept_steps, 1 + 2 * len(grid.columns) + len(grid.stores)))
         self.scratch = Scratch(
@@ -46,8 +47,10 @@ class Dispatcher:
         # New for each batch, so that no figure depends on which worker did which.
         bases.at_work.keeper = keeper = bases.Keeper(layout.programmes, plain=self.plain)
         width, demands, consumers = len(grid.columns), len(grid.demands), len(layout.consumers)
-        sizes = len(grid.opening_drivers), *[len(grid.series)] * 3, len(grid.stores), *[width] * 4
+        drivers, series = len(grid.opening_drivers), len(grid.series)
+        sizes = drivers, series, len(grid.stores), width, width
         now = Now._make([*map(np.zeros, sizes), np.zeros(width, np.bool_), np.zeros(width)])
+        stretch = Stretch._make(map(np.zeros, [(3, series), (3, width), (3, width), (width,)]))
         sizes_of_books = (
             width,
             len(layout.links),
@@ -69,10 +72,12 @@ class Dispatcher:
                 grid,
                 keeper.shelf,
                 now,
+                stretch,
                 books,
                 self.scratch,
                 values,
-                *self._with_gates(timelines, seed, replications),
+                blocks_of(values),
+                self._with_gates(timelines, seed, replications),
             )
         except SolverError:
             assert keeper.failure
@@ -91,8 +96,8 @@ class Dispatcher:
                 islice(streams.durations(amount.law, *owner), self.layout.steps_of(amount)), np.float64
             )
             if amount.law
-            else np.array(amount.values)
-            for owner, (_, amount) in self.layout.series.items()
+            else self.layout.fixed_values[place]
+            for owner, (place, amount) in self.layout.series.items()
         ]
         return np.concatenate([np.zeros(0), *parts])
 

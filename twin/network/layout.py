@@ -1,5 +1,6 @@
 """All of a scenario's networks as flat arrays for the compiled loop."""
 
+from collections import deque
 from math import log1p
 from typing import Any, NamedTuple
 
@@ -30,6 +31,7 @@ SERIES = _record("first length", "step")
 BURNER = _record("source fuel cause", "use")
 STORE = _record("inject withdraw", "capacity initial")
 DEMAND = _record("column", "price")
+SHIFT = _record("column", "size")
 
 
 class Grid(NamedTuple):
@@ -46,6 +48,8 @@ class Grid(NamedTuple):
     month_ends: Any
     month_numbers: Any
     opening_drivers: Any
+    shifts: Any
+    """By driver: the one bound that it moves, and how far. A stretch can span the changes of such a one."""
     coupling: int
     decay: float
     is_priced: bool
@@ -81,6 +85,8 @@ class Layout:
         self._elements: list[tuple[float, ...]] = []
         for programme in self.programmes:
             self._add_elements(programme)
+        self.fixed_values = [np.array(amount.values) for _, amount in self.series.values()]
+        """By series; those of a drawn one mean nothing."""
         self.grid = self._grid(roles)
 
     def column_of(self, programme: Programme, name: str) -> int:
@@ -155,11 +161,21 @@ class Layout:
                     programme,
                     ("taken", name),
                     (name, "taken"),
-                    Amount(spec.carrier, (UNLIMITED * programme.scale,)),
+                    Amount(spec.carrier, (UNLIMITED * wiring.total_demand(scenario, programme.name),)),
                 )
 
     def steps_of(self, amount: Amount) -> int:
         return int(self.scenario.horizon // (amount.step or 1)) + 1 if amount.law else len(amount.values)
+
+    def _shifts(self) -> Any:
+        """The column is -1 where the books do not follow a driver's mean, or it moves several bounds."""
+        elements = np.array(self._elements, ELEMENT)
+        shifts = np.full(len(self.driver), -1, SHIFT)
+        is_plain = (elements["series"] < 0) & (elements["gate"] == ALWAYS) & (elements["link"] < 0)
+        is_alone = np.bincount(elements["driver"])[elements["driver"]] == 1
+        for element in elements[is_plain & is_alone]:
+            shifts[element["driver"]] = element["column"], element["size"]
+        return shifts
 
     def _grid(self, roles: list[tuple[Programme, Role]]) -> Grid:
         scenario, named = self.scenario, {programme.name: programme for programme in self.programmes}
@@ -224,9 +240,22 @@ class Layout:
                 np.array([month.ends for month in scenario.months]),
                 np.array([month.month - 1 for month in scenario.months]),
                 np.array(opening, float),
+                self._shifts(),
                 {"joint": JOINT, "none": NOMINATED}.get(scenario.coupling, APART) if burners else APART,
                 log1p(scenario.discount) / YEAR,
                 any(p.prices.any() for p in self.programmes) or any(price for _, price in demands),
                 scenario.warmup > 0,
             ]
         )
+
+
+_recent: deque[Layout] = deque(maxlen=8)
+
+
+def layout_of(scenario: Scenario) -> Layout:
+    """Batches of one scenario share its layout, which nothing changes."""
+    for layout in _recent.copy():
+        if layout.scenario is scenario:
+            return layout
+    _recent.append(layout := Layout(scenario))
+    return layout

@@ -1,18 +1,22 @@
 """One network as a linear programme in which only the upper bounds change."""
 
-from math import inf, prod
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from twin.draws.streams import label
+from twin.results.totals import Floats
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
 from twin.scenario.network.networks import Network
 
 Role = tuple[str, ...]
 """What a column stands for, such as ("inject", "battery")."""
+
+_LARGEST_COST = 1e5
+"""In any aim. HiGHS ignores less than 1e-7, so this tells twelve digits apart."""
 
 
 class Column(NamedTuple):
@@ -23,7 +27,7 @@ class Column(NamedTuple):
 
 
 class Programme:
-    """Least `costs`·x, with `matrix`·x = `needs`·u and 0 ≤ x ≤ u.
+    """Least `aims`·x, one aim after another, with `matrix`·x = `needs`·u and 0 ≤ x ≤ u.
 
     A demand is the upper bound of its column of what goes unserved. Amounts are in units of `scale`.
     """
@@ -31,7 +35,7 @@ class Programme:
     def __init__(self, scenario: Scenario, name: str) -> None:
         self.name, self.spec = name, scenario.networks[name]
         self.demands = wiring.demands_of(scenario, name)
-        self.scale = sum(demand.demand.typical for demand in self.demands.values()) or 1.0
+        self.scale = wiring.scale_of(scenario, name)
         self.role_of: dict[str, Role] = {}
         self.ways: dict[str, list[Role]] = {}
         """Each link's column forward, and any back."""
@@ -48,10 +52,15 @@ class Programme:
         ]
         values, *ends = zip(*cells, strict=True)
         self.matrix = sparse.csc_array((values, tuple(ends)), shape=(len(rows), len(columns)))
+        self.entries = self.matrix.T
+        self.deliveries = self.entries.maximum(0)
+        """By column and row, as `entries` is: what a unit delivers, without what it takes."""
         self.priorities = np.array([column.priority for column in columns.values()])
         self.needs = sparse.csr_array(self.matrix * (self.priorities > 0))
         self.prices = np.array([column.price for column in columns.values()])
-        self._weigh(list(columns), scenario)
+        self.levels = [np.flatnonzero(self.priorities == n) for n in sorted(set(self.priorities) - {0})]
+        """The columns of what goes unserved, by priority."""
+        self.aims, self.blend = self._aims(list(columns), scenario)
 
     def _columns(self) -> dict[Role, Column]:
         """Sources or links that differ only in size share a column, as do equal demands of one node."""
@@ -79,33 +88,33 @@ class Programme:
                 columns["backup", name], columns["taken", name] = Column(entries), Column({f"\0{name}": 1.0})
         return columns
 
-    def _weigh(self, roles: list[Role], scenario: Scenario) -> None:
-        """Each aim outweighs all lesser ones together, even after the worst chain of losses."""
-        spec, kinds = self.spec, np.array([role[0] for role in roles])
-        kept = sorted(
-            1 - item.loss for items in (spec.links, spec.sources, spec.stores) for item in items.values()
-        )
-        ratio, hops = min(3 / prod(kept[: len(spec.nodes) + 1]), 100), len(spec.nodes)
+    def _aims(self, roles: list[Role], scenario: Scenario) -> tuple[Floats, Floats]:
+        """A row of costs for each aim, the priorities first; and one blend of them, for a first guess."""
+        kinds, hops = np.array([role[0] for role in roles]), len(self.spec.nodes)
+        ties, prices = self._ties_and_prices(roles, scenario)
+        prices /= prices.max() or 1.0
+        amounts = [1.0 * (self.priorities == self.priorities[level[0]]) for level in self.levels]
+        for kind, sign in (("backup", 1.0), ("withdraw", 1.0), ("inject", -1.0)):
+            if kind in kinds:
+                amounts.append(sign * (kinds == kind))
+        blend = ties + prices * 1e4 * hops
+        weight = 1 + blend[kinds != "link"].max() + np.sort(blend[kinds == "link"])[-hops:].sum()
+        for aim in reversed(amounts):
+            weight *= 3
+            blend += weight * aim
+        return np.vstack([_LARGEST_COST * np.array([*amounts, prices]), ties]), blend
+
+    def _ties_and_prices(self, roles: list[Role], scenario: Scenario) -> tuple[Floats, Floats]:
+        spec, kinds, hops = self.spec, np.array([role[0] for role in roles]), len(self.spec.nodes)
         fuels = {name: source.fuel for name, source in spec.sources.items() if source.fuel}
         uses, prices = sorted({fuel.use for fuel in fuels.values()}), self.prices.copy()
         # Among equals: gas-fired sources last, thrifty ones first; the shortest way; a number from the name.
-        costs = np.array([0.1 * label(*role) / 2**64 for role in roles]) + (kinds == "link")
+        ties = np.array([0.1 * label(*role) / 2**64 for role in roles]) + (kinds == "link")
         for name, fuel in fuels.items():
             place = self.place["burner", name]
-            costs[place] += hops * (2 + uses.index(fuel.use))
+            ties[place] += hops * (2 + uses.index(fuel.use))
             prices[place] += fuel.use * _least_price(scenario.networks[fuel.network], fuel.node)
-        costs *= np.isin(kinds, ["link", "source", "burner", "inject", "withdraw", "backup"])
-        if prices.any():
-            costs += prices / prices.max() * 1e4 * hops
-        weight = 1 + costs[kinds != "link"].max() + np.sort(costs[kinds == "link"])[-hops:].sum()
-        for kind, sign in (("inject", -1), ("withdraw", 1), ("backup", 1)):
-            if (kinds == kind).any():
-                costs[kinds == kind] += sign * (weight := weight * ratio)
-        self.binding_price = weight * 1.2
-        """A shadow price above this can only come from a shortage."""
-        for priority in np.unique(self.priorities[self.priorities > 0])[::-1]:
-            costs[self.priorities == priority] = weight = weight * ratio
-        self.costs = costs
+        return ties * ~np.isin(kinds, ["unserved", "taken"]), prices
 
 
 def _least_price(network: Network, node: str) -> float:

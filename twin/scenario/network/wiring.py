@@ -8,6 +8,9 @@ from twin.scenario.model import Scenario
 from twin.scenario.network.networks import Demand, Fuel, Source
 from twin.scenario.values.amounts import Amount
 
+ROUNDING = 1e-7
+"""Less than this share of a network's scale is rounding, not shortage."""
+
 
 class Burner(NamedTuple):
     """A gas-fired source, and the name of its demand for gas."""
@@ -47,6 +50,21 @@ def demands_of(scenario: Scenario, network: str) -> dict[str, Demand]:
                 node=fuel.node, demand=Amount("gas", (burn,)), priority=fuel.priority
             )
     return dict(sorted(demands.items()))
+
+
+def total_demand(scenario: Scenario, network: str) -> float:
+    return sum(demand.demand.typical for demand in demands_of(scenario, network).values()) or 1.0
+
+
+def scale_of(scenario: Scenario, network: str) -> float:
+    """The amount that counts as 1 in solving: the total demand, or less if a part would vanish beside it."""
+    sizes = [amount.typical for path, amount in amounts(scenario) if path[1] == network]
+    for demand in demands_of(scenario, network).values():
+        sizes += demand.demand.values
+    total = total_demand(scenario, network)
+    smallest = min(filter(None, sizes), default=total)
+    # Any finer, and the rounding of the largest amounts would exceed the solver's tolerance.
+    return max(min(total, 1e3 * smallest), 1e-5 * total)
 
 
 def drivers_of(scenario: Scenario, network: str) -> list[str]:
