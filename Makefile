@@ -1,14 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RUNNABLE := .venv/.runnable
 READY := .venv/.ready
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -e
 PEERS := .venv/peers/.ready
 
 .PHONY: dashboard run test lint bench clean
 
-run: $(READY)
+run: $(RUNNABLE)
 	$(BIN)/twin compare gk1-station-c
 
-dashboard: $(READY)
+dashboard: $(RUNNABLE)
 	$(BIN)/twin dashboard
 
 test: lint
@@ -31,8 +33,14 @@ bench: $(READY) $(PEERS)
 clean:
 	rm -rf .venv build *.egg-info
 
-$(READY): pyproject.toml
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]'
+	$(PYTHON) -m venv .venv
+
+$(RUNNABLE): pyproject.toml | $(BIN)/pip
+	$(INSTALL) .
 	touch $@
+
+$(READY): pyproject.toml | $(BIN)/pip
+	$(INSTALL) '.[dev]'
+	touch $(RUNNABLE) $@
