@@ -43,3 +43,6 @@ def test_a_worker_with_other_code_is_refused_at_the_start_and_later():
             run(replications=50_000, progress=lambda done, _: done and client.run(load_other_code))
         with pytest.raises(twin.InputError, match=r"--scheduler tcp.*not every worker runs the same"):
             run(replications=2)
+        client.run(exec, "import sys; sys.modules['twin.sampling.same_code'] = None")
+        with pytest.raises(twin.InputError, match=r"--scheduler tcp.*not every worker runs the same"):
+            run(replications=2)
