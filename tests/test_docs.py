@@ -1,14 +1,17 @@
 """Runs the commands and examples of each docs page, in order, in an empty folder."""
 
+import json
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 import twin
-from tests.support import ROOT, shared_data
+from tests.support import ROOT, machine, shared_data
 from twin.records.reading.headings import ROLES
 from twin.sampling import options
 
@@ -62,3 +65,20 @@ def test_the_reference_names_every_key():
     manual = "".join(page.read_text() for page in PAGES)
     keys = {key for part in (schema, *schema["$defs"].values()) for key in part.get("properties", ())}
     assert {key for key in keys if not re.search(rf"`{key}[`:.]", manual)} == set()
+
+
+def test_the_walk_through_adds_a_rule_and_a_metric(tmp_path):
+    shutil.copytree(ROOT / "twin", tmp_path / "twin", ignore=shutil.ignore_patterns("__pycache__"))
+    page = (ROOT / "docs" / "developing.md").read_text()
+    for name, lines in re.findall(r"^--- (\S+)\n((?:[ +].*\n)+)", page, re.MULTILINE):
+        before, after = (re.sub(marks, "", lines, flags=re.MULTILINE) for marks in (r"^\+.*\n|^ ", r"^."))
+        text = (tmp_path / name).read_text()
+        assert text.count(before) == 1, before
+        (tmp_path / name).write_text(text.replace(before, after))
+    plant = {"format": 1, "horizon": "1 yr", "equipment": {"g": machine(1990, 10, mode={"test_run_cost": 5})}}
+    script = (
+        f"import twin; result = twin.run(twin.loads({json.dumps(plant)!r}), replications=1)\n"
+        "print(*(result.figure(*key)['mean'] for key in (('g.trip', 'test_runs'), ('total', 'cost_rate'))))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "4.0 20.0\n", done.stderr

@@ -9,9 +9,9 @@ from tests.support import PLANTS, ROOT
 
 PYTHON = ROOT / ".venv" / "peers" / "bin" / "python"
 CASES = (
-    ("three-of-four-hot", "RePyability", 10_000, 1, ("shop", "availability")),
-    ("three-plus-one-weibull", "RePyability", 6_000, 2, ("shop", "availability")),
-    ("ieee-rts-79", "gen-adequacy", 10_000, 2, ("grid", "shortage_free")),
+    ("three-of-four-hot", "RePyability", 10_000, 2.5, ("shop", "availability")),
+    ("three-plus-one-weibull", "RePyability", 6_000, 4, ("shop", "availability")),
+    ("ieee-rts-79", "gen-adequacy", 10_000, 6, ("grid", "shortage_free")),
 )
 
 

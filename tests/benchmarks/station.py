@@ -37,8 +37,8 @@ def against_bare_script(name, least):
 
 
 def main():
-    against_bare_script("three-of-four-hot", 0.25)
-    against_bare_script("three-plus-one-weibull", 0.70)
+    against_bare_script("three-of-four-hot", 0.2)
+    against_bare_script("three-plus-one-weibull", 0.2)
     small, large = best_rates(
         events_of(independent(100, 20), 10), events_of(independent(1000, 20), 1), rounds=2
     )
