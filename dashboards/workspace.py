@@ -12,6 +12,7 @@ from typing import Any
 
 import twin
 from twin import InputError, Result, Scenario
+from twin.files.writing import refusing_unwritable
 from twin.results.folders import is_run
 from twin.sampling.options import Progress
 from twin.scenario.loading.reader import bundled
@@ -85,7 +86,7 @@ class Workspace:
         files = {Path(name).name: decoded(content) for name, content in zip(names, contents, strict=True)}
         key = hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest()[:24]
         if "run.json" in files:
-            with tempfile.TemporaryDirectory() as folder:
+            with refusing_unwritable("the upload"), tempfile.TemporaryDirectory() as folder:
                 for name in files:
                     if name.endswith((".json", ".parquet")):
                         Path(folder, name).write_bytes(files[name])

@@ -86,6 +86,14 @@ def test_a_disk_without_room_is_named_and_nothing_is_left(cli, arguments):
     assert {path: os.stat(path).st_ino for path in os.listdir()} == before
 
 
+@linux
+def test_new_leaves_no_cut_file(tmp_path):
+    command = ["sh", "-c", 'ulimit -f 1; exec "$@"', "sh", *TWIN, "new", "mine.yaml"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (2, "mine.yaml: cannot be written: File too large\n")
+    assert os.listdir(tmp_path) == []
+
+
 ANNOUNCING = """
 import contextlib, twin.__main__, twin.cli.delivery
 

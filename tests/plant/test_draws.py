@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from tests.support import machine, scenario
-from twin.draws.streams import Streams, uniforms
+from twin.network.draws import Streams, uniforms
 from twin.plant.distributions import distribution_of
 
 SPREAD = {"mean": "50 h", "sd": "40 h"}

@@ -26,6 +26,7 @@ def xlsx(tables: Mapping[str, pl.DataFrame]) -> bytes:
 
     buffer = io.BytesIO()
     options = {
+        "in_memory": True,
         "strings_to_formulas": False,
         "strings_to_urls": False,
         "default_date_format": "yyyy-mm-dd hh:mm",

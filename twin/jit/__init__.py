@@ -7,17 +7,3 @@
     linking.py    has numba compile each method that is called, and makes one object file of them
     cache.py      keeps that file, and loads it without importing numba
 """
-
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from twin.jit.functions import entry as entry
-    from twin.jit.functions import inlined as inlined
-
-
-def __getattr__(name: str) -> Any:
-    if name not in ("entry", "inlined"):
-        raise AttributeError(name)
-    from twin.jit import functions
-
-    return getattr(functions, name)

@@ -14,6 +14,8 @@ from numba.core.types import unliteral
 from twin.jit.cache import announce, cache_folder
 from twin.jit.linking import Unoptimised
 
+# Compiled functions take constants from here too.
+_CONSTANTS = [Path(__file__).parents[1] / "scenario" / "network" / "wiring.py"]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -75,7 +77,7 @@ def entry(what: str, *, nogil: bool = False) -> Callable[[Function], Function]:
         dispatcher, config = numba.njit(error_model="numpy", nogil=nogil)(function), cast(Any, numba.config)
         # numba itself would look for changes in the function's own file only.
         package = Path(function.__code__.co_filename).parent
-        if folder := cache_folder(package.name, sorted(package.glob("*.py"))):
+        if folder := cache_folder(package.name, [*sorted(package.glob("*.py")), *_CONSTANTS]):
             before, config.CACHE_DIR = config.CACHE_DIR, str(folder)
             try:
                 dispatcher._cache = _HealingCache(function)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from twin.jit import inlined
+from twin.jit.functions import inlined
 from twin.network.highs import SolverError
 from twin.network.optimum import Optimum
 from twin.network.programme import Programme

@@ -3,7 +3,7 @@
 from math import exp, expm1, inf
 from typing import Any, NamedTuple
 
-from twin.jit import entry, inlined
+from twin.jit.functions import entry, inlined
 from twin.network.bases import Shelf
 from twin.network.layout import APART, Grid
 from twin.network.moment import TICK, Now, dispatch, next_change, read_series, size_of

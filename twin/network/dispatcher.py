@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from twin.draws.seasons import season_begins
-from twin.draws.streams import Streams
 from twin.network import bases
 from twin.network.chronology import Books, Scratch, play
+from twin.network.draws import Streams, season_begins
 from twin.network.highs import SolverError
 from twin.network.layout import layout_of
 from twin.network.moment import Now

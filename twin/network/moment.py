@@ -3,7 +3,7 @@
 from math import floor, inf
 from typing import Any, NamedTuple
 
-from twin.jit import inlined
+from twin.jit.functions import inlined
 from twin.network.bases import Shelf, solve
 from twin.network.layout import APART, JOINT, Grid
 from twin.results.totals import Floats

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from twin.jit import inlined
+from twin.jit.functions import inlined
 from twin.network.bases import Shelf, holds
 from twin.network.layout import Grid
 from twin.network.moment import TICK, Now, set_bounds, step_at

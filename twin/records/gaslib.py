@@ -190,7 +190,12 @@ def import_gaslib(
             if most := _entry_capacity(file, nodes[name], nomination, extra):
                 network["sources"][f"{name}-entry"] = {"node": name, "capacity": _flow(most)}
         elif flow := nomination.most if isfinite(nomination.most) else nomination.least:
-            drawn = {"law": "normal", "mean": _flow(flow), "sd": _flow(flow * deviation), "step": "1 d"}
+            drawn = {
+                "distribution": "normal",
+                "mean": _flow(flow),
+                "sd": _flow(flow * deviation),
+                "step": "1 d",
+            }
             network["demands"][f"{name}-exit"] = {"node": name, "demand": drawn if deviation else _flow(flow)}
     equipment, arcs = {}, file.by_id("connections")
     for name, arc in arcs.items():
@@ -205,10 +210,12 @@ def import_gaslib(
         if arc.tag == "pipe":
             capacity, driven = _pipe_capacity(file, arc, ends, density), {"by": f"{name}-pipe"}
             life = {
-                "law": "exponential",
+                "distribution": "exponential",
                 "rate": f"{np.interp(file.value(arc, 'diameter'), _DIAMETERS, _RATES):.4g} /1000km/yr",
             }
-            failures = {"rupture": {"life": life, "repair": {"law": "exponential", "mean": f"{hours:g} h"}}}
+            failures = {
+                "rupture": {"life": life, "repair": {"distribution": "exponential", "mean": f"{hours:g} h"}}
+            }
             equipment[driven["by"]] = {
                 "kind": "pipeline",
                 "length": f"{file.value(arc, 'length') / 1000:.9g} km",

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from twin.errors import InputError, Problem, unknown
+from twin.files.writing import write_file
 from twin.scenario.json_schema import json_schema
 from twin.scenario.loading.document import put
 from twin.scenario.loading.reader import Overrides, Source, build, bundled, load
@@ -43,18 +44,9 @@ def new(path: str | os.PathLike[str], *, example: str | None = None) -> Path:
     target = Path(path)
     if not target.suffix and target.name:
         target = target.with_suffix(".yaml")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with target.open("xb") as file:
-            file.write(bundled()[example].read_bytes())
-    except OSError as error:
-        reason = (
-            "exists already; choose another name"
-            if target.exists()
-            else f"cannot be written: {error.strerror}"
-        )
-        raise InputError(Problem(reason, str(target))) from None
-    return target
+    if os.path.lexists(target):
+        raise InputError(Problem("exists already; choose another name", str(target)))
+    return write_file(target, bundled()[example].read_bytes(), replace=False)
 
 
 def check(scenario: Source, *, set: Overrides = None) -> list[Problem]:

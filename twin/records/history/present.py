@@ -224,7 +224,7 @@ class Present:
                 )
                 raise InputError(Problem(message, self.history.remarks.name, row["row"]))
             outage["duration"] = {
-                "law": "lognormal",
+                "distribution": "lognormal",
                 "mean": _hours(past.mean()),
                 "sd": _hours(max(past.std(), 0.1 * past.mean())),
             }  # type: ignore[assignment]

@@ -1,14 +1,16 @@
-"""Keyed random streams: draw n depends only on seed, replication, owner, purpose and n."""
+"""The plant's keyed streams, many draws at a time, for demands and the gates of sources."""
 
 from collections.abc import Iterator
 from itertools import chain, repeat
+from math import exp
 
 import numpy as np
 from numpy.typing import NDArray
 
 from twin.plant.distributions import distribution_of
 from twin.plant.luck import GOLDEN, SCRAMBLE_1, SCRAMBLE_2, Stream
-from twin.plant.luck import label as label
+from twin.scenario.model import Scenario
+from twin.scenario.start.opening import season_windows
 from twin.scenario.values.distributions import Fixed, Law
 
 
@@ -43,3 +45,12 @@ class Streams:
         if isinstance(law, Fixed):
             return repeat(law.hours)
         return map(distribution_of(law).age_at, self.hazards(*names))
+
+
+def season_begins(scenario: Scenario, streams: Streams) -> list[float]:
+    """One for each of the scenario's `season_starts`."""
+    luck = {name: streams.hazards(name, "date") for name in scenario.seasons}
+    windows = zip(season_windows(scenario), scenario.season_starts, strict=True)
+    return [
+        earliest + (latest - earliest) * exp(-next(luck[name])) for (earliest, latest), (_, name) in windows
+    ]

@@ -1,1 +1,0 @@
-"""Keyed random draws, shared by the engines and the network dispatch."""
