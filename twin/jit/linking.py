@@ -3,7 +3,7 @@
 import ast
 import inspect
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from types import FunctionType
 from typing import Any
 
@@ -127,8 +127,17 @@ def _quoted(symbol: str) -> str:
 
 
 @global_compiler_lock
-def object_file(family: layout.Family, method: Callable[..., Any]) -> bytes:
-    """It exports the method as ENTRY, in numba's calling convention."""
+def object_file(
+    family: layout.Family,
+    method: Callable[..., Any],
+    inline: Collection[str] = (),
+    aside: Collection[str] = (),
+) -> bytes:
+    """It exports the method as ENTRY, in numba's calling convention.
+
+    For speed alone, the classes and methods named in `inline` are copied into their callers, and those in
+    `aside` are kept out of their way.
+    """
     program, done = Program(family), 0
     cpu_target.typing_context.refresh()
     cpu_target.target_context.refresh()
@@ -143,6 +152,10 @@ def object_file(family: layout.Family, method: Callable[..., Any]) -> bytes:
             part.name = ENTRY
         elif not part.is_declaration:
             part.linkage = "internal"
+    for function in whole.functions:
+        names = {(own := function.name.removeprefix("twin.")), own.partition(".")[0]}
+        for hint in ("cold", "noinline") if names & {*aside} else ("alwaysinline",) * bool(names & {*inline}):
+            function.add_function_attribute(hint)
     machine = target_machine()
     whole.triple, whole.data_layout = machine.triple, str(machine.target_data)
     tuning = llvm.PipelineTuningOptions(speed_level=3)

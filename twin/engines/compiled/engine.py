@@ -32,6 +32,12 @@ _SOURCES = (
     "results/totals.py",
     "results/fleet_metrics.py",
 )
+# Hints for the compiler, found by profiling.
+_AT_EVERY_EVENT = """Unit.enter Unit.run Unit._watch_ages Block.count_out Block._present_output Block.mark
+    Durations.draw Leaf Tournament.set Stream"""
+_AT_FEW_EVENTS = """Journal Tape Plant.trace Plant.begin Plant.take_stock Drive.switch Drive.close_books Store
+    Seasons FleetUnit Supply CommonCause Gamma Normal Uniform Triangular Empirical Block._blame_blocks_too
+    Reserves._weigh_all Agenda._release_work Shelf Shifts Ledger.accrue"""
 _thread = threading.local()
 
 
@@ -45,7 +51,7 @@ def machine_code() -> MachineCode:
     def build() -> bytes:
         from twin.jit.linking import object_file
 
-        return bytes(object_file(FAMILY, Player.play))
+        return bytes(object_file(FAMILY, Player.play, _AT_EVERY_EVENT.split(), _AT_FEW_EVENTS.split()))
 
     sources = [path for pattern in _SOURCES for path in sorted(Path(__file__).parents[2].glob(pattern))]
     return MachineCode(kept(cache_folder("engine", sources), "the simulation engine", build))
