@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+
+import numpy as np
 
 from twin.plant.structs import Room, Struct
 from twin.results.log import Log
-from twin.results.totals import STATES
+from twin.results.totals import STATES, Floats
 
 _OF_A_PLANT = ("", "start", "stop", "run", "failure", "held", "fit", "work", "task", "interrupted")
 EVENTS = (*_OF_A_PLANT, "bought", "planned_repair", "emergency_repair", "retired")
@@ -54,13 +56,14 @@ class Names(list[tuple[str, str]]):
         self.append((subject, quantity))
         return len(self) - 1
 
-    def replay(self, words: Iterable[float], log: Log) -> None:
-        for time, topic, value, detail, cause, _ in zip(*[iter(words)] * 6, strict=True):
-            subject, quantity = self[int(topic)]
+    def replay(self, words: Sequence[float] | Floats, log: Log) -> None:
+        rows = np.asarray(words).reshape(-1, 6)
+        times, values = rows[:, [0, 2]].T.tolist()
+        topics, details, causes = rows[:, [1, 3, 4]].astype(int).T.tolist()
+        for time, value, topic, detail, cause in zip(times, values, topics, details, causes, strict=True):
+            subject, quantity = self[topic]
             if quantity:
-                log.value(time, subject, quantity, value, always=bool(detail))
+                log.value(time, subject, quantity, value, always=detail > 0)
             else:
-                state = "retired" if value == RETIRED else STATES[int(detail)]
-                log.event(
-                    time, subject, EVENTS[int(value)], state, None if cause < 0 else self[int(cause)][0]
-                )
+                state = "retired" if value == RETIRED else STATES[detail]
+                log.event(time, subject, EVENTS[int(value)], state, None if cause < 0 else self[cause][0])

@@ -32,6 +32,7 @@ class OutputMeter(Struct):
     downtime_cost: float
     output_topic: int
     need_topic: int
+    noted_need: int = -1
 
     def __init__(self, plant: Plant, name: str, downtime_cost: float) -> None:
         self.plant, self.key, self.since, self.downtime_cost = plant, (name,), plant.now, downtime_cost
@@ -51,7 +52,9 @@ class OutputMeter(Struct):
             plant.is_losing = output < 1 and need > 0
         if plant.journal:
             plant.note(self.output_topic, output)
-            plant.note(self.need_topic, need)
+            if need != self.noted_need:
+                self.noted_need = need
+                plant.note(self.need_topic, need)
 
     def _book(self, span: float) -> None:
         need, lack = self.need, 1 - self.output

@@ -106,7 +106,7 @@ class Engine:
         room = self.changes
         while True:
             player = Player()
-            player.journal = Journal(24 * room) if log else None
+            player.journal = Journal(12 * room) if log else None
             player.timeline = (
                 Tape(room * len(replications) + 2 * room) if self.model.scenario.networks else None
             )
@@ -117,7 +117,7 @@ class Engine:
                 break
             room *= 4
         if log and player.journal:
-            self.model.names.replay(own.items_of(player.journal, "words").view(np.float64).tolist(), log)
+            self.model.names.replay(own.items_of(player.journal, "words").view(np.float64), log)
         timeline = own.items_of(player.timeline, "words") if player.timeline else np.empty(0)
         lengths = np.diff(own.items_of(player, "ends"), prepend=0)
         return own.items_of(player, "values").view(np.float64), timeline.view(np.float64), lengths
