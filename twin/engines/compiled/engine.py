@@ -33,8 +33,10 @@ _SOURCES = (
     "results/fleet_metrics.py",
 )
 # Hints for the compiler, found by profiling.
-_AT_EVERY_EVENT = """Unit.enter Unit.run Unit._watch_ages Block.count_out Block._present_output Block.mark
-    Durations.draw Leaf Tournament.set Stream"""
+_AT_EVERY_EVENT = """Unit.enter Unit.run Unit._watch_ages Unit.trip Unit.finish_job Unit.come_back Unit.call
+    Block.count_out Block._present_output Block._change_output Block.mark Mode Job OutputMeter Team.take
+    Team.leave Team.book_time Team._arrive Crew._send Crew.call_out Durations.draw Stream Leaf Tournament
+    Replication.play"""
 _AT_FEW_EVENTS = """Journal Tape Plant.trace Plant.begin Plant.take_stock Drive.switch Drive.close_books Store
     Seasons FleetUnit Supply CommonCause Gamma Normal Uniform Triangular Empirical Block._blame_blocks_too
     Reserves._weigh_all Agenda._release_work Shelf Shifts Ledger.accrue"""
