@@ -1,5 +1,6 @@
 """A fleet by the renewal equations. Each flow is its mass at the points of a fine grid of time."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import ceil, exp
@@ -18,6 +19,8 @@ from twin.scenario.values.quantities import YEAR
 
 _SUBSTEPS = 8
 _MOST_STEPS = 60_000
+# A whole life is followed to this many standard deviations past its mean.
+_TAIL = 8
 
 
 def _convolved(a: Floats, b: Floats) -> Floats:
@@ -41,11 +44,15 @@ class Outcome:
     flows: dict[str, Floats]
 
 
+def _per_unit_year(cost: float, unit_years: float) -> float | None:
+    return cost / unit_years if unit_years > 1e-9 else None
+
+
 class Fleet:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, horizon: float | None = None) -> None:
         assert scenario.fleet_study
         self.study: FleetStudy = scenario.fleet_study
-        self.horizon, study = scenario.horizon, self.study
+        self.horizon, study = horizon or scenario.horizon, self.study
         shortest = min(study.shortest_cycle, *study.options.service_life)
         self.steps = min(max(ceil(100 * self.horizon / shortest), 2000), _MOST_STEPS)
         self.step = self.horizon / self.steps
@@ -65,6 +72,8 @@ class Fleet:
         self.left_of_deliveries = lru_cache(maxsize=256)(self._left_of_deliveries)
         self.weights = np.full(len(self.times), self.step)
         """The span of time that each point stands for."""
+        self.worth = np.exp(-study.discount_rate * self.times)
+        self.prices = study.price.new * np.exp(-study.price.decline * self.times)
         self.weights[0] /= 2
 
     def _on_grid(self, cumulative: Floats) -> Floats:
@@ -117,7 +126,7 @@ class Fleet:
         terms, years = self.study.operating.age_terms, (age + self.times) / YEAR
         return np.asarray(terms[0] + 2 * terms[1] * years**2 + 2 * terms[2] * years**3)
 
-    def _of_one_unit(self, option: Option, life: Law, age: float) -> dict[str, Floats]:
+    def of_one_unit(self, option: Option, life: Law, age: float) -> dict[str, Floats]:
         study = self.study
         retiring, serving = self.ageing(study.service_life(option), age)
         shift = round(age / self.step)
@@ -125,11 +134,16 @@ class Fleet:
             part[shift : shift + self.steps + 1] * serving
             for part in self.repairs(life, study.planned(option), option.repair.quality)
         )
-        operating = serving * self.step * study.operating.cost * self.operating_rate(age)
-        operating[0] /= 2
+        hours = serving * self.weights
         if shift:
             every[0], emergency[0] = every[0] / 2, emergency[0] / 2
-        return {"retired": retiring, "repairs": every, "emergency_repairs": emergency, "operating": operating}
+        return {
+            "retired": retiring,
+            "repairs": every,
+            "emergency_repairs": emergency,
+            "operating": hours * study.operating.cost * self.operating_rate(age),
+            "unit_years": hours / YEAR,
+        }
 
     def _share_before(self, time: float) -> Floats:
         """Of each point's mass."""
@@ -142,31 +156,37 @@ class Fleet:
 
     def outcome(self, option: Option) -> Outcome:
         study, times = self.study, self.times
-        flows = {
-            name: np.zeros(len(times)) for name in ("retired", "repairs", "emergency_repairs", "operating")
-        }
+        names = ("retired", "repairs", "emergency_repairs", "operating", "unit_years")
+        flows = {name: np.zeros(len(times)) for name in names}
         for age, count in study.units.cohorts:
-            for name, flow in self._of_one_unit(option, study.life_to_failure, age).items():
+            for name, flow in self.of_one_unit(option, study.life_to_failure, age).items():
                 flows[name] += count * flow
         rate = self._supply_rate(option, flows["retired"])
         flows["bought"] = bought = (rate + study.supply.growth * times) * self.weights
-        vintages = [(0.0, study.life_to_failure), *((v.begins, v.life_to_failure) for v in study.vintages)]
-        for (begins, life), (ends, _) in zip(vintages, [*vintages[1:], (np.inf, None)], strict=True):
-            delivered = bought * (self.share_before(ends) - self.share_before(begins))
-            of_one = self._of_one_unit(option, life, 0.0)
+        for life, delivered in self.by_vintage(bought):
+            of_one = self.of_one_unit(option, life, 0.0)
             for name, flow in zip(of_one, _convolved(delivered, np.array([*of_one.values()])), strict=True):
                 flows[name] += flow
-        price, residual = study.price.new * np.exp(-study.price.decline * times), study.residual
-        flows["planned_repairs"] = flows["repairs"] - flows["emergency_repairs"]
-        flows |= {
-            "purchase": bought * price,
+        return Outcome(rate, flows | {"purchase": bought * self.prices} | self.priced(option, flows))
+
+    def by_vintage(self, bought: Floats) -> Iterator[tuple[Law, Floats]]:
+        """Each life to failure, and the deliveries that have it."""
+        study = self.study
+        vintages = [(0.0, study.life_to_failure), *((v.begins, v.life_to_failure) for v in study.vintages)]
+        for (begins, life), (ends, _) in zip(vintages, [*vintages[1:], (np.inf, None)], strict=True):
+            yield life, bought * (self.share_before(ends) - self.share_before(begins))
+
+    def priced(self, option: Option, flows: dict[str, Floats]) -> dict[str, Floats]:
+        """The planned repairs, and the money that repairs and retirements move."""
+        residual, planned = self.study.residual, flows["repairs"] - flows["emergency_repairs"]
+        return {
+            "planned_repairs": planned,
             "resale": flows["retired"]
-            * price
+            * self.prices
             * (residual.share * exp(-residual.decay * option.service_life) + residual.floor),
-            "planned": flows["planned_repairs"] * option.repair.planned_cost,
+            "planned": planned * option.repair.planned_cost,
             "emergency": flows["emergency_repairs"] * option.repair.emergency_cost,
         }
-        return Outcome(rate, flows)
 
     def _left_of_deliveries(self, life: Law) -> tuple[float, float]:
         """The units in service at the end, of a supply of one an hour, and of one that grows at that pace."""
@@ -211,10 +231,12 @@ class Fleet:
         units = units[:-1]  # half of the last point lies beyond the horizon
         return {"fewest_units": float(units.min()), "most_units": float(units.max())}
 
-    def figures(self, outcome: Outcome) -> dict[str, float]:
-        worth = np.exp(-self.study.discount_rate * self.times)
+    def figures(self, outcome: Outcome) -> dict[str, float | None]:
+        served, discounted = (
+            self.between(outcome.flows["unit_years"] * worth, 0, self.horizon) for worth in (1.0, self.worth)
+        )
         parts = {
-            f"{name}_npv": sign * self.between(outcome.flows[name] * worth, 0, self.horizon)
+            f"{name}_npv": sign * self.between(outcome.flows[name] * self.worth, 0, self.horizon)
             for name, sign in COSTS.items()
         }
         return {
@@ -222,7 +244,40 @@ class Fleet:
             "supply_rate": outcome.supply_rate * YEAR,
             **self.totals(outcome, 0, self.horizon),
             **parts,
+            "unit_years": served,
+            "discounted_unit_years": discounted,
+            "mean_units": served * YEAR / self.horizon,
+            "cost_per_unit_year": _per_unit_year(sum(parts.values()), discounted),
         }
+
+
+class WholeLives:
+    """The units that a fleet has within its horizon, each followed until it retires, however late that is."""
+
+    def __init__(self, scenario: Scenario, fleet: Fleet) -> None:
+        self.fleet, study = fleet, fleet.study
+        longest = max(study.options.service_life) * (1.1 + _TAIL * study.service_life_spread)
+        self.lives = Fleet(scenario, longest)
+
+    def _present(self, option: Option, life: Law, age: float) -> Floats:
+        """Of one unit from now on: its repairs and operation, its resale, and its years in service."""
+        flows = self.lives.of_one_unit(option, life, age)
+        flows |= self.lives.priced(option, flows)
+        upkeep = flows["planned"] + flows["emergency"] + flows["operating"]
+        return np.asarray(np.array([upkeep, flows["resale"], flows["unit_years"]]) @ self.lives.worth)
+
+    def cost_per_unit_year(self, option: Option, outcome: Outcome) -> float | None:
+        fleet, study, sums = self.fleet, self.fleet.study, np.zeros(3)
+        for age, count in study.units.cohorts:
+            sums += count * self._present(option, study.life_to_failure, age)
+        for life, delivered in fleet.by_vintage(outcome.flows["bought"] * fleet.worth):
+            units = fleet.between(delivered, 0, fleet.horizon)
+            # A unit delivered later is also sold later, at the prices of that time.
+            sold = fleet.between(delivered * np.exp(-study.price.decline * fleet.times), 0, fleet.horizon)
+            sums += np.array([units, sold, units]) * self._present(option, life, 0.0)
+        upkeep, resale, unit_years = map(float, sums)
+        purchase = fleet.between(outcome.flows["purchase"] * fleet.worth, 0, fleet.horizon)
+        return _per_unit_year(purchase + upkeep - resale, unit_years)
 
 
 def solve_fleet(scenario: Scenario) -> Solution:
@@ -235,7 +290,7 @@ def solve_fleet(scenario: Scenario) -> Solution:
     smooth = not any(map(distributions.atoms, [study.planned(option), study.service_life(option), *lives]))
     whole = Basis("renewal equations", smooth, grid_error=2e-4)
     yearly = replace(whole, exact=smooth and not any(isinstance(life, Uniform) for life in lives))
-    periods = {FLEET: fleet.figures(outcome)} | {
+    periods: dict[str, Mapping[str, float | None]] = {FLEET: fleet.figures(outcome)} | {
         name: fleet.totals(outcome, *span) for name, span in planning_years(scenario).items()
     }
     return Solution(

@@ -44,6 +44,8 @@ class Accounts(Struct):
     years: list[PlanningYear]
     present: list[float] = total(names=list(COSTS))
     supply_rate: float = total()
+    unit_years: float = total()
+    discounted_unit_years: float = total()
     discount_rate: float
     new_price: float
     decline: float
@@ -84,10 +86,13 @@ class Accounts(Struct):
             begins = max(year.begins, first)
             span = min(year.ends, last) - begins
             if span > 0:
+                self.unit_years += span / YEAR
                 for point, weight in _OPERATING_RULE:
-                    age = (begins + point * span - born) / YEAR
+                    time = begins + point * span
+                    age = (time - born) / YEAR
                     rate = self.operating_cost * (flat + 2 * age**2 * (square + cube * age))
-                    self.pay(OPERATING, weight * span * rate, begins + point * span)
+                    self.pay(OPERATING, weight * span * rate, time)
+                    self.discounted_unit_years += weight * span / YEAR * exp(-self.discount_rate * time)
 
 
 class FleetUnit(Sleeper):

@@ -2,7 +2,7 @@
 
 from math import ceil
 
-from twin.results.metric import Metric, added
+from twin.results.metric import Metric, Sum, added
 from twin.scenario.model import Scenario
 from twin.scenario.planning.fleet import FLEET
 from twin.scenario.values.quantities import YEAR
@@ -18,8 +18,10 @@ def planning_years(scenario: Scenario) -> dict[str, tuple[float, float]]:
 
 def fleet_metrics(scenario: Scenario) -> list[Metric]:
     years, money = list(planning_years(scenario)), scenario.currency or "money"
+    npv: Sum = {(FLEET, name): sign for name, sign in COSTS.items()}
+    served, discounted = added([(FLEET, "unit_years")]), added([(FLEET, "discounted_unit_years")])
     metrics = [
-        Metric(FLEET, "npv", money, {(FLEET, name): sign for name, sign in COSTS.items()}, 1.0, "signed"),
+        Metric(FLEET, "npv", money, npv, 1.0, "signed"),
         Metric(FLEET, "supply_rate", "1/yr", {(FLEET, "supply_rate"): 1}, 1.0, varies=False),
     ]
     for subject, span in ((FLEET, years), *((year, [year]) for year in years)):
@@ -34,7 +36,14 @@ def fleet_metrics(scenario: Scenario) -> list[Metric]:
             )
             for name, sign in COSTS.items()
         ]
-    return metrics + [
+    metrics += [
         Metric(FLEET, f"{name}_npv", money, {(FLEET, name): sign}, 1.0, "signed")
         for name, sign in COSTS.items()
+    ]
+    return [
+        *metrics,
+        Metric(FLEET, "unit_years", "unit-yr", served, 1.0),
+        Metric(FLEET, "discounted_unit_years", "unit-yr", discounted, 1.0),
+        Metric(FLEET, "mean_units", "count", served, scenario.horizon / YEAR),
+        Metric(FLEET, "cost_per_unit_year", f"{money}/unit-yr", npv, discounted, "signed"),
     ]

@@ -102,13 +102,28 @@ def cost_surface(options: pl.DataFrame) -> go.Figure:
     places = {
         name: [f"{hours / YEAR:.4g}" for hours in cells[name]] for name in ("first_overhaul", "service_life")
     }
+    labels = [
+        f"{excess:+.1f}%<br>q {quality:g}" for excess, quality in zip(over, cells["quality"], strict=True)
+    ]
+    # The qualities of one cell give the same service, so its cheapest is also its best per unit-year.
+    per_year = cells.get_column("cost_per_unit_year", default=pl.Series([None], dtype=pl.Float64))
+    if not per_year.has_nulls() and (least := min(per_year)) > 0:
+        labels = [
+            f"{label.replace('<br>', ', ')}<br>({cost / least - 1:+.1%})"
+            for label, cost in zip(labels, per_year, strict=True)
+        ]
+        figure.layout.title.subtitle.text = "In brackets: per unit-year. Framed: the best on equal service"
+        figure.layout.margin.t = 64
+        x, y = (
+            sorted(set(names), key=float).index(names[per_year.arg_min() or 0]) for names in places.values()
+        )
+        frame = {"color": style.VERMILION, "width": 3}
+        figure.add_shape(type="rect", x0=x - 0.5, x1=x + 0.5, y0=y - 0.5, y1=y + 0.5, line=frame)
     figure.add_heatmap(
         x=places["first_overhaul"],
         y=places["service_life"],
         z=list(over),
-        text=[
-            f"{excess:+.1f}%<br>q {quality:g}" for excess, quality in zip(over, cells["quality"], strict=True)
-        ],
+        text=labels,
         texttemplate="%{text}" if cells.height <= 64 else "",
         colorscale="Cividis_r",
         colorbar={"title": {"text": "%"}, "thickness": 12},

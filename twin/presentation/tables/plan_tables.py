@@ -23,6 +23,14 @@ _FLEET_LABELS = {
     "emergency_repairs": "  of them emergencies",
     "retired": "Units retired",
     "units_at_end": "Units at the end",
+    "mean_units": "Mean units in service",
+    "unit_years": "Unit-years in service",
+    "cost_per_unit_year": "Present cost per unit-year",
+}
+_SERVICE_LABELS = {
+    "mean_units": "Mean units",
+    "cost_per_unit_year": "Per unit-year",
+    "whole_life_cost_per_unit_year": "Over whole lives",
 }
 
 
@@ -80,6 +88,7 @@ def fleet_figures(figures: Figures) -> Iterator[Listing]:
     rows = [
         [label, figures.cell(FLEET, metric), *cells(FLEET, metric)[1:]]
         for metric, label in _FLEET_LABELS.items()
+        if (FLEET, metric) in figures.rows  # a folder from an earlier release has no unit-years
     ]
     yield Listing(
         money_title("The fleet over the horizon", figures.scenario), ["", "Expected", *spread], rows
@@ -96,6 +105,26 @@ def fleet_figures(figures: Figures) -> Iterator[Listing]:
         for year in years
     ]
     yield Listing("By planning year", ["Year", "Repairs", *spread, *others.values()], rows)
+
+
+def _on_equal_service(options: pl.DataFrame) -> Iterator[Listing]:
+    """The best by cost per unit-year, and the cheapest in all wherever it comes."""
+    rank = "rank_on_equal_service"
+    if rank not in options.columns or options[rank].count() < 2:
+        return
+    ranked = options.with_row_index("place").drop_nulls(rank).sort(rank, "place")
+    rows = [
+        [
+            str(row[rank]),
+            *(number(row[name] / YEAR) for name in ("service_life", "first_overhaul")),
+            f"{row['quality']:g}",
+            *(number(row[name]) for name in _SERVICE_LABELS),
+            str(row["place"] + 1),
+        ]
+        for row in ranked.filter((pl.int_range(pl.len()) < 10) | (pl.col("place") == 0)).to_dicts()
+    ]
+    headings = ["Rank", "Life, yr", "Overhaul, yr", "Quality", *_SERVICE_LABELS.values(), "Rank in all"]
+    yield Listing("The best on equal service: present cost per discounted unit-year", headings, rows, words=0)
 
 
 def fleet(result: Result) -> Iterator[Listing]:
@@ -124,4 +153,5 @@ def fleet(result: Result) -> Iterator[Listing]:
         rows if len(rows) > 1 else [],
         words=0,
     )
+    yield from _on_equal_service(options)
     yield from fleet_figures(Figures(result))
