@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from twin.studies.plan import plan
     from twin.studies.report import report
     from twin.studies.run import run
+    from twin.studies.sensitivity import sensitivity
     from twin.studies.validate import validate
     from twin.studies.watch import Action, outlook, watch
 
@@ -51,6 +52,7 @@ _HOMES = {
     "studies.optimise": ("optimise",),
     "studies.report": ("report",),
     "studies.run": ("run",),
+    "studies.sensitivity": ("sensitivity",),
     "studies.validate": ("validate",),
     "studies.watch": ("Action", "outlook", "watch"),
 }
@@ -88,6 +90,7 @@ __all__ = [
     "report",
     "run",
     "schema",
+    "sensitivity",
     "validate",
     "watch",
 ]

@@ -3,7 +3,17 @@
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("station", "pairing", "fitting", "planning", "networks", "compiled", "peers", "commands")
+BENCHMARKS = (
+    "station",
+    "pairing",
+    "fitting",
+    "planning",
+    "networks",
+    "compiled",
+    "peers",
+    "doubt",
+    "commands",
+)
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or BENCHMARKS:

@@ -6,8 +6,9 @@ import pytest
 from scipy import stats
 
 from tests.support import machine, scenario
-from twin.network.draws import Streams, uniforms
-from twin.plant.distributions import distribution_of
+from twin.network.draws import Streams
+from twin.plant.distributions import derived
+from twin.plant.luck import uniforms
 
 SPREAD = {"mean": "50 h", "sd": "40 h"}
 SIGMA = math.sqrt(math.log(1.64))
@@ -31,9 +32,9 @@ def test_distributions_match_scipy(written, reference):
     law = read(written)
     assert law.expected == pytest.approx(reference.mean())
     for hazard in (1e-4, 0.1, 0.7, 3, 12):
-        age = distribution_of(law).age_at(hazard)
+        age = derived(law).age_at(hazard)
         assert age == pytest.approx(reference.isf(math.exp(-hazard)), rel=1e-7)
-        assert distribution_of(law).hazard_at(age) == pytest.approx(hazard, rel=1e-6)
+        assert derived(law).hazard_at(age) == pytest.approx(hazard, rel=1e-6)
 
 
 def test_empirical_values_are_equally_likely():

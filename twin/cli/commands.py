@@ -20,6 +20,7 @@ COMMANDS = {
     "run": Entry("studies", "run", "Studies"),
     "compare": Entry("decisions", "compare", "Studies"),
     "optimise": Entry("decisions", "optimise", "Studies"),
+    "sensitivity": Entry("decisions", "sensitivity", "Studies"),
     "analyse": Entry("studies", "analyse", "Studies"),
     "validate": Entry("studies", "validate", "Studies"),
     "plan": Entry("plan", "plan", "Studies"),

@@ -12,7 +12,7 @@ from twin.cli.delivery import stopping_cleanly
 from twin.cli.log_options import FromLog, Reading
 from twin.cli.output import print_json, progress_bar, say
 from twin.cli.output_options import Force, Json, Output
-from twin.cli.simulation_options import SEED, Simulation, replications_option
+from twin.cli.simulation_options import SEED, FixedSimulation, Simulation, replications_option
 
 Objective = Annotated[
     str | None,
@@ -25,6 +25,15 @@ Policies = Annotated[
     list[str] | None,
     typer.Option("--policy", metavar="NAME", help="Only these; the first is the baseline. May be repeated."),
 ]
+EndOfLife = Annotated[
+    bool,
+    typer.Option("--end-of-life", help="The plant closes at the horizon, so work put off past it is saved."),
+]
+
+
+@dataclass(frozen=True)
+class SensitivitySimulation(FixedSimulation):
+    replications: Annotated[int | None, replications_option("How many (default 3,200 to 8,000).")] = None
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,7 @@ def compare(
     objective: Objective = None,
     set: shared.Set = None,
     coupling: shared.Coupling = None,
+    end_of_life: EndOfLife = False,
     *,
     simulation: Simulation,
     from_log: FromLog,
@@ -54,7 +64,7 @@ def compare(
     output: Output,
 ) -> None:
     """Which policy is better, by how much, how surely?"""
-    options = simulation.keywords(policies=policy, objective=objective)
+    options = simulation.keywords(policies=policy, objective=objective, end_of_life=end_of_life)
     plant = from_log.scenario(scenario, reading, shared.overrides(set, coupling))
     output.deliver(lambda progress: twin.compare(plant, **options, progress=progress))
 
@@ -74,6 +84,7 @@ def optimise(
     policy: shared.Policy = None,
     set: shared.Set = None,
     coupling: shared.Coupling = None,
+    end_of_life: EndOfLife = False,
     *,
     simulation: SearchSimulation,
     from_log: FromLog,
@@ -82,9 +93,36 @@ def optimise(
 ) -> None:
     """Which setting is best?"""
     paths = shared.pairs("--vary", vary, "PATH=LOW..HIGH or PATH=A,B,C")
-    options = simulation.keywords(policy=policy, objective=objective, require=require or ())
+    options = simulation.keywords(
+        policy=policy, objective=objective, end_of_life=end_of_life, require=require or ()
+    )
     plant = from_log.scenario(scenario, reading, shared.overrides(set, coupling))
     output.deliver(lambda progress: twin.optimise(plant, paths, **options, progress=progress))
+
+
+def sensitivity(
+    scenario: shared.ScenarioName,
+    policy: Policies = None,
+    objective: Objective = None,
+    move: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SHARE", help="If the scenario has no doubts, how far to move each input (default 25%)."
+        ),
+    ] = None,
+    set: shared.Set = None,
+    coupling: shared.Coupling = None,
+    end_of_life: EndOfLife = False,
+    *,
+    simulation: SensitivitySimulation,
+    from_log: FromLog,
+    reading: Reading,
+    output: Output,
+) -> None:
+    """Which inputs move the objective, and which could turn the choice?"""
+    options = simulation.keywords(policies=policy, objective=objective, move=move, end_of_life=end_of_life)
+    plant = from_log.scenario(scenario, reading, shared.overrides(set, coupling))
+    output.deliver(lambda progress: twin.sensitivity(plant, **options, progress=progress))
 
 
 def report(

@@ -41,6 +41,9 @@ def fit(
     write: Annotated[
         Path | None, Option(metavar="FILE", help="That copy (default NAME-fitted.yaml).")
     ] = None,
+    doubt: Annotated[
+        bool, Option(help="Write what the records leave open, or the best estimates only.")
+    ] = True,
     *,
     reading: Reading,
     output: Output,
@@ -61,7 +64,9 @@ def fit(
     def study(_: object) -> "Result":
         records = reading.of(log)
         plant = twin.load(scenario, set=shared.overrides(set)) if scenario else None
-        result = twin.fit(records, since=since, until=until, by=by, scenario=plant, policy=policy)
+        result = twin.fit(
+            records, since=since, until=until, by=by, scenario=plant, policy=policy, doubt=doubt
+        )
         if not (copy and result.scenario):
             return result
         write_file(copy, twin.dumps(result.scenario, folder=copy.parent).encode(), replace=output.force)

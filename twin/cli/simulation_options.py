@@ -23,7 +23,9 @@ SEED = _option(help="The same seed gives the same figures.")
 class FixedSimulation:
     """For a study that cannot stop at a precision. The fields are named as the studies' arguments."""
 
-    replications: Annotated[int | None, replications_option("How many (default 200).")] = None
+    replications: Annotated[
+        int | None, replications_option("How many (default 200; with doubts, 1,600 or more).")
+    ] = None
     seed: Annotated[int, SEED] = DEFAULT_SEED
     workers: Annotated[
         int | None, _option(help="Cores to use (default: all); figures do not depend on it.")
@@ -39,7 +41,10 @@ class FixedSimulation:
 @dataclass(frozen=True)
 class Simulation(FixedSimulation):
     replications: Annotated[
-        int | None, replications_option("How many (default 200); with --precision, the cap (default 10,000).")
+        int | None,
+        replications_option(
+            "How many (default 200; with doubts, 1,600 or more); with --precision, the cap (default 10,000)."
+        ),
     ] = None
     precision: Annotated[
         str | None,

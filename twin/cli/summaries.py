@@ -5,11 +5,17 @@ from twin.presentation.tables import summary
 from twin.presentation.tables.by_study import listings
 from twin.results.result import Result
 
+_DECISIONS = ("compare", "optimise", "sensitivity")
+
 
 def show(result: Result) -> None:
     say(summary.heading(result), "bold")
     if objection := summary.objection(result):
         say(objection, "bold red")
+    verdict, leads = result.info.get("verdict", ""), result.command in _DECISIONS
+    if leads:
+        say()
+        say(verdict, "bold")
     if reading := summary.reading(result):
         say()
     for line in reading:
@@ -17,7 +23,7 @@ def show(result: Result) -> None:
     for listing in listings(result):
         table(listing.title, listing.headings, listing.rows, words=listing.words)
     if "replications" in result.info and result.command != "validate":
-        say("\n± is the 95% interval of the mean.", "dim")
+        say(f"\n{summary.legend(result)}", "dim")
     if result.scenario and result.scenario.assumptions:
         say()
         say("Assumed, not measured:", "bold")
@@ -27,6 +33,7 @@ def show(result: Result) -> None:
         say()
     for note in notes:
         say(note, "yellow")
-    if verdict := result.info.get("verdict"):
+    if verdict:
         say()
-        say(verdict, "bold")
+        # A long answer scrolls, so its first sentence stands at the end too.
+        say(verdict.partition(". ")[0].removesuffix(".") + "." if leads else verdict, "bold")

@@ -3,6 +3,7 @@
 import ctypes
 import hashlib
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterable
@@ -14,7 +15,7 @@ import llvmlite
 from llvmlite import binding as llvm
 
 ENTRY = "twin_entry"
-SPECIAL = {"ndtri": 1, "ndtri_exp": 1, "log_ndtr": 1, "gammaincc": 2, "gammainccinv": 2}
+SPECIAL = {"gamma": 1, "ndtri": 1, "ndtri_exp": 1, "log_ndtr": 1, "gammaincc": 2, "gammainccinv": 2}
 """The functions of scipy.special that compiled code may call, with their numbers of arguments."""
 _MATHS = ("exp", "exp2", "expm1", "log", "log1p", "pow", "sqrt", "floor", "ceil")
 
@@ -85,7 +86,7 @@ def _special_address(name: str) -> int:
     capsule = next(
         capsule
         for key, capsule in cython_special.__pyx_capi__.items()
-        if key.endswith(name) and key.removesuffix(name)[:-1] in ("", "__pyx_fuse_")
+        if re.fullmatch(rf"(__pyx_fuse_\d)?{name}", key)
         if name_of(capsule).startswith(b"double (double")
     )
     return int(opened(("PyCapsule_GetPointer", ctypes.pythonapi))(capsule, name_of(capsule)))

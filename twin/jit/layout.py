@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from twin.plant.structs import Struct
+from twin.scenario.values.doubts import Drawn
 
 PLAIN = ("float", "int", "bool")
 
@@ -64,6 +65,8 @@ class Packed:
         self._integers: dict[int, int] = {}
         self._reals: dict[int, float] = {}
         self._references: list[int] = []
+        self.drawn: list[tuple[int, Drawn]] = []
+        """The words that each replication may be given its own of."""
         self._place(root, "")
         for thing, kind in self._waiting:
             self._write(thing, kind)
@@ -96,6 +99,8 @@ class Packed:
         for place, own, value in words:
             if own == "float":
                 self._reals[first + place] = value
+                if isinstance(value, Drawn):
+                    self.drawn.append((first + place, value))
             elif own in PLAIN:
                 self._integers[first + place] = value % 2**64
             elif value is not None:

@@ -5,23 +5,12 @@ from itertools import chain, repeat
 from math import exp
 
 import numpy as np
-from numpy.typing import NDArray
 
-from twin.plant.distributions import distribution_of
-from twin.plant.luck import GOLDEN, SCRAMBLE_1, SCRAMBLE_2, Stream
+from twin.plant.distributions import derived
+from twin.plant.luck import Stream, uniforms
 from twin.scenario.model import Scenario
 from twin.scenario.start.opening import season_windows
 from twin.scenario.values.distributions import Fixed, Law
-
-
-def uniforms(key: int, first: int, count: int) -> NDArray[np.float64]:
-    """Draws `first`, `first` + 1, … of a stream, strictly between 0 and 1."""
-    bits = np.arange(first + 1, first + count + 1, dtype=np.uint64) * np.uint64(GOLDEN) + np.uint64(key)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(SCRAMBLE_1)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(SCRAMBLE_2)
-    bits ^= bits >> np.uint64(31)
-    steps: NDArray[np.float64] = (bits >> np.uint64(12)).astype(np.float64)
-    return (steps + 0.5) / 2.0**52
 
 
 class Streams:
@@ -44,7 +33,7 @@ class Streams:
     def durations(self, law: Law, *names: str) -> Iterator[float]:
         if isinstance(law, Fixed):
             return repeat(law.hours)
-        return map(distribution_of(law).age_at, self.hazards(*names))
+        return map(derived(law).age_at, self.hazards(*names))
 
 
 def season_begins(scenario: Scenario, streams: Streams) -> list[float]:

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Callable
 from math import ceil, exp, expm1, inf, log, log1p, sqrt
 
-from scipy.special.cython_special import gammaincc, gammainccinv, log_ndtr, ndtri, ndtri_exp
+from scipy.special.cython_special import gamma, gammaincc, gammainccinv, log_ndtr, ndtri, ndtri_exp
 
 from twin.plant.luck import Stream
 from twin.plant.structs import Struct
 from twin.scenario.values import distributions as written
+from twin.scenario.values.doubts import Drawn
 
 # Beyond these, CPython raises where compiled code gives infinity. Both are far past any horizon.
 _HUGE, _HUGE_LOG = 1e200, 460.0
 # The gamma distribution's survival underflows beyond this hazard; its rate has levelled out by then.
 _FAR_HAZARD = 600.0
+_LEAST_SHAPE = 0.05
 
 
 class Distribution(Struct):
@@ -29,8 +32,15 @@ class Distribution(Struct):
     def draw(self, luck: Stream) -> float:
         return self.age_at(luck.hazard())
 
+    def derive(self) -> None:
+        """Work out what follows from the parameters; again in each replication, if they are drawn."""
+
     def hazard_of(self, survival: float) -> float:
         return -log(survival) if survival > 0 else inf
+
+
+class Family(Distribution):
+    """One that a fit can find."""
 
 
 class Fixed(Distribution):
@@ -49,11 +59,17 @@ class Fixed(Distribution):
         return self.hours
 
 
-class Exponential(Distribution):
+class Exponential(Family):
     mean: float
+    rate: float
+    """Where it was given in the place of the mean."""
 
-    def __init__(self, mean: float) -> None:
-        self.mean = mean
+    def __init__(self, mean: float = 0.0, rate: float = 0.0) -> None:
+        self.mean, self.rate = mean, rate
+
+    def derive(self) -> None:
+        if self.rate:
+            self.mean = 1 / self.rate
 
     def hazard_at(self, age: float) -> float:
         return age / self.mean
@@ -65,18 +81,26 @@ class Exponential(Distribution):
         return self.mean * luck.hazard()
 
 
-class Weibull(Distribution):
+class Weibull(Family):
     shape: float
     scale: float
+    mean: float
+    """Where it was given in the place of the scale."""
     power: float
     """1 / shape."""
     most_age: float
     most_hazard: float
     """In units of the scale, the limits within which neither power overflows."""
 
-    def __init__(self, shape: float, scale: float) -> None:
-        self.shape, self.scale, self.power = shape, scale, 1 / shape
-        self.most_age, self.most_hazard = _HUGE ** min(self.power, 1.0), _HUGE ** min(shape, 1.0)
+    def __init__(self, shape: float, scale: float = 0.0, mean: float = 0.0) -> None:
+        self.shape, self.scale, self.mean = shape, scale, mean
+
+    def derive(self) -> None:
+        self.shape = max(self.shape, _LEAST_SHAPE)
+        self.power = 1 / self.shape
+        if self.mean:
+            self.scale = self.mean / gamma(1 + self.power)
+        self.most_age, self.most_hazard = _HUGE ** min(self.power, 1.0), _HUGE ** min(self.shape, 1.0)
 
     def hazard_at(self, age: float) -> float:
         return float(min(age / self.scale, self.most_age) ** self.shape)
@@ -87,13 +111,21 @@ class Weibull(Distribution):
         )
 
 
-class Lognormal(Distribution):
+class MeanAndSd(Family):
+    mean: float
+    sd: float
+
+    def __init__(self, mean: float, sd: float) -> None:
+        self.mean, self.sd = mean, sd
+
+
+class Lognormal(MeanAndSd):
     mu: float
     sigma: float
 
-    def __init__(self, mean: float, sd: float) -> None:
-        self.sigma = sqrt(log1p((sd / mean) ** 2))
-        self.mu = log(mean) - self.sigma**2 / 2
+    def derive(self) -> None:
+        self.sigma = sqrt(log1p((self.sd / self.mean) ** 2))
+        self.mu = log(self.mean) - self.sigma**2 / 2
 
     def hazard_at(self, age: float) -> float:
         return -float(log_ndtr((self.mu - log(age)) / self.sigma)) if age > 0 else 0.0
@@ -105,15 +137,13 @@ class Lognormal(Distribution):
         return exp(self.mu - self.sigma * ndtri(luck.uniform()))
 
 
-class Normal(Distribution):
+class Normal(MeanAndSd):
     """Cut at zero."""
 
-    mean: float
-    sd: float
     log_above_zero: float
 
-    def __init__(self, mean: float, sd: float) -> None:
-        self.mean, self.sd, self.log_above_zero = mean, sd, log_ndtr(mean / sd)
+    def derive(self) -> None:
+        self.log_above_zero = log_ndtr(self.mean / self.sd)
 
     def hazard_at(self, age: float) -> float:
         return self.log_above_zero - float(log_ndtr((self.mean - age) / self.sd))
@@ -122,14 +152,14 @@ class Normal(Distribution):
         return max(self.mean - self.sd * float(ndtri_exp(self.log_above_zero - hazard)), 0.0)
 
 
-class Gamma(Distribution):
+class Gamma(MeanAndSd):
     shape: float
     scale: float
     far_age: float
     far_rate: float
 
-    def __init__(self, mean: float, sd: float) -> None:
-        self.shape, self.scale = (mean / sd) ** 2, sd**2 / mean
+    def derive(self) -> None:
+        self.shape, self.scale = (self.mean / self.sd) ** 2, self.sd**2 / self.mean
         self.far_age = self.scale * gammainccinv(self.shape, exp(-_FAR_HAZARD))
         self.far_rate = 1 / self.scale - (self.shape - 1) / self.far_age
 
@@ -151,6 +181,9 @@ class Uniform(Distribution):
     def __init__(self, low: float, high: float) -> None:
         self.low, self.high = low, high
 
+    def derive(self) -> None:
+        self.low, self.high = min(self.low, self.high), max(self.low, self.high)
+
     def hazard_at(self, age: float) -> float:
         return self.hazard_of(min((self.high - age) / (self.high - self.low), 1.0))
 
@@ -165,6 +198,10 @@ class Triangular(Distribution):
 
     def __init__(self, low: float, mode: float, high: float) -> None:
         self.low, self.mode, self.high = low, mode, high
+
+    def derive(self) -> None:
+        self.low, self.high = min(self.low, self.high), max(self.low, self.high)
+        self.mode = min(max(self.mode, self.low), self.high)
 
     def hazard_at(self, age: float) -> float:
         low, mode, high = self.low, self.mode, self.high
@@ -199,14 +236,76 @@ class Empirical(Distribution):
         return self.values[len(self.values) - ceil(max(len(self.values) * exp(-hazard), 1.0))]
 
 
+class Fitted(Distribution):
+    """One of the families that a fit has left open, as drawn; if nothing is drawn, the best estimate."""
+
+    families: list[Family]
+    choice: float
+    chosen: Family
+    oldest: float
+    hazard_seen: float
+    beyond: float
+    """Past the oldest age in the records, hazard gathers so many times as fast as the family has it."""
+
+    def __init__(self, law: written.Fittable, best: Family) -> None:
+        assert law.doubt
+        owner, self.families = id(law), []
+        for place, candidate in enumerate(law.doubt.families):
+            kind, names = _FAMILIES[candidate.law]
+            self.families.append(kind(*(Drawn.of(1.0, (owner, place, name)) for name in names)))
+        self.choice, self.beyond = (
+            Drawn.of(len(self.families), (owner, "choice")),
+            Drawn.of(1.0, (owner, "beyond")),
+        )
+        self.families.append(best)
+        self.oldest = (law.doubt.oldest or inf) * law.stretch
+
+    def derive(self) -> None:
+        self.chosen = self.families[int(self.choice)]
+        self.chosen.derive()
+        self.hazard_seen = (
+            self.chosen.hazard_at(self.oldest) if self.beyond != 1 and self.oldest < inf else inf
+        )
+
+    def hazard_at(self, age: float) -> float:
+        hazard, seen = self.chosen.hazard_at(age), self.hazard_seen
+        return hazard if hazard <= seen else seen + (hazard - seen) * self.beyond
+
+    def age_at(self, hazard: float) -> float:
+        seen = self.hazard_seen
+        return self.chosen.age_at(hazard if hazard <= seen else seen + (hazard - seen) / self.beyond)
+
+
+_FAMILIES: dict[str, tuple[Callable[..., Family], tuple[str, ...]]] = {
+    "exponential": (Exponential, ("mean",)),
+    "weibull": (Weibull, ("shape", "scale")),
+    "lognormal": (Lognormal, ("mean", "sd")),
+    "gamma": (Gamma, ("mean", "sd")),
+    "normal": (Normal, ("mean", "sd")),
+}
+
+
 def distribution_of(law: written.Law) -> Distribution:
+    distribution = _as_written(law)
+    if isinstance(law, written.Fittable) and law.has_its_doubt and isinstance(distribution, Family):
+        distribution = Fitted(law, distribution)
+    return distribution
+
+
+def derived(law: written.Law) -> Distribution:
+    """Ready for use outside a replication, with no doubt drawn."""
+    (distribution := distribution_of(law)).derive()
+    return distribution
+
+
+def _as_written(law: written.Law) -> Distribution:
     match law:
         case written.Fixed():
             return Fixed(law.hours)
         case written.Exponential():
-            return Exponential(law.expected)
+            return Exponential(law.mean or 0.0, law.rate or 0.0)
         case written.Weibull():
-            return Weibull(law.shape, law.characteristic)
+            return Weibull(law.shape, law.scale or 0.0, law.mean or 0.0)
         case written.Lognormal():
             return Lognormal(law.mean, law.sd)
         case written.Normal():

@@ -7,6 +7,9 @@ from hashlib import blake2b
 from math import log
 from typing import TYPE_CHECKING
 
+import numpy as np
+from numpy.typing import NDArray
+
 from twin.plant.structs import Struct
 
 if TYPE_CHECKING:
@@ -22,6 +25,16 @@ _64_BITS = 2**64 - 1
 def label(*names: str) -> int:
     """64 bits that stand for an owner and a purpose."""
     return int.from_bytes(blake2b("\0".join(names).encode(), digest_size=8).digest(), "little")
+
+
+def uniforms(key: int, first: int, count: int) -> NDArray[np.float64]:
+    """Draws `first`, `first` + 1, … of a stream at once, as `Stream.uniform` gives them."""
+    bits = np.arange(first + 1, first + count + 1, dtype=np.uint64) * np.uint64(GOLDEN) + np.uint64(key)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(SCRAMBLE_1)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(SCRAMBLE_2)
+    bits ^= bits >> np.uint64(31)
+    steps: NDArray[np.float64] = (bits >> np.uint64(12)).astype(np.float64)
+    return (steps + 0.5) / 2.0**52
 
 
 class Stream(Struct):

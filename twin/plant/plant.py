@@ -15,7 +15,7 @@ from twin.plant.ledger import FIXED, Ledger
 from twin.plant.member import Member
 from twin.plant.periods import EquipmentMonths, UnitYears
 from twin.plant.planner import Planner
-from twin.plant.replication import Reading, Replication
+from twin.plant.replication import END, Reading, Replication
 from twin.plant.seasons import Seasons
 from twin.plant.shelf import Shelf
 from twin.plant.start import Fact
@@ -26,6 +26,7 @@ from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.network import wiring
 from twin.scenario.seasonal.calendar import year_ends
 from twin.scenario.station import blocks
+from twin.scenario.values.doubts import Drawn
 
 _ALWAYS_RUNNING = blocks.Block.model_construct(of=())
 
@@ -73,7 +74,7 @@ class Plant(Replication):
         for name, tasks in sorted(scenario.tasks_of.items()):
             self.named_units[name].planner = Planner(self.named_units[name], tasks)
         self.facts = list(start.facts_of(self))
-        times = {HORIZON: [0.0, scenario.horizon]}
+        times = {HORIZON: [0.0, Drawn.of(scenario.horizon, END)]}
         if monthly:
             self.months = [
                 EquipmentMonths(name, self._units(units)) for name, units in scenario.units.items()

@@ -16,6 +16,8 @@ from twin.scenario.model import Scenario
 from twin.scenario.values.distributions import Law
 
 TOO_MANY_EVENTS, NO_TIME_PASSES = 1, 2
+END = "end"
+"""The source of a replication's own end, where that is drawn."""
 
 
 class Reading(Struct):
@@ -46,24 +48,26 @@ class Replication(Struct):
     """An engine may lower it, to look up from the work after so many steps."""
     trouble: int
     streams: list[Stream]
+    distributions: list[Distribution]
     readings: list[Reading]
     """In order of time."""
     scenario: Scenario
     names: Names
-    distributions: dict[int, tuple[Law, Distribution]]
+    made: dict[int, tuple[Law, Distribution]]
 
     def __init__(self, scenario: Scenario, clock: Clock) -> None:
         self.scenario, self.clock, self.now = scenario, clock, -scenario.warmup or 0.0
-        self.streams, self.names, self.distributions = [], Names(), {}
+        self.streams, self.distributions, self.names, self.made = [], [], Names(), {}
 
     def alarm(self, sleeper: Sleeper) -> Alarm:
         self.most_in_an_instant += 100
         return self.clock.alarm(sleeper)
 
     def distribution(self, law: Law) -> Distribution:
-        if id(law) not in self.distributions:
-            self.distributions[id(law)] = law, distribution_of(law)
-        return self.distributions[id(law)][1]
+        if id(law) not in self.made:
+            self.distributions.append(distribution_of(law))
+            self.made[id(law)] = law, self.distributions[-1]
+        return self.made[id(law)][1]
 
     def stream(self, *names: str) -> Stream:
         self.streams.append(stream := Stream(*names))
@@ -95,6 +99,8 @@ class Replication(Struct):
         """So many hours follow in which nothing happens."""
 
     def open(self, key: int) -> None:
+        for distribution in self.distributions:
+            distribution.derive()
         for stream in self.streams:
             stream.open(key)
         self.begin()

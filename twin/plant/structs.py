@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, Self, TypeVar
 
 from twin.results.totals import Key
+from twin.scenario.values.doubts import Drawn
 
 Item = TypeVar("Item")
 HORIZON, MONTH, MONTH_END, YEAR = range(4)
@@ -31,12 +32,22 @@ def total(*periods: int, names: Sequence[str] = ()) -> Any:
 
 
 class Place(NamedTuple):
-    """Where a total stands."""
+    """Where a total stands, or a drawn number."""
 
     key: Key
     struct: Struct
     field: str
     item: int | None
+
+    def read(self) -> Any:
+        held = getattr(self.struct, self.field)
+        return held if self.item is None else held[self.item]
+
+    def write(self, value: float) -> None:
+        if self.item is None:
+            setattr(self.struct, self.field, value)
+        else:
+            getattr(self.struct, self.field)[self.item] = value
 
 
 class _Slotted(type):
@@ -79,6 +90,20 @@ class Struct(metaclass=_Slotted):
                 yield Place((*self.key, field), self, field, None)
             for item, name in enumerate(marked.names and marked.names[: len(getattr(self, field))]):
                 yield Place((*self.key, name), self, field, item)
+
+
+def drawn_in(root: Struct) -> Iterator[Place]:
+    """Where the numbers stand that each replication may be given its own of."""
+    waiting, seen = [root], {id(root)}
+    for struct in waiting:
+        for field in type(struct).kinds:
+            held = getattr(struct, field)
+            for item, value in enumerate(held) if isinstance(held, list) else [(None, held)]:
+                if isinstance(value, Drawn):
+                    yield Place((), struct, field, item)
+                elif isinstance(value, Struct) and id(value) not in seen:
+                    seen.add(id(value))
+                    waiting.append(value)
 
 
 class Room(list[Item]):

@@ -51,8 +51,9 @@ class Unit(Member, Sleeper):
     drive: Drive | None
     failed_start: Job | None
     slow_start: Cause | None
+    start_chance: float
     start_risk: float
-    """As a cumulative hazard."""
+    """That a start fails: as a probability, and as a cumulative hazard."""
     start_hazards: Stream
     start_times: Durations
     causes: list[Cause]
@@ -69,7 +70,7 @@ class Unit(Member, Sleeper):
         self.drive = Drive(self, spec) if spec.has_drive else None
         if risky := spec.start_failure:
             self.failed_start = Job(self, equipment.START_FAILURE, risky, risky.repair)
-            self.start_risk = -log1p(-risky.probability) if risky.probability < 1 else inf
+            self.start_chance = risky.probability
             self.start_hazards = plant.stream(name, equipment.START_FAILURE)
         if spec.start_time.expected:
             self.slow_start = Cause(self, equipment.STARTING)
@@ -77,6 +78,8 @@ class Unit(Member, Sleeper):
             self.start_times = plant.durations(spec.start_time, name, equipment.STARTING)
 
     def open(self) -> None:
+        if self.failed_start:
+            self.start_risk = -log1p(-self.start_chance) if self.start_chance < 1 else inf
         for mode in self.modes:
             mode.set_age(0.0, mode.next_hazard())
         if self.drive:

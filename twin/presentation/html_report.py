@@ -54,9 +54,7 @@ def html(result: Result) -> str:
         parts.append(
             f"<details><summary>The scenario</summary><pre>{escape(as_yaml(scenario))}</pre></details>"
         )
-    parts.append(
-        "<footer>Station Twin. ± is the 95% interval of a simulated mean, given the inputs.</footer>"
-    )
+    parts.append(f"<footer>Station Twin. {summary.legend(result)}</footer>")
     return (
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'

@@ -83,8 +83,39 @@ def listing_of(names: list[str]) -> str:
 
 def in_words(row: Row) -> str:
     """A figure with its margin and its unit, for a sentence."""
-    unit = "" if row["unit"] in _SHARES else row["unit"].replace("/yr", " a year").removeprefix("money")
-    return f"{with_margin(row)} {unit.removeprefix('1').strip()}".strip()
+    return f"{with_margin(row)} {_unit_in_words(row['unit'])}".strip()
+
+
+def chance(share: float) -> str:
+    """No simulation is quite sure."""
+    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{floor(100 * share + 1e-9)}%"
+
+
+def roughly(value: float, unit: str, *, change: bool = False, like: float | None = None) -> str:
+    """With two digits, or as many decimals as two digits of `like` take."""
+    size = abs(like or value)
+    text = amount({"unit": unit, "mean": value, "low": -size, "high": size})
+    return f"{text.replace(' %', ' percentage points') if change else text} {_unit_in_words(unit)}".strip()
+
+
+def with_doubt(row: Row, *, change: bool = False) -> str:
+    low, high, unit = row["doubt_low"], row["doubt_high"], row["unit"]
+    like = max((high - low) / 2, 1e-3 * abs(row["mean"]))
+    ends = (
+        roughly(end, unit if unit in _SHARES else "", like=like).removesuffix(" %") for end in (low, high)
+    )
+    return f"{roughly(row['mean'], unit, change=change, like=min(like, abs(row['mean'])))} (90% range {' to '.join(ends)})"
+
+
+def doubt_range(row: Row, *, sign: str = "") -> str:
+    if row.get("doubt_low") is None or row["doubt_high"] is None:
+        return UNDEFINED
+    return interval({**row, "low": row["doubt_low"], "high": row["doubt_high"]}, sign=sign)
+
+
+def _unit_in_words(unit: str) -> str:
+    words = "" if unit in _SHARES else unit.replace("/yr", " a year").removeprefix("money")
+    return words.removeprefix("1").strip()
 
 
 def size_of(difference: Row) -> str:

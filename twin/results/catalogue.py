@@ -214,10 +214,12 @@ class _Catalogue:
 
     def total(self) -> Iterator[Metric]:
         priced, money = priced_parts(self.scenario), self.scenario.currency or "money"
-        priced.discard("fixed")
+        certain = {"fixed"}
         inspections = [task.inspect for task in self.scenario.tasks.values() if task.inspect]
         if all(isinstance(inspection.every, Fixed) for inspection in inspections):
-            priced.discard("inspection")  # they come by the calendar, so their cost is certain
+            certain.add("inspection")  # they come by the calendar
+        if not self.scenario.doubts:
+            priced -= certain
         costs = added((TOTAL, part) for part in COST_PARTS)
         yield Metric(TOTAL, "cost_rate", f"{money}/yr", costs, self.years, varies=bool(priced))
         for part in COST_PARTS:

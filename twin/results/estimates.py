@@ -135,9 +135,11 @@ class Estimator:
         """Each kept replication's own value of each metric."""
         return self._kept[: self.count]
 
-    def frame(self, policy: str) -> pl.DataFrame:
+    def frame(self, policy: str, doubt: Floats | None = None) -> pl.DataFrame:
         labels = [(metric.subject, metric.name, metric.unit) for metric in self.metrics]
-        return metric_frame(policy, labels, [*self.estimate(), *percentiles(self.values())])
+        return metric_frame(
+            policy, labels, [*self.estimate(), *percentiles(self.values()), *(() if doubt is None else doubt)]
+        )
 
     def replication_frame(self, policy: str, places: list[int] | None = None) -> pl.DataFrame:
         values = self.values()

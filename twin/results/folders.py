@@ -14,6 +14,7 @@ import polars as pl
 from twin import limits
 from twin.errors import InputError, Problem
 from twin.files.writing import finish_replacing, refusing_unwritable, write_folder
+from twin.results.frames import METRICS
 from twin.results.result import Result
 from twin.scenario.loading.document import Document
 from twin.scenario.loading.reader import build
@@ -119,6 +120,10 @@ def open_run(folder: str | os.PathLike[str]) -> Result:
         }
         scenario = build(Document(str(path / _RECORD), data, files=files)) if data else None
         metrics, notes = tables.pop("metrics"), tuple(record["notes"])
+        # Folders of the first release have no columns for doubt.
+        metrics = metrics.with_columns(
+            pl.lit(None, METRICS[name]).alias(name) for name in METRICS if name not in metrics
+        )
         return Result(record["command"], scenario, metrics, tables, record["info"], notes, record["options"])
     except InputError:
         raise

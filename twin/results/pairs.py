@@ -38,9 +38,11 @@ class Pairing:
         se = np.where(certain, mean * 0, np.where(unknown, np.nan, se))
         return Estimate(mean, se, np.where(certain, mean, low), np.where(certain, mean, high))
 
-    def frame(self, policy: str) -> pl.DataFrame:
+    def frame(self, policy: str, doubt: Floats | None = None) -> pl.DataFrame:
         metrics = (self.this.metrics[place] for place in self.here)
         labels = [(metric.subject, f"{metric.name}_change", metric.unit) for metric in metrics]
         kept = min(self.this.room, self.other.room)
         changes = self.this.values()[:kept, self.here] - self.other.values()[:kept, self.there]
-        return metric_frame(policy, labels, [*self.estimate(), *percentiles(changes)])
+        return metric_frame(
+            policy, labels, [*self.estimate(), *percentiles(changes), *(() if doubt is None else doubt)]
+        )

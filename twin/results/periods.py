@@ -85,14 +85,14 @@ def _fill_dates(scenario: Scenario, store: str) -> Iterator[Metric]:
             yield Metric(subject, season, "probability", added(keys[1 : day + 2]), added(keys), "chance", 1)
 
 
-def period_tables(estimator: Estimator, policy: str) -> dict[str, pl.DataFrame]:
+def period_tables(estimator: Estimator, policy: str, doubt: Floats | None) -> dict[str, pl.DataFrame]:
     def of(frame: pl.DataFrame, table: str, period: str) -> pl.DataFrame:
         parts = pl.col("subject").str.split(_JOIN)
         rows = frame.filter(parts.list.first() == table)
         rest = pl.exclude("policy", "subject")
         return rows.select("policy", parts.list.get(1).alias(period), parts.list.get(2), rest)
 
-    figures = estimator.frame(policy)
+    figures = estimator.frame(policy, doubt)
     yearly = [place for place, metric in enumerate(estimator.metrics) if metric.subject.startswith("years")]
     dates = of(figures, "fill_dates", "date").rename({"metric": "season", "mean": "chance"})
     return {

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
+from twin.doubt.draws import Values, shares
 from twin.engines.simpy import engine as simpy_engine
+from twin.plant.replication import END
 from twin.results.log import Log
 from twin.results.totals import UNIT_TALLIES, Floats, Totals
 from twin.scenario.loading.reader import loads
@@ -90,17 +92,29 @@ class Batch:
     """The replications that keep their events."""
     monthly: bool = False
     yearly: bool = False
+    draws_doubts: bool = True
+    fading: float = 0.0
+    """Each replication ends at a moment of its own within this last share of the horizon, so that no
+    interval gains by falling due just after the end. Its totals are scaled up to the whole."""
 
     def simulate(self) -> Outcome:
         scenario = self.scenario
         logs = {number: Log(scenario.equipment_of) for number in self.logged if number in self.replications}
+        drawn = Values.drawn(scenario.doubts * self.draws_doubts, self.seed, self.replications)
+        if self.fading:
+            drawn[END] = scenario.horizon * (1 - self.fading * shares(self.seed, self.replications, END))
         if self.engine == COMPILED:
-            played = _engine_for(scenario, self.monthly, self.yearly).play(self.seed, self.replications, logs)
+            played = _engine_for(scenario, self.monthly, self.yearly).play(
+                self.seed, self.replications, logs, drawn
+            )
         else:
             played = simpy_engine.play(
-                scenario, self.seed, self.replications, logs, monthly=self.monthly, yearly=self.yearly
+                scenario, self.seed, self.replications, logs, drawn, monthly=self.monthly, yearly=self.yearly
             )
         totals = played.totals
+        if self.fading:
+            grows = [not key[-1].endswith("_npv") for key in totals.keys]
+            totals.values[:, grows] *= scenario.horizon / drawn[END][:, None]
         if scenario.networks:
             from twin.network.dispatcher import Dispatcher
 

@@ -1,7 +1,7 @@
 """The options that every simulating study shares."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from twin.errors import InputError, unknown
@@ -57,6 +57,11 @@ class Options:
     @property
     def most(self) -> int:
         return int(self.replications or (PRECISION_CAP if self.target else DEFAULT_REPLICATIONS))
+
+    def after(self, done: int) -> "Options":
+        """For further replications, whose progress is counted on from so many."""
+        report = self.progress
+        return replace(self, progress=report and (lambda more, most: report(done + more, done + most)))
 
     def record(self) -> dict[str, Any]:
         return {

@@ -2,17 +2,22 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
 from math import inf, isnan
 
 import numpy as np
 
+from twin.doubt.figures import Choice, Side
+from twin.doubt.surface import Points, enough_for
 from twin.errors import InputError
 from twin.results.catalogue import station_metrics
 from twin.results.estimates import Estimate, Estimator
 from twin.results.pairs import Pairing
 from twin.results.totals import Floats, Totals
+from twin.sampling import long_run
 from twin.sampling.batches import Batch, batch_size
+from twin.sampling.doubts import inputs_of
 from twin.sampling.objectives import Objective, Requirement
 from twin.sampling.options import Options
 from twin.sampling.search_space import Axis, Range, Setting
@@ -24,6 +29,7 @@ MOST_CANDIDATES = 600
 _ROUNDS = 5
 _FINALISTS = 5
 _FIRST_LOOK = 20
+_MOST_SETTLED = 40
 # A candidate drops out when it is behind at this two-sided risk: about three standard errors.
 _DROP_RISK = 0.003
 Point = tuple[float, ...]
@@ -36,8 +42,9 @@ class Candidate:
     plant: Scenario
     keys: Sequence[tuple[str, str]]
     """The metrics that matter; the objective is first."""
-    first: int = 0
-    """The number of its first replication."""
+    longer: "Candidate | None" = None
+    """The same plant played on past its horizon, if the objective is judged there."""
+    fading: float = 0.0
     batches: list[Floats] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -49,25 +56,37 @@ class Candidate:
         self.estimator = Estimator(self.metrics, random=self.random, kept_values=0)
 
     @property
+    def judged(self) -> "Candidate":
+        return self.longer or self
+
+    @property
     def count(self) -> int:
-        return self.estimator.count
+        return self.judged.estimator.count
+
+    def tracks(self) -> list["Candidate"]:
+        """What must be played. Requirements hold for the horizon itself."""
+        return [self.judged, *[self] * bool(self.longer and len(self.keys) > 1)]
+
+    def side(self, rows: int) -> Side:
+        """The objective in its first replications."""
+        own = self.judged
+        estimator, batch = Estimator(own.metrics, random=own.random, kept_values=0), own.batches[0][:, :rows]
+        estimator.take(batch)
+        return Side(estimator, [0], batch[:, :, :1])
 
     def add(self, totals: Totals) -> None:
         self.batches = [np.concatenate([*self.batches, self.estimator.add(totals)], axis=1)]
 
     def figure(self, key: tuple[str, str], risk: float = 0.05) -> list[float]:
         """Mean, standard error, low and high."""
-        return [float(column[self.estimator.index[key]]) for column in self.estimator.estimate(risk)]
+        own = self.judged if key == self.keys[0] else self
+        return [float(column[own.estimator.index[key]]) for column in own.estimator.estimate(risk)]
 
     def less(self, other: "Candidate", risk: float = 0.05) -> Estimate:
         """The paired difference of the objective, over the replications that both have."""
-        shared = min(self.count, other.count)
-        sides = [Estimator(side.metrics, random=side.random, kept_values=0) for side in (self, other)]
-        batches = [side.batches[0][:, :shared] for side in (self, other)]
-        for side, batch in zip(sides, batches, strict=True):
-            side.take(batch)
-        pairing = Pairing(sides[0], sides[1], self.keys[0])
-        pairing.add(*batches)
+        sides = [side.side(min(self.count, other.count)) for side in (self, other)]
+        pairing = Pairing(sides[0].estimator, sides[1].estimator, self.keys[0])
+        pairing.add(*(side.sums for side in sides))
         return pairing.estimate(risk)
 
 
@@ -80,7 +99,9 @@ class Race:
         requirements: Sequence[Requirement],
         options: Options,
         workers: Workers,
+        played_on: float | None = None,
     ) -> None:
+        self.played_on, self.impossible = played_on, dict[tuple[Setting, ...], InputError]()
         self.axes, self.build, self.goal, self.requirements = axes, build, goal, requirements
         self.options, self.workers = options, workers
         self.keys = list(dict.fromkeys([goal.key, *(need.key for need in requirements)]))
@@ -99,7 +120,8 @@ class Race:
         steps = [
             grid[1] if isinstance(axis, Range) else 0.0 for axis, grid in zip(self.axes, grids, strict=True)
         ]
-        field = self._enter(product(*grids))
+        if not (field := self._enter(product(*grids))):
+            raise next(iter(self.impossible.values()))
         counts = [min(max(most >> halvings, _FIRST_LOOK), most) for halvings in range(_ROUNDS - 1, -1, -1)]
         for number, count in enumerate(counts):
             rounds_left = _ROUNDS - 1 - number
@@ -111,15 +133,26 @@ class Race:
             field = self._survivors(field)[: _FINALISTS << max(rounds_left - 1, 0)]
         # Whole numbers end with their next-door neighbours tried, however wide the range was.
         steps = [1 / (a.high - a.low) if isinstance(a, Range) and a.whole else 0.0 for a in self.axes]
-        return self.ranked(field + self._look_around(field, steps, most, moves=20))
+        return self.settle(self.ranked(field + self._look_around(field, steps, most, moves=20)), most)
 
     def _enter(self, points: Iterable[Point]) -> list[Candidate]:
         entered = []
         for point in points:
             settings = tuple(axis.at(position) for axis, position in zip(self.axes, point, strict=True))
-            if settings not in self.candidates:
-                entered.append(Candidate(settings, point, self.build(settings), self.keys))
-                self.candidates[settings] = entered[-1]
+            if settings in self.candidates or settings in self.impossible:
+                continue
+            try:
+                candidate = Candidate(settings, point, self.build(settings), self.keys)
+            except InputError as error:
+                self.impossible[settings] = error
+                continue
+            if self.played_on:
+                longer = long_run.played_on(candidate.plant, self.played_on)
+                candidate.longer = Candidate(
+                    settings, point, longer, self.keys[:1], fading=long_run.fading_of(longer)
+                )
+            entered.append(candidate)
+            self.candidates[settings] = candidate
         return entered
 
     def _look_around(
@@ -143,18 +176,13 @@ class Race:
 
     def replicate(self, candidates: Sequence[Candidate], count: int) -> None:
         owners, batches = [], []
-        for candidate in candidates:
-            size = batch_size(candidate.plant, self.workers.engine)
-            numbers = range(candidate.first + candidate.count, candidate.first + count)
+        engine, seed = self.workers.engine, int(self.options.seed)
+        for track in (track for candidate in candidates for track in candidate.tracks()):
+            size, numbers = batch_size(track.plant, engine), range(track.estimator.count, count)
             for start in range(0, len(numbers), size):
-                owners.append(candidate)
+                owners.append(track)
                 batches.append(
-                    Batch(
-                        candidate.plant,
-                        self.workers.engine,
-                        int(self.options.seed),
-                        numbers[start : start + size],
-                    )
+                    Batch(track.plant, engine, seed, numbers[start : start + size], fading=track.fading)
                 )
         for owner, (totals, *_) in zip(owners, self.workers.outcomes(batches, len(batches)), strict=True):
             owner.add(totals)
@@ -193,6 +221,29 @@ class Race:
     def is_behind(self, candidate: Candidate, leader: Candidate, risk: float) -> bool:
         _, _, low, high = candidate.less(leader, risk)
         return bool(low[0] > 0 if self.goal.sign > 0 else high[0] < 0)
+
+    def doubt_in_gap(self, candidate: Candidate, leader: Candidate) -> list[float] | None:
+        """The 5% and 95% points of the expected difference in the objective."""
+        rows = min(candidate.count, leader.count)
+        if not self.points or rows < enough_for(self.points.inputs):
+            return None
+        sides = {"this": candidate.side(rows), "leader": leader.side(rows)}
+        return Choice(self.points, int(self.options.seed), 0, sides, self.goal.sign).range_of(
+            "this", "leader"
+        )
+
+    @cached_property
+    def points(self) -> Points | None:
+        inputs = inputs_of(candidate.plant for candidate in self.candidates.values())
+        return Points(inputs) if inputs else None
+
+    def settle(self, finalists: list[Candidate], most: int) -> list[Candidate]:
+        """Give all the replications to those that could yet be as good as the winner, and rank again."""
+        others = [c for c in self.candidates.values() if c.count < most and self.standing(c, _DROP_RISK) < 3]
+        others.sort(key=lambda other: abs(float(other.less(finalists[0]).mean[0])))
+        unsettled = [c for c in others if self.points or not self.is_behind(c, finalists[0], _DROP_RISK)]
+        self.replicate(unsettled := unsettled[:_MOST_SETTLED], most)
+        return self.ranked(finalists + unsettled)
 
     def _survivors(self, field: list[Candidate]) -> list[Candidate]:
         leader, *others = self.ranked(field)

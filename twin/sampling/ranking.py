@@ -5,6 +5,9 @@ from itertools import combinations
 from math import isnan
 from typing import Any
 
+import polars as pl
+
+from twin.doubt.figures import Choice
 from twin.errors import InputError
 from twin.results.pairs import Pairing
 from twin.results.totals import Floats
@@ -22,13 +25,28 @@ class Ranking:
         self.duels = {
             (a, b): Pairing(estimators[a], estimators[b], goal.key) for a, b in combinations(estimators, 2)
         }
+        self.doubts = sample.doubts_in(estimators, goal.key)
         sample.listeners.append(self.add)
 
     def add(self, batches: Mapping[str, Floats]) -> None:
+        if self.doubts:
+            self.doubts.add(batches)
         for name, pairing in self.changes.items():
             pairing.add(batches[name], batches[self.baseline])
         for (this, other), pairing in self.duels.items():
             pairing.add(batches[this], batches[other])
+
+    def frames_of_changes(self, sample: Sample) -> list[pl.DataFrame]:
+        doubts = sample.doubts
+        return [
+            pairing.frame(
+                name, doubts.ranges_of_change(name, self.baseline, pairing.keys) if doubts else None
+            )
+            for name, pairing in self.changes.items()
+        ]
+
+    def choice(self) -> Choice | None:
+        return self.doubts.choice(self.goal) if self.doubts else None
 
     def gap(self, name: str, best: str, risk: float) -> tuple[float, float, float]:
         """`name` less `best`, with its interval."""

@@ -1,7 +1,7 @@
 """Replicating one or several plants on the same random numbers."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import ceil, inf, isnan
 from typing import Any
@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from twin.doubt.surface import Points, enough_for
+from twin.doubt.unseen import unseen_ages
 from twin.errors import InputError
 from twin.results.catalogue import station_metrics
 from twin.results.estimates import ENOUGH_SIGHTINGS, KEPT_VALUES, Estimator
@@ -17,10 +19,12 @@ from twin.results.metric import Metric
 from twin.results.periods import indices_by_year, period_metrics, period_tables
 from twin.results.totals import Floats
 from twin.results.trajectory import event_frame, output_frame
+from twin.sampling import options as sampling_options
 from twin.sampling.batches import SIMPY, Batch, Outcome, batch_size, effort
+from twin.sampling.doubts import Doubts, inputs_of
 from twin.sampling.options import Options
 from twin.sampling.workers import Workers, engine_for
-from twin.scenario.cautions import cautions, part_year
+from twin.scenario.cautions import cautions, medians_taken, part_year
 from twin.scenario.loading.reader import load
 from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.network import wiring
@@ -29,6 +33,7 @@ from twin.scenario.workload import is_random
 
 KEPT_TRAJECTORIES = 3
 _KEPT_EVENTS = 500_000
+_EVENTS_FOR_DOUBT = 3_000_000
 
 
 class Sample:
@@ -45,12 +50,20 @@ class Sample:
         yearly: bool = False,
         counted: Sequence[str] | None = None,
         extra: Sequence[Metric] = (),
+        only: tuple[str, str] | None = None,
+        draws_doubts: bool = True,
+        fading: float = 0.0,
     ) -> None:
+        """With `only`, that metric alone is estimated. `draws_doubts` and `fading` are a `Batch`'s."""
+        inputs = inputs_of(plants.values()) if draws_doubts else []
+        if inputs and not (options.replications or options.target):
+            options = replace(options, replications=doubted_replications(plants.values()))
+        self.draws_doubts, self.fading = draws_doubts, fading
         plants = {name: _with_chances_of_gas(plant, options) for name, plant in plants.items()}
         self.plants, self.options, self.first = plants, options, first
         self.estimators = {
             name: Estimator(
-                [*station_metrics(plant), *extra],
+                [m for m in (*station_metrics(plant), *extra) if only in (None, (m.subject, m.name))],
                 random=is_random(plant),
                 kept_values=KEPT_VALUES // len(plants),
             )
@@ -61,6 +74,8 @@ class Sample:
             for name, plant in plants.items()
             if monthly
         }
+        self.points = Points(inputs) if inputs else None
+        self.doubts, self.period_doubts = self.doubts_in(self.estimators), self.doubts_in(self.periods)
         self.years: dict[str, Floats] = {name: np.zeros(1) for name in plants if yearly}
         """The sum of every batch's `Outcome.years`."""
         self.engine = engine_for(plants.values(), options.most, options.engine)
@@ -70,13 +85,20 @@ class Sample:
             batch_size(plant, sized_for, monthly=monthly, yearly=yearly) for plant in plants.values()
         )
         self.logged = range(first, first + min(keep, int(_KEPT_EVENTS // max(map(effort, plants.values())))))
-        self.listeners: list[Callable[[dict[str, Floats]], None]] = []
+        self.listeners: list[Callable[[dict[str, Floats]], None]] = [self.doubts.add] if self.doubts else []
         """Each is given every batch's tops and bottoms, by policy."""
         self.logs: dict[tuple[str, int], Log] = {}
         self.count = self.events = 0
         self.seconds = 0.0
         if options.target and not all(plant.headline or plant.networks for plant in plants.values()):
             raise InputError("precision is that of the system block's unavailability, and there is no block")
+
+    def doubts_in(
+        self, estimators: Mapping[str, Estimator], only: tuple[str, str] | None = None
+    ) -> Doubts | None:
+        if not (self.points and estimators):
+            return None
+        return Doubts(self.points, estimators, int(self.options.seed), self.first, only)
 
     def fill(self) -> "Sample":
         """Replicate as often as the options ask."""
@@ -101,19 +123,31 @@ class Sample:
         for start in range(0, len(numbers), self.batch_size):
             replications = numbers[start : start + self.batch_size]
             for plant in self.plants.values():
-                yield Batch(plant, self.engine, seed, replications, self.logged, monthly, yearly)
+                yield Batch(
+                    plant,
+                    self.engine,
+                    seed,
+                    replications,
+                    self.logged,
+                    monthly,
+                    yearly,
+                    self.draws_doubts,
+                    self.fading,
+                )
 
     def _take(self, outcomes: Mapping[str, Outcome]) -> None:
-        batches = {}
+        batches, periods = {}, {}
         for name, (totals, logs, years) in outcomes.items():
             batches[name] = self.estimators[name].add(totals)
             if self.periods:
-                self.periods[name].add(totals)
+                periods[name] = self.periods[name].add(totals)
             if self.years:
                 self.years[name] = self.years[name] + years
             self.events += int(totals.values[:, totals.keys.index((TOTAL, "events"))].sum())
             self.logs |= {(name, number): log for number, log in logs.items()}
         self.count += len(totals.values)
+        if self.period_doubts:
+            self.period_doubts.add(periods)
         for listener in self.listeners:
             listener(batches)
 
@@ -138,12 +172,17 @@ class Sample:
 
     def metrics(self) -> pl.DataFrame:
         began = time.perf_counter()
-        frame = pl.concat(estimator.frame(name) for name, estimator in self.estimators.items())
+        frame = pl.concat(
+            estimator.frame(name, _ranges(self.doubts, name)) for name, estimator in self.estimators.items()
+        )
         self.seconds += time.perf_counter() - began
         return frame
 
     def tables(self) -> dict[str, pl.DataFrame]:
-        periods = [period_tables(estimator, name) for name, estimator in self.periods.items()]
+        periods = [
+            period_tables(estimator, name, _ranges(self.period_doubts, name))
+            for name, estimator in self.periods.items()
+        ]
         by_period = {
             table: pl.concat(each[table] for each in periods) for table in (periods[0] if periods else ())
         }
@@ -176,6 +215,14 @@ class Sample:
     def notes(self) -> list[str]:
         first = next(iter(self.plants.values()))
         notes = [*first.document.notes, *cautions(self.plants.values()), *part_year(first)]
+        if self.doubts and not self.doubts.can_tell:
+            notes.append(
+                f"{self.count:,} replications are too few to tell the doubt in the inputs from luck: "
+                f"that takes {enough_for(self.doubts.points.inputs):,}. The means and percentiles hold both."
+            )
+        if not self.draws_doubts:
+            notes += medians_taken(first, "The twin and the formulas take")
+        notes += unseen_ages(self.plants.values())
         if (target := self.options.target) and (reached := self.precision()) > target:
             known = (
                 "too few outages were seen to tell" if reached == inf else f"it is known to ±{reached:.1%}"
@@ -197,6 +244,17 @@ class Sample:
         if (room := min(estimator.room for estimator in self.estimators.values())) < self.count:
             notes.append(f"Percentiles and the table of replications cover the first {room:,} replications.")
         return notes
+
+
+def doubted_replications(plants: Collection[Scenario]) -> int:
+    """By default. A doubt takes more than a mean does, and small plants can afford more still."""
+    usual = sampling_options.DEFAULT_REPLICATIONS
+    affordable = int(_EVENTS_FOR_DOUBT // (usual * sum(map(effort, plants))))
+    return usual * min(max(affordable, 8), 20)
+
+
+def _ranges(doubts: Doubts | None, name: str) -> Floats | None:
+    return doubts.ranges(name) if doubts else None
 
 
 def _chief_figure(plant: Scenario) -> tuple[str, str]:

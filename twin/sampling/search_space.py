@@ -95,6 +95,14 @@ def _items(text: str) -> list[str]:
     return items
 
 
+def _refusal(plant: Scenario, path: str, value: Any) -> InputError | None:
+    try:
+        load(plant, set={path: value})
+    except InputError as error:
+        return error
+    return None
+
+
 def _range(path: str, spec: str, plant: Scenario) -> Range:
     first, _, last = (part.strip() for part in spec.partition(".."))
     low, high = quantities.in_result_units(first), quantities.in_result_units(last)
@@ -104,15 +112,13 @@ def _range(path: str, spec: str, plant: Scenario) -> Range:
         )
     if low[0] >= high[0]:
         raise InputError(f"vary {path}: {spec!r} must go from the lower value to the higher")
-    for end in (first, last):
-        load(plant, set={path: parse_value(end)})
+    refusals = [_refusal(plant, path, parse_value(end)) for end in (first, last)]
+    if refusals[0] and refusals[1]:
+        raise refusals[0]
     written_unit = quantities.written_unit(first)
     factor = (quantities.in_result_units(f"1 {written_unit}") or (1.0, ""))[0]
-    whole = False
-    if not written_unit:
-        try:
-            load(plant, set={path: low[0] + min(0.5, (high[0] - low[0]) / 2)})
-        except InputError:
-            whole = True
+    # A half step inward from an end that is possible tells whether only whole numbers are.
+    step = min(0.5, (high[0] - low[0]) / 2)
+    whole = not written_unit and bool(_refusal(plant, path, high[0] - step if refusals[0] else low[0] + step))
     unit = "share" if written_unit == "%" else low[1]
     return Range(path, low[0] / factor, high[0] / factor, written_unit, factor, unit, whole)

@@ -21,7 +21,7 @@ from twin.sampling.same_code import OtherCodeError, has_code, loaded_fingerprint
 from twin.scenario.model import Scenario
 
 # SimPy plays about this many events while the compiled engine loads.
-_WORTH_COMPILING = 120_000
+_WORTH_COMPILING = 40_000
 _WORTH_SPAWNING = 8.0
 _OTHER_CODE = (
     "not every worker runs the same station-twin code as this machine; "

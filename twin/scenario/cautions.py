@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from twin.scenario.doubted import inputs_in
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
 
@@ -9,7 +10,7 @@ _NEARLY_A_YEAR = 52 * 168
 
 
 def cautions(plants: Iterable[Scenario]) -> list[str]:
-    checks = (_unmaintained_warmup, _wear, _idle_members, _studies)
+    checks = (_unmaintained_warmup, _wear, _idle_members, _studies, _dropped_doubts)
     return list(dict.fromkeys(note for plant in plants for check in checks for note in check(plant)))
 
 
@@ -26,6 +27,22 @@ def part_year(plant: Scenario) -> list[str]:
         f"The horizon is only {plant.horizon / 24:g} d from {plant.start:%Y-%m-%d}: "
         "figures a year scale it up, as if the whole year were like it."
     ]
+
+
+def medians_taken(plant: Scenario, who: str) -> list[str]:
+    """`who` is such as "Formulas take"."""
+    return [f"{who} each doubted input at its median or best estimate, and no doubt is counted."] * bool(
+        plant.doubts
+    )
+
+
+def _dropped_doubts(plant: Scenario) -> Iterator[str]:
+    for input in inputs_in(plant.equipment, ("equipment",)):
+        if not (isinstance(input.doubt, float) or input.doubt.has_its_doubt):
+            yield (
+                f"{input.path} has another shape than it was fitted with, so it is taken as exact, "
+                "without its doubt."
+            )
 
 
 def _unmaintained_warmup(plant: Scenario) -> Iterator[str]:

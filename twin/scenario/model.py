@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr
 
 from twin import limits
 from twin.errors import InputError, unknown
+from twin.scenario.doubted import Input, inputs_in
 from twin.scenario.loading.document import Document
 from twin.scenario.maintenance.policies import Outage, Policy, Task
 from twin.scenario.network.networks import Coupling, Network
@@ -110,6 +111,18 @@ class Scenario(Section):
             name: {unit: place for place, unit in enumerate(self.units_in(task.equipment))}
             for name, task in self.tasks.items()
         }
+
+    @cached_property
+    def doubts(self) -> list[Input]:
+        """Of the plant under its first policy."""
+        return [
+            input
+            for input in inputs_in(self)
+            if (isinstance(input.doubt, float) or input.doubt.has_its_doubt)
+            and (input.keys[0] != "policies" or input.keys[1] == self.policy)
+            # An interval is a choice, and a supply study has chosen already.
+            and not (self.document.moved and ("every" in input.keys or input.keys[0] == "supply_study"))
+        ]
 
     @cached_property
     def season_starts(self) -> list[calendar.SeasonStart]:

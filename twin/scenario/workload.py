@@ -46,7 +46,7 @@ def expected_events(scenario: Scenario) -> float:
 
 def is_random(scenario: Scenario) -> bool:
     """Whether two replications can differ at all."""
-    return bool(scenario.fleet_study) or _has_chance(scenario)
+    return bool(scenario.fleet_study or scenario.doubts) or _has_chance(scenario)
 
 
 def _has_chance(part: object) -> bool:

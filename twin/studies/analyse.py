@@ -13,7 +13,7 @@ from twin.presentation.wording import counted
 from twin.results.catalogue import station_metrics
 from twin.results.frames import value_frame
 from twin.results.result import Result
-from twin.scenario.cautions import cautions, part_year
+from twin.scenario.cautions import cautions, medians_taken, part_year
 from twin.scenario.loading.reader import Overrides, Source
 from twin.scenario.model import TOTAL
 
@@ -40,6 +40,7 @@ def analyse(scenario: Source, *, policy: str | None = None, set: Overrides = Non
     notes = [
         *cautions([plant]),
         *part_year(plant),
+        *medians_taken(plant, "Formulas take"),
         *(f"No formula for {gap.subject}: {gap.reason}" for gap in solution.gaps),
     ]
     chief = [f.basis.settles_in for f in figures if f.subject in (plant.headline, TOTAL)]

@@ -86,13 +86,18 @@ def backtest(
         months_inside=pl.sum("inside"),
     )
     notes += [note for note in sample.notes() if not is_about_rows(note)]
-    notes.append("The bands hold chance alone, and not the doubt about the fitted distributions.")
     info = sample.info() | {"at": str(cut), "verdict": " ".join(map(_sentence, deviations.to_dicts()))}
     reading = replace(happened.reading, assumed=fitted.info["reading"]["assumed"])
     info |= {"reading": reading.to_dict(), "last_check": fitted.info["last_check"]}
     tables = {"backtest": months, "deviations": deviations, "laws": fitted["laws"]}
     return Result(
-        "backtest", plant, sample.metrics(), tables, info, tuple(dict.fromkeys(notes)), options.record()
+        "backtest",
+        plant,
+        sample.metrics(),
+        tables,
+        info,
+        tuple(dict.fromkeys(notes)),
+        sample.options.record(),
     )
 
 
@@ -105,5 +110,6 @@ def _sentence(row: dict[str, object]) -> str:
     size = "none came" if off is None else f"the forecast is off by {off:+.1f}% in all"
     label = str(row["metric"]).replace("_", " ").capitalize()
     return (
-        f"{label}: {size}, and {row['months_inside']} of {row['months']} months lie in the band of 8 in 10."
+        f"{label}: {size}, and {row['months_inside']} of {row['months']} months lie in the band from "
+        "P10 to P90."
     )

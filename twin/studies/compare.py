@@ -1,16 +1,18 @@
 """Which policy is better, by how much, how surely?"""
 
 from collections.abc import Sequence
-from math import ceil
-from typing import Any
+from dataclasses import replace
 
 import polars as pl
 
+from twin.doubt.unseen import unseen_ages
 from twin.errors import InputError
 from twin.planning.plants import opened, plant_under
-from twin.presentation.wording import in_words, listing_of, size_of
+from twin.presentation import verdicts
+from twin.presentation.input_names import input_in_words
 from twin.results.result import Result
-from twin.sampling import objectives
+from twin.sampling import long_run, objectives
+from twin.sampling.decision import Decision
 from twin.sampling.options import DEFAULT_SEED, Options, Progress
 from twin.sampling.ranking import Ranking
 from twin.sampling.sample import Sample
@@ -23,6 +25,7 @@ _RANKING = pl.Schema(
         "rank": pl.Int64,
         **dict.fromkeys(("mean", "gap", "gap_low", "gap_high"), pl.Float64),
         "told_apart": pl.Boolean,
+        **dict.fromkeys(("doubt_low", "doubt_high"), pl.Float64),
     }
 )
 
@@ -32,6 +35,7 @@ def compare(
     *,
     policies: Sequence[str] | None = None,
     objective: str | None = None,
+    end_of_life: bool = False,
     set: Overrides = None,
     replications: int | None = None,
     precision: float | str | None = None,
@@ -43,8 +47,9 @@ def compare(
 ) -> Result:
     """Run every policy, or those named, on the same random numbers. The first is the baseline.
 
-    `metrics` gains METRIC_change; `info` has `verdict`, `best` and `ties`.
-    Tables: `ranking`, and those of `run`.
+    `metrics` gains METRIC_change, and with doubts `chance_best` and `regret`. `info` has `verdict`, `best`
+    and `ties`. They count work put off past the horizon, unless the plant closes then, at its `end_of_life`.
+    Tables: `ranking` over the horizon, `long_run` if the verdict looked further, and those of `run`.
     """
     options = Options(replications, precision, seed, workers, engine, progress, scheduler)
     whole = opened(scenario, set)
@@ -52,27 +57,78 @@ def compare(
     goal = objectives.objective(objective, plants.values())
     sample = Sample(plants, options)
     standings = Ranking(sample, goal)
-    sample.fill()
+    within = decision = Decision.of(sample.fill(), standings)
+    tables = {"ranking": _table(within)}
+    if not end_of_life and (hours := long_run.long_horizon(plants.values())):
+        count = long_run.replications_for(hours, plants[within.best], sample.count)
+        further = replace(options.after(sample.count), replications=count)
+        decision = Decision.in_the_long_run(plants, goal, further, hours)
+        tables["long_run"] = _table(decision)
 
-    changes = [pairing.frame(name) for name, pairing in standings.changes.items()]
-    metrics = pl.concat([sample.metrics(), *changes])
-    ranking = standings.ranking()
-    best, ties = ranking[0]["policy"], [row["policy"] for row in ranking[1:] if not row["told_apart"]]
+    metrics = pl.concat([sample.metrics(), *standings.frames_of_changes(sample), decision.metrics()])
+    found = _comparison(decision)
     info = sample.info() | {
-        "baseline": standings.baseline,
+        "baseline": found.baseline,
         "objective": goal.name,
-        "best": best,
-        "ties": ties,
+        "best": found.best,
+        "ties": found.ties,
     }
-    info |= {"objective_subject": goal.subject, "objective_metric": goal.metric}
+    info |= {
+        "objective_subject": goal.subject,
+        "objective_metric": goal.metric,
+        "judged_over": decision.played_on,
+    }
+    said = verdicts.sentences(found)
+    if decision.played_on:
+        if within.best != found.best:
+            said.append(verdicts.the_other_way(within.best, within.gap(found.best, within.best), found.best))
+        said.append(verdicts.played_on(decision.played_on, plants[found.best].horizon))
+    elif found.baseline not in found.ties and goal.sign > 0:
+        output = metrics.filter(
+            policy=found.best,
+            subject=plants[found.best].headline or "",
+            metric="production_availability_change",
+        )
+        said += [sentence for change in output.to_dicts() for sentence in verdicts.side_effect(change)]
     notes = sample.notes() + objectives.unpriced_loss(goal, plants.values())
+    notes += unseen_ages(decision.sample.plants.values())
     notes += [
         f"The override of {path} replaces that of policy {name}." for name, path in whole.document.displaced
     ]
-    tables = {"ranking": pl.DataFrame(ranking, schema=_RANKING).fill_nan(None), **sample.tables()}
-    result = Result("compare", whole, metrics, tables, info, tuple(notes), options.record())
-    info["verdict"] = _verdict(result, goal, plants[best].headline)
-    return result
+    info["verdict"] = " ".join(said)
+    return Result(
+        "compare",
+        whole,
+        metrics,
+        tables | sample.tables(),
+        info,
+        tuple(dict.fromkeys(notes)),
+        sample.options.record(),
+    )
+
+
+def _table(decision: Decision) -> pl.DataFrame:
+    figures = (decision.figure(row["policy"]) for row in decision.ranking)
+    rows = [figure | row for figure, row in zip(figures, decision.ranking, strict=True)]
+    return pl.DataFrame(rows, schema=_RANKING).fill_nan(None)
+
+
+def _comparison(decision: Decision) -> verdicts.Comparison:
+    best, choice, goal = decision.best, decision.choice, decision.standings.goal
+    return verdicts.Comparison(
+        goal.best,
+        goal.sign,
+        best,
+        decision.standings.baseline,
+        decision.ties,
+        decision.figure(best),
+        {row["policy"]: decision.gap(row["policy"], best) for row in decision.ranking[1:]},
+        decision.sample.count,
+        choice.chances if choice else {},
+        choice.regrets[best] if choice else None,
+        input_in_words(choice.points.inputs[choice.most_worth_measuring()].keys) if choice else None,
+        has_doubt=bool(decision.sample.points),
+    )
 
 
 def _plants(whole: Scenario, policies: Sequence[str] | None) -> dict[str, Scenario]:
@@ -86,56 +142,3 @@ def _plants(whole: Scenario, policies: Sequence[str] | None) -> dict[str, Scenar
             "'policies' (an empty one, {}, runs to failure)"
         )
     return plants
-
-
-def _verdict(result: Result, goal: objectives.Objective, system: str | None) -> str:
-    best, baseline, ties = (result.info[key] for key in ("best", "baseline", "ties"))
-    figure = result.figure(*goal.key, best)
-    gaps = {
-        row["policy"]: {
-            "unit": figure["unit"],
-            "mean": row["gap"],
-            "low": row["gap_low"],
-            "high": row["gap_high"],
-        }
-        for row in result["ranking"].to_dicts()[1:]
-    }
-    if ties:
-        sentences = [f"{listing_of([best, *ties])} cannot be told apart for {goal.best}."]
-        sentences.append(f"{best} leads with {in_words(figure)}.")
-        sentences += [_tie(name, gaps[name], result.info["replications"]) for name in ties]
-    else:
-        second = next(iter(gaps))
-        sentences = [f"{best} has {goal.best}: {in_words(figure)}."]
-        sentences.append(f"It beats the next best, {second}, by {size_of(gaps[second])}.")
-    if best != baseline and baseline not in ties:
-        if baseline != next(iter(gaps)) or ties:
-            sentences.append(f"{best} beats the baseline, {baseline}, by {size_of(gaps[baseline])}.")
-        if goal.sign > 0 and system:
-            sentences += _side_effect(result, system)
-    return " ".join(sentences)
-
-
-def _tie(name: str, gap: dict[str, Any], replications: int) -> str:
-    if gap["low"] is None or gap["high"] is None:
-        return f"There are too few replications or events to judge {name}."
-    if gap["low"] == gap["high"] == 0:
-        return f"{name} gave the same in every replication."
-    needed = replications * (0.75 * (gap["high"] - gap["low"]) / gap["mean"]) ** 2 if gap["mean"] else 1e9
-    advice = f"; about {ceil(max(needed, 2 * replications) / 100) * 100:,} replications might tell" * (
-        needed < 1e6
-    )
-    return f"{name} is behind by {size_of(gap)}{advice}."
-
-
-def _side_effect(result: Result, system: str) -> list[str]:
-    rows = result.metrics.filter(
-        policy=result.info["best"], subject=system, metric="production_availability_change"
-    )
-    for change in rows.to_dicts():
-        if change["low"] is not None and change["high"] is not None and change["low"] * change["high"] > 0:
-            size = size_of(change)
-            return [
-                f"It delivers {size} {'more' if change['mean'] > 0 else 'less'} output than the baseline."
-            ]
-    return []

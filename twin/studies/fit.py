@@ -35,11 +35,13 @@ def fit(
     by: str = "mode",
     scenario: Source | None = None,
     policy: str | None = None,
+    doubt: bool = True,
 ) -> Result:
     """Fit lives and repairs to all records, and to each mode or each unit, from `since` to `until`.
 
-    With a `scenario`, the result's own has the fitted distributions in place, and is checked against the log;
-    `policy` is the one under which the log was kept. `info["reading"]` says how the records were read.
+    With a `scenario`, the result's own has the fitted distributions in place, with the `doubt` that the
+    records leave, and is checked against the log; `policy` is the one under which the log was kept.
+    `info["reading"]` says how the records were read.
     Tables: `laws`, `points`, `remarks`; with dates `units` and `indices`, and with a scenario too, `check`.
     """
     if by not in _GROUPINGS:
@@ -77,7 +79,9 @@ def fit(
     fitted = None
     if whole:
         hands_on = records.kind == "repairs" or "work_hours" in records.columns
-        fitted, left = with_laws(whole, findings, hands_on=hands_on, source=Path(records.name).name)
+        fitted, left = with_laws(
+            whole, findings, hands_on=hands_on, source=Path(records.name).name, doubt=doubt
+        )
         info["last_check"] = not_checked("they have no dates")
         if history and tallies:
             tables["check"], info["last_check"] = check_fit(fitted, policy, history, tallies)
@@ -122,7 +126,8 @@ def _findings(records: Records, history: History | None, by: str, plant: Scenari
     tasks = Tasks(history.events, plant)
     tasks.remark(history.events, history.remarks)
     return [
-        fitting.of_history(found, history, own, tasks) for found, own in fitting.subjects(history.events, by)
+        fitting.of_history(found, history, own, tasks)
+        for found, own in fitting.subjects(history.events, by, plant)
     ]
 
 

@@ -112,7 +112,9 @@ def _simulated(plant: Scenario, history: History, wanted: list[tuple[str, str]])
 
     metrics = [metric(*key) for key in wanted]
     replications = int(np.clip(_EVENTS // effort(plant), _FEWEST, _MOST))
-    sample = Sample({"": plant}, Options(replications, workers=1), keep=0, extra=metrics).fill()
+    sample = Sample(
+        {"": plant}, Options(replications, workers=1), keep=0, extra=metrics, draws_doubts=False
+    ).fill()
     return sample.estimators[""].values()[:, -len(metrics) :]
 
 

@@ -107,7 +107,7 @@ def forecast(
         tables,
         sample.info() | {"at": str(plant.start)},
         tuple(sample.notes()),
-        options.record(),
+        sample.options.record(),
     )
     result.info["verdict"] = _verdict(result, plant)
     return result

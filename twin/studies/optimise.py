@@ -1,18 +1,19 @@
 """Which setting is best?"""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from twin.errors import InputError
 from twin.files.yaml_data import parse_value
 from twin.planning.plants import opened
 from twin.results.result import Result
-from twin.sampling import objectives
+from twin.sampling import long_run, objectives
 from twin.sampling.options import DEFAULT_SEED, Options, Progress
 from twin.sampling.racing import Race
 from twin.sampling.sample import Sample
-from twin.sampling.search_space import Setting, Spec, read_axis
+from twin.sampling.search_space import Axis, Setting, Spec, read_axis
 from twin.sampling.workers import Workers, engine_for
 from twin.scenario.cautions import cautions, part_year
 from twin.scenario.loading.document import locate
@@ -31,6 +32,7 @@ def optimise(
     objective: str | None = None,
     require: str | Sequence[str] = (),
     policy: str | None = None,
+    end_of_life: bool = False,
     set: Overrides = None,
     replications: int | None = None,
     precision: float | str | None = None,
@@ -43,7 +45,8 @@ def optimise(
     """Search the paths in `vary`, each `LOW..HIGH` or a list, and confirm the winner on fresh random numbers.
 
     `replications` is what each finalist gets. `metrics` has each path's `optimum`, with the range that is as
-    good within noise as `low` and `high`, and the winner's fresh figures. Table: `curve`.
+    good within noise and doubt as `low` and `high`, and the winner's fresh figures. Work put off past the
+    horizon counts, unless the plant closes then, at its `end_of_life`. Table: `curve`.
     """
     options = Options(replications, None, seed, workers, engine, progress, scheduler)
     whole = opened(scenario, set)
@@ -57,19 +60,24 @@ def optimise(
     def build(settings: tuple[Setting, ...]) -> Scenario:
         return load(plant, set={a.path: parse_value(s.label) for a, s in zip(axes, settings, strict=True)})
 
-    far_corner = build(tuple(axis.at(axis.positions(2)[-1]) for axis in axes))
-    goal = objectives.objective(objective, [plant, far_corner])
+    probes = [plant, *_probes(axes, build)]
+    goal = objectives.objective(objective, probes)
+    hours = None if end_of_life else long_run.long_horizon(probes)
     needs = [
         objectives.requirement(text, plant) for text in ([require] if isinstance(require, str) else require)
     ]
     if precision is not None:
         pilot = Options(replications, precision, seed, workers, engine, None, scheduler)
         replications = Sample({plant.policy: plant}, pilot, keep=0).fill().count
-    most = replications or (FINALIST_REPLICATIONS if is_random(plant) or is_random(far_corner) else 1)
+    most = replications or (FINALIST_REPLICATIONS if hours or any(map(is_random, probes)) else 1)
     # A search spends about as many replications as ten finalists get.
-    with Workers([plant], options, engine_for([plant], 10 * most, options.engine)) as pool:
+    with Workers(
+        [plant],
+        options,
+        engine_for([long_run.played_on(plant, hours) if hours else plant], 10 * most, options.engine),
+    ) as pool:
         began = time.perf_counter()
-        race = Race(axes, build, goal, needs, options, pool)
+        race = Race(axes, build, goal, needs, options, pool, hours)
         finalists = race.search(most)
     study = Findings(race, finalists, plant, most)
     result = study.result(options)
@@ -79,6 +87,16 @@ def optimise(
     return replace(
         result, notes=(*whole.document.notes, *cautions([plant]), *part_year(plant), *result.notes)
     )
+
+
+def _probes(axes: Sequence[Axis], build: Callable[[tuple[Setting, ...]], Scenario]) -> Iterator[Scenario]:
+    """Some plants from across the search, its far corner among them if that is possible."""
+    grids = [axis.positions(5) for axis in axes]
+    for step in range(1, max(map(len, grids)) + 1):
+        with suppress(InputError):
+            yield build(
+                tuple(axis.at(grid[-min(step, len(grid))]) for axis, grid in zip(axes, grids, strict=True))
+            )
 
 
 def _policy(whole: Scenario, vary: Mapping[str, Spec], policy: str | None) -> str | None:

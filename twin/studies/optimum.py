@@ -2,19 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import groupby
+from math import nan
 from typing import Any
 
 import polars as pl
 
-from twin.presentation.wording import counted, in_words, size_of, with_margin
+from twin.doubt.unseen import unseen_ages
+from twin.presentation.input_names import input_in_words
+from twin.presentation.verdicts import AS_EXACT, played_on
+from twin.presentation.wording import chance, counted, in_words, listing_of, size_of, with_doubt, with_margin
 from twin.results.frames import METRICS
 from twin.results.result import Result
 from twin.sampling import objectives
+from twin.sampling.decision import Decision
 from twin.sampling.options import Options
 from twin.sampling.racing import Candidate, Race
 from twin.sampling.ranking import Ranking
 from twin.sampling.sample import Sample
 from twin.sampling.search_space import Axis, Range, Setting
+from twin.scenario.loading.document import locate
 from twin.scenario.model import Scenario
 
 _BEST, _AS_WRITTEN, _RUNNER_UP = "best", "as written", "runner-up"
@@ -25,13 +32,16 @@ class Findings:
         self.race, self.goal, self.plant, self.most = race, race.goal, plant, most
         self.winner, self.finalists = finalists[0], finalists
         self.feasible = race.standing(self.winner) < 2
-        self.as_good = [
-            candidate
-            for candidate in race.candidates.values()
-            if self.feasible
-            and race.standing(candidate) < 2
-            and not race.is_behind(candidate, self.winner, 0.05)
-        ]
+        self.doubts = {c: race.doubt_in_gap(c, self.winner) for c in race.candidates.values()}
+        self.as_good = [c for c in race.candidates.values() if self.feasible and self._is_as_good(c)]
+
+    def _is_as_good(self, candidate: Candidate) -> bool:
+        """Unless both the noise and the doubt leave it behind."""
+        race, doubt = self.race, self.doubts[candidate]
+        may_be_better = bool(doubt and min(self.goal.sign * end for end in doubt) < 0)
+        return race.standing(candidate) < 2 and (
+            may_be_better or not race.is_behind(candidate, self.winner, 0.05)
+        )
 
     def result(self, options: Options) -> Result:
         race, winner, policy = self.race, self.winner, self.plant.policy
@@ -45,8 +55,13 @@ class Findings:
         metrics = sample.fill().metrics().filter(policy=_BEST).with_columns(policy=pl.lit(policy))
         figures = {(row["subject"], row["metric"]): row for row in metrics.to_dicts()}
 
-        doubts = self._doubts(standings, figures) if self.feasible else []
+        decision = Decision.of(sample, standings)
+        if race.played_on:
+            quietly = replace(fresh, progress=None)
+            decision = Decision.in_the_long_run(plants, self.goal, quietly, race.played_on, self.most)
+        doubts = self._objections(decision.standings, figures) if self.feasible else []
         notes = [*self._bound_warnings(), *doubts, *objectives.unpriced_loss(self.goal, plants.values())]
+        notes += [*self._passed_over(), *unseen_ages([winner.judged.plant])]
         info = sample.info() | {
             "replications": race.done + len(plants) * self.most,
             "events": race.events + sample.events,
@@ -60,7 +75,8 @@ class Findings:
             "best": self._labels(winner) if self.feasible else None,
             "confirmed": self.feasible and not doubts,
             "on_bound": self._on_bound(),
-            "verdict": self._verdict(standings, figures),
+            "verdict": self._verdict(decision, figures),
+            "judged_over": race.played_on,
         }
         metrics = pl.concat([self._optima(policy), metrics if self.feasible else metrics.clear()])
         shown = winner.plant if self.feasible else self.plant
@@ -103,11 +119,35 @@ class Findings:
                 row[f"at {axis.path}"] = setting.label if setting.size is None else float(setting.size)
             row |= zip(("mean", "se", "low", "high"), candidate.figure(self.goal.key), strict=True)
             gap, _, low, high = (float(column[0]) for column in candidate.less(self.winner))
-            row |= {"gap": gap, "gap_low": low, "gap_high": high, "replications": candidate.count}
+            row |= {"gap": gap, "gap_low": low, "gap_high": high}
+            row |= zip(("gap_doubt_low", "gap_doubt_high"), self.doubts[candidate] or (nan, nan), strict=True)
+            row["replications"] = candidate.count
             row |= {".".join(need.key): candidate.figure(need.key)[0] for need in self.race.requirements}
             row |= {"feasible": self.race.standing(candidate) < 2, "as_good": candidate in self.as_good}
             rows.append(row | {"best": self.feasible and candidate is self.winner})
         return pl.DataFrame(rows).fill_nan(None)
+
+    def _passed_over(self) -> list[str]:
+        if not (impossible := self.race.impossible):
+            return []
+        settings, error = next(iter(impossible.items()))
+        return [
+            f"Passed over as impossible: {counted(len(impossible), 'setting')}, such as "
+            f"{', '.join(setting.label for setting in settings)}: {error.problems[0].message}."
+        ]
+
+    def _in_words(self, path: str) -> str:
+        return input_in_words(locate(self.plant.document.data, path)[1])
+
+    def _as_good_in_words(self, place: int) -> str:
+        """Unbroken runs of such settings, so that none between its ends is worse in the table."""
+        tried = sorted(self.race.candidates.values(), key=lambda c: c.point[place])
+        good, axis = self._span(place), self.race.axes[place]
+        if not isinstance(axis, Range):
+            return ", ".join(setting.label for setting in good)
+        along = dict.fromkeys(c.settings[place] for c in tried) if len(self.race.axes) == 1 else good
+        runs = [list(run) for is_good, run in groupby(along, good.__contains__) if is_good]
+        return listing_of([" to ".join(dict.fromkeys((run[0].label, run[-1].label))) for run in runs])
 
     def _on_bound(self) -> list[str]:
         pairs = zip(self.race.axes, self.winner.settings, strict=True)
@@ -122,7 +162,7 @@ class Findings:
             for path in self._on_bound()
         ]
 
-    def _doubts(self, standings: Ranking, figures: Mapping[tuple[str, str], dict[str, Any]]) -> list[str]:
+    def _objections(self, standings: Ranking, figures: Mapping[tuple[str, str], dict[str, Any]]) -> list[str]:
         doubts = []
         for need in self.race.requirements:
             row = figures[need.key]
@@ -137,8 +177,10 @@ class Findings:
                 doubts.append("On fresh random numbers the runner-up did better: use more replications.")
         return doubts
 
-    def _verdict(self, standings: Ranking, figures: Mapping[tuple[str, str], dict[str, Any]]) -> str:
-        chosen = ", ".join(f"{path} = {label}" for path, label in self._labels(self.winner).items())
+    def _verdict(self, decision: Decision, figures: Mapping[tuple[str, str], dict[str, Any]]) -> str:
+        chosen = listing_of(
+            [f"{label} for {self._in_words(path)}" for path, label in self._labels(self.winner).items()]
+        )
         needs = self.race.requirements
         if not self.feasible:
             reached = ", ".join(f"{need.metric} {with_margin(figures[need.key])}" for need in needs)
@@ -147,22 +189,27 @@ class Findings:
                 f"No setting that was tried meets {unmet}. The nearest is "
                 f"{chosen}, with {reached} on fresh replications."
             )
-        figure = figures[self.goal.key]
-        within = " that meets the requirements" if needs else ""
-        fresh = counted(self.most, "fresh replication")
-        sentences = [f"{chosen} gives {self.goal.best}{within}: {in_words(figure)} on {fresh}."]
-        gap = dict(zip(("mean", "low", "high"), standings.gap(_AS_WRITTEN, _BEST, 0.05), strict=True))
-        if gap["low"] * gap["high"] > 0:
+        figure, gap = decision.figure(_BEST), decision.gap(_AS_WRITTEN, _BEST)
+        within, fresh = " that meets the requirements" * bool(needs), counted(self.most, "fresh replication")
+        level = with_doubt(figure) if decision.choice else in_words(figure)
+        sentences = [f"Choose {chosen}.", f"That gives {self.goal.best}{within}: {level} on {fresh}."]
+        if gap["low"] is not None and gap["high"] is not None and gap["low"] * gap["high"] > 0:
             better = "better" if self.goal.sign * gap["mean"] > 0 else "worse"
-            sentences.append(
-                f"That is {better} than the scenario as written by {size_of(gap | {'unit': figure['unit']})}."
-            )
+            sentences.append(f"That is {better} than the scenario as written by {size_of(gap)}.")
         else:
             sentences.append("It cannot be told apart from the scenario as written.")
+        if decision.choice and gap["mean"]:
+            odds = chance(decision.choice.chance_of_beating(_BEST, _AS_WRITTEN))
+            sentences.append(f"Given the doubt in the inputs, its chance of beating that scenario is {odds}.")
         for place, axis in enumerate(self.race.axes):
-            if len(span := [setting.label for setting in self._span(place)]) > 1:
-                settings = f"{span[0]} to {span[-1]}" if isinstance(axis, Range) else ", ".join(span)
-                sentences.append(f"As good within noise: {axis.path.rpartition('.')[2]} {settings}.")
+            if len(self._span(place)) > 1:
+                sentences.append(
+                    f"As good within {'doubt and ' * bool(decision.choice)}noise, "
+                    f"for {self._in_words(axis.path)}: "
+                    f"{self._as_good_in_words(place)}."
+                )
+        sentences += [AS_EXACT] * (not self.race.points)
+        sentences += [played_on(decision.played_on, self.plant.horizon)] if decision.played_on else []
         return " ".join(sentences)
 
 

@@ -48,7 +48,7 @@ def run(
     ).fill()
     metrics = sample.metrics()
     return Result(
-        "run", plant, metrics, sample.tables(), sample.info(), tuple(sample.notes()), options.record()
+        "run", plant, metrics, sample.tables(), sample.info(), tuple(sample.notes()), sample.options.record()
     )
 
 

@@ -61,7 +61,7 @@ def validate(
     plant = plant_under(opened(scenario, set), policy)
     solution = solve(plant)
     settled = _settled(plant, solution)
-    sample = Sample({plant.policy: settled}, options).fill()
+    sample = Sample({plant.policy: settled}, options, draws_doubts=False).fill()
     checks = _checks(solution, sample.estimators[plant.policy], settled)
     notes = sample.notes()
     if settled is not plant:

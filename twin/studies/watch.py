@@ -23,6 +23,7 @@ from twin.results.trajectory import event_frame, output_frame
 from twin.sampling.batches import effort
 from twin.sampling.options import DEFAULT_SEED, Options, Progress
 from twin.sampling.sample import Sample
+from twin.scenario.cautions import medians_taken
 from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
@@ -69,7 +70,14 @@ def watch(
     write_log(twin, log)
     logs = {(plant.policy, replication): log}
     tables = {"events": event_frame(logs), "outputs": output_frame(logs)}
-    return Result("watch", plant, value_frame(None, []), tables, {"engine": "simpy", "seed": seed})
+    return Result(
+        "watch",
+        plant,
+        value_frame(None, []),
+        tables,
+        {"engine": "simpy", "seed": seed},
+        tuple(medians_taken(plant, "A single history takes")),
+    )
 
 
 def outlook(
@@ -102,7 +110,9 @@ def outlook(
     sample = Sample(plants, options, keep=0, first=replication + 1)
     pairing = Pairing(sample.estimators[WITH], sample.estimators[WITHOUT])
     sample.listeners.append(lambda batches: pairing.add(batches[WITH], batches[WITHOUT]))
-    metrics = pl.concat([sample.fill().metrics(), pairing.frame(WITH)])
+    levels, doubts = sample.fill().metrics(), sample.doubts
+    changes = pairing.frame(WITH, doubts.ranges_of_change(WITH, WITHOUT, pairing.keys) if doubts else None)
+    metrics = pl.concat([levels, changes])
     price = round(spent[WITH] - spent[WITHOUT])
     notes = (
         (f"On top of this, {price:,} {base.currency} was spent as the action began.",) if price > 0 else ()

@@ -4,11 +4,13 @@ import threading
 from collections.abc import Mapping
 from concurrent.futures import CancelledError
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from twin.doubt.draws import Values
 from twin.engines.compiled.clock import Tournament
 from twin.engines.compiled.player import Player
 from twin.engines.readout import Played, Readout, model_of, places_of, runaway
@@ -38,8 +40,8 @@ _AT_EVERY_EVENT = """Unit.enter Unit.run Unit._watch_ages Unit.trip Unit.finish_
     Team.leave Team.book_time Team._arrive Crew._send Crew.call_out Durations.draw Stream Leaf Tournament
     Replication.play"""
 _AT_FEW_EVENTS = """Journal Tape Plant.trace Plant.begin Plant.take_stock Drive.switch Drive.close_books Store
-    Seasons FleetUnit Supply CommonCause Gamma Normal Uniform Triangular Empirical Block._blame_blocks_too
-    Reserves._weigh_all Agenda._release_work Shelf Shifts Ledger.accrue"""
+    Seasons FleetUnit Supply CommonCause Fitted Gamma Normal Uniform Triangular Empirical
+    Block._blame_blocks_too Reserves._weigh_all Agenda._release_work Shelf Shifts Ledger.accrue"""
 _thread = threading.local()
 
 
@@ -74,6 +76,14 @@ class _Memory:
         return self.words[first : first + self.words[first - 1]]
 
 
+class _Task(NamedTuple):
+    seed: int
+    replications: range
+    drawn_places: list[int]
+    drawn: Floats
+    """By replication and place."""
+
+
 class Engine:
     """One scenario, ready to be played by any thread."""
 
@@ -94,25 +104,38 @@ class Engine:
         self.changes = int(3 * expected_events(scenario)) + 100 * len(scenario.equipment_of) + 100
         """A first guess of the room that one replication's timeline needs."""
 
-    def play(self, seed: int, replications: range, logs: Mapping[int, Log]) -> Played:
+    def play(
+        self, seed: int, replications: range, logs: Mapping[int, Log], drawn: Values | None = None
+    ) -> Played:
         """Those that keep a log must come first."""
-        logged = replications[: len(logs)]
-        parts = [self._play(seed, range(number, number + 1), logs[number]) for number in logged]
-        parts += [self._play(seed, rest, None) for rest in [replications[len(logs) :]] if rest]
+        bound = {
+            place: column
+            for place, number in self.packed.drawn
+            if drawn and (column := drawn.of(number)) is not None
+        }
+        table = np.array(list(bound.values()), float).reshape(len(bound), len(replications)).T.copy()
+        cuts = [slice(*ends) for ends in pairwise([*range(len(logs) + 1), len(replications)])]
+        parts = [
+            self._play(
+                _Task(seed, replications[cut], list(bound), table[cut]), logs.get(replications[cut].start)
+            )
+            for cut in cuts
+            if replications[cut]
+        ]
         rows, timeline, lengths = (
             np.concatenate(own) if len(own) > 1 else own[0] for own in zip(*parts, strict=True)
         )
         return self.readout.played(rows.reshape(len(replications), -1), timeline, np.cumsum(lengths).tolist())
 
-    def _play(self, seed: int, replications: range, log: Log | None) -> tuple[Floats, Floats, Any]:
-        room = self.changes
+    def _play(self, task: _Task, log: Log | None) -> tuple[Floats, Floats, Any]:
+        room, replications = self.changes, task.replications
         while True:
             player = Player()
             player.journal = Journal(12 * room) if log else None
             player.timeline = (
                 Tape(room * len(replications) + 2 * room) if self.model.scenario.networks else None
             )
-            own = self._run(player, seed, replications)
+            own = self._run(player, task)
             if not any(
                 own.value_of(tape, "overflowed") for tape in (player.journal, player.timeline) if tape
             ):
@@ -124,7 +147,9 @@ class Engine:
         lengths = np.diff(own.items_of(player, "ends"), prepend=0)
         return own.items_of(player, "values").view(np.float64), timeline.view(np.float64), lengths
 
-    def _run(self, player: Player, seed: int, replications: range) -> _Memory:
+    def _run(self, player: Player, task: _Task) -> _Memory:
+        seed, replications, player.drawn_places, drawn = task
+        player.drawn = drawn.ctypes.data
         model = _Memory(self.packed, np.empty_like(self.packed.words))
         opening = self.packed.placed(model.address)
         player.arena, player.opening, player.size = model.address, opening.ctypes.data, len(opening)

@@ -25,6 +25,9 @@ class Player(Struct):
     steps_at_a_time: int
     places: list[list[int]]
     """By period, the words to read."""
+    drawn_places: list[int]
+    drawn: int
+    """The words that each replication is given its own of, and the address of the next such value."""
     values: Room[float]
     journal: Journal | None
     timeline: Tape | None
@@ -36,6 +39,9 @@ class Player(Struct):
         while self.number < self.last and steps_left > 0:
             if self.reading < 0:
                 copy_words(self.arena, self.opening, self.size)
+                for place in self.drawn_places:
+                    copy_words(self.arena + 8 * place, self.drawn, 1)
+                    self.drawn += 8
                 model.journal, model.timeline, self.reading = self.journal, self.timeline, 0
                 model.open(self.seed.key_of(self.number))
             allowed = model.steps + steps_left

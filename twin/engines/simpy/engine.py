@@ -5,12 +5,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from twin.doubt.draws import Values
 from twin.engines.readout import Played, Readout, model_of, places_of, runaway
 from twin.engines.simpy.clock import SimPyClock
 from twin.plant.journal import Journal, Tape
 from twin.plant.luck import Stream
 from twin.plant.plant import Plant
 from twin.plant.replication import Replication
+from twin.plant.structs import drawn_in
 from twin.results.log import Log
 from twin.scenario.model import Scenario
 
@@ -41,6 +43,7 @@ def play(
     seed: int,
     replications: range,
     logs: Mapping[int, Log],
+    drawn: Values | None = None,
     *,
     monthly: bool,
     yearly: bool,
@@ -49,14 +52,14 @@ def play(
     for number in replications:
         model = model_of(scenario, SimPyClock(), monthly=monthly, yearly=yearly)
         model.timeline, places = timeline if scenario.networks else None, places_of(model)
+        for place in drawn_in(model) if drawn else ():
+            if drawn and (column := drawn.of(place.read())) is not None:
+                place.write(float(column[number - replications.start]))
         _open(model, seed, number, number in logs)
         for reading in model.readings:
             advance(model, reading.time)
             model.take_stock(reading.period)
-            values += (
-                getattr(struct, field) if item is None else getattr(struct, field)[item]
-                for _, struct, field, item in places[reading.period]
-            )
+            values += (place.read() for place in places[reading.period])
         ends.append(len(timeline.words))
         if number in logs:
             write_log(model, logs[number])

@@ -90,6 +90,8 @@ def _compare(result: Result) -> Iterator[go.Figure]:
     assert result.scenario
     metrics, baseline = result.metrics, result.info["baseline"]
     system = result.scenario.under(baseline).headline
+    if "chance_best" in metrics["metric"]:
+        yield policy_charts.chances(metrics)
     if _is_priced(result):
         yield policy_charts.paired_changes(metrics, "total", "cost_rate", "Cost", baseline)
     if system:
@@ -107,6 +109,15 @@ def _optimise(result: Result) -> Iterator[go.Figure]:
         yield policy_charts.search_curve(
             result["curve"], path, path_unit, label, result.info["objective_unit"]
         )
+
+
+def _sensitivity(result: Result) -> Iterator[go.Figure]:
+    info, inputs = result.info, result["inputs"]
+    label = OBJECTIVE_LABELS[info["objective"]]
+    yield policy_charts.tornado(inputs, info["objective_mean"], label, info["objective_unit"])
+    yield policy_charts.shares_of_doubt(inputs, "doubt_share", f"Shares of the doubt in the {label.lower()}")
+    if "choice_share" in result.metrics["metric"]:
+        yield policy_charts.shares_of_doubt(inputs, "choice_share", "Shares of the doubt in the choice")
 
 
 def _validate(result: Result) -> Iterator[go.Figure]:
@@ -160,6 +171,7 @@ _BY_COMMAND: dict[str, Callable[[Result], Iterator[go.Figure]]] = {
     "run": plant_gallery,
     "compare": _compare,
     "optimise": _optimise,
+    "sensitivity": _sensitivity,
     "validate": _validate,
     "fit": _fit,
     "couplings": _couplings,

@@ -11,7 +11,11 @@ from twin.presentation.tables.summary import COST_LABELS
 def paired_changes(metrics: pl.DataFrame, subject: str, metric: str, label: str, baseline: str) -> go.Figure:
     rows = metrics.filter(subject=subject, metric=f"{metric}_change").drop_nulls("mean").to_dicts()
     scale, unit = style.scale_and_unit(rows[0]["unit"] if rows else "")
-    axis = f"Change, {'percentage points' if unit == '%' else unit} (95% interval)"
+    has_doubt = bool(rows) and all(row["doubt_low"] is not None for row in rows)
+    if has_doubt:
+        rows = [row | {"low": row["doubt_low"], "high": row["doubt_high"]} for row in rows]
+    bars = "90% range of the doubt" if has_doubt else "95% interval"
+    axis = f"Change, {'percentage points' if unit == '%' else unit} ({bars})"
     figure = chart(f"{label}: change from {baseline}", axis, height=max(300, 130 + 34 * len(rows)))
     figure.add_scatter(
         x=[row["mean"] * scale for row in rows],
@@ -22,6 +26,40 @@ def paired_changes(metrics: pl.DataFrame, subject: str, metric: str, label: str,
         name="",
     )
     return bars_down(figure).update_xaxes(rangemode="tozero", zerolinewidth=2)
+
+
+def chances(metrics: pl.DataFrame) -> go.Figure:
+    rows = metrics.filter(metric="chance_best").sort("mean", descending=True)
+    figure = chart("Chance of being the best", "Chance, %", height=max(300, 130 + 34 * rows.height))
+    figure.add_bar(
+        x=(100 * rows["mean"]).to_list(), y=list(map(text, rows["policy"])), orientation="h", name=""
+    )
+    return bars_down(figure).update_xaxes(range=[0, 100])
+
+
+def tornado(inputs: pl.DataFrame, middle: float, label: str, unit: str) -> go.Figure:
+    """The objective at each end of each input's 90% range."""
+    (scale, unit), rows = style.scale_and_unit(unit), inputs.head(12)
+    figure = chart(
+        f"What moves the {label.lower()}", f"{label}, {unit}", legend=True, height=190 + 30 * rows.height
+    )
+    for end, colour in (("low", style.SKY), ("high", style.VERMILION)):
+        figure.add_bar(
+            x=((rows[f"objective_at_{end}"] - middle) * scale).to_list(),
+            y=[text(name.removeprefix("the ")) for name in rows["input"]],
+            base=middle * scale,
+            orientation="h",
+            marker_color=colour,
+            name=f"Input {end}",
+        )
+    return bars_down(figure).update_layout(barmode="overlay")
+
+
+def shares_of_doubt(inputs: pl.DataFrame, column: str, title: str) -> go.Figure:
+    rows = inputs.sort(column, descending=True).head(12)
+    figure = chart(title, "Share of the variance, %", height=190 + 30 * rows.height)
+    names = [text(name.removeprefix("the ")) for name in rows["input"]]
+    return bars_down(figure.add_bar(x=(100 * rows[column]).to_list(), y=names, orientation="h", name=""))
 
 
 def cost_against_availability(metrics: pl.DataFrame, system: str) -> go.Figure:
@@ -88,7 +126,7 @@ def search_curve(curve: pl.DataFrame, path: str, path_unit: str, label: str, uni
     groups = (
         ("Worse", pl.col("feasible") & ~pl.col("as_good"), style.GREY, "circle", 7),
         ("Misses a requirement", ~pl.col("feasible"), style.VERMILION, "x", 9),
-        ("As good within noise", pl.col("as_good") & ~pl.col("best"), style.SKY, "circle", 10),
+        ("As good", pl.col("as_good") & ~pl.col("best"), style.SKY, "circle", 10),
         ("Best", pl.col("best"), style.BLUE, "star", 16),
     )
     for name, chosen, colour, symbol, size in groups:

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from twin.presentation.tables import index_tables, network_tables, plan_tables, record_tables
+from twin.presentation.tables import choice_tables, index_tables, network_tables, plan_tables, record_tables
 from twin.presentation.tables.summary import COST_LABELS, Figures, Listing, money_title, station_listings
 from twin.presentation.wording import (
     UNDEFINED,
     Row,
     amount,
     as_change,
+    doubt_range,
     duration,
     in_mm3,
     in_total,
@@ -118,8 +119,10 @@ def _schemes(result: Result) -> Iterator[Listing]:
 
 
 def _compare(result: Result) -> Iterator[Listing]:
+    yield from choice_tables.choice(result)
     policies = [Figures(result, name) for name in result["ranking"]["policy"]]
     scenario, baseline = policies[0].scenario, result.info["baseline"]
+    within = " over the horizon" * ("long_run" in result.tables)
     columns = {
         (scenario.headline or "", "availability"): "Availability",
         (scenario.headline or "", "lost_output"): "Lost, h a year",
@@ -137,7 +140,7 @@ def _compare(result: Result) -> Iterator[Listing]:
         columns = {("total", "cost_rate"): money_title("Cost a year", scenario)} | columns
     columns = {key: label for key, label in columns.items() if policies[0].get(*key)}
     rows = [[str(figures.policy), *(figures.cell(*key) for key in columns)] for figures in policies]
-    yield Listing("Policies, best first", ["Policy", *columns.values()], rows)
+    yield Listing(f"Policies{within}, best first", ["Policy", *columns.values()], rows)
 
     def change(figures: Figures, subject: str, metric: str) -> str:
         row = figures.get(subject, f"{metric}_change")
@@ -166,7 +169,7 @@ def _optimise(result: Result) -> Iterator[Listing]:
         curve = curve.filter(curve["gap"].abs().rank("ordinal") <= _MOST_SETTINGS)
     unit, best = info["objective_unit"], curve.sort(pl.col("gap").abs(), nulls_last=True)["mean"][0]
     required = curve.columns[curve.columns.index("replications") + 1 : curve.columns.index("feasible")]
-    rows = []
+    rows, has_doubt = [], bool("gap_doubt_low" in curve.columns and curve["gap_doubt_low"].count())
     for row in curve.to_dicts():
         gap = {"unit": unit, "mean": row["gap"], "low": row["gap_low"], "high": row["gap_high"]}
         remark = (
@@ -175,11 +178,28 @@ def _optimise(result: Result) -> Iterator[Listing]:
         # Settings had different numbers of runs, so their own means would not rank as their gaps do.
         level = None if row["gap"] is None or best is None else best + row["gap"]
         figures = [amount({"unit": unit, "mean": level}, digits=5), as_change(gap)]
+        if has_doubt:
+            figures.append(
+                doubt_range(
+                    gap | {f"doubt_{end}": row[f"gap_doubt_{end}"] for end in ("low", "high")}, sign="+"
+                ).replace("exact", UNDEFINED)
+            )
         figures += [number(row[column], digits=5) for column in required]
         rows.append([row["setting"], remark, *figures, f"{row['replications']:,}"])
     varied = ", ".join(path.rpartition(".")[2] for path in info["varied"])
     yield Listing(
-        title, [varied, "", info["objective"].capitalize(), "From the best", *required, "Runs"], rows, 2
+        title,
+        [
+            varied,
+            "",
+            info["objective"].capitalize(),
+            "From the best",
+            *["Its 90% range"] * has_doubt,
+            *required,
+            "Runs",
+        ],
+        rows,
+        2,
     )
     if info["best"]:
         yield next(station_listings(Figures(result)))
@@ -223,6 +243,7 @@ _BY_COMMAND: dict[str, Callable[[Result], Iterator[Listing]]] = {
     "schemes": _schemes,
     "compare": _compare,
     "optimise": _optimise,
+    "sensitivity": choice_tables.inputs,
     "outlook": _outlook,
     "couplings": network_tables.couplings,
     "supply": plan_tables.supply,

@@ -8,10 +8,12 @@ from twin.presentation.wording import (
     Row,
     amount,
     counted,
+    doubt_range,
     duration,
     in_mm3,
     in_words,
     interval,
+    with_doubt,
     with_margin,
 )
 from twin.results.result import Result
@@ -108,6 +110,13 @@ def heading(result: Result) -> str:
     )
 
 
+def legend(result: Result) -> str:
+    noise = "± is the noise of the simulation: the 95% interval of a mean"
+    if not (result.metrics["doubt_low"].count() or result.command == "sensitivity"):
+        return f"{noise}, given the inputs."
+    return f"A 90% range is the doubt that the inputs leave in an expected value. {noise}."
+
+
 def reading(result: Result) -> list[str]:
     """How the records behind a result were read."""
     return list(result.info.get("reading", {}).get("text", ()))
@@ -140,6 +149,14 @@ def in_brief(result: Result) -> str:
     figures = Figures(result)
     if not figures.get(system, "availability"):
         return ""
+    available, delivered = (
+        figures.rows[system, name] for name in ("availability", "production_availability")
+    )
+    if available["doubt_low"] is not None:
+        return (
+            f"{system} gives full output for {with_doubt(available)} of the time, and delivers "
+            f"{with_doubt(delivered)} of what is needed."
+        )
     return (
         f"{system} gives full output for {figures.cell(system, 'availability')} of the time, and delivers "
         f"{figures.cell(system, 'production_availability')} of what is needed."
@@ -241,4 +258,9 @@ def _headline(figures: Figures) -> Listing:
     if all(row["p50"] is None for _, row in rows):
         return Listing(title, ["", "Value"], [[label, amount(row, digits=6)] for label, row in rows])
     cells = [[label, amount(row), interval(row), interval(row, "p10", "p90")] for label, row in rows]
-    return Listing(title, ["", "Mean", "95% interval", "P10 to P90"], cells)
+    headings = ["", "Mean", "95% interval", "P10 to P90"]
+    if any(row["doubt_low"] is not None for _, row in rows):
+        headings[2:3] = "90% range (doubt)", "95% interval (noise)"
+        for line, (_, row) in zip(cells, rows, strict=True):
+            line.insert(2, doubt_range(row))
+    return Listing(title, headings, cells)

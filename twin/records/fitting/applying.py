@@ -1,68 +1,26 @@
-"""Fitted laws in their places in a scenario."""
+"""Fitted distributions in their places in a scenario."""
 
 from collections.abc import Iterable
 from typing import Any
 
-from twin.records.fitting.findings import Findings
+from twin.records.fitting.findings import Findings, Laws
+from twin.records.fitting.learning import FEWEST, expected_failures, learn, learn_probability
+from twin.records.fitting.posterior import oldest_age
 from twin.scenario.loading.reader import load
 from twin.scenario.model import Scenario
-from twin.scenario.station.equipment import START_FAILURE
+from twin.scenario.station.equipment import START_FAILURE, FailureMode, StartFailure
 from twin.scenario.station.work import Work
-
-FEWEST = 5
+from twin.scenario.values.distributions import Fittable, Law
 
 
 def with_laws(
-    scenario: Scenario, findings: Iterable[Findings], *, hands_on: bool, source: str
+    scenario: Scenario, findings: Iterable[Findings], *, hands_on: bool, source: str, doubt: bool
 ) -> tuple[Scenario, list[str]]:
     """With notes on what was left. `hands_on` says that the repair times are of the work alone."""
-    values: dict[str, Any] = {}
-    notes, done = [], []
-    for found in findings:
-        kind = found.equipment or (next(iter(scenario.equipment)) if len(scenario.equipment) == 1 else None)
-        if not kind or found.unit:
-            continue
-        spec = scenario.equipment[kind]
-        mode = found.mode or (next(iter(spec.failures)) if len(spec.failures) == 1 else None)
-        work = spec.start_failure if mode == START_FAILURE else spec.failures.get(mode or "")
-        if not work:
-            if found.mode in scenario.common_causes:
-                notes.append(
-                    f"The common cause {found.mode} keeps its distributions; its "
-                    "failures count once for each unit hit."
-                )
-            elif found.mode and found.mode not in spec.wear and len(spec.failures) != 1:
-                notes.append(
-                    f"{kind} has no mode {found.mode!r} in the scenario, so its distributions were not used."
-                )
-            continue
-        path = f"equipment.{kind}." + (START_FAILURE if mode == START_FAILURE else f"failures.{mode}")
-        if found.mode:
-            values = {key: value for key, value in values.items() if not key.startswith(f"{path}.")}
-        enough = {
-            what: laws for what, laws in found.laws.items() if laws.spells.failures >= FEWEST and laws.best()
-        }
-        if "repair" in enough and not hands_on and (wait := _waits(scenario, work)):
-            notes.append(
-                f"The repair of {kind}.{mode} was kept: the log's durations include "
-                f"{wait}, which the twin adds itself. Give a work_hours column."
-            )
-            del enough["repair"]
-        elif "repair" in enough and not hands_on and work.crew:
-            notes.append(
-                f"The repair of {kind}.{mode} includes any wait for {work.crew}, which "
-                "the twin adds again. A work_hours column avoids that."
-            )
-        values |= {f"{path}.{what}": laws.best() for what, laws in enough.items()}
-        if "life" in enough and getattr(work, "life_after_repair", None):
-            values[f"{path}.life_after_repair"] = None
-            notes.append(
-                f"One law was fitted to all lives of {kind}.{mode}, so its life_after_repair was removed."
-            )
-        if "probability" in found.figures and found.figures["failures"].value >= FEWEST:
-            values[f"{path}.probability"] = float(f"{found.figures['probability'].value:.3g}")
-        if any(key.startswith(f"{path}.") for key in values):
-            done.append(f"{kind}.{mode}")
+    changes = _Changes(scenario, hands_on, doubt)
+    for (kind, mode), found in changes.by_mode(findings).items():
+        changes.take(kind, mode, found)
+    values, notes, done = changes.values, changes.notes, list(changes.done)
     every = [f"{kind}.{mode}" for kind, spec in scenario.equipment.items() for mode in spec.failures]
     if kept := [name for name in every if name not in done]:
         notes.append(
@@ -70,18 +28,134 @@ def with_laws(
             f"the log names fewer than {FEWEST} such failures."
         )
     if done:
-        values["assumptions"] = [
-            *scenario.assumptions,
-            f"That the distributions fitted to {source} will go on holding: "
-            f"{', '.join(dict.fromkeys(done))}.",
-        ]
+        assumed = [f"That the distributions fitted to {source} will go on holding: {', '.join(done)}."]
+        if changes.oldest and not doubt:
+            assumed.append(
+                f"That they are exact, also beyond the oldest ages seen: {', '.join(changes.oldest)}."
+            )
+        values["assumptions"] = list(dict.fromkeys([*scenario.assumptions, *assumed]))
     fitted = load(scenario, set=values)
     notes += [
-        f"Policy {policy} no longer sets {path}, which belonged to the old law; set it anew."
+        f"Policy {policy} no longer sets {path}, which belonged to the old distribution; set it anew."
         for policy, path in fitted.document.displaced
         if (policy, path) not in scenario.document.displaced
     ]
     return fitted, list(dict.fromkeys(notes))
+
+
+class _Changes:
+    def __init__(self, scenario: Scenario, hands_on: bool, doubt: bool) -> None:
+        self.scenario, self.hands_on, self.doubt = scenario, hands_on, doubt
+        self.values: dict[str, Any] = {}
+        self.done: dict[str, None] = {}
+        self.notes, self.oldest = list[str](), list[str]()
+
+    def by_mode(self, findings: Iterable[Findings]) -> dict[tuple[str, str], Findings]:
+        """A mode's own findings take the place of its equipment's."""
+        scenario, chosen = self.scenario, {}
+        for found in findings:
+            kind = found.equipment or (
+                next(iter(scenario.equipment)) if len(scenario.equipment) == 1 else None
+            )
+            if not kind or found.unit:
+                continue
+            spec = scenario.equipment[kind]
+            mode = found.mode or (next(iter(spec.failures)) if len(spec.failures) == 1 else "")
+            if spec.start_failure if mode == START_FAILURE else mode in spec.failures:
+                chosen[kind, mode] = found
+            elif found.mode in scenario.common_causes:
+                self.notes.append(
+                    f"The common cause {found.mode} keeps its distributions; "
+                    "its failures count once for each unit hit."
+                )
+            elif found.mode and found.mode not in spec.wear and len(spec.failures) != 1:
+                self.notes.append(
+                    f"{kind} has no mode {found.mode!r} in the scenario, so its distributions were not used."
+                )
+        return chosen
+
+    def take(self, kind: str, mode: str, found: Findings) -> None:
+        spec, name, before = self.scenario.equipment[kind], f"{kind}.{mode}", len(self.values)
+        work = spec.start_failure if mode == START_FAILURE else spec.failures[mode]
+        path = f"equipment.{kind}." + (START_FAILURE if mode == START_FAILURE else f"failures.{mode}")
+        assert work
+        if isinstance(work, StartFailure) and found.starts:
+            self._starts(path, work, *found.starts)
+        if isinstance(work, FailureMode) and (lives := found.laws.get("life") or found.survivals):
+            self._life(name, path, work, lives, found.strays)
+        if repairs := found.laws.get("repair"):
+            self._repair(name, path, work, repairs)
+        if len(self.values) > before:
+            self.done[name] = None
+
+    def _starts(self, path: str, work: StartFailure, failed: int, tries: int) -> None:
+        estimate, ends = learn_probability(failed, tries, work.probability)
+        if failed < FEWEST and work.probability in (0, 1) and failed == work.probability * tries:
+            return
+        if self.doubt or estimate != work.probability:
+            self.values[f"{path}.probability"] = (
+                {"estimate": estimate, "between": ends} if self.doubt else estimate
+            )
+
+    def _life(self, name: str, path: str, work: FailureMode, lives: Laws, strays: int) -> None:
+        seen = lives.spells.failures
+        expected = expected_failures(lives, work.life) if seen < FEWEST else 0.0
+        if seen < FEWEST and (work.life_after_repair or not lives.spells.hours):
+            return
+        if seen < FEWEST and strays > expected / 5:
+            self.notes.append(
+                f"The life of {name} was kept: the log names {seen} such failures, "
+                f"but has {strays:,} of no mode "
+                "that the scenario knows. Name them, so that it can be learned from."
+            )
+            return
+        if self._write(name, f"{path}.life", lives, work.life):
+            way = "fewer" if seen < expected else "more"
+            self.notes.append(
+                f"The log speaks against the scenario's life of {name}, so it was replaced: "
+                f"its {seen} such failures are {way} than that life gives."
+            )
+        if f"{path}.life" in self.values:
+            self.oldest.append(f"{name} {oldest_age(lives.spells):,.0f} h")
+            if work.life_after_repair:
+                self.values[f"{path}.life_after_repair"] = None
+                self.notes.append(
+                    f"One distribution was fitted to all lives of {name}, "
+                    "so its life_after_repair was removed."
+                )
+
+    def _repair(self, name: str, path: str, work: FailureMode | StartFailure, repairs: Laws) -> None:
+        if not self.hands_on and (wait := _waits(self.scenario, work)):
+            if repairs.spells.failures >= FEWEST:
+                self.notes.append(
+                    f"The repair of {name} was kept: the log's durations include "
+                    f"{wait}, which the twin adds itself. Give a work_hours column."
+                )
+            return
+        if self._write(name, f"{path}.repair", repairs, work.repair):
+            self.notes.append(
+                f"The log's few repairs of {name} speak against the scenario's time, so it was replaced."
+            )
+        if not self.hands_on and work.crew and f"{path}.repair" in self.values:
+            self.notes.append(
+                f"The repair of {name} includes any wait for {work.crew}, which "
+                "the twin adds again. A work_hours column avoids that."
+            )
+
+    def _write(self, name: str, path: str, laws: Laws, guess: Law) -> bool:
+        """Returns whether the records refute the guess."""
+        learned = learn(laws, guess, is_life=path.endswith(".life"))
+        doubt = {"doubt": learned.doubt} if self.doubt and learned.doubt else {}
+        if learned.estimate:
+            self.values[path] = learned.estimate | doubt if doubt else learned.estimate
+        elif doubt:
+            self.values[f"{path}.doubt"] = learned.doubt
+        if isinstance(guess, Fittable) and guess.doubt and (learned.estimate or doubt):
+            self.notes.append(
+                f"The doubt of {name} from an earlier fit was replaced, so that no record counts twice. "
+                "Fit all the records together."
+            )
+        return learned.is_refuted
 
 
 def _waits(scenario: Scenario, work: Work) -> str:

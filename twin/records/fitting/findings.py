@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import exp, sqrt
 from typing import Any
 
@@ -9,11 +10,9 @@ import numpy as np
 import polars as pl
 from scipy import special
 
+from twin.doubt.families import FAMILIES, NORMAL, WEIBULL, Family
 from twin.records.fitting import repairable
 from twin.records.fitting.likelihood import (
-    FAMILIES,
-    NORMAL,
-    WEIBULL,
     Estimate,
     Fit,
     Z,
@@ -21,10 +20,12 @@ from twin.records.fitting.likelihood import (
     misfit,
     plotting_positions,
 )
+from twin.records.fitting.posterior import MANY, Posterior, under_weak_prior
 from twin.records.history.events import History
 from twin.records.history.spells import Clock, Spells, clock_of
 from twin.records.history.tasks import Tasks
 from twin.results.totals import Floats
+from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE
 from twin.scenario.values.quantities import YEAR
 
@@ -34,6 +35,19 @@ _DOUBT = 0.01
 # Cumulative hazards that nineteen units in twenty, and one in twenty, live to see.
 _HARDLY_WORN, _RARELY_REACHED = 0.05, 3.0
 _CLEARLY_BETTER = 2.0
+
+
+def rounded(value: float, digits: int) -> Any:
+    """A whole number is written without its point."""
+    near = float(f"{value:.{digits}g}")
+    return int(near) if near.is_integer() and near < 1e15 else near
+
+
+def written(family: Family, parameters: Floats) -> dict[str, Any]:
+    return {"distribution": family.name} | {
+        name: float(f"{value:.5g}") if name == "shape" else f"{rounded(value, 6)} h"
+        for name, value in family.figures(parameters).items()
+    }
 
 
 @dataclass
@@ -66,15 +80,24 @@ class Laws:
         alike = self.spells.failed.sum() > 2 and np.ptp(ages) <= 1e-3 * ages.mean()
         return float(ages.mean()) if alike else None
 
+    @cached_property
+    def posteriors(self) -> dict[str, tuple[Posterior, Posterior]]:
+        """By family: under the weak prior, and under the flatter one that intervals take."""
+        fits = {fit.family.name: fit for fit in self.fits}
+        found = {f.name: under_weak_prior(f, self.spells, fits.get(f.name)) for f in FAMILIES}
+        return {name: both for name, both in found.items() if both}
+
+    def figures(self, fit: Fit) -> dict[str, Estimate]:
+        if self.spells.failures >= MANY or fit.family.name not in self.posteriors:
+            return fit.figures()
+        flat = self.posteriors[fit.family.name][1]
+        return fit.figures(lambda figure: flat.quantiles(figure(flat.parameters), 0.025, 0.975))
+
     def written(self, fit: Fit) -> dict[str, Any]:
-        figures = fit.family.figures(fit.parameters)
-        return {"law": fit.family.name} | {
-            name: float(f"{value:.5g}") if name == "shape" else f"{float(f'{value:.6g}'):.10g} h"
-            for name, value in figures.items()
-        }
+        return written(fit.family, fit.parameters)
 
     def in_words(self, fit: Fit) -> str:
-        written = ", ".join(f"{name} {value}" for name, value in self.written(fit).items() if name != "law")
+        written = ", ".join(f"{name} {value}" for name, value in list(self.written(fit).items())[1:])
         if fit.family is not NORMAL:
             return written
         mean, sd = (fit.figures()[name].value for name in ("mean", "sd"))
@@ -110,6 +133,12 @@ class Findings:
     figures: dict[str, Estimate] = field(default_factory=dict)
     laws: dict[str, Laws] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    survivals: Laws | None = None
+    """The lives, if none ended in a failure."""
+    starts: tuple[int, int] | None = None
+    """Those that failed, and all."""
+    strays: int = 0
+    """Failures of its equipment that name no mode of the scenario, and so may be this one's."""
 
     def count(self, failures: int, hours: float) -> None:
         """With Poisson's exact interval."""
@@ -141,11 +170,12 @@ class Findings:
 
     def fit(self, what: str, entry_spells: Spells) -> None:
         if not entry_spells.failures:
+            self.survivals = Laws(entry_spells) if what == "life" else self.survivals
             return
         self.laws[what] = laws = Laws(entry_spells)
         prefix = "" if what == "life" else f"{what}_"
         for fit in laws.fits:
-            self.figures |= {f"{prefix}{fit.family.name}_{name}": e for name, e in fit.figures().items()}
+            self.figures |= {f"{prefix}{fit.family.name}_{name}": e for name, e in laws.figures(fit).items()}
         if laws.youngest:
             self.notes.append(
                 f"no age below {laws.youngest:,.0f} h was seen, "
@@ -225,7 +255,7 @@ def of_history(found: Findings, history: History, events: pl.DataFrame, tasks: T
     )
     if mode == START_FAILURE:
         found.figures.pop("mtbf", None)
-        if history.period and count:
+        if history.period:
             _starts(found, count, history.starts.join(events.filter(type="end"), "unit").height)
     elif not (scenario and mode in scenario.common_causes):
         clock = clock_of(events, mode, tasks, history.ages)
@@ -277,7 +307,9 @@ def _as_new(found: Findings, clock: Clock) -> Spells:
 
 
 def _starts(found: Findings, failed: int, good: int) -> None:
-    tries = failed + good
+    if not (tries := failed + good):
+        return
+    found.starts = failed, tries
     share, pull = failed / tries, Z**2 / tries
     half = sqrt(pull * share * (1 - share) + pull**2 / 4)
     ends = ((share + pull / 2 + way * half) / (1 + pull) for way in (-1, 1))
@@ -301,8 +333,10 @@ def _repairs(found: Findings, failures: pl.DataFrame) -> None:
         )
 
 
-def subjects(events: pl.DataFrame, by: str) -> Iterator[tuple[Findings, pl.DataFrame]]:
-    """Each subject, with the rows of the units that it covers."""
+def subjects(
+    events: pl.DataFrame, by: str, plant: Scenario | None = None
+) -> Iterator[tuple[Findings, pl.DataFrame]]:
+    """Each subject, with the rows of the units that it covers. A plant's modes count, failed or not."""
     kinds = sorted(events["equipment"].drop_nulls().unique())
     alone = kinds[0] if len(kinds) == 1 else None
     yield Findings(ALL, alone), events
@@ -320,5 +354,15 @@ def subjects(events: pl.DataFrame, by: str) -> Iterator[tuple[Findings, pl.DataF
             .value_counts()
             .sort("count", "mode", descending=[True, False])
         )
-        for mode in sorted(counts["mode"][:50]):
-            yield Findings(f"{kind}.{mode}" if len(kinds) > 1 or mode == ALL else mode, kind, mode), own
+        modes, strays = set(counts["mode"][:50]), 0
+        if plant and kind in plant.equipment:
+            spec = plant.equipment[kind]
+            known = [*spec.failures, *spec.wear, *plant.common_causes, START_FAILURE]
+            strays = own.filter(
+                pl.col("type") == "failure", ~pl.col("mode").is_in(known).fill_null(False)
+            ).height
+            modes |= {*spec.failures} if len(spec.failures) > 1 else set()
+            modes |= {START_FAILURE} if spec.start_failure and not strays else set()
+        for mode in sorted(modes):
+            subject = f"{kind}.{mode}" if len(kinds) > 1 or mode == ALL else mode
+            yield Findings(subject, kind, mode, strays=strays), own

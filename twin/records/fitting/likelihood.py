@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import compress, product
-from math import exp, inf, log, pi, sqrt
+from math import exp, inf, log, sqrt
 from typing import Any
 
 import numpy as np
 from scipy import optimize, special
 
+from twin.doubt.families import EXPONENTIAL, NORMAL, Family, cut_normal
 from twin.records.history.spells import Spells
 from twin.results.totals import Floats
 
@@ -18,85 +19,8 @@ _STEP = 1e-4
 _JOINT_REGION = -log(0.05)
 # So many place the top well enough to begin the search from.
 _ENOUGH_SPELLS = 3000
-
-
-@dataclass(frozen=True)
-class Family:
-    """Parameters are free of bounds: the log of a size, then the log of a shape."""
-
-    name: str
-    log_survival: Callable[[Floats, Floats], Any]
-    log_density: Callable[[Floats, Floats], Any]
-    figures: Callable[[Floats], dict[str, float]]
-    """As a scenario writes the law."""
-    start: Callable[[float, float], list[float]]
-    """From a rough mean and coefficient of variation."""
-    mean: Callable[[Floats], float] = lambda p: exp(p[0])
-
-
-def _normal_density(z: Floats) -> Floats:
-    return -(z**2) / 2 - log(2 * pi) / 2
-
-
-def _cut_normal(p: Floats) -> dict[str, float]:
-    """The mean and sd that are left when negative values are cut off."""
-    sd, z = exp(p[0] + p[1]), exp(-p[1])
-    pull = exp(-(z**2) / 2 - log(2 * pi) / 2 - special.log_ndtr(z))
-    return {"mean": sd * (z + pull), "sd": sd * sqrt(1 - pull * (pull + z))}
-
-
-def _gamma_survival(t: Floats, p: Floats) -> Floats:
-    return np.asarray(np.log(np.maximum(special.gammaincc(exp(p[1]), t * exp(p[1] - p[0])), 1e-300)))
-
-
-FAMILIES = (
-    Family(
-        "exponential",
-        lambda t, p: -t / exp(p[0]),
-        lambda t, p: -t / exp(p[0]) - p[0],
-        lambda p: {"mean": exp(p[0])},
-        lambda mean, _: [log(mean)],
-    ),
-    Family(
-        "weibull",
-        lambda t, p: -((t / exp(p[0])) ** exp(p[1])),
-        lambda t, p: p[1] - np.log(t) + exp(p[1]) * (np.log(t) - p[0]) - (t / exp(p[0])) ** exp(p[1]),
-        lambda p: {"shape": exp(p[1]), "scale": exp(p[0])},
-        lambda mean, cv: [log(mean), -log(cv)],
-        lambda p: float(np.exp(p[0] + special.gammaln(1 + exp(-p[1])))),
-    ),
-    Family(
-        "lognormal",
-        lambda t, p: special.log_ndtr((p[0] - np.log(t)) / exp(p[1])),
-        lambda t, p: _normal_density((np.log(t) - p[0]) / exp(p[1])) - p[1] - np.log(t),
-        lambda p: {
-            "mean": (mean := exp(p[0] + exp(2 * p[1]) / 2)),
-            "sd": mean * sqrt(np.expm1(exp(2 * p[1]))),
-        },
-        lambda mean, cv: [log(mean), log(cv)],
-        lambda p: float(np.exp(p[0] + exp(2 * p[1]) / 2)),
-    ),
-    Family(
-        "gamma",
-        _gamma_survival,
-        lambda t, p: (
-            exp(p[1]) * (p[1] - p[0] + np.log(t) - t / exp(p[0])) - np.log(t) - special.gammaln(exp(p[1]))
-        ),
-        lambda p: {"mean": exp(p[0]), "sd": exp(p[0] - p[1] / 2)},
-        lambda mean, cv: [log(mean), -2 * log(cv)],
-    ),
-    Family(
-        "normal",
-        lambda t, p: special.log_ndtr((1 - t / exp(p[0])) / exp(p[1])) - special.log_ndtr(exp(-p[1])),
-        lambda t, p: (
-            _normal_density((t / exp(p[0]) - 1) / exp(p[1])) - p[0] - p[1] - special.log_ndtr(exp(-p[1]))
-        ),
-        lambda p: {"mean": exp(p[0]), "sd": exp(p[0] + p[1])},
-        lambda mean, cv: [log(mean), log(cv)],
-        lambda p: _cut_normal(p)["mean"],
-    ),
-)
-EXPONENTIAL, WEIBULL, *_, NORMAL = FAMILIES
+Ends = Callable[[Callable[[Floats], Any]], list[float]]
+"""Gives the 95% interval of any figure of the parameters."""
 
 
 @dataclass(frozen=True)
@@ -117,33 +41,39 @@ class Fit:
     rivals: tuple[Floats, ...] = ()
     """Other parameters that fit about as well, where the likelihood has ridges or several peaks."""
 
-    def estimate(self, figure: Callable[[Floats], float], *, positive: bool = True) -> Estimate:
-        """By the delta method; on the log scale for a positive figure. Widened to take in the rivals."""
-        at, value = self.parameters, figure(self.parameters)
+    def estimate(
+        self, figure: Callable[[Floats], Any], ends: Ends | None, *, positive: bool = True
+    ) -> Estimate:
+        """By the delta method, on the log scale if `positive`, unless a posterior gives the `ends`."""
+        at, value = self.parameters, float(figure(self.parameters))
         slope = np.array([figure(at + step) - figure(at - step) for step in _STEP * np.eye(len(at))]) / (
             2 * _STEP
         )
         se = sqrt(max(float(slope @ self.covariance @ slope), 0.0))
         reach = exp(min(Z * se / value, 500)) if positive else 0.0
-        ends = [value / reach, value * reach] if positive else [value - Z * se, value + Z * se]
-        low, high = (pick(*ends, *map(figure, self.rivals)) for pick in (min, max))
-        return Estimate(value, se * (high - low) / (ends[1] - ends[0]) if se else se, low, high)
+        normal = [value / reach, value * reach] if positive else [value - Z * se, value + Z * se]
+        rivals = [float(figure(rival)) for rival in self.rivals]
+        if se and rivals:
+            se *= (max(*normal, *rivals) - min(*normal, *rivals)) / (normal[1] - normal[0])
+        found = [value, *(ends(figure) if ends else normal), *rivals]
+        return Estimate(value, se, min(found), max(found))
 
-    def figures(self) -> dict[str, Estimate]:
+    def figures(self, ends: Ends | None = None) -> dict[str, Estimate]:
         """Of the time itself. `mu` and `sigma` are those of the normal distribution behind it."""
 
-        def all_of(p: Floats) -> dict[str, float]:
-            if self.family is NORMAL:
-                return _cut_normal(p) | {"mu": exp(p[0]), "sigma": exp(p[0] + p[1])}
-            behind = {"mu": float(p[0]), "sigma": exp(p[1])} if self.family.name == "lognormal" else {}
-            return self.family.figures(p) | behind
+        def all_of(p: Floats) -> dict[str, Any]:
+            with np.errstate(all="ignore"):
+                if self.family is NORMAL:
+                    return cut_normal(p) | {"mu": np.exp(p[0]), "sigma": np.exp(p[0] + p[1])}
+                behind = {"mu": p[0], "sigma": np.exp(p[1])} if self.family.name == "lognormal" else {}
+                return self.family.figures(p) | behind
 
-        def named(name: str) -> Callable[[Floats], float]:
+        def named(name: str) -> Callable[[Floats], Any]:
             return lambda parameters: all_of(parameters)[name]
 
         is_log = self.family.name == "lognormal"
         return {
-            name: self.estimate(named(name), positive=not (is_log and name == "mu"))
+            name: self.estimate(named(name), ends, positive=not (is_log and name == "mu"))
             for name in all_of(self.parameters)
         }
 
@@ -152,13 +82,18 @@ class Fit:
             return -np.asarray(self.family.log_survival(ages, self.parameters))
 
 
-def log_likelihood(family: Family, spells: Spells) -> Callable[[Floats], float]:
+def likelihood_terms(family: Family, spells: Spells) -> Iterable[tuple[Callable[..., Any], Floats, Floats]]:
+    """Each is a function, summed over ages with weights."""
     failed, whole, late = spells.failed > 0, spells.alike > spells.failed, spells.entry > 0
-    terms = (
+    return (
         (family.log_density, spells.exit[failed], spells.failed[failed]),
         (family.log_survival, spells.exit[whole], (spells.alike - spells.failed)[whole]),
         (family.log_survival, spells.entry[late], -spells.alike[late]),
     )
+
+
+def log_likelihood(family: Family, spells: Spells) -> Callable[[Floats], float]:
+    terms = likelihood_terms(family, spells)
 
     def value(parameters: Floats) -> float:
         if np.abs(parameters).max() > 60:
@@ -236,11 +171,11 @@ def fit_law(family: Family, spells: Spells) -> Fit | None:
         return None
     value, count = function(top[0]), spells.count
     small_sample = 2 * size * (size + 1) / (count - size - 1) if count > size + 1 else inf
-    rivals = compress(guesses, heights >= value - _JOINT_REGION) if _has_peaks(spells) else ()
+    rivals = compress(guesses, heights >= value - _JOINT_REGION) if has_peaks(spells) else ()
     return Fit(family, *top, value, 2 * size - 2 * value + small_sample, tuple(rivals))
 
 
-def _has_peaks(spells: Spells) -> bool:
+def has_peaks(spells: Spells) -> bool:
     """Old units that fail now may be ending their first life, their second or their third."""
     if not (opening := spells.openings) or len(spells.exit) > _ENOUGH_SPELLS:
         return False
@@ -251,7 +186,7 @@ def _guesses(spells: Spells, mean: float, size: int) -> Iterable[tuple[float, fl
     """Means and coefficients of variation to try, as spells that begin late say little of either."""
     if size == 1 or not (spells.entry.any() or spells.openings):
         return ()
-    fine = 4 if _has_peaks(spells) else 1
+    fine = 4 if has_peaks(spells) else 1
     return product(mean * np.geomspace(0.25, 4, 12 * fine), np.geomspace(0.12, 1.3, 4 * fine))
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 from scipy import optimize, special
 
-from twin.records.fitting.likelihood import WEIBULL, Estimate, Z, fit_law, maximise
+from twin.doubt.families import WEIBULL
+from twin.records.fitting.likelihood import Estimate, Z, fit_law, maximise
 from twin.records.history.spells import Clock, Spells
 from twin.results.totals import Floats
 

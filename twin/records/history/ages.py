@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 import polars as pl
 
-from twin.plant.distributions import distribution_of
+from twin.plant.distributions import derived
 from twin.records.history.openings import Openings
 from twin.records.history.running_time import Period
 from twin.records.reading.remarks import some_of
@@ -112,7 +112,7 @@ def _age_under_renewal(life: Law, hours: float, survived: float) -> float:
     """All its hours, unless one life hardly lasts so long; then the mean age that renewals leave."""
     if not hours:
         return 0.0
-    hazard = np.vectorize(distribution_of(life).hazard_at, otypes=[float])
+    hazard = np.vectorize(derived(life).hazard_at, otypes=[float])
     opening = Openings.of(np.array([survived]), np.zeros(1, bool), np.array([hours]), life.expected)
     with np.errstate(all="ignore"):
         logs = opening.log_weights(lambda ages: -hazard(ages) if ages.size else ages, life.expected)

@@ -30,6 +30,9 @@ class Document:
     notes: tuple[str, ...] = ()
     """If its state is from a log: how that was read, and what came up."""
 
+    moved: float = 0.0
+    """For a study of sensitivity: each input that can carry a doubt gets one, of this factor either way."""
+
     files: dict[str, bytes] = field(default_factory=dict)
     """Those that it names, once read; they then travel with it."""
 

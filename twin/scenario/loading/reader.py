@@ -14,6 +14,7 @@ from twin import limits
 from twin.errors import InputError, Problem, unknown
 from twin.files import text, yaml_data
 from twin.scenario import checks
+from twin.scenario.doubted import inputs_in
 from twin.scenario.loading import messages
 from twin.scenario.loading.document import Document
 from twin.scenario.loading.names import Names, entries
@@ -117,6 +118,11 @@ def _read(document: Document, found: list[Problem]) -> Scenario | None:
 def _whole_plant_problems(scenario: Scenario) -> list[Problem]:
     faults = [*checks.plant_faults(scenario), *task_faults(scenario), *season_faults(scenario)]
     faults += [*state_faults(scenario), *network_faults(scenario)]
+    if scenario.supply_study and not scenario.document.moved:
+        chosen = (
+            "a supply study chooses by formula, so it can carry no doubt; give it to the plant that it writes"
+        )
+        faults += [(input.keys, chosen) for input in inputs_in(scenario.supply_study, ("supply_study",))]
     return [scenario.document.problem(*fault) for fault in faults]
 
 

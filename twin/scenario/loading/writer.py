@@ -12,6 +12,7 @@ from ruamel.yaml.error import YAMLError
 from twin.files import yaml_data
 from twin.scenario.loading.document import Document
 from twin.scenario.model import Scenario
+from twin.scenario.values.doubts import is_between
 
 
 def as_yaml(scenario: Scenario) -> str:
@@ -55,7 +56,8 @@ def _edited(node: Any, old: Any, new: Any) -> Any:
         return _styled(new)
     # A copy, because an alias elsewhere may share the node.
     copy = CommentedMap()
-    copy.fa.set_flow_style() if node.fa.flow_style() else copy.fa.set_block_style()
+    stays_on_a_line = node.fa.flow_style() and not (_has_fitted_doubt(new) and not _has_fitted_doubt(old))
+    copy.fa.set_flow_style() if stays_on_a_line else copy.fa.set_block_style()
     copy.ca.comment, keys = node.ca.comment, {str(key): key for key in node}
     for name, value in new.items():
         key = keys.get(name, name)
@@ -63,6 +65,10 @@ def _edited(node: Any, old: Any, new: Any) -> Any:
         if key in node.ca.items:
             copy.ca.items[key] = node.ca.items[key]
     return copy
+
+
+def _has_fitted_doubt(data: Any) -> bool:
+    return isinstance(data, dict) and ("families" in data or any(map(_has_fitted_doubt, data.values())))
 
 
 def _styled(data: Any) -> Any:
@@ -75,6 +81,11 @@ def _styled(data: Any) -> Any:
         if isinstance(data, dict)
         else CommentedSeq(map(_styled, data))
     )
-    if not any(isinstance(value, dict) for value in inner) and len(str(data)) < 140:
+    is_flat = all(is_between(value) or not isinstance(value, dict) for value in inner)
+    if (
+        is_flat
+        and len(str(data)) < 170
+        and not any(isinstance(v, list) and v and isinstance(v[0], dict) for v in inner)
+    ):
         node.fa.set_flow_style()
     return node

@@ -15,6 +15,7 @@ from twin.scenario.station.work import Work
 from twin.scenario.values import quantities
 from twin.scenario.values.distributions import Duration, PositiveDuration
 from twin.scenario.values.fields import (
+    DoubtableShare,
     Hours,
     Moment,
     Money,
@@ -55,7 +56,7 @@ class Task(Work):
     every: PositiveDuration | None = None
     first: Hours | None = None
     stagger: Stagger = False
-    restores: Share = 1.0
+    restores: DoubtableShare = 1.0
     modes: Names | None = None
     includes: Names = ()
     defer: Hours = 0.0
@@ -102,7 +103,7 @@ class Outage(Work):
     unit: Units
     date: Moment
     duration: Duration
-    restores: Share = 0.0
+    restores: DoubtableShare = 0.0
 
     def as_task(self, hours: float) -> Task:
         keys = {key: getattr(self, key) for key in ("duration", "crew", "spare", "cost", "restores")}

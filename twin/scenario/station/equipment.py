@@ -11,11 +11,11 @@ from twin.scenario.station.work import Work
 from twin.scenario.values import quantities
 from twin.scenario.values.distributions import BOUNDED, NO_TIME, Duration, PositiveDuration
 from twin.scenario.values.fields import (
+    DoubtableShare,
     Length,
     Money,
     Name,
     Section,
-    Share,
     UnitsName,
     Whole,
     listed,
@@ -31,7 +31,7 @@ STARTING = "starting"
 class FailureMode(Work):
     life: PositiveDuration
     repair: Duration
-    restores: Share = 1.0
+    restores: DoubtableShare = 1.0
     """The share of this mode's age that a repair removes: 1 is as new, 0 as old."""
     kijima: Literal[1, 2] = 2
     """2: `restores` acts on the whole age. 1: on the age gained since the last repair."""
@@ -48,7 +48,7 @@ class FailureMode(Work):
 
 
 class StartFailure(Work):
-    probability: Share
+    probability: DoubtableShare
     repair: Duration
 
 

@@ -17,12 +17,14 @@ from pydantic import (
 from twin.errors import unknown
 from twin.scenario.loading.spellings import as_written
 from twin.scenario.values import quantities
+from twin.scenario.values.doubts import Doubtable, Doubted, is_between, or_between, read_doubtable
 from twin.scenario.values.fields import (
     Hours,
     Number,
     PositiveHours,
     Section,
     SectionWithRenamedKeys,
+    Share,
     quantity,
     written_as,
 )
@@ -39,7 +41,10 @@ def _per_hour(value: object, info: ValidationInfo) -> float:
     return float(rate * info.context.length)
 
 
-PerHour = Annotated[float, BeforeValidator(_per_hour), written_as(quantities.RATE)]
+PerHour = Annotated[float, BeforeValidator(_per_hour), written_as(quantities.RATE), Doubtable()]
+Time = Annotated[PositiveHours, Doubtable()]
+Bound = Annotated[Hours, Doubtable()]
+Positive = Annotated[Number, Field(gt=0), Doubtable()]
 
 
 class Fixed(Section):
@@ -53,12 +58,73 @@ class Fixed(Section):
 
     @classmethod
     def __get_pydantic_json_schema__(cls, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
-        return {"type": "string", "examples": ["70 h"]}
+        return or_between({"type": "string", "examples": ["70 h"]})
 
 
-class Exponential(SectionWithRenamedKeys):
+class Candidate(SectionWithRenamedKeys):
+    """One family that the records leave open."""
+
+    law: Literal["exponential", "weibull", "lognormal", "gamma", "normal"]
+    chance: Annotated[Share, Field(gt=0)]
+    hazard: Positive
+    """The cumulative hazard at the age `at`."""
+    shape: Positive = 1.0
+    """For the lognormal, sigma; for the normal, sd over mean."""
+    correlation: Annotated[Number, Field(ge=-1, le=1)] = 0.0
+    """Of the logarithms of those two."""
+
+
+class Estimate(Section):
+    mean: PositiveHours
+    shape: Number
+    """The Weibull's own, and else sd over mean."""
+
+
+class FittedDoubt(Section):
+    """What a fit has left open."""
+
+    around: Estimate
+    """The estimate beside which it was written, to tell when that is changed."""
+    at: PositiveHours
+    oldest: PositiveHours | None = None
+    """The greatest age in the records."""
+    beyond: Positive = 1.0
+    """A factor on the hazard that gathers past that age."""
+    families: Annotated[tuple[Candidate, ...], Field(min_length=1, max_length=20)]
+
+
+class Fittable(SectionWithRenamedKeys):
+    doubt: FittedDoubt | None = None
+
+    @model_validator(mode="after")
+    def _one_kind_of_doubt(self) -> Self:
+        if self.doubt and any(isinstance(value, Doubted) for value in vars(self).values()):
+            raise ValueError("has both a fit's 'doubt' and a parameter with 'between'; keep one of them")
+        return self
+
+    @property
+    def expected(self) -> float:
+        raise NotImplementedError
+
+    @property
+    def form(self) -> float:
+        """What stays the same when all times are stretched alike."""
+        return 1.0
+
+    @property
+    def stretch(self) -> float:
+        """How much longer it has been made since the fit. Its doubt is stretched with it."""
+        return self.expected / self.doubt.around.mean if self.doubt else 1.0
+
+    @property
+    def has_its_doubt(self) -> bool:
+        """Not if it has been given another shape since the fit."""
+        return bool(self.doubt and math.isclose(self.form, self.doubt.around.shape, rel_tol=1e-3))
+
+
+class Exponential(Fittable):
     law: Literal["exponential"] = "exponential"
-    mean: PositiveHours | None = None
+    mean: Time | None = None
     rate: PerHour | None = None
 
     @model_validator(mode="after")
@@ -72,17 +138,21 @@ class Exponential(SectionWithRenamedKeys):
         return 1 / self.rate if self.rate else self.mean or 0.0
 
 
-class Weibull(SectionWithRenamedKeys):
+class Weibull(Fittable):
     law: Literal["weibull"] = "weibull"
-    shape: Annotated[Number, Field(ge=0.05, le=100)]
-    scale: PositiveHours | None = None
-    mean: PositiveHours | None = None
+    shape: Annotated[Number, Field(ge=0.05, le=100), Doubtable()]
+    scale: Time | None = None
+    mean: Time | None = None
 
     @model_validator(mode="after")
     def _one_size(self) -> Self:
         if (self.mean is None) == (self.scale is None):
             raise ValueError("give either 'scale' or 'mean'")
         return self
+
+    @property
+    def form(self) -> float:
+        return self.shape
 
     @property
     def characteristic(self) -> float:
@@ -94,9 +164,9 @@ class Weibull(SectionWithRenamedKeys):
         return self.scale * math.gamma(1 + 1 / self.shape) if self.scale else self.mean or 0.0
 
 
-class _MeanAndSd(SectionWithRenamedKeys):
-    mean: PositiveHours
-    sd: PositiveHours
+class _MeanAndSd(Fittable):
+    mean: Time
+    sd: Time
 
     @model_validator(mode="after")
     def _sane_spread(self) -> Self:
@@ -107,6 +177,10 @@ class _MeanAndSd(SectionWithRenamedKeys):
     @property
     def expected(self) -> float:
         return self.mean
+
+    @property
+    def form(self) -> float:
+        return self.sd / self.mean
 
 
 class Lognormal(_MeanAndSd):
@@ -130,8 +204,8 @@ class Normal(_MeanAndSd):
 
 
 class _Bounded(SectionWithRenamedKeys):
-    min: Hours
-    max: Hours
+    min: Bound
+    max: Bound
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -150,7 +224,7 @@ class Uniform(_Bounded):
 
 class Triangular(_Bounded):
     law: Literal["triangular"] = "triangular"
-    mode: Hours
+    mode: Bound
 
     @model_validator(mode="after")
     def _mode_within(self) -> Self:
@@ -179,11 +253,11 @@ LAW_NAMES = ("exponential", "weibull", "lognormal", "gamma", "normal", "uniform"
 _read_hours: Any = quantity(quantities.TIME).func
 
 
-def _as_law(value: Any) -> Any:
+def _as_law(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, Section):
         return value
-    if not isinstance(value, dict):
-        return Fixed(hours=_read_hours(value))
+    if not isinstance(value, dict) or is_between(value):
+        return Fixed.model_construct(hours=read_doubtable(value, _read_hours, info.context))
     if (key := as_written("distribution", value)) not in value:
         raise ValueError("the key 'distribution' is missing; choose from " + ", ".join(LAW_NAMES))
     if value[key] not in LAW_NAMES:

@@ -22,6 +22,7 @@ from twin.errors import quoted, unknown
 from twin.scenario.loading.document import Document
 from twin.scenario.loading.spellings import NEW_NAMES, new_name
 from twin.scenario.values import quantities
+from twin.scenario.values.doubts import Doubtable, is_between
 from twin.scenario.values.quantities import Dimension
 
 
@@ -97,6 +98,8 @@ def _without_per_year(value: object) -> object:
 
 
 def _plain_number(value: object) -> object:
+    if is_between(value):
+        raise ValueError(quantities.NO_PLACE_FOR_DOUBT)
     if isinstance(value, bool):
         raise ValueError(f"{str(value).lower()} is not a number")
     return value
@@ -140,20 +143,21 @@ Text = Annotated[str, BeforeValidator(read_text)]
 Name = Annotated[Text, AfterValidator(_printable)]
 Number = Annotated[float, BeforeValidator(_plain_number)]
 Whole = Annotated[int, BeforeValidator(_plain_number)]
-Money = Annotated[float, Field(ge=0, le=1e30), BeforeValidator(_plain_number)]
+Money = Annotated[float, Field(ge=0, le=1e30), BeforeValidator(_plain_number), Doubtable()]
 Share = Annotated[
     float, BeforeValidator(read_share), WithJsonSchema({"type": ["number", "string"], "examples": ["8 %"]})
 ]
+DoubtableShare = Annotated[Share, Doubtable(is_share=True)]
 YearlyShare = Annotated[Share, BeforeValidator(_without_per_year)]
 Hours = Annotated[float, *measured(quantities.TIME)]
 PositiveHours = Annotated[float, *measured(quantities.TIME, positive=True)]
 Length = Annotated[float, *measured(quantities.LENGTH, positive=True)]
-CostRate = Annotated[float, *measured(quantities.COST_RATE)]
+CostRate = Annotated[float, *measured(quantities.COST_RATE), Doubtable()]
 Volume = Annotated[float, *measured(quantities.VOLUME, positive=True)]
 Flow = Annotated[float, *measured(quantities.FLOW, positive=True)]
 Power = Annotated[float, *measured(quantities.POWER, positive=True)]
 Pressure = Annotated[float, *measured(quantities.PRESSURE, positive=True)]
-EnergyPrice = Annotated[float, *measured(quantities.ENERGY_PRICE)]
+EnergyPrice = Annotated[float, *measured(quantities.ENERGY_PRICE), Doubtable()]
 Temperature = Annotated[float, BeforeValidator(quantities.kelvin), WithJsonSchema({"type": "string"})]
 Moment = Annotated[datetime.datetime, BeforeValidator(read_moment), WithJsonSchema({"type": "string"})]
 

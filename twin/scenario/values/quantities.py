@@ -9,6 +9,10 @@ from dataclasses import dataclass
 from twin.errors import quoted, unknown
 
 YEAR = 8760.0
+NO_PLACE_FOR_DOUBT = (
+    "cannot carry a doubt; 'between' goes with the parameters of a time's distribution, a fixed duration, "
+    "a cost or rate outside the networks, a probability or 'restores'"
+)
 
 _TIME = {
     ("s", "sec", "second", "seconds"): 1 / 3600,
@@ -85,6 +89,8 @@ _RESULT_UNITS = [
 
 def parse(value: object, *accepted: Dimension) -> tuple[float, Dimension]:
     """The size of `value` in base units, and which of the accepted dimensions it has."""
+    if isinstance(value, dict) and "between" in value:
+        raise ValueError(NO_PLACE_FOR_DOUBT)
     wanted = f"{accepted[0].name}, such as '{accepted[0].example}'"
     text = str(value).strip() if isinstance(value, str | int | float) else ""
     found = _QUANTITY.fullmatch(text) if len(text) <= 100 else None
@@ -126,6 +132,11 @@ def _named(name: str) -> tuple[float, dict[str, int]]:
     if known is None:
         raise ValueError(unknown("unit", name, _UNITS))
     return _UNITS[known]
+
+
+def written_number(text: str) -> float:
+    found = _QUANTITY.fullmatch(text.strip())
+    return float(found[1]) if found else math.nan
 
 
 def written_unit(text: str) -> str:

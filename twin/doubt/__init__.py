@@ -1,0 +1,1 @@
+"""Doubt about the inputs: how it is drawn, and how it is told apart from luck in the figures."""

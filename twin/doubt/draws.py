@@ -1,0 +1,155 @@
+"""What the doubted inputs are in each replication."""
+
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from twin.doubt.families import BY_NAME, Family
+from twin.plant.luck import label, uniforms
+from twin.results.totals import Floats
+from twin.scenario.doubted import Input
+from twin.scenario.values.distributions import Fittable
+from twin.scenario.values.doubts import Doubted, Drawn
+
+STRATA = 40
+"""Each run of so many replications takes one draw from each of as many equal parts of a doubt."""
+# Further out, one draw in thousands would swamp a mean, and no one's judgement reaches so far.
+_FARTHEST = 3.5
+
+
+def shares(seed: int | str, replications: range, *names: str) -> Floats:
+    """From 0 to 1, by Latin hypercube sampling (McKay, Beckman and Conover, 1979)."""
+    first, last = replications.start // STRATA, -(-replications.stop // STRATA)
+    luck = uniforms(label("doubt", str(seed), *names), 2 * STRATA * first, 2 * STRATA * (last - first))
+    order, within = luck.reshape(-1, 2, STRATA).transpose(1, 0, 2)
+    drawn: Floats = ((order.argsort(axis=1) + within) / STRATA).ravel()
+    return drawn[replications.start - STRATA * first :][: len(replications)]
+
+
+def value_at(doubt: float, normals: Floats) -> Floats:
+    if not isinstance(doubt, Doubted):
+        return np.full(len(normals), doubt)
+    middle, sd = doubt.middle_and_sd
+    return np.asarray((special.expit if doubt.is_share else np.exp)(middle + sd * normals))
+
+
+class Draw:
+    """Of one input, for a range of replications."""
+
+    def __init__(self, input: Input, seed: int | str, replications: range) -> None:
+        self.input, self.seed, self.replications = input, seed, replications
+
+    def shares(self, purpose: str) -> Floats:
+        return shares(self.seed, self.replications, self.input.name, purpose)
+
+    def normals(self, purpose: str = "") -> Floats:
+        return np.asarray(np.clip(special.ndtri(self.shares(purpose)), -_FARTHEST, _FARTHEST))
+
+    @cached_property
+    def values(self) -> Floats:
+        assert isinstance(self.input.doubt, Doubted)
+        return value_at(self.input.doubt, self.normals())
+
+    @property
+    def shortens_life(self) -> bool:
+        """Whether more of it means fewer failures, so that figures go with its inverse."""
+        keys = self.input.keys
+        return any(str(key).startswith("life") for key in keys[-2:]) and keys[-1] not in (
+            "rate",
+            "shape",
+            "sd",
+        )
+
+    def for_engine(self) -> dict[Hashable, Floats]:
+        return {id(self.input.doubt): self.values}
+
+    def features(self) -> list[Floats]:
+        """What figures are likely to go with, the likeliest first."""
+        ways = (1 / self.values, self.values) if self.shortens_life else (self.values, 1 / self.values)
+        return [ways[0], self.normals(), ways[1]]
+
+
+class FittedDraw(Draw):
+    """A family, and its parameters. Its `values` are the means of the drawn distributions."""
+
+    def __init__(self, input: Input, seed: int | str, replications: range) -> None:
+        super().__init__(input, seed, replications)
+        law = input.doubt
+        assert isinstance(law, Fittable)
+        assert law.doubt
+        self.doubt, self.at = law.doubt, law.doubt.at * law.stretch
+        chances = np.cumsum([candidate.chance for candidate in law.doubt.families])
+        self.choice = np.searchsorted(chances / chances[-1], self.shares("family"))
+        self.beyond = value_at(law.doubt.beyond, self.normals("beyond"))
+        level, other = self.normals("hazard"), self.normals("shape")
+        self.parts: list[tuple[Family, Floats]] = []
+        """Each family, with the parameters of the replications that have chosen it."""
+        for place, candidate in enumerate(law.doubt.families):
+            family, own, tie = BY_NAME[candidate.law], self.choice == place, candidate.correlation
+            shape = value_at(candidate.shape, tie * level[own] + np.sqrt(1 - tie**2) * other[own])
+            hazard = value_at(candidate.hazard, level[own])
+            self.parts.append((family, family.through(self.at, hazard, np.log(shape))))
+
+    def _merged(self, parts: Iterable[Floats]) -> Floats:
+        merged = np.empty(len(self.choice))
+        for place, part in enumerate(parts):
+            merged[self.choice == place] = part
+        return merged
+
+    @cached_property
+    def values(self) -> Floats:
+        return self._merged(family.mean(parameters) for family, parameters in self.parts)
+
+    def hazard_at(self, age: float) -> Floats:
+        return self._merged(-family.log_survival(np.array(age), p) for family, p in self.parts)
+
+    def for_engine(self) -> dict[Hashable, Floats]:
+        owner = id(self.input.doubt)
+        columns: dict[Hashable, Floats] = {
+            (owner, "choice"): self.choice.astype(float),
+            (owner, "beyond"): self.beyond,
+        }
+        for place, (family, parameters) in enumerate(self.parts):
+            for name, values in family.figures(parameters).items():
+                columns[owner, place, name] = column = np.ones(len(self.choice))
+                column[self.choice == place] = values
+        return columns
+
+    def features(self) -> list[Floats]:
+        mean, hazard = self.values, self.hazard_at(self.at)
+        if not self.shortens_life:
+            return [mean, np.log(hazard), np.log(mean)]
+        # Failures by each of several ages decide what an overhaul at that age costs.
+        failed = [-np.expm1(-self.hazard_at(share * self.at)) for share in (0.3, 0.6, 1.0, 2.0)]
+        far = np.log(np.clip(self.hazard_at(4 * self.at), 1e-9, 1e3))
+        tail = np.log(self.beyond)
+        return [
+            1 / mean,
+            failed[1],
+            hazard,
+            failed[0],
+            failed[3],
+            tail,
+            failed[2],
+            far,
+            tail / mean,
+            mean**-2,
+        ]
+
+
+def draw_of(input: Input, seed: int | str, replications: range) -> Draw:
+    return (Draw if isinstance(input.doubt, Doubted) else FittedDraw)(input, seed, replications)
+
+
+class Values(dict[Hashable, Floats]):
+    """For the engines: a column for each drawn number, with a row for each replication."""
+
+    @classmethod
+    def drawn(cls, inputs: Iterable[Input], seed: int, replications: range) -> "Values":
+        draws = (draw_of(input, seed, replications) for input in inputs)
+        return cls(column for draw in draws for column in draw.for_engine().items())
+
+    def of(self, number: Drawn) -> Floats | None:
+        return self.get(number.source or id(number))

@@ -1,0 +1,38 @@
+"""Roughly how fast units age under a policy, and how old it lets them grow."""
+
+from math import inf
+
+from twin.scenario.maintenance.policies import Task, restored_share
+from twin.scenario.model import Scenario
+
+
+def duty(plant: Scenario, unit: str) -> float:
+    """The share of the time for which it runs, by the needs of the blocks around it."""
+    share = 1.0
+    for name in plant.structure.around(unit):
+        block, members = plant.blocks[name], len(plant.structure.members[name])
+        needs = [season.need.get(name, block.need) for season in plant.seasons.values()] or [block.need]
+        share *= sum(need / members if block.keeps_reserves else need > 0 for need in needs) / len(needs)
+    return min(max(share, 0.1), 1.0)
+
+
+def hours_between(plant: Scenario, unit: str, task: Task) -> float:
+    """From one doing of a task to the next, by the calendar; infinite if it is done once."""
+    if task.above:
+        part = plant.equipment[plant.equipment_of[unit]].wear[task.wear or ""]
+        return part.hours_to(task.above) / duty(plant, unit)
+    return (
+        task.every.expected / (1.0 if task.clock == "calendar" else duty(plant, unit)) if task.every else inf
+    )
+
+
+def greatest_age(plant: Scenario, unit: str, mode: str) -> float:
+    """That a mode reaches within the horizon, if no failure renews it."""
+    state, tasks, pace = plant.unit_states.get(unit), plant.tasks_of.get(unit, {}), duty(plant, unit)
+    opening = state.age_of(mode) if state else 0.0
+    settled = (
+        pace * hours_between(plant, unit, task) / share
+        for name, task in tasks.items()
+        if (share := restored_share(tasks, name, mode))
+    )
+    return max(min(opening + pace * (plant.horizon + plant.warmup), min(settled, default=inf)), opening)
