@@ -9,6 +9,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set
 import twin
 from twin import InputError, Result, Scenario
 from twin.sampling.options import DEFAULT_REPLICATIONS, Progress
+from twin.sampling.sample import doubted_replications
 
 from . import parts, policy_form
 from .panels import ask, panel
@@ -34,7 +35,7 @@ def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
         dmc.NumberInput(
             id="replications",
             label="Replications",
-            value=DEFAULT_REPLICATIONS,
+            value=doubted_replications([plant, plant]) if plant.doubts else DEFAULT_REPLICATIONS,
             w=120,
             hideControls=True,
             **keep,

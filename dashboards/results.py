@@ -33,12 +33,18 @@ def _run(opened: Opened, request: Request, progress: Progress) -> Result:
     return twin.run(opened.scenario, policy=request["policy"], monthly=monthly, progress=progress)
 
 
+def _how_sure(row: wording.Row) -> str:
+    if row["doubt_low"] is None:
+        return f"95%: {wording.interval(row)}"
+    return f"90% range: {wording.doubt_range(row)}"
+
+
 def _show(result: Result) -> list[Any]:
     if result.command != "run":
         return parts.whole(result)
     tiles = [
         html.Div(
-            [html.Span(label), html.Strong(wording.amount(row)), html.Small(f"95%: {wording.interval(row)}")],
+            [html.Span(label), html.Strong(wording.amount(row)), html.Small(_how_sure(row))],
             className="card tile",
         )
         for label, row in summary.headline_rows(summary.Figures(result))

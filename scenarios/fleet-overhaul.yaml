@@ -20,8 +20,8 @@ fleet_study:
   service_life_spread: 0.2
   repairs:
     - {quality: 0.6, planned_cost: 2220, emergency_cost: 6660}
-    - {quality: 0.75, planned_cost: 2500, emergency_cost: 7200}  # assumed
-    - {quality: 0.9, planned_cost: 3300, emergency_cost: 8400}  # assumed
+    - {quality: 0.75, planned_cost: 2500, emergency_cost: {between: [6000, 8640]}}  # assumed
+    - {quality: 0.9, planned_cost: 3300, emergency_cost: {between: [7000, 10080]}}  # assumed
   options:
     service_life: [6 yr, 8 yr, 10 yr, 12 yr, 16 yr, 20 yr]
     first_overhaul: [1 yr, 1.25 yr, 1.5 yr, 1.75 yr, 2 yr, 2.5 yr]

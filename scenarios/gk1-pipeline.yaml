@@ -9,6 +9,7 @@ description: The five GK1 stations, powered by two lines, a line and a turbogene
 assumptions:
   - Lives, repair times and start failures of the gas pumping units, and one team of mechanics a station.
   - The power supplies of stations A, B, D and E, their 30 kV lines' lengths, and storms at a fifth of the lines' summed rate.
+  - The doubts in the units' lives and repair times, which each station draws for itself.
   - Electrical repairs never wait for a team.
   - Each station adds an equal part of the throughput.
 horizon: 20 yr
@@ -27,8 +28,8 @@ equipment:
     start_failure: {probability: 3 %, repair: &restart {distribution: exponential, mean: 12 h}, crew: mechanics-a}
     failures:
       trip:
-        life: &gpu-life {distribution: exponential, mean: 1500 h}
-        repair: &gpu-repair {distribution: exponential, mean: 60 h}
+        life: &gpu-life {distribution: exponential, mean: {between: [900 h, 2500 h]}}
+        repair: &gpu-repair {distribution: exponential, mean: {between: [40 h, 90 h]}}
         crew: mechanics-a
   gpu-b:
     kind: gpu

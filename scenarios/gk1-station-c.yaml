@@ -8,6 +8,7 @@ assumptions:
   - The gas pumping units' failure modes, repair times and start failures.
   - The crews, their shifts, the spare rotor and every task.
   - All prices, the value of lost output and the discount rate.
+  - The doubts, which are a judgement too.
   - Both turbogenerators run, and either can carry the station.
 start: 2027-01-04
 horizon: 20 yr
@@ -34,26 +35,26 @@ equipment:
     start_failure: {probability: 3 %, repair: {distribution: exponential, mean: 4 h}, crew: mechanics, cost: 1000}
     failures:
       controls:  # random trips, which no task prevents
-        life: {distribution: exponential, mean: 4000 h}
+        life: {distribution: exponential, mean: {between: [2500 h, 6400 h]}}
         repair: {distribution: lognormal, mean: 6 h, sd: 4 h}
         crew: mechanics
         cost: 3000
       seals:
-        life: {distribution: weibull, shape: 2.2, scale: 4500 h}
-        repair: {distribution: lognormal, mean: 24 h, sd: 12 h}
+        life: {distribution: weibull, shape: {between: [1.6, 3.025]}, scale: {between: [3375 h, 6000 h]}}
+        repair: {distribution: lognormal, mean: {between: [16 h, 36 h]}, sd: 12 h}
         crew: mechanics
-        cost: 45000
+        cost: {between: [36000, 56250]}
       bearings:
-        life: {distribution: weibull, shape: 2.8, scale: 13000 h}
-        repair: {distribution: lognormal, mean: 70 h, sd: 30 h}
+        life: {distribution: weibull, shape: {between: [2, 3.92]}, scale: {between: [10000 h, 16900 h]}}
+        repair: {distribution: lognormal, mean: {between: [50 h, 98 h]}, sd: 30 h}
         crew: mechanics
-        cost: 220000
+        cost: {between: [176000, 275000]}
       hot-section:
-        life: {distribution: weibull, shape: 3.5, scale: 36000 h}
-        repair: {distribution: lognormal, mean: 220 h, sd: 70 h}
+        life: {distribution: weibull, shape: {between: [2.5, 4.9]}, scale: {between: [27000 h, 48000 h]}}
+        repair: {distribution: lognormal, mean: {between: [160 h, 302.5 h]}, sd: 70 h}
         crew: mechanics
         spare: rotor
-        cost: 900000
+        cost: {between: [720000, 1125000]}
   tg:
     kind: turbogenerator
     count: 2
@@ -75,7 +76,8 @@ blocks:
   feed-1: {series: [tg-1, breaker-1]}
   feed-2: {series: [tg-2, breaker-2]}
   supply: {of: [feed-1, feed-2], need: 1}
-  shop: {of: [gpu], need: 3, standby: cold, powered_by: supply, downtime_cost: 9000 /h}  # price assumed
+  shop: {of: [gpu], need: 3, standby: cold, powered_by: supply,
+         downtime_cost: {between: [6000 /h, 13500 /h]}}  # price assumed
 system: shop
 
 policies:  # assumed

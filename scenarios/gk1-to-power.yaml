@@ -8,6 +8,7 @@ assumptions:
   - Each station adds an equal part of the throughput, and its own power supply never fails.
   - The gas pumping units' failures, the crews and every task.
   - The consumers, the power system and all prices.
+  - The doubts in wear-out, which each station draws for itself. A network's prices can carry none.
 horizon: 10 yr
 currency: USD
 
@@ -21,7 +22,8 @@ equipment:
     count: 4
     failures:
       controls: {life: {distribution: exponential, mean: 4000 h}, repair: {distribution: lognormal, mean: 12 h, sd: 8 h}, crew: south, cost: 3000}
-      wear-out: {life: {distribution: weibull, shape: 2.6, scale: 9000 h}, repair: {distribution: lognormal, mean: 300 h, sd: 120 h}, crew: south, cost: 200000}
+      wear-out: {life: {distribution: weibull, shape: {between: [2, 3.38]}, scale: {between: [6750 h, 12000 h]}},
+                 repair: {distribution: lognormal, mean: 300 h, sd: 120 h}, crew: south, cost: 200000}
   gpu-b: *south-units
   gpu-c: *south-units
   gpu-d: &north-units
@@ -29,7 +31,8 @@ equipment:
     count: 4
     failures:
       controls: {life: {distribution: exponential, mean: 4000 h}, repair: {distribution: lognormal, mean: 12 h, sd: 8 h}, crew: north, cost: 3000}
-      wear-out: {life: {distribution: weibull, shape: 2.6, scale: 9000 h}, repair: {distribution: lognormal, mean: 300 h, sd: 120 h}, crew: north, cost: 200000}
+      wear-out: {life: {distribution: weibull, shape: {between: [2, 3.38]}, scale: {between: [6750 h, 12000 h]}},
+                 repair: {distribution: lognormal, mean: 300 h, sd: 120 h}, crew: north, cost: 200000}
   gpu-e: *north-units
   turbine: {kind: generator, count: 4, failures: {trip: {life: {distribution: exponential, mean: 1960 h}, repair: {distribution: exponential, mean: 40 h}}}}
   tie: {kind: line, length: 120 km, failures: {fault: {life: {distribution: exponential, rate: 1.4 /100km/yr}, repair: {distribution: exponential, mean: 6.5 h}}}}

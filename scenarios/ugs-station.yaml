@@ -8,11 +8,12 @@ assumptions:
   - The store, its seasons and the gas conditions.
   - The units' failures, and the wear of their valves and piston rings.
   - The crew, every task and all prices.
+  - The doubts. The wear curves can carry none, so the choice is less sure than it looks.
 start: 2027-03-15
 horizon: 10 yr
 currency: USD
 discount: 8 %
-energy_price: 0.09 /kWh
+energy_price: {between: [0.06 /kWh, 0.135 /kWh]}
 
 crews:
   mechanics:
@@ -36,20 +37,20 @@ equipment:
     start_failure: {probability: 2 %, repair: {distribution: exponential, mean: 5 h}, crew: mechanics, cost: 400}
     failures:
       engine:
-        life: {distribution: exponential, mean: 2500 h}
+        life: {distribution: exponential, mean: {between: [1562.5 h, 4000 h]}}
         repair: {distribution: lognormal, mean: 22 h, sd: 18 h}
         crew: mechanics
         cost: 5000
     wear:
       valves:
         {loss: 5 %, after: 3000 h, exponent: 1.5, spread: 35 %, cylinder_factor: 1.05, fails_at: 14 %,
-         repair: {distribution: lognormal, mean: 30 h, sd: 12 h}, crew: mechanics, cost: 22000}
+         repair: {distribution: lognormal, mean: 30 h, sd: 12 h}, crew: mechanics, cost: {between: [16000, 30250]}}
       rings:
         {loss: 3 %, after: 8000 h, exponent: 1.2, spread: 25 %, fails_at: 8 %,
-         repair: {distribution: lognormal, mean: 70 h, sd: 25 h}, crew: mechanics, cost: 45000}
+         repair: {distribution: lognormal, mean: 70 h, sd: 25 h}, crew: mechanics, cost: {between: [36000, 56250]}}
 
 blocks:
-  shop: {of: [gpu], need: 4, standby: cold, downtime_cost: 1500 /h}
+  shop: {of: [gpu], need: 4, standby: cold, downtime_cost: {between: [900 /h, 2500 /h]}}
 system: shop
 
 storage:

@@ -22,17 +22,17 @@ FIRST_USE_TARGET = 1.1
 
 
 class Installation:
-    """A source tree laid out as pip would: with its own bundled scenarios, byte code and cache."""
+    """A source tree laid out as pip would: with its bundled scenarios, byte code and cache."""
 
-    def __init__(self, source, folder):
-        self.folder = folder
+    def __init__(self, source, scenarios, folder, to_compare=""):
+        self.folder, self.to_compare = folder, to_compare
         shutil.copytree(source / "twin", folder / "twin")
-        shutil.copytree(source / "scenarios", folder / "twin" / "examples")
+        shutil.copytree(scenarios, folder / "twin" / "examples")
         compileall.compile_dir(folder, quiet=1, force=True)
 
     def run(self, command):
         subprocess.run(
-            [sys.executable, "-m", "twin", *command.split()],
+            [sys.executable, "-m", "twin", *command.replace("compare", f"compare {self.to_compare}").split()],
             cwd=self.folder,
             env=os.environ | {"TWIN_CACHE": str(self.folder / "cache")},
             capture_output=True,
@@ -66,7 +66,12 @@ def main():
         if not unpack_release(folder / "source"):
             print(f"The commands are measured against commit {RELEASE}, which this checkout lacks.")
             return
-        sides = Installation(ROOT, folder / "now"), Installation(folder / "source", folder / "released")
+        # Both do the same work: the release's scenarios, with no doubts and nothing played past the horizon.
+        scenarios = folder / "source" / "scenarios"
+        sides = (
+            Installation(ROOT, scenarios, folder / "now", "--end-of-life"),
+            Installation(folder / "source", scenarios, folder / "released"),
+        )
         # This comes first, because it fills the caches for the others.
         first_uses = [partial(side.run_with_empty_cache, COMPARE) for side in sides]
         side_by_side(f"twin {COMPARE}, empty cache", first_uses, FIRST_USE_TARGET, rounds=2)

@@ -104,7 +104,10 @@ def with_doubt(row: Row, *, change: bool = False) -> str:
     ends = (
         roughly(end, unit if unit in _SHARES else "", like=like).removesuffix(" %") for end in (low, high)
     )
-    return f"{roughly(row['mean'], unit, change=change, like=min(like, abs(row['mean'])))} (90% range {' to '.join(ends)})"
+    return (
+        f"{roughly(row['mean'], unit, change=change, like=min(like, abs(row['mean'])))} (90% range "
+        f"{' to '.join(ends)})"
+    )
 
 
 def doubt_range(row: Row, *, sign: str = "") -> str:

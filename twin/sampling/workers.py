@@ -8,7 +8,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager
 from types import ModuleType
@@ -92,9 +92,9 @@ class Workers:
                     continue
                 under_way.append(self.submit(batch.simulate))
                 if len(under_way) > 2 * self.count:
-                    yield under_way.popleft().result()
+                    yield _awaited(under_way.popleft())
             while under_way:
-                yield under_way.popleft().result()
+                yield _awaited(under_way.popleft())
         except BrokenProcessPool:
             raise ChildProcessError("a worker process stopped: it ran out of memory, or was killed") from None
 
@@ -142,6 +142,13 @@ class Workers:
             raise InputError(f"--scheduler {address}: {_OTHER_CODE}")
         self.count = sum(client.nthreads().values())
         return lambda work: _Remote(client.submit(run_on_same_code, code, work, pure=False), dask)
+
+
+def _awaited(future: Any) -> Any:
+    """In short waits: polars has the system resume an endless one that Ctrl-C breaks into."""
+    while isinstance(future, Future) and not wait([future], 0.2).done:
+        pass
+    return future.result()
 
 
 class _Remote:

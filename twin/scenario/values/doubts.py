@@ -74,7 +74,8 @@ def read_doubtable(
     if "estimate" in value:
         return _doubted(read(value["estimate"]), low, high, is_share, True, ends[0])
     middle = exp(_doubted(0, low, high, is_share, False, None).middle_and_sd[0])
-    return _doubted(middle / (1 + middle) if is_share else middle, low, high, is_share, False, ends[0])
+    median = float(f"{middle / (1 + middle) if is_share else middle:.13g}")
+    return _doubted(median, low, high, is_share, False, ends[0])
 
 
 def _scaled(written: Any, factor: float) -> Any:
