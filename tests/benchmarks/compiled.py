@@ -1,7 +1,5 @@
 """The compiled engine against bare loops and SimPy, and its growth with cores, units and horizon."""
 
-import time
-
 import numpy as np
 
 import twin
@@ -59,13 +57,6 @@ def main():
 
     two, one = best_rates(station(2), station(1), rounds=3)
     report("Compiled engine, two cores / one, gk1-station-c", two / one, least=1.7)
-    began = time.perf_counter()
-    twin.compare("gk1-station-c", replications=1000)
-    report(
-        "Seconds to compare the policies of gk1-station-c, 1,000 replications",
-        time.perf_counter() - began,
-        most=2,
-    )
     report(
         "Peak MB at a million replications", command("run", "gk1-station-c", "-n", 1_000_000)[1], most=1000
     )

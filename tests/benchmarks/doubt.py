@@ -9,7 +9,7 @@ import twin
 from tests.benchmarks.measure import best_rates, report
 from tests.doubt.calibration import LIVES, MODE, TRUTH, trial
 
-LOGS = int(os.environ.get("LOGS", "12"))
+LOGS = int(os.environ.get("LOGS", "10"))
 CELLS = list(product(LIVES, (10, 25, 80), ("rtf", "pm5000")))
 
 

@@ -62,6 +62,7 @@ def test_a_long_history_sends_only_its_window(open_tab):
     tab.page.on("response", lambda response: sizes.append(len(response.body())))
     tab("#scrub").click(position={"x": 400, "y": 4}, delay=400)
     expect(tab("#now")).not_to_contain_text("2001")
+    tab.page.wait_for_load_state("networkidle")
     assert 0 < max(sizes) < 150_000
 
 

@@ -17,7 +17,10 @@ TWIN = [sys.executable, "-m", "twin"]
 def test_json_is_one_object_with_the_documented_keys(cli):
     data = json.loads(cli("run", PLANT, "--replications", 3, "--json", "--out", "r").out)
     assert {"replications", "events", "engine", "seconds"} <= data.keys()
-    assert " ".join(data["metrics"][0]) == "policy subject metric unit mean se low high p10 p50 p90"
+    assert (
+        " ".join(data["metrics"][0])
+        == "policy subject metric unit mean se low high p10 p50 p90 doubt_low doubt_high"
+    )
     assert sorted(os.listdir("r")) == [
         "events.parquet",
         "metrics.parquet",

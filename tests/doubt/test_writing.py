@@ -99,7 +99,7 @@ def test_both_engines_draw_alike():
 def test_workers_change_nothing():
     plant = scenario(**EVERY_DOUBT)
     one, two = (
-        twin.run(plant, replications=45, engine="simpy", workers=count, monthly=False) for count in (1, 2)
+        twin.run(plant, replications=200, engine="simpy", workers=count, monthly=False) for count in (1, 2)
     )
     assert one.metrics.equals(two.metrics)
     assert one.metrics["doubt_low"].count()

@@ -1,4 +1,5 @@
 import datetime
+import json
 
 import pytest
 
@@ -65,10 +66,9 @@ def test_overhaul_now_or_after_the_winter(cli, tmp_path):
     (tmp_path / "plant.yaml").write_text(
         twin.dumps(twin.load(PLANTS / "three-units.yaml", set={"policies": policies}))
     )
-    finished = cli(
-        "compare", "plant.yaml", "--log", PLANTS / "outages.csv", "--at", "2026-01-01", "--horizon", "30d"
-    )
-    assert "now has the most output" in finished.out
+    asked = "compare", "plant.yaml", "--log", PLANTS / "outages.csv", "--at", "2026-01-01", "--horizon", "30d"
+    assert "now has the most output" in cli(*asked, "--end-of-life").out
+    assert json.loads(cli(*asked, "--json").out)["judged_over"] > 90 * 24
 
 
 def test_a_backtest_sets_actual_months_beside_the_forecast(tmp_path):

@@ -13,13 +13,13 @@ def show(result: Result) -> None:
     if objection := summary.objection(result):
         say(objection, "bold red")
     verdict, leads = result.info.get("verdict", ""), result.command in _DECISIONS
-    if leads:
-        say()
-        say(verdict, "bold")
     if reading := summary.reading(result):
         say()
     for line in reading:
         say(line)
+    if leads:
+        say()
+        say(verdict, "bold")
     for listing in listings(result):
         table(listing.title, listing.headings, listing.rows, words=listing.words)
     if "replications" in result.info and result.command != "validate":

@@ -85,7 +85,7 @@ class Weibull(Family):
     shape: float
     scale: float
     mean: float
-    """Where it was given in the place of the scale."""
+    """Where the scale must follow from it anew in each replication."""
     power: float
     """1 / shape."""
     most_age: float
@@ -304,8 +304,12 @@ def _as_written(law: written.Law) -> Distribution:
             return Fixed(law.hours)
         case written.Exponential():
             return Exponential(law.mean or 0.0, law.rate or 0.0)
+        case written.Weibull() if law.mean and any(
+            isinstance(value, Drawn) for value in (law.shape, law.mean)
+        ):
+            return Weibull(law.shape, mean=law.mean)
         case written.Weibull():
-            return Weibull(law.shape, law.scale or 0.0, law.mean or 0.0)
+            return Weibull(law.shape, law.characteristic)
         case written.Lognormal():
             return Lognormal(law.mean, law.sd)
         case written.Normal():

@@ -34,6 +34,10 @@ class Findings:
         self.feasible = race.standing(self.winner) < 2
         self.doubts = {c: race.doubt_in_gap(c, self.winner) for c in race.candidates.values()}
         self.as_good = [c for c in race.candidates.values() if self.feasible and self._is_as_good(c)]
+        if self.feasible and len(race.axes) == 1 and isinstance(race.axes[0], Range):
+            # What lies beyond a worse setting is worse too, though luck may hide that.
+            runs = groupby(sorted(race.candidates.values(), key=lambda c: c.point), self.as_good.__contains__)
+            self.as_good = next(run for run in (list(run) for _, run in runs) if self.winner in run)
 
     def _is_as_good(self, candidate: Candidate) -> bool:
         """Unless both the noise and the doubt leave it behind."""
@@ -140,14 +144,11 @@ class Findings:
         return input_in_words(locate(self.plant.document.data, path)[1])
 
     def _as_good_in_words(self, place: int) -> str:
-        """Unbroken runs of such settings, so that none between its ends is worse in the table."""
-        tried = sorted(self.race.candidates.values(), key=lambda c: c.point[place])
-        good, axis = self._span(place), self.race.axes[place]
-        if not isinstance(axis, Range):
-            return ", ".join(setting.label for setting in good)
-        along = dict.fromkeys(c.settings[place] for c in tried) if len(self.race.axes) == 1 else good
-        runs = [list(run) for is_good, run in groupby(along, good.__contains__) if is_good]
-        return listing_of([" to ".join(dict.fromkeys((run[0].label, run[-1].label))) for run in runs])
+        labels = [setting.label for setting in self._span(place)]
+        words = (
+            f"{labels[0]} to {labels[-1]}" if isinstance(self.race.axes[place], Range) else ", ".join(labels)
+        )
+        return words + ", in the combinations that the table marks" * (len(self.race.axes) > 1)
 
     def _on_bound(self) -> list[str]:
         pairs = zip(self.race.axes, self.winner.settings, strict=True)
