@@ -14,43 +14,33 @@ assumptions:
   - Each station adds an equal part of the throughput.
 horizon: 20 yr
 
-crews:  # assumed
-  mechanics-a: {size: 1}
-  mechanics-b: {size: 1}
-  mechanics-c: {size: 1}
-  mechanics-d: {size: 1}
-  mechanics-e: {size: 1}
+# Each station gets these under its own name: mechanics-a, gpu-a, supply-a, station-a, and so on.
+templates:
+  compressor-station:
+    crews:  # assumed
+      mechanics: {size: 1}
+    equipment:
+      gpu:  # assumed
+        kind: gpu
+        count: 4
+        start_failure: {probability: 3 %, repair: {distribution: exponential, mean: 12 h}, crew: mechanics}
+        failures:
+          trip:
+            life: {distribution: exponential, mean: {between: [900 h, 2500 h]}}
+            repair: {distribution: exponential, mean: {between: [40 h, 90 h]}}
+            crew: mechanics
+    blocks:
+      supply: {of: [feed-$station-1, feed-$station-2]}  # the feeds differ, and are written below
+      station: {of: [gpu], need: 3, standby: cold, powered_by: supply}
+
+stations:
+  a: {like: compressor-station}
+  b: {like: compressor-station}
+  c: {like: compressor-station}
+  d: {like: compressor-station}
+  e: {like: compressor-station}
 
 equipment:
-  gpu-a:  # assumed
-    kind: gpu
-    count: 4
-    start_failure: {probability: 3 %, repair: &restart {distribution: exponential, mean: 12 h}, crew: mechanics-a}
-    failures:
-      trip:
-        life: &gpu-life {distribution: exponential, mean: {between: [900 h, 2500 h]}}
-        repair: &gpu-repair {distribution: exponential, mean: {between: [40 h, 90 h]}}
-        crew: mechanics-a
-  gpu-b:
-    kind: gpu
-    count: 4
-    start_failure: {probability: 3 %, repair: *restart, crew: mechanics-b}
-    failures: {trip: {life: *gpu-life, repair: *gpu-repair, crew: mechanics-b}}
-  gpu-c:
-    kind: gpu
-    count: 4
-    start_failure: {probability: 3 %, repair: *restart, crew: mechanics-c}
-    failures: {trip: {life: *gpu-life, repair: *gpu-repair, crew: mechanics-c}}
-  gpu-d:
-    kind: gpu
-    count: 4
-    start_failure: {probability: 3 %, repair: *restart, crew: mechanics-d}
-    failures: {trip: {life: *gpu-life, repair: *gpu-repair, crew: mechanics-d}}
-  gpu-e:
-    kind: gpu
-    count: 4
-    start_failure: {probability: 3 %, repair: *restart, crew: mechanics-e}
-    failures: {trip: {life: *gpu-life, repair: *gpu-repair, crew: mechanics-e}}
   line-a:
     kind: line
     count: 2
@@ -86,32 +76,22 @@ blocks:
   # A: two lines
   feed-a-1: {series: [line-a-1, tr-a-1, cb-a-1]}
   feed-a-2: {series: [line-a-2, tr-a-2, cb-a-2]}
-  supply-a: {of: [feed-a-1, feed-a-2]}
-  station-a: {of: [gpu-a], need: 3, standby: cold, powered_by: supply-a}
 
   # B: a line and a turbogenerator
   feed-b-1: {series: [line-b, tr-b, cb-b-1]}
   feed-b-2: {series: [tg-b, cb-b-2]}
-  supply-b: {of: [feed-b-1, feed-b-2]}
-  station-b: {of: [gpu-b], need: 3, standby: cold, powered_by: supply-b}
 
   # C: two turbogenerators
   feed-c-1: {series: [tg-c-1, cb-c-1]}
   feed-c-2: {series: [tg-c-2, cb-c-2]}
-  supply-c: {of: [feed-c-1, feed-c-2]}
-  station-c: {of: [gpu-c], need: 3, standby: cold, powered_by: supply-c}
 
   # D: a line and a turbogenerator
   feed-d-1: {series: [line-d, tr-d, cb-d-1]}
   feed-d-2: {series: [tg-d, cb-d-2]}
-  supply-d: {of: [feed-d-1, feed-d-2]}
-  station-d: {of: [gpu-d], need: 3, standby: cold, powered_by: supply-d}
 
   # E: two lines
   feed-e-1: {series: [line-e-1, tr-e-1, cb-e-1]}
   feed-e-2: {series: [line-e-2, tr-e-2, cb-e-2]}
-  supply-e: {of: [feed-e-1, feed-e-2]}
-  station-e: {of: [gpu-e], need: 3, standby: cold, powered_by: supply-e}
 
   pipeline: {of: [station-a, station-b, station-c, station-d, station-e], need: 5}
 system: pipeline

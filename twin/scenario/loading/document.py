@@ -5,12 +5,22 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from twin import limits
 from twin.errors import InputError, KeyPath, Problem, unknown
 from twin.files.text import read_bytes
 from twin.scenario.loading.spellings import as_written
+
+
+class Origin(NamedTuple):
+    """Where a value of a station comes from."""
+
+    station: str
+    local: KeyPath
+    """Its entry, as the template names it."""
+    source: KeyPath
+    """Where it is written: in the template, or in the station's own `set` or `travel`."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +35,8 @@ class Document:
     """The policies whose own `set` an override has displaced, with the path."""
     overridden: dict[KeyPath, KeyPath | None] = field(default_factory=dict)
     """Each overridden path, and the key of the file that overrode it, if any."""
+    copied: dict[KeyPath, Origin] = field(default_factory=dict)
+    """The paths that stations have added to `data`."""
 
     reading: dict[str, Any] | None = None
     notes: tuple[str, ...] = ()
@@ -58,6 +70,9 @@ class Document:
                 if origin is None:
                     return Problem(message, self.name, None, f"{key} (as set)")
                 return Problem(message, self.name, self.lines.get(origin), key)
+            if copied := self.copied.get(path[:length]):
+                written = self.problem((*copied.source, *path[length:]), message)
+                return replace(written, key=f"{written.key} (in station {copied.station})")
         lines = (self.lines.get(path[:length]) for length in range(len(path), -1, -1))
         return Problem(message, self.name, next(filter(None, lines), None), key)
 

@@ -23,7 +23,7 @@ class Names:
         self.units: dict[str, tuple[str, ...]] = {}
         total = 0
         for name, entry in entries(self.data, "equipment").items():
-            count, tags = _count_and_tags(entry)
+            count, tags = count_and_tags(entry)
             total += len(tags) or count
             if total > limits.UNITS:
                 message = f"brings the plant over the limit of {limits.UNITS:,} units"
@@ -57,12 +57,12 @@ class Names:
             for name in entries(self.data, section):
                 yield name, (section, name), f"{section}.{name}"
         for name, units in self.units.items():
-            tagged = _count_and_tags(self.data["equipment"][name])[1]
+            tagged = count_and_tags(self.data["equipment"][name])[1]
             for index, unit in enumerate(units):
                 yield unit, ("equipment", name, *(("tags", index) if tagged else ())), f"a unit of {name}"
 
 
-def _count_and_tags(entry: Any) -> tuple[int, tuple[str, ...]]:
+def count_and_tags(entry: Any) -> tuple[int, tuple[str, ...]]:
     entry = entry if isinstance(entry, dict) else {}
     tags = tuple(map(str, entry["tags"])) if isinstance(entry.get("tags"), list) else ()
     try:

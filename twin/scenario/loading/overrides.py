@@ -9,11 +9,12 @@ from twin.errors import InputError
 from twin.scenario.loading.document import Document
 from twin.scenario.loading.names import entries
 from twin.scenario.loading.spellings import with_new_name
+from twin.scenario.loading.stations import with_sets_updated, with_values
 
 
 def overridden(document: Document, values: Mapping[str, Any]) -> Document:
     """With the user's overrides, which win over those of any policy."""
-    document = document.with_values(values)
+    document = with_values(document, values)
     displaced = list(document.displaced)
     for name, policy in entries(document.data, "policies").items():
         own = entries(policy, "set")
@@ -29,7 +30,7 @@ def overridden(document: Document, values: Mapping[str, Any]) -> Document:
             if any(path.startswith(f"{other}.") for other in own):
                 own[path] = value
                 displaced.append((name, path))
-    return replace(document, displaced=tuple(displaced))
+    return with_sets_updated(replace(document, displaced=tuple(displaced)))
 
 
 def for_policy(document: Document, name: str) -> Document:
@@ -43,7 +44,7 @@ def for_policy(document: Document, name: str) -> Document:
         others = {task for other in document.data["policies"].values() for task in entries(other, "tasks")}
         alone.data["state"] = _without_tasks(document.data["state"], others - entries(policy, "tasks").keys())
     # Wholes before their parts, so that the order in the file does not matter.
-    return alone.with_values(dict(sorted(values.items())), origin)
+    return with_values(alone, dict(sorted(values.items())), origin)
 
 
 def _without_tasks(state: Any, foreign: set[str]) -> Any:

@@ -15,7 +15,7 @@ from twin.errors import InputError, Problem, unknown
 from twin.files import text, yaml_data
 from twin.scenario import checks
 from twin.scenario.doubted import inputs_in
-from twin.scenario.loading import messages
+from twin.scenario.loading import messages, stations
 from twin.scenario.loading.document import Document
 from twin.scenario.loading.names import Names, entries
 from twin.scenario.loading.overrides import for_policy, overridden
@@ -80,7 +80,10 @@ def _from_bytes(
     if not isinstance(data, dict):
         raise InputError(Problem("is not a scenario: it should begin with 'format: 1'", name, 1))
     data.setdefault("name", Path(name).stem)
-    document = Document(name, data, lines, written, folder, files=dict(files or {}))
+    try:
+        document = stations.expanded(Document(name, data, lines, written, folder, files=dict(files or {})))
+    except InputError as error:
+        raise InputError(*problems, *error.problems) from None
     return build(overridden(document, overrides) if overrides else document, problems)
 
 
@@ -104,12 +107,14 @@ def _read(document: Document, found: list[Problem]) -> Scenario | None:
     with suppress(ValueError):
         reading.first_day = read_moment(document.data.get("start")).weekday()
     faults, scenario = list(names.clashes()), None
+    data = stations.without_templates(document.data)
     try:
-        scenario = Scenario.model_validate(document.data, context=reading)
+        scenario = Scenario.model_validate(data, context=reading)
         scenario._document = document
     except ValidationError as error:
-        faults += messages.explain(error, document.data, reading)
-    faults += checks.form_faults(document.data)
+        reading.keys_of[id(data)] = [*reading.keys_of.get(id(data), ()), *stations.KEYS]
+        faults += messages.explain(error, data, reading)
+    faults += checks.form_faults(data)
     faults += checks.structure_faults(Structure(_sound_blocks(document, reading), names.units))
     found += (document.problem(*fault) for fault in faults)
     return None if faults else scenario

@@ -3,25 +3,29 @@
 import io
 import warnings
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.error import YAMLError
 
+from twin.errors import InputError
 from twin.files import yaml_data
 from twin.scenario.loading.document import Document
+from twin.scenario.loading.stations import expanded, folded
 from twin.scenario.model import Scenario
 from twin.scenario.values.doubts import is_between
 
 
 def as_yaml(scenario: Scenario) -> str:
     """Text that reads back as this scenario, overrides included."""
-    document = scenario.document
+    document = replace(scenario.document, data=folded(scenario.document))
     if document.text is not None:
         written = yaml_data.parse(document.text, document.name)[0]
-        if _same(written, document):
-            return document.text
+        with suppress(InputError):
+            if _same(expanded(Document(document.name, written)).data, scenario.document):
+                return document.text
         with suppress(YAMLError), warnings.catch_warnings(action="ignore"):
             edited = _dump(_edited(_round_trip().load(document.text), written, document.data))
             # Anchors and odd scalars can defeat the edit; losing comments is better than changing the plant.
