@@ -195,8 +195,88 @@ class _Builder:
         )
 
 
+class _Extras(_Builder):
+    """Adds unlike units, flaws, inspections and the rest to a finished plant."""
+
+    def __init__(self, seed, data):
+        super().__init__(f"extras {seed}")
+        self.data = data
+        self.tasks = data.setdefault("policies", {"plan": {"tasks": {}}})["plan"]["tasks"]
+
+    def amount(self, size):
+        drawn = {"law": "uniform", "min": "0 MW", "max": f"{1.2 * size} MW", "step": "2 d"}
+        return self.rng.choice(
+            [f"{0.7 * size} MW", drawn, {"peak": f"{size} MW", "daily": [90, 90, 100, 60, 60, 0, 30]}]
+        )
+
+    def demand(self, name, block):
+        size = 0
+        for member in block["of"]:
+            spec = self.data["equipment"].get(member) or self.data["blocks"][member]
+            each = self.rng.choice([10, 16, 25])
+            size += each * spec.get("count", 1)
+            spec |= {} if "demand" in spec else {"capacity": f"{each} MW"}
+            spec |= self.some(0.4 * ("kind" in spec), warm_air={"loss": "0.7 %", "most_gain": "5 %"})
+        del block["need"], block["stages"]
+        block |= {"demand": self.amount(size), **self.some(0.5, shortage_cost="2 /MWh")}
+        for season in self.data.get("seasons", {}).values():
+            if season.get("need", {}).get(name):
+                del season["need"][name]
+                season["demand"] = {name: self.amount(size / 2)}
+
+    def looking(self, kind, mode):
+        look = {"equipment": kind, "finds": mode, "duration": self.rng.choice(["0 h", "4 h"]), **self.work()}
+        due = {"clock": self.rng.choice(["calendar", "running"]), "every": self.law(150)}
+        self.tasks[f"{kind}-{mode}-look"] = look = look | self.some(0.5, chance=0.7, online=True)
+        look |= (
+            {"dates": ["each-01", "each-15 06:00"], **self.some(0.5, stagger="1 d")}
+            if self.chance(0.3)
+            else due
+        )
+        return look
+
+    def flaws(self, kind, spec):
+        for name, mode in spec["failures"].items():
+            if self.chance(0.3):
+                mode |= {"derates": "30 %", **self.some(0.4, defer="100 h")}
+            elif self.chance(0.25):
+                mode["hidden"] = True
+                self.looking(kind, name)
+            if self.chance(0.25):
+                mode["warning"] = self.law(100)
+                self.looking(kind, name)["then"] = change = f"{kind}-{name}-change"
+                self.tasks[change] = {
+                    "equipment": kind,
+                    "modes": name,
+                    "duration": self.law(8),
+                    **self.work(),
+                }
+                self.tasks[change] |= self.some(0.3, defer="50 h", opportunity="50 %", during_repair=True)
+
+    def plant(self):
+        data = self.data
+        for task in self.tasks.values():
+            task |= self.some(0.5, during_repair=True, first_life=True)
+        for name, block in data["blocks"].items():
+            if "of" in block and self.chance(0.5):
+                self.demand(name, block)
+        for kind, spec in data["equipment"].items():
+            self.flaws(kind, spec)
+            spec |= self.some(0.3, start_hours="10 h", vent="500 m3", travel={"c0": self.law(3)})
+        for crew in data["crews"].values():
+            crew |= self.some(0.4, standing_cost="5 /h")
+            if "shift" in crew:
+                crew |= self.some(0.5, on_call={"rate": "70 /h", "callout": 9})
+                crew["shift"] |= self.some(0.5, late_starts=False)
+        gas = {"price": "0.2 /m3", "co2_price": "80 /t", "methane_price": "900 /t"}
+        air = [f"{degrees} °C" for degrees in (0, 2, 9, 14, 20, 28, 33, 30, 22, 15, 8, 1)]
+        return data | {"air_temperature": air} | self.some(0.5, gas=gas, tasks_in_warmup=True)
+
+
 def random_plant(seed):
-    return _Builder(seed).plant()
+    """Every other one has the extras."""
+    data = _Builder(seed).plant()
+    return _Extras(seed, data).plant() if seed % 2 else data
 
 
 def shuffled(data, rng):

@@ -67,7 +67,8 @@ def test_block_figures_and_downtime_cost_equal_the_output_frame(seed):
             assert figures[name, "production_availability"] == close(
                 (demanded * needed["output"]).sum() / demanded.sum()
             )
-        cost += block.downtime_cost * (needed["span"] * (1 - needed["output"])).sum()
+        price = block.downtime_cost + block.shortage_cost * needed["need"]
+        cost += (price * needed["span"] * (1 - needed["output"])).sum()
     assert figures["total", "downtime_cost"] == pytest.approx(cost, abs=1e-3)
 
 
@@ -116,6 +117,7 @@ def test_nothing_is_stuck_at_any_settled_moment(seed):
             jobs = [team.job for team in crew.teams if team.job] + waiting
             assert len(jobs) == len(set(jobs)), "two teams on one job"
             on_shift = crew.rota.opens(plant.now) == plant.now
+            waiting = [job for job in waiting if job.is_repair or not job.shift_needed]
             assert not (waiting and crew.free and on_shift), "a job waits beside a free team"
             attended.update(jobs)
         for shelf in plant.shelves:
@@ -142,7 +144,8 @@ def test_nothing_is_stuck_at_any_settled_moment(seed):
                 if name in plant.named_units
             ]
             starting = any(unit.cause is not None and unit.fit for unit in plant.units)
-            if block.called and block.need and not starting:
+            unknown = any(unit.strength < unit.known_strength for unit in plant.units)
+            if block.called and block.need and not (starting or unknown):
                 assert block.output == close(block.could_give()), "fit units stand idle while output is short"
             if not block.live:
                 assert not any(unit.called for unit in inside)

@@ -98,12 +98,21 @@ class Choice:
     @cached_property
     def regrets(self) -> dict[str, float]:
         regrets = (self.losses - self.losses.min(axis=1, keepdims=True)).mean(axis=0)
+        regrets *= regrets > 1e-9 * np.abs(self.losses).mean()
         return dict(zip(self.names, regrets.tolist(), strict=True))
 
     def chance_of_beating(self, name: str, other: str) -> float:
         return float(
             (self.losses[:, self.names.index(name)] < self.losses[:, self.names.index(other)]).mean()
         )
+
+    def noise_between(self, this: int, other: int) -> float:
+        noise = self.sign * self.losses - self.values
+        return float((noise[:, this] - noise[:, other]).std())
+
+    def range_with_noise(self, name: str, less: str) -> list[float]:
+        gaps = self.sign * (self.losses[:, self.names.index(name)] - self.losses[:, self.names.index(less)])
+        return list(map(float, np.quantile(gaps, ENDS)))
 
     def range_of(self, name: str, less: str | None = None) -> list[float]:
         values = self.values[:, self.names.index(name)] - (

@@ -29,7 +29,7 @@ def unseen_ages(plants: Iterable[Scenario]) -> list[str]:
                 ):
                     policies.setdefault((kind, mode, oldest), []).append(plant.policy)
     return [
-        f"Under {', '.join(dict.fromkeys(names))}, {kind} ({mode}) runs to ages beyond {oldest:,.0f} h, "
-        "which the records never saw. Its failures there are extrapolated, and the doubt is wider for it."
+        f"{kind} ({mode}) runs to ages beyond {oldest:,.0f} h, which the records never saw, under "
+        f"{' and '.join(dict.fromkeys(names))}. Its failures there are extrapolated."
         for (kind, mode, oldest), names in policies.items()
     ]

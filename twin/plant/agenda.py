@@ -34,7 +34,7 @@ class Agenda(Struct):
     def __init__(self, plant: Plant) -> None:
         scenario, self.plant = plant.scenario, plant
         self.shelves, self.blocks = Room(len(scenario.spares)), Room(len(scenario.blocks) + 1)
-        planners = len(scenario.tasks_of)
+        planners = len(scenario.equipment_of)
         self.planners, self.releasing, self.deferring = Room(planners), Room(planners), Room(planners)
         self.under_way, self.bound_for = Room(planners), Room(planners)
 

@@ -1,11 +1,13 @@
-"""A block: who is called to run, what the members give together, and who is to blame for the rest."""
+"""A block: who is called to run, and what the members give together."""
 
 from __future__ import annotations
 
 from math import floor
 from typing import TYPE_CHECKING
 
+from twin.plant.blame import Blame
 from twin.plant.clock import SLACK
+from twin.plant.demand import Demand
 from twin.plant.member import Member
 from twin.plant.meter import OutputMeter
 from twin.plant.reserves import Reserves
@@ -27,6 +29,12 @@ class Block(Member):
     out: int
     """Its members that are down, or hold a unit that is."""
     need: int
+    target: float
+    """What the members must give for full output: the need, or the demand."""
+    demand: Demand | None
+    weighs: bool
+    """Its members differ in size or can be flawed, so that counting them is not enough."""
+    slack: float
     output: float
     live: bool
     """It is called, needed and powered, and no interlock holds it."""
@@ -60,8 +68,8 @@ class Block(Member):
     beneath: list[Block]
     """All that its output depends on, each after its own members and supply, and itself last."""
     could: float
-    lack: float
-    """What `could_give` and `blame` found when they were last asked."""
+    """What `could_give` found when it was last asked."""
+    blame: Blame
     meter: OutputMeter
     marked: bool
     rank: int
@@ -74,14 +82,26 @@ class Block(Member):
         self.series, self.need, self.stages = spec.series is not None, spec.need, spec.stages
         self.interlock, self.reserve_pace = spec.interlock, spec.reserve_pace
         self.leads = spec.keeps_reserves and spec.rotation == "lead"
-        self.meter = OutputMeter(plant, name, spec.downtime_cost)
+        self.meter = OutputMeter(plant, name, spec)
         self.members, self.hours_out = members, [0.0] * (len(members) + 1)
         self.units = [member for member in members if isinstance(member, Unit)]
         self.blocks = [member for member in members if isinstance(member, Block)]
         self.short = Room(len(self.blocks), self.blocks)
         self.reserves = Reserves(self, spec.rotation) if spec.keeps_reserves else None
+        self.target, self.slack, self.blame = (
+            spec.need,
+            SLACK * (spec.usual_need if spec.demand else 1),
+            Blame(self),
+        )
+        self.demand = Demand(self, name, spec.demand) if spec.demand else None
+        self.weighs = bool(spec.demand) or any(unit.flaws for unit in self.units)
+        self.size = spec.capacity.size if spec.capacity else 1.0
         for unit in self.units:
-            unit.block = self
+            unit.block, rating = (
+                self,
+                plant.scenario.equipment[plant.scenario.equipment_of[unit.name]].capacity,
+            )
+            unit.size = rating.size if rating and spec.demand else 1.0
         for block in self.blocks:
             block.parent = self
 
@@ -102,10 +122,13 @@ class Block(Member):
             return 0.0
         least, shares = 1.0, 0.0
         for unit in self.units:
-            least, shares = min(least, unit.could_give()), shares + unit.could_give()
+            least, shares = min(least, unit.could_give()), shares + unit.size * unit.could_give()
         for block in self.blocks:
-            least, shares = min(least, block.could), shares + block.could
-        return least if self.series else self.usable(shares) / self.need
+            least, shares = min(least, block.could), shares + self.size_of(block) * block.could
+        return least if self.series else self.usable(shares) / self.target
+
+    def size_of(self, member: Member) -> float:
+        return member.size if self.demand else 1.0
 
     def running_hours(self) -> float:
         hours = 0.0
@@ -127,15 +150,25 @@ class Block(Member):
     # Calling members.
 
     def set_need(self, need: int) -> None:
-        if need != self.need:
-            self.need = need
+        if self.demand:
+            self.demand.switch(need > 0)
+        else:
+            self.aim_at(need, float(need))
+
+    def aim_at(self, need: int, target: float) -> None:
+        if target != self.target or need != self.need:
+            self.need, self.target = need, target
             self.mark()
-            for decider in self.deciders:
-                decider.mark()
-            self.plant.agenda.reconsider_deferred()
-            self.refresh()
+            self.weigh_again()
             if self.parent:
                 self.parent.refresh()
+
+    def weigh_again(self) -> None:
+        """What it needs or what a member can give has changed, though no unit has stopped or come back."""
+        for decider in self.deciders:
+            decider.mark()
+        self.plant.agenda.reconsider_deferred()
+        self.refresh()
 
     def mark(self) -> None:
         """Ask for a review when this instant is settled."""
@@ -146,7 +179,7 @@ class Block(Member):
     def review(self) -> None:
         self.marked = False
         able = self.need > 0 and (self.supply.output > 0 if self.supply else True)
-        live, need = able and self.called, self.need if self.wanted else 0
+        live, need = able and self.called, self.target if self.wanted else 0.0
         if live and self.interlock:
             for member in self.members:
                 live = live and member.could_give() > 0
@@ -170,13 +203,15 @@ class Block(Member):
 
     def usable(self, shares: float) -> float:
         """How much of the members' summed output serves the need."""
-        if shares > self.need - SLACK:
-            return float(self.need)
+        if shares > self.target - self.slack:
+            return self.target
         return shares if self.stages == 1 else float(floor((shares + SLACK) / self.stages) * self.stages)
 
     def _present_output(self) -> float:
         if not (self.live and self.need):
             return 0.0
+        if self.weighs:
+            return self._weighed_output()
         if self.series:
             output = 1.0 if self.running == len(self.units) else 0.0
             for block in self.short:
@@ -190,6 +225,17 @@ class Block(Member):
                 weakened += block.output
             shares += len(self.blocks) - len(self.short) + weakened
         return 1.0 if shares >= self.need else self.usable(shares) / self.need
+
+    def _weighed_output(self) -> float:
+        least, given = 1.0, 0.0
+        for unit in self.units:
+            least, given = min(least, unit.gives()), given + unit.size * unit.gives()
+        for block in self.blocks:
+            least, given = (
+                min(least, block.output if block.need else 1.0),
+                given + self.size_of(block) * block.output,
+            )
+        return least if self.series else self.usable(given) / self.target
 
     def refresh(self) -> None:
         """Work out the output again, and pass any change on."""
@@ -234,32 +280,6 @@ class Block(Member):
     def _book_time_out(self) -> None:
         self.hours_out[self.out] += self.plant.now - self.out_since
         self.out_since = self.plant.now
-
-    def blame(self, loss: float) -> None:
-        """Share out lost output among the members, by the rules in docs/rules.md."""
-        supply = self.supply
-        if supply and not (supply.output > 0 if self.called else supply.need > 0 and supply.could_give() > 0):
-            supply.blame(loss)
-        elif self.short:
-            self._blame_blocks_too(loss)
-        elif self.lacking:
-            self.blame_per_unit += loss / self.lacking
-
-    def _blame_blocks_too(self, loss: float) -> None:
-        worst, lacks = 1.0 if self.lacking else 0.0, 0.0
-        for block in self.short:
-            block.lack = 1 - (block.output if block.called else block.could_give()) if block.need else 0.0
-            worst = max(worst, block.lack)
-        for block in self.short:
-            if self.series and block.lack <= worst - SLACK:
-                block.lack = 0.0
-            lacks += block.lack
-        lacks += self.lacking
-        if lacks:
-            self.blame_per_unit += loss / lacks
-            for block in self.short:
-                if block.lack:
-                    block.blame(loss * block.lack / lacks)
 
     def close_books(self) -> None:
         self._book_time_out()

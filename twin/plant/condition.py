@@ -64,3 +64,6 @@ class ConditionTask(Task):
         """The part has been renewed, by this task or by anything else."""
         self.due = self.early = False
         self.reading, self.mark = 0.0, inf if self.is_inspected else self.part.hours_at(self.limit)
+
+    def count_hours(self, hours: float) -> None:
+        """Wear goes by the hours that are really run."""

@@ -33,6 +33,12 @@ class Crew(Sleeper):
     callout: float
     preempt: bool
     departures: int
+    around_the_clock: Rota | None
+    """For repairs, if it is on call."""
+    overtime_rate: float
+    overtime_callout: float
+    standing_cost: float
+    overtime: float = total()
     jobs: float = total()
     waited: float = total()
     worked: float = total()
@@ -44,6 +50,13 @@ class Crew(Sleeper):
         self.plant, self.key = plant, (name,)
         self.rota = Shifts(spec.shift, plant.scenario.start) if spec.shift else Rota()
         self.rate, self.callout, self.preempt = spec.rate, spec.callout, spec.preempt
+        self.standing_cost = spec.standing_cost
+        if spec.on_call:
+            self.around_the_clock, self.overtime_rate, self.overtime_callout = (
+                Rota(),
+                spec.on_call.rate,
+                spec.on_call.callout,
+            )
         self.repairs, self.tasks = Room(plant.most_jobs), Room(plant.most_jobs)
         self.queue_topic, self.busy_topic = (
             plant.names.number(name, "queue"),
@@ -70,7 +83,7 @@ class Crew(Sleeper):
 
     def call_off(self, task: Job) -> None:
         """Forget a task that has not begun."""
-        if not self.tasks.discard(task):
+        if not (self.repairs if task.is_repair else self.tasks).discard(task):
             for team in self.teams:
                 if team.job is task:
                     team.leave()
@@ -88,16 +101,34 @@ class Crew(Sleeper):
         """Send free teams to the waiting jobs, repairs first."""
         plant = self.plant
         opens = self.rota.opens(plant.now) if self.repairs or self.tasks else plant.now
-        if opens > plant.now + TICK:
+        is_off = opens > plant.now + TICK
+        while (
+            self.repairs
+            and (self.around_the_clock or not is_off)
+            and (self.free or (self.preempt and self._interrupt_a_task()))
+        ):
+            plant.ledger.pay(LABOUR, self.overtime_callout if is_off else 0.0, plant.now)
+            self._send(self.repairs.pop(0))
+        if is_off:
             self.alarm.set(opens)
-        else:
-            while self.repairs and (self.free or (self.preempt and self._interrupt_a_task())):
-                self._send(self.repairs.pop(0))
-            while self.tasks and self.free:
-                self._send(self.tasks.pop(0))
+        elif self.tasks:
+            self._send_to_tasks()
         if plant.journal:
             plant.note(self.queue_topic, self.waiting())
             plant.note(self.busy_topic, len(self.teams) - len(self.free))
+
+    def _send_to_tasks(self) -> None:
+        now, place = self.plant.now, 0
+        while place < len(self.tasks) and self.free:
+            needed = self.tasks[place].shift_needed if self.tasks[place].unit.fit else 0.0
+            if needed and self.rota.done_at(now, needed) > now + needed + TICK:
+                self.alarm.set(self.rota.opens(self.rota.stretch_from(now)[1]))
+                place += 1
+            else:
+                self._send(self.tasks.pop(place))
+
+    def rota_for(self, job: Job) -> Rota:
+        return self.around_the_clock if self.around_the_clock and job.is_repair else self.rota
 
     def _send(self, job: Job) -> None:
         self.waited += self.plant.now - job.queued_at
@@ -119,7 +150,7 @@ class Crew(Sleeper):
             return False
         task, at_work = latest.job, not latest.travelling
         latest.leave()
-        if at_work:
+        if at_work and not task.is_aside:
             task.unit.enter(WAITING, task, 0.0, INTERRUPTED)
         task.interrupted, task.queued_at = True, self.plant.now
         self.tasks.insert(0, task)
@@ -128,6 +159,7 @@ class Crew(Sleeper):
     def close_books(self) -> None:
         for team in self.teams:
             team.book_time()
+        self.plant.ledger.accrue(LABOUR, self.standing_cost * len(self.teams), 0.0, self.plant.now)
         self.on_duty = self.rota.hours_until(self.plant.now)
 
 
@@ -145,7 +177,7 @@ class Team(Sleeper):
         self.crew, self.alarm = crew, crew.plant.alarm(self)
 
     def take(self, job: Job) -> None:
-        rota = self.crew.rota
+        rota = self.crew.rota_for(job)
         self.job, self.since, self.departure = job, self.crew.plant.now, self.crew.departures
         travel = 0.0 if job.team_is_there else job.travels.draw()
         job.team_is_there, self.travelling = False, travel > 0
@@ -162,13 +194,13 @@ class Team(Sleeper):
             self._arrive(job)
         elif job:
             self.leave()
-            job.unit.finish_job(job)
+            job.end()
 
     def _arrive(self, job: Job) -> None:
         self.travelling = False
         if job.may_begin():
             job.begin()
-            self.alarm.set(self.crew.rota.done_at(self.since, job.work_left))
+            self.alarm.set(self.crew.rota_for(job).done_at(self.since, job.work_left))
         else:
             self.leave()
 
@@ -185,6 +217,8 @@ class Team(Sleeper):
             return
         crew, now = self.crew, self.crew.plant.now
         hours = crew.rota.hours_until(now) - crew.rota.hours_until(self.since)
+        if crew.around_the_clock and self.job.is_repair:
+            hours = self._book_overtime(hours)
         crew.worked += hours
         if not self.travelling:
             self.job.work_left = max(self.job.work_left - hours, 0.0)
@@ -192,3 +226,13 @@ class Team(Sleeper):
             begins, self.since = crew.rota.stretch_from(self.since)
             crew.plant.ledger.accrue(LABOUR, crew.rate, begins, min(self.since, now))
         self.since = now
+
+    def _book_overtime(self, in_shift: float) -> float:
+        """Returns all the hours."""
+        crew, now, time = self.crew, self.crew.plant.now, self.since
+        crew.overtime += now - time - in_shift
+        while crew.overtime_rate and time < now:
+            begins, ends = crew.rota.stretch_from(time)
+            crew.plant.ledger.accrue(LABOUR, crew.overtime_rate, time, min(begins, now))
+            time = ends
+        return now - self.since

@@ -1,4 +1,4 @@
-"""The energy and fuel that a unit takes while it runs."""
+"""The energy and fuel that a unit takes while it runs, and the gas that it vents when it stops."""
 
 from __future__ import annotations
 
@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 from numpy.polynomial.legendre import leggauss
 
-from twin.plant.ledger import WEAR
+from twin.plant.ledger import EMISSIONS, GAS, WEAR
 from twin.plant.structs import Struct, total
 from twin.plant.wear import Part
 from twin.scenario.station import drive
 from twin.scenario.station.equipment import Equipment
+from twin.scenario.station.gas import Gas
 
 if TYPE_CHECKING:
     from twin.plant.store import Store
@@ -39,6 +40,19 @@ class Duty(Struct):
         return float(self.scale * ((discharge / suction) ** self.exponent - 1))
 
 
+class GasPrices(Struct):
+    price: float
+    co2: float
+    methane: float
+    """In tonnes for each m³ that is burnt, or vented."""
+    co2_price: float
+    methane_price: float
+
+    def __init__(self, gas: Gas) -> None:
+        self.price, self.co2, self.methane = gas.price, gas.co2, gas.methane
+        self.co2_price, self.methane_price = gas.co2_price, gas.methane_price
+
+
 class Drive(Struct):
     unit: Unit
     parts: list[Part]
@@ -47,6 +61,9 @@ class Drive(Struct):
     energy: float = total()
     wasted: float = total()
     fuel: float = total()
+    vented: float = total()
+    vent: float
+    gas: GasPrices | None
     power: float
     """Unless it follows from a `duty`."""
     duty: Duty | None
@@ -62,6 +79,7 @@ class Drive(Struct):
         self.unit, self.key, self.since, scenario = unit, unit.key, unit.since, unit.plant.scenario
         self.parts = [Part(unit, name, part) for name, part in sorted(spec.wear.items())]
         self.price, self.points, self.weights = scenario.energy_price, _POINTS, _WEIGHTS
+        self.vent, self.gas = spec.vent or 0.0, GasPrices(scenario.gas) if scenario.gas else None
         if spec.fuel_use:
             self.fuel_use, self.fuel_by_hour = spec.fuel_use.amount, spec.fuel_use.per == "h"
         if not isinstance(power := spec.power, drive.Compression):
@@ -85,6 +103,12 @@ class Drive(Struct):
     def switch(self, running: bool) -> None:
         self.close_books()
         self.running = running
+        if self.vent and not running:
+            self.vented += self.vent
+            if self.gas:
+                ledger, now = self.unit.plant.ledger, self.unit.plant.now
+                ledger.pay(GAS, self.vent * self.gas.price, now)
+                ledger.pay(EMISSIONS, self.vent * self.gas.methane * self.gas.methane_price, now)
 
     def _power_at(self, time: float) -> float:
         store = self.store
@@ -113,7 +137,11 @@ class Drive(Struct):
             self.wasted += lost_hours * mean
             energy += lost_hours * mean
         self.energy += energy
-        self.fuel += self.fuel_use * (span if self.fuel_by_hour else energy)
+        burnt = self.fuel_use * (span if self.fuel_by_hour else energy)
+        self.fuel += burnt
+        if self.gas:
+            plant.ledger.accrue(GAS, burnt / span * self.gas.price, begin, plant.now)
+            plant.ledger.accrue(EMISSIONS, burnt / span * self.gas.co2 * self.gas.co2_price, begin, plant.now)
 
     def _means_under_wear(self, part: Part, begin: float, age: float, span: float) -> tuple[float, float]:
         """Of the power, and of the discounted power, weighted by the part's loss.

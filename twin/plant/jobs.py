@@ -50,6 +50,10 @@ class Job(Cause):
     team_is_there: bool
     is_short: bool
     """Whether its wait for a part has been counted as a stock-out."""
+    shift_needed: float
+    """What must be left of the shift, for it to stop a fit unit."""
+    is_aside: bool
+    """It goes on beside whatever the unit is doing, and does not hold it."""
     travels: Durations
     leads: Durations
 
@@ -59,7 +63,15 @@ class Job(Cause):
         self.cost, self.durations = work.cost, plant.durations(duration, *self.key, "work")
         if work.crew:
             self.crew = plant.named_crews[work.crew]
-            self.travels = plant.durations(scenario.crews[work.crew].travel, *self.key, "travel")
+            journeys = scenario.equipment[scenario.equipment_of[unit.name]].travel
+            travel, shift = (
+                journeys.get(work.crew) or scenario.crews[work.crew].travel,
+                scenario.crews[work.crew].shift,
+            )
+            self.travels = plant.durations(travel, *self.key, "travel")
+            if shift and not shift.late_starts:
+                usual = travel.expected + duration.expected
+                self.shift_needed = usual if usual <= shift.hours else shift.hours / 2
         if work.spare:
             self.shelf = plant.named_shelves[work.spare]
             self.leads = plant.durations(scenario.spares[work.spare].lead, *self.key, "lead")
@@ -83,8 +95,15 @@ class Job(Cause):
     def begin(self) -> None:
         self.unit.enter(REPAIR, self, 0.0, WORK)
 
+    def end(self) -> None:
+        """The work is over."""
+        self.unit.finish_job(self)
+
     def finish(self) -> None:
         """What the finished work does to the unit."""
 
     def restore(self, share: float) -> None:
         """A task takes away this share of the age of whatever this job repairs."""
+
+    def give_back_first_life(self) -> None:
+        """After a task that has renewed it."""

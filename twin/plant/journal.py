@@ -11,9 +11,9 @@ from twin.results.log import Log
 from twin.results.totals import STATES, Floats
 
 _OF_A_PLANT = ("", "start", "stop", "run", "failure", "held", "fit", "work", "task", "interrupted")
-EVENTS = (*_OF_A_PLANT, "bought", "planned_repair", "emergency_repair", "retired")
+EVENTS = (*_OF_A_PLANT, "bought", "planned_repair", "emergency_repair", "retired", "found")
 QUIET, START, STOP, RUN, FAILURE, HELD, FIT, WORK, TASK, INTERRUPTED = range(10)
-BOUGHT, PLANNED_REPAIR, EMERGENCY_REPAIR, RETIRED = range(10, 14)
+BOUGHT, PLANNED_REPAIR, EMERGENCY_REPAIR, RETIRED, FOUND = range(10, 15)
 NO_CAUSE = -1
 
 

@@ -9,9 +9,21 @@ from twin.results.totals import COST_PARTS
 from twin.scenario.model import TOTAL
 from twin.scenario.values.quantities import YEAR
 
-REPAIRS, TASKS, LABOUR, PARTS, HOLDING, DOWNTIME, WEAR, INSPECTION, FIXED = map(
+REPAIRS, TASKS, LABOUR, PARTS, HOLDING, DOWNTIME, WEAR, INSPECTION, FIXED, GAS, EMISSIONS = map(
     COST_PARTS.index,
-    ("repair", "task", "labour", "parts", "holding", "downtime", "wear", "inspection", "fixed"),
+    (
+        "repair",
+        "task",
+        "labour",
+        "parts",
+        "holding",
+        "downtime",
+        "wear",
+        "inspection",
+        "fixed",
+        "gas",
+        "emissions",
+    ),
 )
 
 

@@ -9,6 +9,10 @@ from twin.plant.structs import Struct
 
 class Member(Struct):
     called: bool
+    size: float = 1.0
+    """What its full output counts for in a block with a demand."""
+    lack: float
+    """What it lacked, when blame was last shared out."""
     share: float
     """What it could give, when its block last asked."""
     turn: int

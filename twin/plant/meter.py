@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from twin.plant.clock import TICK
 from twin.plant.ledger import DOWNTIME
 from twin.plant.structs import HORIZON, MONTH, Struct, total
+from twin.scenario.station.blocks import Block
 
 if TYPE_CHECKING:
     from twin.plant.plant import Plant
@@ -18,7 +19,8 @@ class OutputMeter(Struct):
     plant: Plant
     since: float
     output: float
-    need: int
+    need: float
+    """In members, or the demand."""
     was_short: bool
     is_system: bool
     needed: float = total(HORIZON, MONTH)
@@ -27,21 +29,23 @@ class OutputMeter(Struct):
     """Hours with a need; of those, below full output; and of those, above none."""
     demanded: float = total(HORIZON, MONTH)
     lost: float = total(HORIZON, MONTH)
-    """In hours of one member's output."""
+    """In hours of one member's output, or in the demand's m³ or MWh."""
     falls: float = total(HORIZON, MONTH)
     downtime_cost: float
+    shortage_cost: float
     output_topic: int
     need_topic: int
-    noted_need: int = -1
+    noted_need: float = -1.0
 
-    def __init__(self, plant: Plant, name: str, downtime_cost: float) -> None:
-        self.plant, self.key, self.since, self.downtime_cost = plant, (name,), plant.now, downtime_cost
+    def __init__(self, plant: Plant, name: str, spec: Block) -> None:
+        self.plant, self.key, self.since, self.downtime_cost = plant, (name,), plant.now, spec.downtime_cost
+        self.shortage_cost = spec.shortage_cost
         self.output_topic, self.need_topic = (
             plant.names.number(name, "output"),
             plant.names.number(name, "need"),
         )
 
-    def read(self, output: float, need: int) -> None:
+    def read(self, output: float, need: float) -> None:
         """From now on the block gives `output` against `need`."""
         plant, span = self.plant, self.plant.now - self.since
         if span > TICK:
@@ -67,8 +71,13 @@ class OutputMeter(Struct):
             self.short += span
             self.lost += need * span * lack
             self.partial += span * (lack < 1)
-            if self.downtime_cost:
-                self.plant.ledger.accrue(DOWNTIME, self.downtime_cost * lack, self.since, self.plant.now)
+            if self.downtime_cost or self.shortage_cost:
+                self.plant.ledger.accrue(
+                    DOWNTIME,
+                    (self.downtime_cost + self.shortage_cost * need) * lack,
+                    self.since,
+                    self.plant.now,
+                )
         self.was_short = is_short
 
     def close_books(self) -> None:

@@ -2,68 +2,124 @@
 
 from __future__ import annotations
 
+from math import inf
 from typing import TYPE_CHECKING
 
 from twin.plant.distributions import Distribution
 from twin.plant.jobs import Job
-from twin.plant.luck import Stream
+from twin.plant.luck import Durations, Stream
 from twin.scenario.station.equipment import FailureMode
 
 if TYPE_CHECKING:
+    from twin.plant.task import Task
     from twin.plant.unit import Unit
 
 
 class Mode(Job):
-    """It has an age of its own, read off the unit's age, which only grows."""
+    """It has an age of its own, read off a clock that only goes forward: the unit's age, or the calendar."""
 
     fails_at: float
     born: float
-    """The unit's ages at which the mode fails next, and at which its own age was zero."""
+    """That clock's readings at which the mode fails next, and at which its own age was zero."""
     limit: float
     """The cumulative hazard at which it fails next."""
+    by_calendar: bool
     hazards: Stream
     life: Distribution
+    first_life: Distribution
     life_after_repair: Distribution
     restores: float
     kijima: int
     age_after_repair: float
+    warnings: Durations | None
+    warning: float
+    """For how long signs show before this life ends."""
+    follow_up: Task | None
+    """The task that its signs have called for."""
 
     def __init__(self, unit: Unit, name: str, spec: FailureMode) -> None:
         super().__init__(unit, name, spec, spec.repair)
         self.restores, self.kijima = spec.restores, spec.kijima
         self.hazards = unit.plant.stream(*self.key, "life")
-        self.life = unit.plant.distribution(spec.life)
+        self.life = self.first_life = unit.plant.distribution(spec.life)
         self.life_after_repair = unit.plant.distribution(spec.life_after_repair or spec.life)
+        self.warnings = unit.plant.durations(spec.warning, *self.key, "warning") if spec.warning else None
+
+    def clock(self) -> float:
+        return self.unit.plant.now if self.by_calendar else self.unit.age
 
     def set_age(self, age: float, limit: float) -> None:
-        self.born, self.limit = self.unit.age - age, limit
+        self.born, self.limit = self.clock() - age, limit
         self.fails_at = self.born + self.life.age_at(limit)
+        if self.by_calendar:
+            self.watch()
+
+    def watch(self) -> None:
+        """Where the unit's own alarm does not."""
 
     def next_hazard(self) -> float:
         return self.hazards.hazard() / self.unit.failure_factor
+
+    def strike(self) -> None:
+        self.unit.trip(self)
 
     def finish(self) -> None:
         self.life, age, limit = self.life_after_repair, 0.0, self.next_hazard()
         if self.restores < 1 or self.kijima == 1:
             kept = self.age_after_repair if self.kijima == 1 else 0.0
-            age = self.age_after_repair = kept + (1 - self.restores) * (self.unit.age - self.born - kept)
+            age = self.age_after_repair = kept + (1 - self.restores) * (self.clock() - self.born - kept)
             limit += self.life.hazard_at(age)
         self.set_age(age, limit)
+        if self.warnings:
+            self.begin_life()
 
     def restore(self, share: float) -> None:
-        """The unspent hazard carries over, which is as good as a new draw.
+        self.take_age(share)
+
+    def take_age(self, share: float) -> None:
+        """The unspent hazard carries over, which is as good as a new draw, unless signs have told of it.
 
         A mode then fails at the same marks of summed hazard under any policy, so policies share their luck.
         """
-        age = self.unit.age - self.born
-        unspent = self.limit - self.life.hazard_at(age)
+        age = self.clock() - self.born
+        unspent = 0.0 if self.warnings else self.limit - self.life.hazard_at(age)
         age *= 1 - share
         self.age_after_repair *= 1 - share
         self.set_age(age, self.life.hazard_at(age) + (unspent if unspent > 0 else self.next_hazard()))
+        if self.warnings:
+            self.begin_life()
+
+    def give_back_first_life(self) -> None:
+        self.life = self.first_life
+        self.set_age(0.0, self.limit)
 
     def rescale(self, ratio: float) -> None:
         """From now on hazard gathers `ratio` times as fast as it did."""
-        spent = self.life.hazard_at(self.unit.age - self.born)
-        if self.limit > spent:
+        spent = self.life.hazard_at(self.clock() - self.born)
+        if self.limit > spent and self.fails_at < inf:
             self.limit = spent + (self.limit - spent) / ratio
             self.fails_at = self.born + self.life.age_at(self.limit)
+            if self.by_calendar:
+                self.watch()
+
+    # Being looked at.
+
+    def begin_life(self) -> None:
+        """The signs of the last one are gone, and work that they alone called for is not needed."""
+        self.warning = self.warnings.draw() if self.warnings else 0.0
+        task, self.follow_up = self.follow_up, None
+        if task and task.has_no_clock and task.planner.active is not task:
+            for other in self.unit.all_modes:
+                if other.follow_up is task:
+                    return
+            task.reset()
+
+    def shows_signs(self) -> bool:
+        return self.warning > 0 and self.fails_at - self.clock() <= self.warning and self.unit.job is not self
+
+    def is_failed(self) -> bool:
+        """And not known to be."""
+        return False
+
+    def be_seen(self) -> None:
+        """A task has found whatever there is to find."""

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING
 
 from twin.plant.clock import SLACK, TICK, Sleeper
 from twin.plant.condition import ConditionTask
+from twin.plant.flaws import Derate
 from twin.plant.jobs import Job
-from twin.plant.journal import HELD
+from twin.plant.journal import HELD, WORK
 from twin.plant.task import Task
-from twin.results.totals import RUNNING, WAITING
+from twin.plant.task_kinds import DatedTask, Remedy
+from twin.results.totals import MAINTENANCE, RUNNING, WAITING
 from twin.scenario.maintenance import policies
 
 if TYPE_CHECKING:
@@ -25,22 +27,30 @@ class Planner(Sleeper):
     by_hours: list[Task]
     active: Task | None
     """The one task that is in a crew's hands."""
+    overlaps: bool
+    """Whether any task may be done during a repair."""
     marked: bool
     is_deferring: bool
 
     def __init__(self, unit: Unit, specs: dict[str, policies.Task]) -> None:
         self.unit, self.agenda = unit, unit.plant.agenda
         tasks = {
-            name: (ConditionTask if spec.above else Task)(self, name, spec) for name, spec in specs.items()
+            name: (ConditionTask if spec.above else DatedTask if spec.dates else Task)(self, name, spec)
+            for name, spec in specs.items()
         }
-        ageing: list[Job] = [*unit.modes, *(unit.drive.parts if unit.drive else ())]
+        ageing: list[Job] = [*unit.all_modes, *(unit.drive.parts if unit.drive else ())]
         for name, task in tasks.items():
+            task.then = tasks.get(specs[name].then or "")
             task.lesser = [tasks[lesser] for lesser in policies.included(specs, name)]
             shares = {
                 job: share for job in ageing if (share := policies.restored_share(specs, name, job.name))
             }
             task.restored, task.shares = list(shares), list(shares.values())
-        self.tasks = list(tasks.values())
+        remedies = [Remedy(self, flaw) for flaw in unit.flaws if isinstance(flaw, Derate)]
+        self.tasks, self.overlaps = (
+            [*remedies, *tasks.values()],
+            any(task.during_repair for task in tasks.values()),
+        )
         self.by_hours = [task for task in self.tasks if not task.by_calendar]
 
     # What the unit tells and asks.
@@ -58,6 +68,10 @@ class Planner(Sleeper):
             if task.mark <= self.unit.hours[RUNNING] + TICK:
                 task.fall_due()
 
+    def count_hours(self, hours: float) -> None:
+        for task in self.by_hours:
+            task.count_hours(hours)
+
     def has_work(self) -> bool:
         due = False
         for task in self.tasks:
@@ -66,23 +80,32 @@ class Planner(Sleeper):
 
     def call_off(self) -> None:
         """The unit has failed: the team must not wait at it, or the repair might never get one."""
-        if self.active and self.active.crew:
+        if self.active and self.active.crew and not self.active.begun:
             self.active.crew.call_off(self.active)
             self.drop_active()
 
     def after(self, job: Job) -> None:
-        if not job.is_repair:
+        if self.active is job:
             self.drop_active()
+        elif self.active and self.active.is_aside and not self.active.online:
+            self.active.is_aside = False
+            self.unit.stop_for(self.active, WAITING if self.active.interrupted else MAINTENANCE, WORK)
         self.seize_opportunities()
         for task in self.tasks:
             task.team_is_there = task.early and task.crew is job.crew
-            if job.is_repair and task.by_age and not task.early:
+            if job.is_repair and task.by_age and not (task.early or task.begun):
                 task.reset()
 
     def seize_opportunities(self) -> None:
         for task in self.tasks:
             if task.is_ripe():
                 task.bring_forward()
+
+    def join_the_repair(self) -> None:
+        for task in self.tasks:
+            if task.during_repair and (task.is_ripe() or (task.due and task.could_begin())):
+                task.bring_forward()
+                self.mark()
 
     # Releasing work.
 
@@ -119,6 +142,11 @@ class Planner(Sleeper):
             self.mark()  # again, once the parts are handed out
         elif self.unit.fit and not self.active:
             self._start(self._next_task())
+        elif self.overlaps and not self.active and self.unit.job:
+            chosen = self._next_task()
+            if chosen:
+                self.take_up(chosen)
+                chosen.seek_team()
 
     def _cover_lesser(self) -> None:
         for task in self.tasks:
@@ -130,6 +158,7 @@ class Planner(Sleeper):
     def _next_task(self) -> Task | None:
         for task in self.tasks:
             equipped = task.has_part or not task.shelf
+            equipped = equipped and (self.unit.fit or (task.during_repair and task.early))
             task.is_ready = task.due and equipped and task.in_season() and not self._puts_off(task)
         self._cover_lesser()
         first: Task | None = None
@@ -168,7 +197,7 @@ class Planner(Sleeper):
         unit, bound_for = self.unit, self.agenda.bound_for
         bound_for.clear()
         for planner in self.agenda.under_way:
-            if planner.unit.fit and planner is not self:
+            if planner.unit.fit and planner is not self and not (planner.active and planner.active.online):
                 planner.unit.fit = False
                 bound_for.append(planner.unit)
         was_fit, costs_output = unit.fit, False

@@ -10,6 +10,7 @@ from twin.plant.block import Block
 from twin.plant.clock import Clock
 from twin.plant.common_cause import CommonCause
 from twin.plant.crew import Crew
+from twin.plant.demand import Air, AirCooled, Demand
 from twin.plant.jobs import Cause
 from twin.plant.ledger import FIXED, Ledger
 from twin.plant.member import Member
@@ -46,6 +47,8 @@ class Plant(Replication):
     stores: list[Store]
     common_causes: list[CommonCause]
     seasons: Seasons | None
+    demands: list[Demand]
+    air: Air | None
     facts: list[Fact]
     months: list[EquipmentMonths]
     years: list[UnitYears]
@@ -55,7 +58,7 @@ class Plant(Replication):
     energy: float = total(MONTH)
     fuel: float = total(MONTH)
     most_jobs: int
-    """That can wait at once: a repair for each unit, and each of its tasks."""
+    """That can wait at once: a repair for each unit, and each of its derates and tasks."""
     named_units: dict[str, Unit]
     named_crews: dict[str, Crew]
     named_blocks: dict[str, Block]
@@ -68,11 +71,19 @@ class Plant(Replication):
         super().__init__(scenario, clock)
         self.key, self.fixed_cost = (TOTAL,), scenario.fixed_cost
         self.agenda, self.ledger = Agenda(self), Ledger(scenario.discount)
-        self.most_jobs = len(scenario.equipment_of) + sum(map(len, scenario.tasks_of.values()))
+        derates = {
+            name: sum(bool(mode.derates) for mode in spec.failures.values())
+            for name, spec in scenario.equipment.items()
+        }
+        self.most_jobs = sum(
+            1 + derates[kind] + len(scenario.tasks_of.get(unit, ()))
+            for unit, kind in scenario.equipment_of.items()
+        )
         self._add_parts(monthly)
         self._add_blocks()
-        for name, tasks in sorted(scenario.tasks_of.items()):
-            self.named_units[name].planner = Planner(self.named_units[name], tasks)
+        for name, unit in self.named_units.items():
+            if name in scenario.tasks_of or derates[scenario.equipment_of[name]]:
+                unit.planner = Planner(unit, scenario.tasks_of.get(name, {}))
         self.facts = list(start.facts_of(self))
         times = {HORIZON: [0.0, Drawn.of(scenario.horizon, END)]}
         if monthly:
@@ -119,7 +130,11 @@ class Plant(Replication):
         for name, block in named.items():
             affected = [named[other] for other in structure.affected_by(name)]
             block.deciders = [other for other in affected if other.reserves or other.interlock]
-            block.at_stake = [other for other in affected if not other.parent or other.meter.downtime_cost]
+            block.at_stake = [
+                other
+                for other in affected
+                if not other.parent or other.meter.downtime_cost or other.meter.shortage_cost
+            ]
             block.supply = named.get(scenario.blocks[name].powered_by or "")
             block.feeds = [named[fed] for fed in structure.powers.get(name, ())]
             block.beneath = [named[other] for other in structure.beneath(name)]
@@ -134,6 +149,13 @@ class Plant(Replication):
             for part in scenario.units_in([name]):
                 member = named.get(part) or self.named_units[part]
                 member.drivers = [*member.drivers, driver]
+        self.demands = [block.demand for block in self.blocks if block.demand]
+        if scenario.air_temperature:
+            specs = (
+                (unit, scenario.equipment[scenario.equipment_of[unit.name]].warm_air) for unit in self.units
+            )
+            cooled = [AirCooled(unit, spec) for unit, spec in specs if spec and unit.block.demand]
+            self.air = Air(self, scenario.air_temperature, cooled)
         if self.seasons:
             self.seasons.blocks = [named[name] for name in self.seasons.ruled]
         if scenario.headline:
@@ -145,9 +167,9 @@ class Plant(Replication):
         yield from (*self.months, *self.years)
         yield from (days for store in self.stores for days in store.fill_days if days)
         for unit in self.units:
-            yield from filter(None, (unit, unit.drive, *unit.causes))
+            yield from filter(None, (unit, unit.drive, *unit.causes, *(flaw.time for flaw in unit.flaws)))
         for block in self.blocks[:-1]:
-            yield from (block, block.meter) if period == HORIZON or block is self.system else ()
+            yield from (block, block.meter, block.blame) if period == HORIZON or block is self.system else ()
 
     # Playing.
 
@@ -164,6 +186,10 @@ class Plant(Replication):
                 for task in unit.planner.tasks:
                     task.open()
         self.opening = True
+        for demand in self.demands:
+            demand.wake()
+        if self.air:
+            self.air.wake()
         for fact in self.facts:
             fact.apply()
         if self.seasons:
@@ -179,7 +205,7 @@ class Plant(Replication):
 
     def pass_time(self, hours: float) -> None:
         if self.system:
-            self.system.blame(hours * (1 - self.system.meter.output) * self.system.meter.need)
+            self.system.blame.share_out(hours * (1 - self.system.meter.output) * self.system.meter.need)
 
     def note(self, topic: int, value: float) -> None:
         if self.journal:
@@ -208,11 +234,14 @@ class Plant(Replication):
             unit.catch_up()
             if unit.drive:
                 unit.drive.close_books()
+            for flaw in unit.flaws:
+                flaw.close_books()
             for cause in unit.causes:
                 self.blame += cause.blame
                 self.events += cause.count
         for block in self.blocks:
             block.close_books()
+            self.blame += block.blame.too_small
         for crew in self.crews:
             crew.close_books()
         for shelf in self.shelves:

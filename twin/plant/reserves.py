@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from twin.plant.clock import SLACK
 from twin.plant.member import Member
 from twin.plant.structs import Room, Struct
 
@@ -25,7 +24,7 @@ class Reserves(Struct):
 
     def call_enough(self) -> None:
         block = self.block
-        if block.blocks or block.leads or block.reserve_pace or not self._top_up():
+        if block.blocks or block.weighs or block.leads or block.reserve_pace or not self._top_up():
             self._weigh_all()
 
     def _top_up(self) -> bool:
@@ -48,25 +47,25 @@ class Reserves(Struct):
         self.working.clear()
         resting.clear()
         for member in block.members:
-            member.share = member.could_give()
+            member.share = block.size_of(member) * member.could_give()
             if member.share:
                 # Under `lead` all are called afresh, in the order of the list.
                 (self.working if member.called and not block.leads else resting).append(member)
                 running, idle = (
                     (running + member.share, idle) if member.called else (running, idle + member.share)
                 )
-            elif block.blocks:
+            elif block.blocks or block.weighs:
                 member.stand_by(0.0, wanted=True)
-        target, called, handing_over = block.usable(running + idle) - SLACK, 0, False
+        target, called, handing_over = block.usable(running + idle) - block.slack, 0, False
         if block.leads:
             called, given = self._call(target), 0.0
             for place in range(called):
-                given += resting[place].gives()
+                given += block.size_of(resting[place]) * resting[place].gives()
             handing_over = given < target
         elif running < target:
             self._rank(resting)
             called = self._call(target - running)
-            if block.blocks:
+            if block.blocks or block.weighs:
                 block.mark()  # a full reserve may leave a weakened member with nothing to do
         else:
             self._rest_surplus(running - target)

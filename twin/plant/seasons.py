@@ -72,6 +72,8 @@ class Seasons(Sleeper):
 
     def begin(self) -> None:
         plant, season = self.plant, self.year[self.present()]
+        for demand in plant.demands:
+            demand.begin_season(self.present())
         for place in range(len(self.blocks)):
             self.blocks[place].set_need(season.needs[place])
         for store in plant.stores:

@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from twin.plant.flaws import Derate, Flaw, Hidden
 from twin.plant.jobs import Job
+from twin.plant.mode import Mode
 from twin.plant.plant import Plant
 from twin.plant.task import Task
 from twin.plant.unit import Unit
@@ -40,13 +42,15 @@ def _unit(unit: Unit) -> dict[str, Any]:
     now, hours, specs = unit.plant.now, unit.running_hours(), unit.plant.scenario.tasks
     age = unit.age + (now - unit.since) * unit.pace
     tasks = [
-        task for task in (unit.planner.tasks if unit.planner else ()) if specs[task.name].every or task.due
+        task
+        for task in (unit.planner.tasks if unit.planner else ())
+        if not task.is_repair and (specs[task.name].every or task.due)
     ]
     state: dict[str, Any] = {
         "running_hours": _hours(hours),
-        "age": {mode.name: _hours(age - mode.born) for mode in unit.modes},
+        "age": {mode.name: _hours((now if mode.by_calendar else age) - mode.born) for mode in unit.all_modes},
         "age_at_repair": {
-            m.name: _hours(m.age_after_repair) for m in unit.modes if m.count > (unit.job is m)
+            m.name: _hours(m.age_after_repair) for m in unit.all_modes if _has_been_repaired(m)
         },
         "wear": {
             part.name: {"hours": _hours(hours - part.born), "loss": min(part.loss_at(hours), 1.0)}
@@ -57,6 +61,10 @@ def _unit(unit: Unit) -> dict[str, Any]:
             for task in tasks
         },
     }
+    if derated := [flaw.name for flaw in unit.flaws if flaw.is_present and isinstance(flaw, Derate)]:
+        state["derated"] = derated
+    if hidden := [flaw for flaw in unit.flaws if isinstance(flaw, Hidden)]:
+        state["unseen_for"] = {flaw.name: _hours(now - max(flaw.last_seen, flaw.born)) for flaw in hidden}
     job = unit.job
     if job and (not isinstance(job, Task) or job.begun):
         needs_part = bool(job.shelf and job in job.shelf.repairs)
@@ -66,9 +74,16 @@ def _unit(unit: Unit) -> dict[str, Any]:
     return state
 
 
+def _has_been_repaired(mode: Mode) -> bool:
+    job = mode.booked_to if isinstance(mode, Flaw) else mode
+    return job.count > (mode.unit.job is job) and mode.life is mode.life_after_repair
+
+
 def _work_done(job: Job) -> float:
     now, booked = job.unit.plant.now, job.work_in_all - job.work_left
     if not (crew := job.crew):
         return booked + (now - job.queued_at) * (job.unit.state != WAITING)
     teams = (team for team in crew.teams if team.job is job and not team.travelling)
-    return booked + sum(crew.rota.hours_until(now) - crew.rota.hours_until(team.since) for team in teams)
+    return booked + sum(
+        crew.rota_for(job).hours_until(now) - crew.rota_for(job).hours_until(team.since) for team in teams
+    )

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from twin.plant.block import Block
 from twin.plant.common_cause import CommonCause
+from twin.plant.flaws import Derate, Hidden
 from twin.plant.jobs import Job
 from twin.plant.journal import HELD
 from twin.plant.luck import Durations
@@ -34,11 +35,18 @@ def facts_of(plant: Plant) -> Iterator[Fact]:
         return
     states = [(units[name], given) for name, given in sorted(scenario.unit_states.items())]
     for unit, given in states:
-        yield from (ModeAge(mode, given) for mode in unit.modes)
+        yield from (ModeAge(mode, given) for mode in unit.all_modes)
         yield from (
             PartWear(part, given.worn(part.name)) for part in (unit.drive.parts if unit.drive else ())
         )
-        yield from (TaskClock(task, given) for task in (unit.planner.tasks if unit.planner else ()))
+        yield from (
+            TaskClock(task, given)
+            for task in (unit.planner.tasks if unit.planner else ())
+            if not task.is_repair
+        )
+        yield from (
+            Derated(flaw) for flaw in unit.flaws if isinstance(flaw, Derate) and flaw.name in given.derated
+        )
     for name, cause in opening.jobs_under_way(scenario):
         yield JobUnderWay(next(j for j in units[name].causes if isinstance(j, Job) and j.name == cause))
     yield from (
@@ -69,16 +77,33 @@ class ModeAge(Fact):
     mode: Mode
     age: float
     age_at_repair: float
+    unseen_for: float
+    """A hidden mode may have failed in this last part of its age."""
 
     def __init__(self, mode: Mode, given: state.UnitState) -> None:
         self.mode, self.age = mode, given.age_of(mode.name)
         self.age_at_repair = given.age_at_repair.get(mode.name, nan)
+        self.unseen_for = given.unseen_for.get(mode.name, 0.0)
+        self.age = max(self.age, self.unseen_for)
+        if isinstance(mode, Hidden):
+            mode.last_seen = -self.unseen_for
 
     def apply(self) -> None:
         mode = self.mode
         if not isnan(self.age_at_repair):
             mode.life, mode.age_after_repair = mode.life_after_repair, min(self.age_at_repair, self.age)
-        mode.set_age(self.age, mode.limit + mode.life.hazard_at(self.age))
+        mode.set_age(self.age, mode.limit + mode.life.hazard_at(self.age - self.unseen_for))
+
+
+class Derated(Fact):
+    flaw: Derate
+
+    def __init__(self, flaw: Derate) -> None:
+        self.flaw = flaw
+
+    def apply(self) -> None:
+        self.flaw.appear()
+        self.flaw.remedy.fall_due()
 
 
 class PartWear(Fact):

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from math import inf
+from math import floor, inf
 from typing import TYPE_CHECKING
 
 from twin.plant.clock import TICK, Alarm, Sleeper
 from twin.plant.jobs import Job
 from twin.plant.journal import TASK, WORK
 from twin.plant.ledger import TASKS
-from twin.plant.luck import Durations
+from twin.plant.luck import Durations, Stream
+from twin.plant.mode import Mode
 from twin.results.totals import MAINTENANCE
 from twin.scenario.maintenance import policies
 from twin.scenario.start.opening import calendar_offset
@@ -53,6 +54,18 @@ class Task(Job, Sleeper):
     opportunity: float
     allowed: list[bool]
     """By season; empty for any."""
+    has_no_clock: bool
+    in_warmup: bool
+    first_date: float
+    sought: list[Mode]
+    chance: float
+    looks: Stream
+    then: Task | None
+    online: bool
+    during_repair: bool
+    gives_first_life: bool
+    timer: Timer | None
+    """For work that needs no team, and may go on beside the unit's own."""
 
     def __init__(self, planner: Planner, name: str, spec: policies.Task) -> None:
         unit, plant, scenario = planner.unit, planner.unit.plant, planner.unit.plant.scenario
@@ -62,8 +75,22 @@ class Task(Job, Sleeper):
         self.defer, self.opportunity = spec.defer, spec.opportunity or 0.0
         every = spec.inspect.every if spec.inspect else spec.every
         self.intervals = plant.durations(every or _NEVER, *self.key, "every")
-        turns = scenario.turns[name]
+        turns = scenario.turns.get(name, {unit.name: 0})
         self.first_offset, self.first_top, self.first_bottom = spec.first_terms(turns[unit.name], len(turns))
+        self.has_no_clock, self.in_warmup = (
+            not (spec.clock or spec.above),
+            scenario.tasks_in_warmup and bool(every),
+        )
+        self.online, self.during_repair, self.gives_first_life = (
+            spec.leaves_it_running,
+            spec.during_repair,
+            spec.first_life,
+        )
+        self.timer = Timer(self) if (self.online or self.during_repair) and not spec.crew else None
+        self.shift_needed *= not self.online
+        if spec.finds:
+            self.sought = [mode for mode in unit.all_modes if mode.name in spec.finds]
+            self.chance, self.looks = spec.chance, plant.stream(*self.key, "look")
         if self.by_calendar or spec.inspect:
             self.last_mark = calendar_offset(scenario) if every else 0.0
             self.date_alarm = plant.alarm(self)
@@ -86,14 +113,21 @@ class Task(Job, Sleeper):
                     self.mark,
                     self.unit.plant.past_date(self.mark, self.intervals.draw()),
                 )
+            self.first_date = self.mark
+            if self.in_warmup:
+                earliest = self.mark - usual * floor((self.mark - self.unit.plant.now) / usual)
+                if earliest < 0:
+                    self.last_mark, self.mark = earliest - usual, earliest
             self.date_alarm.set(self.mark)
 
     def wake(self) -> None:
-        self._pass_date()
+        self.pass_date()
         self.fall_due()
 
-    def _pass_date(self) -> None:
+    def pass_date(self) -> None:
         self.last_mark, self.mark = self.mark, self.mark + self.intervals.draw()
+        if self.last_mark < 0 and self.mark > -TICK and self.in_warmup:
+            self.mark = self.first_date
         self.date_alarm.set(self.mark)
 
     def fall_due(self) -> None:
@@ -110,8 +144,14 @@ class Task(Job, Sleeper):
             self.last_mark = self.unit.running_hours()
             self.mark = self.last_mark + self.intervals.draw()
 
+    def count_hours(self, hours: float) -> None:
+        """As if the unit had run so many more."""
+        self.last_mark, self.mark = self.last_mark - hours, self.mark - hours
+
     def has_come(self, share: float) -> bool:
         """Whether this share of the way to falling due lies behind."""
+        if self.has_no_clock:
+            return False
         reading = self.unit.plant.now if self.by_calendar else self.unit.running_hours()
         return reading >= self.last_mark + share * (self.mark - self.last_mark) - TICK
 
@@ -119,7 +159,11 @@ class Task(Job, Sleeper):
 
     def is_ripe(self) -> bool:
         """Whether it can be done early, while the unit is down anyway."""
-        if not (self.opportunity and (self.due or self.has_come(self.opportunity)) and self.in_season()):
+        has_come = (self.due or self.has_come(self.opportunity)) if self.opportunity else False
+        return has_come and self.could_begin()
+
+    def could_begin(self) -> bool:
+        if self.begun or not self.in_season():
             return False
         if self.shelf and not self.has_part and (self.ordered or self.shelf.stock <= self.shelf.waiting()):
             return False
@@ -127,7 +171,7 @@ class Task(Job, Sleeper):
 
     def bring_forward(self) -> None:
         if self.by_calendar and not self.due:
-            self._pass_date()
+            self.pass_date()
         self.early = True
         self.fall_due()
 
@@ -160,22 +204,80 @@ class Task(Job, Sleeper):
             self.unit.come_back()
         return False
 
-    def begin(self) -> None:
-        if self.begun:
-            self.unit.stop_for(self, MAINTENANCE, WORK)
+    def seek_team(self) -> None:
+        if self.crew:
+            self.crew.call_out(self)
             return
+        self.begin()
+        self.queued_at = self.unit.plant.now
+        (self.timer.alarm if self.timer and self.is_aside else self.unit.alarm).set(
+            self.queued_at + self.work_left
+        )
+
+    def begin_work(self) -> None:
         self.begun = True
         self.due = self.early = self.ordered = self.has_part = False
-        self.count += 1
         self.work_left = self.work_in_all = self.durations.draw()
-        self.unit.plant.ledger.pay(TASKS, self.cost, self.unit.plant.now)
-        self.unit.stop_for(self, MAINTENANCE, TASK)
+
+    def begin(self) -> None:
+        unit, event = self.unit, WORK if self.begun else TASK
+        if not self.begun:
+            self.begin_work()
+            self.count += 1
+            unit.plant.ledger.pay(TASKS, self.cost, unit.plant.now)
+        self.is_aside = self.online or (unit.job is not self and not unit.fit and self.during_repair)
+        if not self.is_aside:
+            unit.stop_for(self, MAINTENANCE, event)
+        elif event == TASK:
+            if unit.plant.journal:
+                unit.plant.journal.event(unit.plant.now, unit.number, TASK, unit.state, self.number)
+            if self.online and not self.by_calendar:
+                self.reset()
+                unit.watch_again()
+
+    def end(self) -> None:
+        unit = self.unit
+        if not self.is_aside:
+            unit.finish_job(self)
+            return
+        unit.catch_up()
+        self.finish()
+        self.is_aside = False
+        unit.plant.jobs_done += 1
+        self.planner.drop_active()
+        if unit.found and unit.fit:
+            unit.repair_what_is_found()
 
     def finish(self) -> None:
         self.begun = False
         for place in range(len(self.restored)):
             self.restored[place].restore(self.shares[place])
-        if not self.by_calendar:
+            if self.gives_first_life and self.shares[place] == 1:
+                self.restored[place].give_back_first_life()
+        if not (self.by_calendar or self.online):
             self.reset()
         for task in self.lesser:
             task.reset()
+        self._look()
+        for task in self.lesser:
+            task._look()
+
+    def _look(self) -> None:
+        for mode in self.sought:
+            # It draws whatever there is to find, so that policies share their luck.
+            if self.looks.uniform() < self.chance:
+                if self.then and mode.shows_signs():
+                    mode.follow_up = self.then
+                    self.then.fall_due()
+                mode.be_seen()
+
+
+class Timer(Sleeper):
+    task: Task
+    alarm: Alarm
+
+    def __init__(self, task: Task) -> None:
+        self.task, self.alarm = task, task.unit.plant.alarm(self)
+
+    def wake(self) -> None:
+        self.task.end()

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 from twin.plant.clock import TICK, Alarm, Sleeper
 from twin.plant.drive import Drive
+from twin.plant.flaws import Derate, Flaw, Hidden
 from twin.plant.jobs import Cause, Job
-from twin.plant.journal import FAILURE, FIT, HELD, NO_CAUSE, QUIET, RUN, START, STOP
+from twin.plant.journal import FAILURE, FIT, FOUND, HELD, NO_CAUSE, QUIET, RUN, START, STOP
 from twin.plant.ledger import REPAIRS
 from twin.plant.luck import Durations, Stream
 from twin.plant.member import Member
@@ -45,7 +46,19 @@ class Unit(Member, Sleeper):
     blame_mark: float
     """Its block's `blame_per_unit` when the cause began."""
     modes: list[Mode]
+    all_modes: list[Mode]
+    """Those that age as it runs; and with the hidden ones."""
     next_mode: Mode | None
+    flaws: list[Flaw]
+    found: Room[Flaw]
+    """The hidden failures that are now known, and are repaired next."""
+    strength: float = 1.0
+    known_strength: float = 1.0
+    """The share of its output that its flaws leave, and that the known ones do."""
+    has_rested: bool
+    """Its block has had no use for it since it last ran."""
+    start_hours: float
+    strength_topic: int
     failure_factor: float = 1.0
     planner: Planner | None
     drive: Drive | None
@@ -66,7 +79,14 @@ class Unit(Member, Sleeper):
         if state := plant.scenario.unit_states.get(name):
             self.hours[RUNNING] = state.hours_run
         self.causes, self.held_by = [], Room(len(plant.scenario.common_causes))
-        self.modes = [Mode(self, mode, failure) for mode, failure in sorted(spec.failures.items())]
+        self.all_modes = [
+            (Hidden if failure.hidden else Derate if failure.derates else Mode)(self, mode, failure)
+            for mode, failure in sorted(spec.failures.items())
+        ]
+        self.modes = [mode for mode in self.all_modes if not mode.by_calendar]
+        self.flaws = [mode for mode in self.all_modes if isinstance(mode, Flaw)]
+        self.found, self.start_hours = Room(len(self.flaws)), spec.start_hours
+        self.strength_topic = plant.names.number(name, "strength")
         self.drive = Drive(self, spec) if spec.has_drive else None
         if risky := spec.start_failure:
             self.failed_start = Job(self, equipment.START_FAILURE, risky, risky.repair)
@@ -80,29 +100,32 @@ class Unit(Member, Sleeper):
     def open(self) -> None:
         if self.failed_start:
             self.start_risk = -log1p(-self.start_chance) if self.start_chance < 1 else inf
-        for mode in self.modes:
+        for mode in self.all_modes:
             mode.set_age(0.0, mode.next_hazard())
+            mode.begin_life()
+        if self.flaws:
+            self.feel_flaws()
         if self.drive:
             for part in self.drive.parts:
                 part.restore(1.0)
 
     def wake(self) -> None:
         if self.job:
-            self.finish_job(self.job)  # work that needs no team is timed by the unit itself
+            self.job.end()  # work that needs no team is timed by the unit itself
         elif self.state == STARTING:
             self.run()
         elif self.planner or self.drive:
             self._reach_task_or_failure()
         elif self.next_mode:
-            self.trip(self.next_mode)
+            self.next_mode.strike()
 
     # What its block asks of it.
 
     def gives(self) -> float:
-        return 1.0 if self.state == RUNNING else 0.0
+        return self.strength if self.state == RUNNING else 0.0
 
     def could_give(self) -> float:
-        return 1.0 if self.fit else 0.0
+        return self.known_strength if self.fit else 0.0
 
     def running_hours(self) -> float:
         hours = self.hours[RUNNING]
@@ -113,8 +136,11 @@ class Unit(Member, Sleeper):
             return
         # Units that run at the first instant have started before it.
         self.called, tries = True, not self.plant.opening
-        self.starts += tries
-        if tries and self.failed_start and self.start_hazards.hazard() < self.start_risk:
+        if tries:
+            self._count_start()
+        if self.flaws and self._call_finds_it_failed():
+            self.repair_what_is_found()
+        elif tries and self.failed_start and self.start_hazards.hazard() < self.start_risk:
             self.trip(self.failed_start)
         elif tries and self.slow_start:
             self.enter(STARTING, self.slow_start, 0.0, START)
@@ -122,7 +148,23 @@ class Unit(Member, Sleeper):
         else:
             self.run()
 
+    def _count_start(self) -> None:
+        self.starts += 1
+        if self.start_hours:
+            self.age += self.start_hours
+            if self.planner:
+                self.planner.count_hours(self.start_hours)
+
+    def _call_finds_it_failed(self) -> bool:
+        """Only a call from standby does; starting again after work in a hot block shows nothing."""
+        if self.has_rested or self.block.reserves:
+            for mode in self.all_modes:
+                mode.be_seen()
+        self.has_rested = False
+        return len(self.found) > 0
+
     def stand_by(self, pace: float, wanted: bool) -> None:
+        self.has_rested = True
         if self.fit and (self.called or pace != self.pace):
             self.called = False
             self.enter(STANDBY, None, pace, STOP)
@@ -150,13 +192,19 @@ class Unit(Member, Sleeper):
             wait = min(wait, part.breaks_at - self.hours[RUNNING])
         self.alarm.set(self.since + wait if wait > 0 else self.since)
 
+    def watch_again(self) -> None:
+        """An age or a clock has been changed from outside."""
+        if self.fit and self.state != STARTING:
+            self.catch_up()
+            self._watch_ages()
+
     def _reach_task_or_failure(self) -> None:
         self.catch_up()
         if self.planner:
             self.planner.note_running_hours()
         part = self.drive.next_break() if self.drive and self.state == RUNNING else None
         if self.next_mode and self.next_mode.fails_at - self.age <= TICK:
-            self.trip(self.next_mode)
+            self.next_mode.strike()
         elif part and part.breaks_at - self.hours[RUNNING] <= TICK:
             self.trip(part)
         else:
@@ -165,21 +213,29 @@ class Unit(Member, Sleeper):
     def scale_failures(self, factor: float) -> None:
         if factor != self.failure_factor:
             self.catch_up()
-            for mode in self.modes:
+            for mode in self.all_modes:
                 mode.rescale(factor / self.failure_factor)
             self.failure_factor = factor
             if self.pace:
                 self._watch_ages()
 
     def trip(self, job: Job) -> None:
-        self.job, job.queued_at = job, self.plant.now
         job.count += 1
+        self._go_down(job, FAILURE)
+
+    def repair_what_is_found(self) -> None:
+        flaw = self.found.pop(0)
+        self._go_down(flaw, FOUND)
+        flaw.clear()
+
+    def _go_down(self, job: Job, event: int) -> None:
+        self.job, job.queued_at = job, self.plant.now
         job.work_left = job.work_in_all = job.durations.draw()
         if job.cost:
             self.plant.ledger.pay(REPAIRS, job.cost, self.plant.now)
         if self.planner:
             self.planner.call_off()
-        self.enter(WAITING if job.shelf or job.crew else REPAIR, job, 0.0, FAILURE)
+        self.enter(WAITING if job.shelf or job.crew else REPAIR, job, 0.0, event)
         if job.shelf:
             self.alarm.cancel()
             job.shelf.order(job)
@@ -188,6 +244,8 @@ class Unit(Member, Sleeper):
             job.crew.call_out(job)
         else:
             self.alarm.set(self.since + job.work_left)
+        if self.planner and self.planner.overlaps:
+            self.planner.join_the_repair()
 
     def stop_for(self, job: Job, state: int, event: int) -> None:
         self.job = job
@@ -200,10 +258,13 @@ class Unit(Member, Sleeper):
         self.plant.jobs_done += 1
         if self.planner:
             self.planner.after(job)
-        self.come_back()
+        if not self.job:  # else a task that began during the repair holds it on
+            self.come_back()
 
     def come_back(self) -> None:
-        if self.held_by:
+        if self.found:
+            self.repair_what_is_found()
+        elif self.held_by:
             self.enter(REPAIR, self.held_by[0], 0.0, HELD)
         elif self.planner and self.planner.has_work():
             # A task may follow in this same instant, so the start is left to the block's review.
@@ -211,8 +272,8 @@ class Unit(Member, Sleeper):
             self.planner.mark()
             self.block.mark()
         elif self.block.runs_all and not self.failed_start and not self.slow_start:
-            self.called = True
-            self.starts += 1
+            self.called, self.has_rested = True, False
+            self._count_start()
             self.run()
         else:
             self.enter(STANDBY, None, 0.0, FIT)
@@ -235,6 +296,30 @@ class Unit(Member, Sleeper):
             if self.planner:
                 self.planner.seize_opportunities()
             self.come_back()
+
+    # Flaws.
+
+    def feel_flaws(self) -> None:
+        before, self.strength, self.known_strength = self.strength, 1.0, 1.0
+        for flaw in self.flaws:
+            if flaw.is_present:
+                self.strength *= 1 - flaw.loss
+                self.known_strength *= 1.0 if flaw.by_calendar else 1 - flaw.loss
+        self.plant.note(self.strength_topic, self.strength)
+        if self.strength != before:
+            if self.fit:
+                self.plant.trace(self, self.strength - before)
+            self.block.weigh_again()
+
+    def take_blame(self, loss: float) -> None:
+        if self.cause:
+            self.cause.blame += loss
+            return
+        losses = 0.0
+        for flaw in self.flaws:
+            losses += flaw.loss if flaw.is_present else 0.0
+        for flaw in self.flaws:
+            flaw.booked_to.blame += loss * flaw.loss / losses if flaw.is_present else 0.0
 
     # Book-keeping.
 
@@ -259,7 +344,7 @@ class Unit(Member, Sleeper):
             self.called = self.called and fit
             block.count_out(-1 if fit else 1)
             if plant.timeline:
-                plant.trace(self, 1.0 if fit else -1.0)
+                plant.trace(self, self.strength if fit else -self.strength)
         if (state == RUNNING) != (was == RUNNING):
             if self.drive:
                 self.drive.switch(state == RUNNING)

@@ -37,12 +37,12 @@ class Comparison:
 
 
 def sentences(found: Comparison) -> list[str]:
-    if found.chances:
+    if found.chances and any(gap["low"] != gap["high"] or gap["mean"] for gap in found.gaps.values()):
         return _under_doubt(found)
     too_few = (
         "There are too few replications to weigh the doubt in the inputs, so this is surer than it may be."
     )
-    return [*_as_exact(found), too_few if found.has_doubt else AS_EXACT]
+    return _as_exact(found) + [too_few if found.has_doubt else AS_EXACT] * (not found.chances)
 
 
 def _under_doubt(found: Comparison) -> list[str]:
@@ -67,7 +67,7 @@ def _under_doubt(found: Comparison) -> list[str]:
     said.append(
         f"Against {against} it {'saves' if found.sign > 0 else 'gains'} {with_doubt(gain, change=True)}."
     )
-    if found.ties and found.regret is not None:
+    if found.ties and found.regret:
         said.append(
             f"Choosing without knowing more loses {roughly(found.regret, unit, change=True)} on average. "
             f"The input most worth measuring is {found.worth_measuring}."
@@ -112,10 +112,18 @@ def played_on(hours: float, horizon: float) -> str:
     )
 
 
+def never_settles(mode: str) -> str:
+    return (
+        f"Nothing renews {mode} under some policy, so its failures never settle, "
+        "and the choice hangs on how long the plant "
+        "will run: give that as the horizon, with --end-of-life."
+    )
+
+
 def the_other_way(leader: str, lead: Row, best: str) -> str:
     return (
         f"The tables for the horizon point the other way: there {leader} is ahead of {best} by "
-        f"{size_of(lead)}, but that lead does not last."
+        f"{size_of(lead)}, but not over the longer time."
     )
 
 

@@ -1,6 +1,7 @@
 """Every metric of a station, in terms of the totals."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from math import inf
 
 from twin.results.fleet_metrics import fleet_metrics
 from twin.results.indices import INDICES, Tally
@@ -30,6 +31,7 @@ class _Catalogue:
         for block in sorted(scenario.blocks, key=lambda name: (name != scenario.headline, name)):
             yield from self.block(block)
         yield from self.total()
+        yield from self.emissions(TOTAL, scenario.equipment_of)
         yield from network_metrics(scenario)
         for name, units in scenario.units.items():
             yield from self.machines(name, units)
@@ -54,7 +56,16 @@ class _Catalogue:
         spec, members = scenario.blocks[name], scenario.structure.members[name]
         units_only = not any(member in scenario.blocks for member in members)
         most_need = max([spec.need, *(season.need.get(name, 0) for season in scenario.seasons.values())])
-        can_be_partial = most_need > spec.stages or not units_only
+        can_be_partial = (
+            most_need > spec.stages
+            or not units_only
+            or bool(spec.demand)
+            or any(
+                mode.derates
+                for unit in members
+                for mode in scenario.equipment[scenario.equipment_of[unit]].failures.values()
+            )
+        )
         yield Metric(name, "availability", "share", of("short"), needed, "complement", 1)
         yield Metric(
             name, "partial_availability", "share", of("partial"), needed, ceiling=1, varies=can_be_partial
@@ -68,12 +79,16 @@ class _Catalogue:
             name,
             "lost_output",
             "h/yr",
-            {(name, "lost"): 1 / spec.need},
+            {(name, "lost"): 1 / spec.usual_need},
             self.years,
-            ceiling=YEAR * most_need / spec.need,
+            ceiling=inf if spec.demand else YEAR * most_need / spec.need,
         )
-        if spec.throughput:
-            each = spec.throughput / spec.need
+        if spec.demand:
+            amount = "m3/yr" if spec.demand.carrier == "gas" else "MWh/yr"
+            yield Metric(name, "demand", amount, of("demanded"), self.years)
+            yield Metric(name, "not_delivered", amount, of("lost"), self.years)
+            yield from self.criticality(name, [(name, "too_small")])
+        if each := spec.gas_per_need:
             yield Metric(
                 name, "throughput", "m3/yr", {(name, "demanded"): each, (name, "lost"): -each}, self.years
             )
@@ -122,16 +137,26 @@ class _Catalogue:
             "energy": ("energy", "MWh/yr", spec.power),
             "wasted_energy": ("wasted", "MWh/yr", spec.power and spec.wear),
             "fuel": ("fuel", "m3/yr", spec.fuel_use),
+            "vented": ("vented", "m3/yr", spec.vent),
         }
         for name, (field, unit_of_measure, given) in drawn.items():
             if given:
                 yield Metric(
                     subject, name, unit_of_measure, added((unit, field) for unit in units), self.years
                 )
+        yield from self.emissions(subject, units)
         if spec.power and spec.wear:
             wasted = [(unit, "wasted") for unit in units]
             useful = {**added((unit, "energy") for unit in units), **added(wasted, -1.0)}
             yield Metric(subject, "mean_loss", "share", added(wasted), useful)
+
+    def emissions(self, subject: str, units: Iterable[str]) -> Iterator[Metric]:
+        if gas := self.scenario.gas:
+            specs = {unit: self.scenario.equipment[self.scenario.equipment_of[unit]] for unit in units}
+            burnt = added(((unit, "fuel") for unit, spec in specs.items() if spec.fuel_use), gas.co2)
+            vented = added(((unit, "vented") for unit, spec in specs.items() if spec.vent), gas.methane)
+            for name, mass in (("co2", burnt), ("methane", vented)):
+                yield from [Metric(subject, name, "t/yr", mass, self.years)] if mass else []
 
     def indices(self, subject: str, units: tuple[str, ...]) -> Iterator[Metric]:
         risky = self.scenario.equipment[self.scenario.equipment_of[units[0]]].start_failure
@@ -180,6 +205,10 @@ class _Catalogue:
             counted = "tasks" if kind == "task" else "failures"
             yield Metric(subject, counted, "1/yr", added(of("count")), self.years, "count")
         yield Metric(subject, "down_hours", "h/yr", added(of("hours")), self.years, ceiling=YEAR * len(units))
+        mode = self.scenario.equipment[self.scenario.equipment_of[units[0]]].failures.get(cause)
+        if mode and (mode.hidden or mode.derates):
+            name = "hidden_hours" if mode.hidden else "derated_hours"
+            yield Metric(subject, name, "h/yr", added(of("flawed")), self.years, ceiling=YEAR * len(units))
         yield from self.criticality(subject, of("blame"))
 
     def crew(self, name: str) -> Iterator[Metric]:
@@ -187,7 +216,16 @@ class _Catalogue:
         yield Metric(name, "utilisation", "share", {(name, "worked"): 1}, team_hours, ceiling=1)
         if self.scenario.crews[name].shift:
             on_duty: Sum = {(name, "on_duty"): self.scenario.crews[name].size}
-            yield Metric(name, "shift_utilisation", "share", {(name, "worked"): 1}, on_duty, ceiling=1)
+            yield Metric(
+                name,
+                "shift_utilisation",
+                "share",
+                {(name, "worked"): 1, (name, "overtime"): -1},
+                on_duty,
+                ceiling=1,
+            )
+        if self.scenario.crews[name].on_call:
+            yield Metric(name, "overtime_hours", "h/yr", {(name, "overtime"): 1}, self.years)
         yield Metric(name, "jobs", "1/yr", {(name, "jobs"): 1}, self.years, "count")
         yield Metric(name, "mean_wait", "h", {(name, "waited"): 1}, {(name, "jobs"): 1})
 
@@ -241,7 +279,11 @@ class _Catalogue:
 def _switched_units(scenario: Scenario) -> set[str]:
     """The units that may be stopped or started while sound, by their block or by the state they open in."""
     ruled = {
-        *(name for name, b in scenario.blocks.items() if b.keeps_reserves or b.interlock or b.powered_by),
+        *(
+            name
+            for name, b in scenario.blocks.items()
+            if b.keeps_reserves or b.interlock or b.powered_by or b.demand
+        ),
         *(name for season in scenario.seasons.values() for name in season.need),
         *(store.by for store in scenario.storage.values()),
         *(unit for unit, state in scenario.unit_states.items() if state.down),
@@ -257,10 +299,21 @@ def priced_parts(scenario: Scenario) -> set[str]:
     """The parts of the cost for which the scenario gives any price."""
     repairs = [work for equipment in scenario.equipment.values() for work in equipment.repairs]
     networks = scenario.networks.values()
-    prices = {
+    prices: dict[str, Iterable[object]] = {
         "repair": [*(work.cost for work in repairs), *(c.cost for c in scenario.common_causes.values())],
         "task": [task.cost for task in scenario.tasks.values()],
-        "labour": [crew.rate + crew.callout for crew in scenario.crews.values()],
+        "labour": [
+            price
+            for crew in scenario.crews.values()
+            for price in (
+                crew.rate,
+                crew.callout,
+                crew.standing_cost,
+                crew.on_call and crew.on_call.rate + crew.on_call.callout,
+            )
+        ],
+        "gas": [scenario.gas and scenario.gas.price],
+        "emissions": [scenario.gas and scenario.gas.co2_price + scenario.gas.methane_price],
         "parts": [spare.cost for spare in scenario.spares.values()],
         "holding": [spare.holding for spare in scenario.spares.values()],
         "wear": [scenario.energy_price for equipment in scenario.equipment.values() if equipment.wear],
@@ -268,6 +321,6 @@ def priced_parts(scenario: Scenario) -> set[str]:
         "fixed": [scenario.fixed_cost],
         "supply": [item.cost for net in networks for item in (*net.sources.values(), *net.links.values())],
         "shortage": [demand.shortage_cost for net in networks for demand in net.demands.values()],
-        "downtime": [block.downtime_cost for block in scenario.blocks.values()],
+        "downtime": [block.downtime_cost + block.shortage_cost for block in scenario.blocks.values()],
     }
     return {part for part, amounts in prices.items() if any(amounts)}

@@ -19,6 +19,7 @@ KEPT_VALUES = 4_000_000
 # An event seen in fewer replications than this, and not in all, is rare.
 ENOUGH_SIGHTINGS = 30
 _ROWS_A_CHUNK = 32_768
+_ADDED_SINCE = {*INDICES, "gas_cost", "gas_npv", "emissions_cost", "emissions_npv"}
 
 
 class Estimate(NamedTuple):
@@ -36,8 +37,9 @@ class Estimator:
         self.index = {(metric.subject, metric.name): place for place, metric in enumerate(metrics)}
         self.moments = Moments(2, len(metrics))
         self.sightings = np.zeros((2, len(metrics)))
-        # The indices come on top, so that a seed's percentiles rest on the same replications in any release.
-        self.room = max(kept_values // max(sum(metric.name not in INDICES for metric in metrics), 1), 20)
+        # Later metrics come on top, so that a seed's percentiles rest on the same replications in any
+        # release.
+        self.room = max(kept_values // max(sum(metric.name not in _ADDED_SINCE for metric in metrics), 1), 20)
         self._kept = np.empty((self.room, len(metrics)))
         self.certain = np.array([not (random and metric.varies and metric.top) for metric in metrics])
         self.ceiling = np.array([metric.ceiling for metric in metrics], dtype=float)

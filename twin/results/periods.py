@@ -58,8 +58,7 @@ def _month(scenario: Scenario, month: Month, counted: Sequence[str]) -> Iterator
         )
         yield Metric(named(system), "availability", "share", short, needed, "complement", 1)
         yield Metric(named(system), "production_availability", "share", lost, demanded, "complement", 1)
-        if not throughput and (rated := scenario.blocks[system].throughput):
-            each = rated / scenario.blocks[system].need
+        if not throughput and (each := scenario.blocks[system].gas_per_need):
             throughput = {**added(demanded, each), **added(lost, -each)}
     if throughput:
         yield Metric(named(TOTAL), "throughput", "m3", throughput, 1.0)

@@ -28,6 +28,8 @@ COST_PARTS = (
     "fixed",
     "supply",
     "shortage",
+    "gas",
+    "emissions",
 )
 # The most days that an injection campaign can last, with uncertain dates.
 FILL_DAYS = 550

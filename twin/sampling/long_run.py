@@ -68,6 +68,21 @@ def _ageing_lives(plant: Scenario, tasks: set[str], kinds: set[str]) -> Iterator
                 yield spec.life.expected / duty(plant, unit)
 
 
+def ageing_for_ever(plants: Collection[Scenario]) -> str | None:
+    """A mode that ages, and that neither its repairs nor a task renews."""
+    for plant in plants:
+        for unit, kind in plant.equipment_of.items():
+            tasks = plant.tasks_of.get(unit, {})
+            for mode, spec in plant.equipment[kind].failures.items():
+                keeps_age = not spec.restores or (spec.kijima == 1 and spec.restores < 1)
+                renewed = any(
+                    task.every and restored_share(tasks, name, mode) for name, task in tasks.items()
+                )
+                if keeps_age and not renewed and not isinstance(spec.life, Exponential):
+                    return f"{kind} ({mode})"
+    return None
+
+
 def played_on(plant: Scenario, hours: float) -> Scenario:
     with suppress(InputError):
         return load(plant, set={"horizon": f"{hours!r} h"}).under()

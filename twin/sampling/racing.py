@@ -223,12 +223,12 @@ class Race:
         return bool(low[0] > 0 if self.goal.sign > 0 else high[0] < 0)
 
     def doubt_in_gap(self, candidate: Candidate, leader: Candidate) -> list[float] | None:
-        """The 5% and 95% points of the expected difference in the objective."""
+        """The 5% and 95% points of the expected difference in the objective, over doubt and noise."""
         rows = min(candidate.count, leader.count)
         if not self.points or rows < enough_for(self.points.inputs):
             return None
         sides = {"this": candidate.side(rows), "leader": leader.side(rows)}
-        return Choice(self.points, int(self.options.seed), 0, sides, self.goal.sign).range_of(
+        return Choice(self.points, int(self.options.seed), 0, sides, self.goal.sign).range_with_noise(
             "this", "leader"
         )
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from twin.scenario.doubted import inputs_in
+from twin.scenario.maintenance.cautions import never_found, unsaid_in_tasks
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
 
@@ -10,7 +11,16 @@ _NEARLY_A_YEAR = 52 * 168
 
 
 def cautions(plants: Iterable[Scenario]) -> list[str]:
-    checks = (_unmaintained_warmup, _wear, _idle_members, _studies, _dropped_doubts)
+    checks = (
+        _unmaintained_warmup,
+        _wear,
+        _idle_members,
+        _studies,
+        _dropped_doubts,
+        _capacities,
+        unsaid_in_tasks,
+        never_found,
+    )
     return list(dict.fromkeys(note for plant in plants for check in checks for note in check(plant)))
 
 
@@ -50,14 +60,40 @@ def _unmaintained_warmup(plant: Scenario) -> Iterator[str]:
         if (
             task.clock == "calendar"
             and task.every
+            and not plant.tasks_in_warmup
             and task.restores
             and plant.warmup > task.every.expected / 5
         ):
             yield (
                 f"Calendar dates count from 'start', so {name!r} is "
                 "not done in the warm-up, and units that age "
-                "begin the horizon overdue. Leave out 'warmup' to judge it fairly."
+                "begin the horizon overdue. To judge it fairly, give 'tasks_in_warmup: true'."
             )
+
+
+def _capacities(plant: Scenario) -> Iterator[str]:
+    for kind, equipment in sorted(plant.equipment.items()):
+        homes = (plant.blocks.get(plant.structure.parent.get(unit, "")) for unit in plant.units[kind])
+        if equipment.capacity and not all(home and home.demand for home in homes):
+            yield (
+                f"The capacity of {kind} has no effect: its block has no 'demand', "
+                "so each unit counts as one."
+            )
+    if plant.gas and (
+        assumed := [key for key in ("co2", "methane") if key not in plant.gas.model_fields_set]
+    ):
+        figures = " and ".join(f"{1000 * getattr(plant.gas, key):g} kg/m3 for '{key}'" for key in assumed)
+        yield f"The gas is assumed to give {figures}."
+    if (
+        plant.gas
+        and plant.gas.price
+        and plant.energy_price
+        and any(e.wear and e.fuel_use and e.fuel_use.per == "MWh" for e in plant.equipment.values())
+    ):
+        yield (
+            "The energy that wear wastes is paid for twice: at 'energy_price', "
+            "and in the fuel at the gas's 'price'."
+        )
 
 
 def _wear(plant: Scenario) -> Iterator[str]:

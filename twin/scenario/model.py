@@ -19,7 +19,9 @@ from twin.scenario.seasonal import calendar
 from twin.scenario.seasonal.seasons import Season, Store
 from twin.scenario.start.state import State, UnitState
 from twin.scenario.station.blocks import Block
+from twin.scenario.station.capacity import AirTemperature
 from twin.scenario.station.equipment import CommonCause, Equipment, unit_names
+from twin.scenario.station.gas import Gas
 from twin.scenario.station.resources import Crew, Spare
 from twin.scenario.station.structure import Structure
 from twin.scenario.values.fields import (
@@ -50,6 +52,8 @@ class Scenario(Section):
     start: Moment = datetime.datetime(2001, 1, 1)
     horizon: PositiveHours = 0.0
     warmup: Hours = 0.0
+    tasks_in_warmup: bool = False
+    """Whether calendar tasks are done in the warm-up too."""
     currency: Text = ""
     discount: YearlyShare = 0.0
     fixed_cost: CostRate = 0.0
@@ -60,6 +64,8 @@ class Scenario(Section):
     blocks: dict[Name, Block] = Field(default_factory=dict)
     system: BlockName | None = None
     energy_price: EnergyPrice = 0.0
+    gas: Gas | None = None
+    air_temperature: AirTemperature | None = None
     seasons: dict[Name, Season] = Field(default_factory=dict)
     storage: dict[Name, Store] = Field(default_factory=dict)
     networks: dict[Name, Network] = Field(default_factory=dict)

@@ -35,6 +35,11 @@ def event_sources(scenario: Scenario) -> Iterator[tuple[KeyPath, float]]:
         units_in_all = max(fleet.units.start, fleet.units.end or 0) + delivered
         cycle = min(fleet.shortest_cycle, *fleet.options.service_life)
         yield ("fleet_study",), units_in_all * (hours + max(fleet.units.ages, default=0.0)) / cycle
+    for name, block in scenario.blocks.items():
+        amounts = (block.demand, *(season.demand.get(name) for season in scenario.seasons.values()))
+        yield ("blocks", name, "demand"), max(hours / a.step if a and a.step else 0.0 for a in amounts)
+    if air := scenario.air_temperature:
+        yield ("air_temperature",), hours / (air.step or 730)
     yield ("seasons",), len(scenario.seasons) * len(scenario.equipment_of) * hours / 8760
     for name, cause in scenario.common_causes.items():
         yield ("common_causes", name), 2 * hours / (cause.life.expected + cause.repair.expected)
@@ -57,6 +62,8 @@ def _has_chance(part: object) -> bool:
     if getattr(part, "availability", None):
         return True
     if isinstance(part, StartFailure) and 0 < part.probability < 1:
+        return True
+    if getattr(part, "finds", ()) and getattr(part, "chance", 1) < 1:
         return True
     if getattr(part, "spread", 0) or getattr(part, "error", 0):
         return True

@@ -25,7 +25,7 @@ _RANKING = pl.Schema(
         "rank": pl.Int64,
         **dict.fromkeys(("mean", "gap", "gap_low", "gap_high"), pl.Float64),
         "told_apart": pl.Boolean,
-        **dict.fromkeys(("doubt_low", "doubt_high"), pl.Float64),
+        **dict.fromkeys(("doubt_low", "doubt_high", "chance_best", "regret"), pl.Float64),
     }
 )
 
@@ -80,9 +80,11 @@ def compare(
     }
     said = verdicts.sentences(found)
     if decision.played_on:
-        if within.best != found.best:
-            said.append(verdicts.the_other_way(within.best, within.gap(found.best, within.best), found.best))
+        lead = within.gap(found.best, within.best) if within.best != found.best else {}
+        if (lead.get("low") or 0) * (lead.get("high") or 0) > 0:
+            said.append(verdicts.the_other_way(within.best, lead, found.best))
         said.append(verdicts.played_on(decision.played_on, plants[found.best].horizon))
+        said += map(verdicts.never_settles, filter(None, [long_run.ageing_for_ever(plants.values())]))
     elif found.baseline not in found.ties and goal.sign > 0:
         output = metrics.filter(
             policy=found.best,
@@ -110,6 +112,9 @@ def compare(
 def _table(decision: Decision) -> pl.DataFrame:
     figures = (decision.figure(row["policy"]) for row in decision.ranking)
     rows = [figure | row for figure, row in zip(figures, decision.ranking, strict=True)]
+    if choice := decision.choice:
+        for row in rows:
+            row |= {"chance_best": choice.chances[row["policy"]], "regret": choice.regrets[row["policy"]]}
     return pl.DataFrame(rows, schema=_RANKING).fill_nan(None)
 
 

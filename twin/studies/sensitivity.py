@@ -162,6 +162,10 @@ def _flip(choice: Choice, values: Any, curves: Any) -> dict[str, Any]:
         return {}
     turn = turns[np.abs(turns - len(values) // 2).argmin()]
     rival = winners[turn + 1] if winners[turn] == choice.leader else winners[turn]
+    lead = choice.sign * (curves[:, choice.leader] - curves[:, rival])
+    # The curve is least sure at its ends, where it can cross by noise or by its own stiffness.
+    if lead.max() < max(6 * choice.noise_between(rival, choice.leader), 0.1 * np.ptp(lead)):
+        return {}
     before, after = curves[turn : turn + 2, rival] - curves[turn : turn + 2, choice.leader]
     at = values[turn] + (values[turn + 1] - values[turn]) * before / (before - after)
     return {

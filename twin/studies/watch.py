@@ -10,6 +10,7 @@ import polars as pl
 from twin.engines.simpy.engine import advance, opened_plant, write_log
 from twin.errors import InputError, unknown
 from twin.planning.plants import opened
+from twin.plant.flaws import Flaw
 from twin.plant.jobs import Job
 from twin.plant.plant import Plant
 from twin.plant.snapshot import snapshot
@@ -164,8 +165,12 @@ def _act(twin: Plant, action: Action) -> None:
     cause = action.cause or next(iter(names), "")
     if cause not in names:
         raise InputError(f"{unit.name}: " + unknown("failure mode" if tripping else "task", cause, names))
-    job = next(job for job in unit.causes if isinstance(job, Job) and job.name == cause)
-    if isinstance(job, Task):
+    job = next(job for job in (*unit.all_modes, *unit.causes) if isinstance(job, Job) and job.name == cause)
+    if isinstance(job, Flaw):
+        if job.is_present:
+            raise InputError(f"{unit.name} has that failure already")
+        job.strike()
+    elif isinstance(job, Task):
         if not job.in_season():
             raise InputError(f"{cause!r} may not begin in this season")
         job.bring_forward()

@@ -35,13 +35,15 @@ _SOURCES = (
     "results/fleet_metrics.py",
 )
 # Hints for the compiler, found by profiling.
-_AT_EVERY_EVENT = """Unit.enter Unit.run Unit._watch_ages Unit.trip Unit.finish_job Unit.come_back Unit.call
-    Block.count_out Block._present_output Block._change_output Block.mark Mode Job OutputMeter Team.take
-    Team.leave Team.book_time Team._arrive Crew._send Crew.call_out Durations.draw Stream Leaf Tournament
-    Replication.play"""
-_AT_FEW_EVENTS = """Journal Tape Plant.trace Plant.begin Plant.take_stock Drive.switch Drive.close_books Store
+_AT_EVERY_EVENT = """Unit.enter Unit.run Unit._watch_ages Unit.trip Unit._go_down Unit.finish_job Unit.call
+    Unit.come_back Block.count_out Block._present_output Block._change_output Block.mark Mode Job OutputMeter
+    Team.take Team.leave Team.book_time Team._arrive Crew._send Crew.call_out Durations.draw Stream Leaf
+    Tournament Replication.play"""
+_AT_FEW_EVENTS = """Flaw Derate Hidden Remedy Demand Air Mode.begin_life Unit.repair_what_is_found
+    Unit._call_finds_it_failed Block._weighed_output Team._book_overtime Planner.join_the_repair
+    Journal Tape Plant.trace Plant.begin Plant.take_stock Drive.switch Drive.close_books Store
     Seasons FleetUnit Supply CommonCause Fitted Gamma Normal Uniform Triangular Empirical
-    Block._blame_blocks_too Reserves._weigh_all Agenda._release_work Shelf Shifts Ledger.accrue"""
+    Blame._among_unlike_members Reserves._weigh_all Agenda._release_work Shelf Shifts Ledger.accrue"""
 _thread = threading.local()
 
 

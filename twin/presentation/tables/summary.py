@@ -50,6 +50,8 @@ COST_LABELS = {
     "fixed": "Fixed",
     "supply": "Gas and power bought",
     "shortage": "Shortages",
+    "gas": "Fuel and vented gas",
+    "emissions": "Emissions",
 }
 
 
@@ -112,6 +114,8 @@ def heading(result: Result) -> str:
 
 def legend(result: Result) -> str:
     noise = "± is the noise of the simulation: the 95% interval of a mean"
+    if result.command in ("forecast", "backtest") and result.metrics["doubt_low"].count():
+        return f"Chances and ranges hold both luck and the doubt in the inputs. {noise}."
     if not (result.metrics["doubt_low"].count() or result.command == "sensitivity"):
         return f"{noise}, given the inputs."
     return f"A 90% range is the doubt that the inputs leave in an expected value. {noise}."
@@ -208,6 +212,9 @@ def station_listings(figures: Figures) -> Iterator[Listing]:
         "wasted_energy": "Of it wasted, MWh",
         "mean_loss": "Mean loss",
         "fuel": "Fuel gas, Mm³",
+        "vented": "Vented, Mm³",
+        "co2": "CO₂, t",
+        "methane": "Methane, t",
     }
     yield figures.listing("Energy and fuel a year", "Name", busiest, columns)
     parts = [
@@ -247,6 +254,10 @@ def money_title(title: str, scenario: Scenario) -> str:
 def headline_rows(figures: Figures) -> list[tuple[str, Row]]:
     scenario = figures.scenario
     found = [(label, figures.get(scenario.headline, metric)) for metric, label in HEADLINES.items()]
+    if missed := figures.get(scenario.headline, "not_delivered"):
+        unit = "Mm³" if missed["unit"].startswith("m3") else "MWh"
+        found.insert(2, (f"Not delivered, {unit} a year", in_mm3(missed)))
+        found.append(("Of the loss, for too little capacity", figures.get(scenario.headline, "criticality")))
     if figures.mean("total", "cost_rate"):
         found.append((f"Cost, {scenario.currency or 'money'} a year", figures.get("total", "cost_rate")))
     return [(label, row) for label, row in found if row]

@@ -89,6 +89,8 @@ class _Changes:
             self.done[name] = None
 
     def _starts(self, path: str, work: StartFailure, failed: int, tries: int) -> None:
+        if failed < FEWEST and getattr(work.probability, "is_fitted", False):
+            return
         estimate, ends = learn_probability(failed, tries, work.probability)
         if failed < FEWEST and work.probability in (0, 1) and failed == work.probability * tries:
             return
@@ -110,10 +112,10 @@ class _Changes:
             )
             return
         if self._write(name, f"{path}.life", lives, work.life):
-            way = "fewer" if seen < expected else "more"
             self.notes.append(
                 f"The log speaks against the scenario's life of {name}, so it was replaced: "
-                f"its {seen} such failures are {way} than that life gives."
+                "that life would have "
+                f"given {'more' if seen < expected else 'fewer'} failures than the log's {seen}."
             )
         if f"{path}.life" in self.values:
             self.oldest.append(f"{name} {oldest_age(lives.spells):,.0f} h")
@@ -150,7 +152,9 @@ class _Changes:
             self.values[path] = learned.estimate | doubt if doubt else learned.estimate
         elif doubt:
             self.values[f"{path}.doubt"] = learned.doubt
-        if isinstance(guess, Fittable) and guess.doubt and (learned.estimate or doubt):
+        if isinstance(guess, Fittable) and guess.doubt and not (learned.estimate or doubt):
+            self.notes.append(f"{name} keeps the doubt of an earlier fit, so that no record counts twice.")
+        elif isinstance(guess, Fittable) and guess.doubt:
             self.notes.append(
                 f"The doubt of {name} from an earlier fit was replaced, so that no record counts twice. "
                 "Fit all the records together."

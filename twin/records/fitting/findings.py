@@ -193,6 +193,8 @@ class Findings:
             self.notes.append(
                 f"only {failures:.0f} failure{'s' * (failures != 1)}, "
                 "too few to tell one distribution from another"
+                if failures
+                else "no failure, so the records give only a bound on the life"
             )
         if "trend_p" in figures and figures["trend_p"].value < _DOUBT:
             way = "ever faster" if figures["trend_z"].value > 0 else "ever more slowly"

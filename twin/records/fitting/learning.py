@@ -45,6 +45,13 @@ def learn(laws: Laws, guess: Law, *, is_life: bool) -> Learned:
     if enough and laws.constant:
         return Learned(laws.best())
     has_prior = isinstance(guess, Fittable) and is_doubted(guess)
+    if (
+        not enough
+        and isinstance(guess, Fittable)
+        and guess.doubt
+        and not (is_life and is_refuted(laws, guess))
+    ):
+        return Learned(None)  # it may rest on these very records
     if not (enough or isinstance(guess, Fittable)):
         if not (is_life and is_refuted(laws, guess)):
             return Learned(None)
@@ -98,7 +105,7 @@ def expected_failures(laws: Laws, guess: Law) -> float:
     )
 
 
-def is_refuted(laws: Laws, guess: Law) -> bool:
+def is_refuted(laws: Laws, guess: Any) -> bool:
     """Whether so few failures would hardly ever come, if the guess were true."""
     return bool(special.pdtr(laws.spells.failures, expected_failures(laws, guess)) < 0.01)
 
@@ -112,6 +119,8 @@ def _around(laws: Laws, guess: Fittable, enough: bool) -> list[tuple[Posterior, 
 
     priors = [((lambda z: _parameters(guess, z)) if is_doubted(guess) else widened(_GUESS), 1 - _WRONG)]
     priors += [] if enough else [(widened(_IF_WRONG), _WRONG)]
+    if not (enough or is_doubted(guess)) and is_refuted(laws, guess):
+        del priors[0]
     fit = next((fit for fit in laws.fits if fit.family is family), None)
     found = ((under_prior(family, laws.spells, fit, parameters), log(share)) for parameters, share in priors)
     return [(posterior, prior) for posterior, prior in found if posterior]
@@ -191,4 +200,4 @@ def learn_probability(failed: int, tries: int, guess: float) -> tuple[float, lis
     estimate = failed / tries if failed >= FEWEST and not has_prior else special.expit(middle)
     if failed < FEWEST and not has_prior and special.expit(low) <= guess <= ends[1]:
         estimate = guess
-    return rounded(estimate, 3), [min(rounded(end, 3), 0.999) for end in ends]
+    return rounded(min(max(estimate, ends[0]), ends[1]), 3), [min(rounded(end, 3), 0.999) for end in ends]

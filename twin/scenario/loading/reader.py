@@ -25,6 +25,7 @@ from twin.scenario.network.checks import network_faults
 from twin.scenario.seasonal.checks import season_faults
 from twin.scenario.start.checks import state_faults
 from twin.scenario.station.blocks import Block
+from twin.scenario.station.checks import capacity_faults
 from twin.scenario.station.structure import Structure
 from twin.scenario.values.fields import Reading, read_moment
 
@@ -122,7 +123,7 @@ def _read(document: Document, found: list[Problem]) -> Scenario | None:
 
 def _whole_plant_problems(scenario: Scenario) -> list[Problem]:
     faults = [*checks.plant_faults(scenario), *task_faults(scenario), *season_faults(scenario)]
-    faults += [*state_faults(scenario), *network_faults(scenario)]
+    faults += [*state_faults(scenario), *network_faults(scenario), *capacity_faults(scenario)]
     if scenario.supply_study and not scenario.document.moved:
         chosen = (
             "a supply study chooses by formula, so it can carry no doubt; give it to the plant that it writes"

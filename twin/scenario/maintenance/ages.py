@@ -11,6 +11,15 @@ def duty(plant: Scenario, unit: str) -> float:
     share = 1.0
     for name in plant.structure.around(unit):
         block, members = plant.blocks[name], len(plant.structure.members[name])
+        if block.demand:
+            ratings = (
+                plant.equipment[plant.equipment_of[m]].capacity
+                for m in plant.structure.members[name]
+                if m in plant.equipment_of
+            )
+            installed = sum(rating.size for rating in ratings if rating)
+            share *= min(block.demand.mean / installed, 1.0) if installed and block.keeps_reserves else 1.0
+            continue
         needs = [season.need.get(name, block.need) for season in plant.seasons.values()] or [block.need]
         share *= sum(need / members if block.keeps_reserves else need > 0 for need in needs) / len(needs)
     return min(max(share, 0.1), 1.0)

@@ -2,7 +2,7 @@
 
 from twin.errors import KeyPath, unknown
 from twin.scenario.checks import Faults
-from twin.scenario.maintenance.policies import Policy, Task, included
+from twin.scenario.maintenance.policies import NEVER_DUE, Policy, Task, included, restored_share
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE, STARTING
 
@@ -39,8 +39,40 @@ def task_faults(scenario: Scenario) -> Faults:
                 scenario.units_in(policy.tasks[lesser].equipment)
             ):
                 yield (*path, "includes"), f"{lesser!r} is done on none of this task's units"
+        if not (task.clock or task.above or any(other.then == name for other in policy.tasks.values())):
+            yield path, NEVER_DUE
+        yield from _looking(scenario, policy, name, path)
         if name in included(policy.tasks, name):
             yield (*path, "includes"), "the task would include itself"
+
+
+def _looking(scenario: Scenario, policy: Policy, name: str, path: KeyPath) -> Faults:
+    task = policy.tasks[name]
+    modes = [
+        item for kind in _equipment(scenario, task) for item in scenario.equipment[kind].failures.items()
+    ]
+    for sought in task.finds:
+        if not (specs := [spec for mode, spec in modes if mode == sought]):
+            yield (*path, "finds"), unknown("failure mode", sought, dict(modes))
+        elif not any(spec.hidden or spec.warning for spec in specs):
+            yield (
+                (*path, "finds"),
+                f"there is nothing to find: {sought!r} is not 'hidden', and has no 'warning'",
+            )
+        elif not task.then and not any(spec.hidden for spec in specs):
+            yield (*path, "finds"), f"nothing follows the signs of {sought!r}; name a task in 'then'"
+    if task.then is None:
+        return
+    if task.then not in policy.tasks or task.then == name:
+        yield (*path, "then"), unknown("task", task.then, policy.tasks.keys() - {name})
+    elif left := set(scenario.units_in(task.equipment)) - set(
+        scenario.units_in(policy.tasks[task.then].equipment)
+    ):
+        yield (*path, "then"), f"{task.then!r} is not done on {min(left)}"
+    elif not (warned := [mode for mode, spec in modes if spec.warning and mode in task.finds]):
+        yield (*path, "then"), "follows warning signs, and no mode in 'finds' has a 'warning'"
+    elif unhelped := [mode for mode in warned if not restored_share(policy.tasks, task.then, mode)]:
+        yield (*path, "then"), f"{task.then!r} does not restore {unhelped[0]!r}, so its signs would stay"
 
 
 def _equipment(scenario: Scenario, task: Task) -> set[str]:

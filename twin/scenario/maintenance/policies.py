@@ -11,9 +11,11 @@ from pydantic import (
     model_validator,
 )
 
+from twin.scenario.maintenance.dates import RecurringDate
 from twin.scenario.station.work import Work
 from twin.scenario.values import quantities
 from twin.scenario.values.distributions import Duration, PositiveDuration
+from twin.scenario.values.doubts import Doubtable
 from twin.scenario.values.fields import (
     DoubtableShare,
     Hours,
@@ -29,6 +31,10 @@ from twin.scenario.values.fields import (
     quantity,
 )
 
+NEVER_DUE = (
+    "would never fall due: give 'clock' and 'every', 'dates', or 'wear' and 'above'; "
+    "or name it in a task's 'then'"
+)
 _read_hours: Any = quantity(quantities.TIME).func
 
 Units = Annotated[tuple[UnitsName, ...], Field(min_length=1), BeforeValidator(listed)]
@@ -65,6 +71,54 @@ class Task(Work):
     wear: Text | None = None
     above: Annotated[Share, Field(gt=0)] | None = None
     inspect: Inspection | None = None
+    dates: Annotated[tuple[RecurringDate, ...], BeforeValidator(listed), Field(max_length=366)] = ()
+    """In the place of `clock` and `every`."""
+    finds: Names = ()
+    """The modes whose hidden failures and warning signs it looks for."""
+    chance: Annotated[Share, Field(gt=0), Doubtable(is_share=True)] = 1.0
+    then: Text | None = None
+    """The task that falls due when signs are seen."""
+    online: bool = False
+    """It only looks, and the unit runs on."""
+    during_repair: bool = False
+    first_life: bool = False
+    """Whether a mode that it renews gets back its `life`, in the place of `life_after_repair`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _what_goes_without_saying(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        if dates := listed(data.get("dates")):
+            if keys := sorted(data.keys() & {"every", "first"}) + ["clock"] * (
+                data.get("clock", "calendar") != "calendar"
+            ):
+                raise ValueError(f"{keys[0]!r} has no meaning beside 'dates'")
+            in_a_year = (
+                sum(12 if "each" in str(date) else 1 for date in dates) if isinstance(dates, list) else 1
+            )
+            data = data | {"clock": "calendar", "every": f"{1 / in_a_year!r} yr"}
+        if data.get("finds") and not data.keys() & {"restores", "modes", "wear"}:
+            data = {"restores": 0} | data
+        return data
+
+    @property
+    def leaves_it_running(self) -> bool:
+        """Also a look that takes no time, unless it is said to stop the unit."""
+        only_looks = self.finds and not (self.restores or self.includes or self.duration.expected)
+        return self.online or bool(only_looks and "online" not in self.model_fields_set)
+
+    @model_validator(mode="after")
+    def _looks_for_something(self) -> Self:
+        if not self.finds and (keys := sorted(self.model_fields_set & {"chance", "then", "online"})):
+            raise ValueError(f"{keys[0]!r} goes with 'finds'")
+        if self.online and (self.restores or self.includes or self.defer or self.opportunity):
+            raise ValueError(
+                "a task that is 'online' can only look: it cannot restore, include, defer or wait for a stop"
+            )
+        if self.dates and self.stagger is True:
+            raise ValueError("with 'dates', give 'stagger' as the time from one unit to the next")
+        return self
 
     @model_validator(mode="after")
     def _falls_due(self) -> Self:
@@ -76,9 +130,9 @@ class Task(Work):
             if not self.restores:
                 raise ValueError("with 'restores: 0' the loss would stay above the limit for ever")
             return self
-        if not (self.clock and self.every):
-            raise ValueError("would never fall due: give 'clock' and 'every', or 'wear' and 'above'")
-        if self.clock == "calendar" and self.duration.expected >= self.every.expected:
+        if bool(self.clock) != bool(self.every):
+            raise ValueError(NEVER_DUE)
+        if self.clock == "calendar" and self.every and self.duration.expected >= self.every.expected:
             raise ValueError("lasts as long as its interval, so the unit would never run again")
         return self
 

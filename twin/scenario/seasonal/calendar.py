@@ -19,7 +19,7 @@ def hours_at(start: datetime.datetime, year: int, month: int, day: int) -> float
     return since / datetime.timedelta(hours=1) + cycles * _CYCLE_DAYS * 24
 
 
-def _years(start: datetime.datetime, first: float, last: float) -> range:
+def years_around(start: datetime.datetime, first: float, last: float) -> range:
     return range(start.year + int(first // 8760) - 2, start.year + int(last // 8760) + 4)
 
 
@@ -32,7 +32,7 @@ def season_starts(
     start: datetime.datetime, seasons: Mapping[str, Season], first: float, last: float
 ) -> list[SeasonStart]:
     """Nominal beginnings, from well before `first` until well after `last`."""
-    years = _years(start, first, last)
+    years = years_around(start, first, last)
     return sorted(
         SeasonStart(hours_at(start, year, *s.begins), name) for year in years for name, s in seasons.items()
     )
@@ -66,7 +66,7 @@ def months(start: datetime.datetime, horizon: float) -> list[Month]:
 
 def year_ends(start: datetime.datetime, horizon: float) -> list[float]:
     """Of each calendar year of the horizon; the last may be cut short."""
-    turns = (hours_at(start, year, 1, 1) for year in _years(start, 0, horizon) if year > start.year)
+    turns = (hours_at(start, year, 1, 1) for year in years_around(start, 0, horizon) if year > start.year)
     return [*(turn for turn in turns if turn < horizon), horizon]
 
 

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, Tag, ValidationInfo, WithJsonSchema
 from twin.errors import quoted
 from twin.scenario.station.drive import by_form
 from twin.scenario.values import quantities
+from twin.scenario.values.amounts import Varying
 from twin.scenario.values.fields import (
     BlockName,
     EquipmentName,
@@ -43,6 +44,7 @@ class Season(Section):
     spread: Hours = 0.0
     """Each year the season begins up to this much earlier or later, evenly at random."""
     need: dict[BlockName, Annotated[Whole, Field(ge=0)]] = Field(default_factory=dict)
+    demand: dict[BlockName, Varying] = Field(default_factory=dict)
     inject: dict[StoreName, Flow] = Field(default_factory=dict)
     withdraw: dict[StoreName, Flow] = Field(default_factory=dict)
     failure_factor: Annotated[

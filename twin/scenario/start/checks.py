@@ -33,6 +33,7 @@ def _unit_faults(scenario: Scenario, unit: str, state: UnitState, path: KeyPath)
         "wear": ("wear part", set(spec.wear)),
         "since": ("task", set(scenario.tasks)),
         "due_in": ("task", set(scenario.tasks)),
+        "unseen_for": ("hidden mode", {name for name, mode in spec.failures.items() if mode.hidden}),
     }
     for key, (what, names) in named.items():
         for name in given.keys() - names if isinstance(given := getattr(state, key), dict) else ():
@@ -40,6 +41,9 @@ def _unit_faults(scenario: Scenario, unit: str, state: UnitState, path: KeyPath)
     for name, worn in state.wear.items():
         if (part := spec.wear.get(name)) and part.fails_at and (worn.loss or 0) > part.fails_at * (1 + 1e-6):
             yield (*path, "wear", name), "is past the loss at which the part breaks"
+    derating = {name for name, mode in spec.failures.items() if mode.derates}
+    for name in sorted(set(state.derated) - derating):
+        yield (*path, "derated"), unknown("mode that derates", name, derating)
     if state.down:
         jobs, cause = opening.repairs_of(scenario, unit) | tasks, opening.cause_of(scenario, unit, state)
         if cause is None:

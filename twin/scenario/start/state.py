@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, Tag, model_validator
+from pydantic import BeforeValidator, Field, Tag, model_validator
 
 from twin.scenario.station.drive import by_form
 from twin.scenario.values import quantities
@@ -17,6 +17,7 @@ from twin.scenario.values.fields import (
     Text,
     UnitsName,
     Whole,
+    listed,
 )
 
 Ages = Annotated[Annotated[Hours, Tag("[plain]")] | Annotated[dict[Text, Hours], Tag("[mapping]")], by_form()]
@@ -53,6 +54,10 @@ class UnitState(Section):
     since: dict[Text, Hours] = Field(default_factory=dict)
     due_in: dict[Text, Hours] = Field(default_factory=dict)
     wear: dict[Text, Worn] = Field(default_factory=dict)
+    derated: Annotated[tuple[Text, ...], BeforeValidator(listed)] = ()
+    """The modes that have failed, and await their repair."""
+    unseen_for: dict[Text, Hours] = Field(default_factory=dict)
+    """For each hidden mode, the time since it was last known to be sound."""
 
     @model_validator(mode="after")
     def _up_or_down(self) -> Self:

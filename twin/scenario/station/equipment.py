@@ -6,17 +6,23 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, ValidationInfo, model_validator
 
 from twin import limits
+from twin.scenario.station.capacity import Capacity, WarmAir
 from twin.scenario.station.drive import Fuel, PowerSpec, WearPart
 from twin.scenario.station.work import Work
 from twin.scenario.values import quantities
 from twin.scenario.values.distributions import BOUNDED, NO_TIME, Duration, PositiveDuration
+from twin.scenario.values.doubts import Doubtable
 from twin.scenario.values.fields import (
+    CrewName,
     DoubtableShare,
+    Hours,
     Length,
     Money,
     Name,
     Section,
+    Share,
     UnitsName,
+    Volume,
     Whole,
     listed,
 )
@@ -36,6 +42,21 @@ class FailureMode(Work):
     kijima: Literal[1, 2] = 2
     """2: `restores` acts on the whole age. 1: on the age gained since the last repair."""
     life_after_repair: PositiveDuration | None = None
+    derates: Annotated[Share, Field(gt=0, lt=1), Doubtable(is_share=True)] | None = None
+    """The unit runs on with this much less, until the work begins."""
+    defer: Hours = 0.0
+    hidden: bool = False
+    """It ages by the calendar, and nobody knows of it until a task or a call from standby finds it."""
+    warning: PositiveDuration | None = None
+    """The P-F interval: the last part of a life, in which signs show."""
+
+    @model_validator(mode="after")
+    def _is_one_kind_of_failure(self) -> Self:
+        if self.hidden and self.derates:
+            raise ValueError("cannot both be 'hidden' and derate; make them two modes")
+        if self.defer and not self.derates:
+            raise ValueError("only the repair of a mode that 'derates' can be deferred")
+        return self
 
     @model_validator(mode="after")
     def _can_run_again(self) -> Self:
@@ -63,6 +84,15 @@ class Equipment(Section):
     power: PowerSpec | None = None
     fuel_use: Fuel | None = None
     wear: dict[Name, WearPart] = Field(default_factory=dict)
+    capacity: Capacity | None = None
+    """Of each unit, toward its block's demand."""
+    warm_air: WarmAir | None = None
+    start_hours: Annotated[Hours, Doubtable()] = 0.0
+    """The running hours that each start counts for, in the modes' ages and on the tasks' clocks."""
+    vent: Annotated[Volume, Doubtable()] | None = None
+    """The gas that a unit lets off at each stop."""
+    travel: dict[CrewName, Duration] = Field(default_factory=dict)
+    """In the place of those crews' own."""
 
     @model_validator(mode="wrap")
     @classmethod
@@ -90,13 +120,15 @@ class Equipment(Section):
             raise ValueError("wear wastes a share of the power, and 'power' is missing")
         if not self.power and self.fuel_use and self.fuel_use.per == "MWh":
             raise ValueError("'fuel_use' is per energy, and 'power' is missing")
+        if self.warm_air and not self.capacity:
+            raise ValueError("'warm_air' changes the capacity, and 'capacity' is missing")
         if both := sorted(self.wear.keys() & self.failures.keys()):
             raise ValueError(f"{both[0]!r} names both a failure mode and a wear part")
         return self
 
     @property
     def has_drive(self) -> bool:
-        return bool(self.power or self.fuel_use or self.wear)
+        return bool(self.power or self.fuel_use or self.wear or self.vent)
 
     @property
     def repairs(self) -> list[Work]:

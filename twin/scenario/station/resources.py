@@ -41,6 +41,8 @@ class Shift(Section):
     """The days on which a shift begins."""
     begins: TimeOfDay = Field(0.0, alias="from")
     ends: TimeOfDay = Field(24.0, alias="to")
+    late_starts: bool = True
+    """Whether a task may stop a unit with too little of the shift left to finish it."""
 
     @model_validator(mode="after")
     def _has_hours(self) -> Self:
@@ -74,6 +76,14 @@ class Shift(Section):
         return since_a_monday(last) - since_a_monday(first)
 
 
+class OnCall(Section):
+    """Repairs go on outside the shift."""
+
+    rate: CostRate
+    callout: Money = 0.0
+    """On top of the crew's own, for a repair that is taken up out of hours."""
+
+
 class Crew(Section):
     size: Annotated[Whole, Field(ge=1, le=limits.UNITS)] = 1
     """The number of teams; each does one job at a time."""
@@ -84,6 +94,15 @@ class Crew(Section):
     callout: Money = 0.0
     preempt: bool = False
     """Whether a repair may interrupt a task."""
+    on_call: OnCall | None = None
+    standing_cost: CostRate = 0.0
+    """For each team, whether it works or not."""
+
+    @model_validator(mode="after")
+    def _has_hours_off(self) -> Self:
+        if self.on_call and not self.shift:
+            raise ValueError("'on_call' is for the hours outside a 'shift', and the crew is always on duty")
+        return self
 
 
 class Spare(Section):

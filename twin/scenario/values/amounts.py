@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
+from statistics import fmean
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -36,6 +37,10 @@ class Amount:
     values: tuple[float, ...] = field(repr=False)
     step: float | None = None
     law: Law | None = None
+
+    @property
+    def mean(self) -> float:
+        return self.law.expected if self.law else fmean(self.values)
 
     @property
     def typical(self) -> float:
@@ -90,14 +95,16 @@ class LoadShape(Section):
 
 
 @lru_cache(maxsize=32)
-def _column(content: bytes, name: str, column: str, sheet: str | None) -> tuple[float, ...]:
+def column_of(
+    content: bytes, name: str, column: str, sheet: str | None, *, signed: bool = False
+) -> tuple[float, ...]:
     from twin.files.tables import ROW, numbers, plain, read_table
 
     table = read_table(content, name, is_heading=lambda cell: plain(cell) == plain(column), sheet=sheet)
     table.refuse_error_cells([heading := table.heading_like(column)])
     values = numbers(table, heading)
-    if bad := [*table.overlong, *table.cells[ROW].filter((values < 0).fill_null(True))]:
-        raise InputError(table.problem("is not one number from 0 up", min(bad), heading))
+    if bad := [*table.overlong, *table.cells[ROW].filter(((values < 0) & (not signed)) | values.is_null())]:
+        raise InputError(table.problem("is not one number" + " from 0 up" * (not signed), min(bad), heading))
     if any(other == f"{heading} ({place})" for place, other in enumerate(table.headings, 1)):
         raise InputError(table.problem("heads several columns; rename all but one", None, heading))
     last = table.cells.drop(ROW).tail(1).rows()
@@ -114,7 +121,7 @@ def _from_file(spec: FileColumn, info: ValidationInfo) -> Amount:
     assert info.context
     size, carrier = _rate(f"1 {spec.unit}")
     try:
-        values = _column(info.context.document.file(spec.file), spec.file, spec.column, spec.sheet)
+        values = column_of(info.context.document.file(spec.file), spec.file, spec.column, spec.sheet)
     except InputError as error:
         raise ValueError(str(error)) from None
     return Amount(carrier, tuple(size * spec.scale * value for value in values), spec.step)

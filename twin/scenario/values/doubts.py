@@ -72,6 +72,8 @@ def read_doubtable(
     if low > high:
         raise ValueError("the ends of a doubt go from the lower to the higher")
     if "estimate" in value:
+        if not low / 2 <= read(value["estimate"]) <= 2 * high:
+            raise ValueError("the 'estimate' lies far outside the doubt")
         return _doubted(read(value["estimate"]), low, high, is_share, True, ends[0])
     middle = exp(_doubted(0, low, high, is_share, False, None).middle_and_sd[0])
     median = float(f"{middle / (1 + middle) if is_share else middle:.13g}")

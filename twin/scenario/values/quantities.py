@@ -1,4 +1,4 @@
-"""Quantities with units, read into hours, km, m³, MW, MWh, bar and kelvin."""
+"""Quantities with units, read into hours, km, m³, MW, MWh, tonnes, bar and kelvin."""
 
 import math
 import re
@@ -30,6 +30,8 @@ _UNITS: dict[str, tuple[float, dict[str, int]]] = {
     "m": (1e-3, {"length": 1}),
     "km": (1.0, {"length": 1}),
     "%": (0.01, {}),
+    "kg": (1e-3, {"mass": 1}),
+    "t": (1.0, {"mass": 1}),
     **{name: (size, {"voltage": 1}) for name, size in {"V": 1e-3, "kV": 1.0}.items()},
     **{f"{prefix}VA": (size, {"apparent": 1}) for prefix, size in _MEGA.items()},
     **dict.fromkeys(("ohm", "Ω", "Ω"), (1.0, {"resistance": 1})),
@@ -66,6 +68,8 @@ ENERGY = Dimension("an energy", "400 MWh", {"energy": 1})
 ENERGY_PRICE = Dimension("money per energy", "0.12 /kWh", {"energy": -1})
 GAS_PRICE = Dimension("money per volume of gas", "0.3 /m3", {"gas": -1})
 GAS_PER_ENERGY = Dimension("gas per energy", "0.28 m3/kWh", {"gas": 1, "energy": -1})
+MASS_PER_GAS = Dimension("a mass per volume of gas", "1.9 kg/m3", {"mass": 1, "gas": -1})
+MASS_PRICE = Dimension("money per mass", "80 /t", {"mass": -1})
 PRESSURE = Dimension("a pressure", "73 bar", {"pressure": 1})
 VOLTAGE = Dimension("a voltage", "30 kV", {"voltage": 1})
 APPARENT_POWER = Dimension("an apparent power", "1200 kVA", {"apparent": 1})

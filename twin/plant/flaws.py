@@ -1,0 +1,127 @@
+"""Failures that do not stop a unit: it runs on with less, or nobody knows that it has failed."""
+
+from __future__ import annotations
+
+from math import inf
+from typing import TYPE_CHECKING
+
+from twin.plant.clock import Alarm, Sleeper
+from twin.plant.jobs import Job
+from twin.plant.journal import FAILURE
+from twin.plant.ledger import REPAIRS
+from twin.plant.mode import Mode
+from twin.plant.structs import Struct, total
+from twin.scenario.station.equipment import FailureMode
+
+if TYPE_CHECKING:
+    from twin.plant.task import Task
+    from twin.plant.unit import Unit
+
+
+class FlawedTime(Struct):
+    flawed: float = total()
+    """The hours from a failure until the work on it begins."""
+    since: float
+
+
+class Flaw(Mode):
+    is_present: bool
+    loss: float = 1.0
+    """The share of the unit's output that it takes."""
+    booked_to: Job
+    time: FlawedTime
+
+    def __init__(self, unit: Unit, name: str, spec: FailureMode) -> None:
+        super().__init__(unit, name, spec)
+        self.booked_to, self.time = self, FlawedTime()
+        self.time.key = self.key
+
+    def appear(self) -> None:
+        self.is_present, self.fails_at, self.time.since = True, inf, self.unit.plant.now
+        self.unit.feel_flaws()
+
+    def note(self) -> None:
+        unit, plant = self.unit, self.unit.plant
+        self.booked_to.count += 1
+        if plant.journal:
+            plant.journal.event(plant.now, unit.number, FAILURE, unit.state, self.number)
+
+    def close_books(self) -> None:
+        if self.is_present:
+            self.time.flawed += self.unit.plant.now - self.time.since
+            self.time.since = self.unit.plant.now
+
+    def clear(self) -> None:
+        self.close_books()
+        self.is_present = False
+        self.unit.feel_flaws()
+
+    def restore(self, share: float) -> None:
+        """A task that renews the part takes its failure away too, and a lesser one does nothing for it."""
+        if self.is_present and share == 1:
+            self.clear()
+            self.forget()
+            self.set_age(0.0, self.next_hazard())
+            self.begin_life()
+        elif not (self.is_present or self.unit.job is self.booked_to):
+            self.take_age(share)
+
+    def forget(self) -> None:
+        """Its repair is no longer wanted."""
+
+
+class Derate(Flaw):
+    """The unit runs on until the work begins, so its repair is planned as a task is."""
+
+    remedy: Task
+
+    def __init__(self, unit: Unit, name: str, spec: FailureMode) -> None:
+        super().__init__(unit, name, spec)
+        self.loss = spec.derates or 0.0
+        unit.causes.remove(self)
+
+    def strike(self) -> None:
+        self.note()
+        self.unit.plant.ledger.pay(REPAIRS, self.cost, self.unit.plant.now)
+        self.appear()
+        self.remedy.fall_due()
+        self.unit.watch_again()
+
+    def forget(self) -> None:
+        self.remedy.reset()
+
+
+class Hidden(Flaw, Sleeper):
+    """It ages by the calendar, and so has an alarm of its own."""
+
+    alarm: Alarm
+    last_seen: float
+    """When it was last known to be sound."""
+
+    def __init__(self, unit: Unit, name: str, spec: FailureMode) -> None:
+        super().__init__(unit, name, spec)
+        self.by_calendar, self.alarm, self.last_seen = True, unit.plant.alarm(self), unit.plant.now
+
+    def watch(self) -> None:
+        self.alarm.set(max(self.fails_at, self.unit.plant.now))
+
+    def wake(self) -> None:
+        self.strike()
+
+    def strike(self) -> None:
+        if not (self.is_present or self.unit.job is self):
+            self.alarm.cancel()
+            self.note()
+            self.appear()
+
+    def is_failed(self) -> bool:
+        return self.is_present
+
+    def be_seen(self) -> None:
+        self.last_seen = self.unit.plant.now
+        if self.is_present:
+            self.unit.found.discard(self)
+            self.unit.found.append(self)
+
+    def forget(self) -> None:
+        self.unit.found.discard(self)
