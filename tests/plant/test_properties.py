@@ -95,7 +95,10 @@ def test_the_parts_of_the_npv_add_up_and_discounting_lowers_it(seed):
 def test_all_lost_output_is_blamed_on_some_unit(seed):
     plant = simulated(seed)[0].scenario.under()
     totals = totals_of(plant, seed)
-    if any(
+    demands = (
+        block.demand for name, block in plant.blocks.items() if block.demand and name != plant.headline
+    )
+    if any(0 in demand.values for demand in demands) or any(
         need == 0 and block != plant.headline
         for s in plant.seasons.values()
         for block, need in s.need.items()
