@@ -19,7 +19,7 @@ crews:  # assumed
   mechanics:
     size: 1
     travel: 1 h
-    shift: {days: [mon, tue, wed, thu, fri, sat], from: "07:00", to: "19:00"}
+    shift: {days: [mon, tue, wed, thu, fri, sat], from: "07:00", to: "19:00", late_starts: true}
     rate: 240 /h
     callout: 300
     preempt: true
@@ -103,13 +103,13 @@ policies:  # assumed
                  includes: [inspection], duration: 110 h, crew: mechanics, cost: 230000}
 
   deferred:
-    description: The same levels, held back until the reserve is free or done early during a repair.
+    description: The same levels, held back until the reserve is free or done early after a repair.
     tasks:
       service: {equipment: gpu, clock: running, every: 2000 h, stagger: true, modes: [seals],
-                duration: 8 h, crew: mechanics, cost: 6000, defer: 14 d, opportunity: 85 %}
+                duration: 8 h, crew: mechanics, cost: 6000, defer: 14 d, opportunity: 85 %, during_repair: false}
       inspection: {equipment: gpu, clock: running, every: 8000 h, stagger: true, modes: [bearings],
                    includes: [service], duration: 36 h, crew: mechanics, cost: 40000,
-                   defer: 30 d, opportunity: 90 %}
+                   defer: 30 d, opportunity: 90 %, during_repair: false}
       overhaul: {equipment: gpu, clock: running, every: 24000 h, stagger: true,
                  includes: [inspection], duration: 110 h, crew: mechanics, cost: 230000, defer: 60 d}
 

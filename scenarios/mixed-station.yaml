@@ -66,7 +66,7 @@ blocks:
     standby: cold
     rotation: lead
     demand: {distribution: triangular, min: 50 Mm3/d, mode: 68 Mm3/d, max: 86 Mm3/d, step: 1 d}
-    shortage_cost: {between: [0.4 /m3, 0.9 /m3]}
+    shortage_cost: {between: [0.02 /m3, 0.045 /m3]}
 
 seasons:
   winter: {from: 10-15}

@@ -18,7 +18,7 @@ energy_price: {between: [0.06 /kWh, 0.135 /kWh]}
 crews:
   mechanics:
     size: 1
-    shift: {days: [mon, tue, wed, thu, fri], from: "08:00", to: "18:00"}
+    shift: {days: [mon, tue, wed, thu, fri], from: "08:00", to: "18:00", late_starts: true}
     rate: 150 /h
     preempt: true
 

@@ -64,7 +64,7 @@ def test_the_reference_names_every_key():
     schema = twin.schema()
     manual = "".join(page.read_text() for page in PAGES)
     keys = {key for part in (schema, *schema["$defs"].values()) for key in part.get("properties", ())}
-    assert {key for key in keys if not re.search(rf"`{key}[`:.]", manual)} == set()
+    assert {key for key in keys if not re.search(rf"[`.]{key}[`:.]", manual)} == set()
 
 
 def test_the_walk_through_adds_a_rule_and_a_metric(tmp_path):

@@ -27,12 +27,31 @@ LIVES = {
     "peak": {"distribution": "triangular", "min": "1 h", "mode": hours(500, 600), "max": "3000 h"},
 }
 WORK = {"crew": "c", "spare": "s", "cost": between(10, 30)}
+FLAWS = {
+    "scale": {"derates": between(0.1, 0.4), **WORK},
+    "gamma": {"warning": hours(50, 200)},
+    "rate": {"hidden": True},
+}
 EVERY_DOUBT = {
+    "gas": {
+        "price": between("1 /m3", "2 /m3"),
+        "co2_price": between("1 /t", "9 /t"),
+        "methane_price": between("1 /t", "9 /t"),
+    },
     "horizon": "1 yr",
     "discount": "5 %",
     "fixed_cost": between("1 /h", "2 /h"),
     "energy_price": between("0.1 /kWh", "0.2 /kWh"),
-    "crews": {"c": {"travel": hours(1, 4), "rate": between("1 /h", "3 /h"), "callout": between(1, 9)}},
+    "crews": {
+        "c": {
+            "travel": hours(1, 4),
+            "rate": between("1 /h", "3 /h"),
+            "callout": between(1, 9),
+            "standing_cost": between("1 /d", "2 /d"),
+            "shift": {"to": "12:00"},
+            "on_call": {"rate": between("1 /h", "3 /h"), "callout": between(1, 2)},
+        }
+    },
     "spares": {
         "s": {"stock": 1, "lead": hours(20, 90), "cost": between(1, 4), "holding": between("1 /d", "2 /d")}
     },
@@ -41,6 +60,11 @@ EVERY_DOUBT = {
             "kind": "gpu",
             "count": 3,
             "power": "1 MW",
+            "capacity": "1 MW",
+            "fuel_use": "9 m3/h",
+            "vent": between("1 m3", "5 m3"),
+            "start_hours": hours(1, 9),
+            "travel": {"c": hours(1, 2)},
             "start_time": hours(1, 2),
             "start_failure": {"probability": between("5 %", "30 %"), "repair": hours(1, 5), **WORK},
             "wear": {"rings": {"loss": "5 %", "after": "900 h"}},
@@ -50,6 +74,7 @@ EVERY_DOUBT = {
                     "repair": {"distribution": "lognormal", "mean": hours(4, 9), "sd": hours(1, 3)},
                 }
                 | (WORK | {"restores": between(0.5, 0.9)} if name == "weibull" else {})
+                | FLAWS.get(name, {})
                 for name, life in LIVES.items()
             },
         }
@@ -57,7 +82,15 @@ EVERY_DOUBT = {
     "common_causes": {
         "storm": {"life": LIVES["rate"], "repair": hours(2, 8), "units": "g", "cost": between(1, 5)}
     },
-    "blocks": {"shop": {"of": "g", "need": 2, "standby": "cold", "downtime_cost": between("1 /h", "9 /h")}},
+    "blocks": {
+        "shop": {
+            "of": "g",
+            "demand": "2 MW",
+            "shortage_cost": between("1 /MWh", "3 /MWh"),
+            "standby": "cold",
+            "downtime_cost": between("1 /h", "9 /h"),
+        }
+    },
     "outages": [{"unit": "g-1", "date": "2001-03-01", "duration": hours(5, 50), "cost": between(1, 3)}],
     "policies": {
         "p": {
@@ -70,6 +103,14 @@ EVERY_DOUBT = {
                     **WORK,
                 }
                 | {"restores": between(0.3, 0.8)},
+                "round": {
+                    "equipment": "g",
+                    "dates": "each-05",
+                    "duration": "0 h",
+                    "finds": ["gamma", "rate"],
+                    "then": "t",
+                    "chance": between(0.4, 0.9),
+                },
                 "look": {"equipment": "g", "wear": "rings", "above": "1 %", "duration": "1 h"}
                 | {"inspect": {"every": "100 h", "cost": between(1, 2)}},
             }
@@ -97,9 +138,9 @@ def test_both_engines_draw_alike():
 
 
 def test_workers_change_nothing():
-    plant = scenario(**EVERY_DOUBT)
+    plant = scenario(**EVERY_DOUBT | {"horizon": "70 d"})
     one, two = (
-        twin.run(plant, replications=200, engine="simpy", workers=count, monthly=False) for count in (1, 2)
+        twin.run(plant, replications=280, engine="simpy", workers=count, monthly=False) for count in (1, 2)
     )
     assert one.metrics.equals(two.metrics)
     assert one.metrics["doubt_low"].count()

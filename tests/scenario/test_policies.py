@@ -57,7 +57,7 @@ def test_an_edited_scenario_is_written_with_its_comments():
 
 
 def test_editing_one_use_of_an_anchor_leaves_the_others():
-    plant = twin.load("gk1-pipeline", set={"equipment.gpu-b.failures.trip.life.mean": "900 h"})
+    plant = twin.load("gk1-pipeline", set={"equipment.line-b.failures.fault.repair.mean": "9 h"})
     assert twin.loads(as_yaml(plant)).document.data == plant.document.data
 
 
