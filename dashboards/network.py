@@ -16,17 +16,15 @@ from . import parts
 from .panels import panel
 from .workspace import Opened, Request, Study, Workspace
 
-_EXAMPLE = "gk1-to-power"
 _REPLICATIONS = 100
 
 
+def applies(opened: Opened) -> bool:
+    return all(opened.scenario.under(policy).networks for policy in opened.scenario.policy_names)
+
+
 def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
-    shown: list[Any] = []
-    if not opened.scenario.under(policy).networks:
-        shown.append(parts.hint(f"{opened.label} has no network, so this is the bundled {_EXAMPLE}."))
-        opened = workspace.open(_EXAMPLE)
-        policy = opened.scenario.policy
-    shown.append(panel("network", opened.key, {"policy": policy}))
+    shown: list[Any] = [panel("network", opened.key, {"policy": policy})]
     if wiring.burners(opened.scenario.under(policy)):
         shown += [
             html.H2("The couplings compared", className="section"),

@@ -28,6 +28,10 @@ def hint(words: str) -> html.P:
     return html.P(words, className="hint")
 
 
+def outdated(what: str) -> html.Div:
+    return html.Div(html.P(f"Old result: it is for {what}. Ask again."), className="note old")
+
+
 def problems(messages: Iterable[object]) -> html.Div:
     return html.Div(
         [html.P(str(message)) for message in list(messages)[:12]], className="problem", role="alert"

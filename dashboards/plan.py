@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from dash import Dash, html
+from dash import Dash
 
 import twin
 from twin import Result
@@ -13,21 +13,18 @@ from . import parts
 from .panels import panel
 from .workspace import Opened, Request, Study, Workspace
 
-_STUDIES = {"supply": ("Power supply", "supply-design"), "fleet": ("Fleet", "fleet-overhaul")}
+
+def applies(opened: Opened) -> bool:
+    return bool(opened.study.supply_study or opened.study.fleet_study)
 
 
 def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
-    own = "supply" if opened.study.supply_study else "fleet" if opened.study.fleet_study else None
-    if own:
-        return panel(own, opened.key, {"policy": policy if own == "fleet" else None})
-    shown: list[Any] = [parts.hint(f"{opened.label} holds no planning study, so these are the bundled ones.")]
-    for name, (title, example) in _STUDIES.items():
-        shown += [html.H2(title, className="section"), panel(name, example, {"policy": None})]
-    return shown
+    own = "supply" if opened.study.supply_study else "fleet"
+    return panel(own, opened.key, {"policy": policy if own == "fleet" else None})
 
 
 def register(app: Dash, workspace: Workspace) -> None:
-    workspace.studies |= {name: Study(_plan, parts.whole) for name in _STUDIES}
+    workspace.studies |= {name: Study(_plan, parts.whole) for name in ("supply", "fleet")}
 
 
 def _plan(opened: Opened, request: Request, progress: Progress) -> Result:

@@ -6,6 +6,7 @@ import socket
 import sys
 from collections.abc import Callable, Collection
 from contextlib import suppress
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import flask
@@ -77,13 +78,14 @@ def serve(
     source: str | None,
     log: FollowedLog | None,
     *,
+    folder: Path | None,
     host: str,
     port: int,
     password: str | None,
     names: Collection[str],
     announce: Callable[[str], None],
 ) -> None:
-    app, workspace = create(source, log)
+    app, workspace = create(source, log, folder)
     guard(app.server, host, password, names)
     try:
         server = waitress.create_server(

@@ -8,6 +8,13 @@ from twin.cli.main import main
 pytest.register_assert_rewrite("tests.support")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _no_workspace_at_home(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TWIN_WORKSPACE", str(tmp_path_factory.mktemp("workspace")))
+        yield
+
+
 class Finished(NamedTuple):
     code: int
     out: str

@@ -26,14 +26,25 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def serve(browser):
+def serve(browser, tmp_path_factory):
     servers = []
 
     def start(*arguments):
-        command = [sys.executable, "-m", "twin", "dashboard", "--port", "0", *map(str, arguments)]
+        command = [
+            sys.executable,
+            "-m",
+            "twin",
+            "dashboard",
+            "--port",
+            "0",
+            "--workspace",
+            tmp_path_factory.mktemp("kept"),
+            *map(str, arguments),
+        ]
         servers.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
         return re.search(r"http://\S+", servers[-1].stdout.readline())[0]
 
+    start.servers = servers
     yield start
     for server in servers:
         server.kill()
@@ -92,6 +103,7 @@ def open_tab(browser, request):
         expect(page.locator("#policy")).not_to_have_value("")
         return Tab(page)
 
+    open_.faults = faults
     yield open_
     for page in context.pages:
         assert page.evaluate("document.documentElement.scrollWidth") <= 1280

@@ -1,5 +1,6 @@
 """The command that serves the dashboard."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,7 +11,10 @@ from twin.cli.output import say
 
 def dashboard(
     source: Annotated[
-        str | None, typer.Argument(metavar="[SCENARIO|RUN]", help="What to open (default gk1-station-c).")
+        str | None,
+        typer.Argument(
+            metavar="[SCENARIO|RUN]", help="What to open (default: your last plant, or an example)."
+        ),
     ] = None,
     host: Annotated[
         str, typer.Option(help="Any address but this machine's own needs a password.")
@@ -26,6 +30,14 @@ def dashboard(
         str | None, typer.Option(metavar="FILE", help="An outage log for Monitor to follow.")
     ] = None,
     since: Since = None,
+    workspace: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            envvar="TWIN_WORKSPACE",
+            help="Where plants, logs and results are kept (default ~/station-twin).",
+        ),
+    ] = None,
     *,
     reading: Reading,
     browser: Annotated[bool, typer.Option(help="Open a browser, when run from a terminal.")] = True,
@@ -47,5 +59,12 @@ def dashboard(
     if reading.of_any(log) and log:
         followed = FollowedLog(log, lambda: reading.of(log), since)
     serve(
-        source, followed, host=host, port=port, password=password, names=allow_host or (), announce=announce
+        source,
+        followed,
+        folder=workspace,
+        host=host,
+        port=port,
+        password=password,
+        names=allow_host or (),
+        announce=announce,
     )
