@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from twin.analytic.demands import varies
 from twin.analytic.flows import least_unserved
 from twin.analytic.members import Signal
 from twin.analytic.profiles import Profile, profile_of
@@ -86,6 +87,7 @@ class Adequacy:
             for name in scenario.units_in([driver]):
                 if name not in self.signals:
                     raise NoFormulaError(f"no formula gives the long run of {driver} by itself")
+                self._check_driver(name)
                 roles[name].append(place)
         for signal in {id(self.signals[name]): self.signals[name] for name in roles}.values():
             strengths = np.zeros((len(signal.shares), len(drivers)))
@@ -95,6 +97,16 @@ class Adequacy:
                         reading.output if name in scenario.blocks else not reading.out
                     )
             yield signal, strengths
+
+    def _check_driver(self, name: str) -> None:
+        scenario = self.scenario
+        if name in scenario.blocks and varies(scenario.blocks[name].demand):
+            raise NoFormulaError(f"{name} drives it, and has a varying demand of its own")
+        for inner in scenario.structure.within(name):
+            if kind := scenario.equipment_of.get(inner):
+                modes = scenario.equipment[kind].failures.values()
+                if any(mode.hidden or (mode.derates and inner == name) for mode in modes):
+                    raise NoFormulaError(f"{kind} drives it, and has hidden or derating failures")
 
     def _basis(self, method: str, signals: list[Signal], profile: Profile, *, exact: bool = True) -> Basis:
         whole = Basis.of_all([signal.basis for signal in signals], method)

@@ -65,6 +65,23 @@ def settling_time(rates: Any, opening: Floats, shares: Floats) -> float:
     return float((len(distances) + log(distances[-1] / near) / decay) / pace) if decay > 0 else inf
 
 
+def stepped(rates: Any, jumps: Any, step: float) -> tuple[Floats, Floats, float]:
+    """With a jump after each `step`: shares of time, jumps an hour from each state, the settling time."""
+    size = rates.shape[0]
+    over, within = np.zeros((size, size)), np.zeros((size, size))
+    count, labels = connected_components(rates, connection="weak")
+    for label in range(count):
+        own = np.flatnonzero(labels == label)
+        both = np.zeros((2 * len(own), 2 * len(own)))
+        both[:, : len(own)] = np.vstack([generator(rates[own][:, own]).toarray() * step, np.eye(len(own))])
+        over[np.ix_(own, own)], within[np.ix_(own, own)] = np.split(expm(both)[:, : len(own)].clip(0), 2)
+    moves = over.T @ jumps
+    np.fill_diagonal(moves, 0.0)
+    embedded = sparse.csr_array(moves / step)
+    opening = stationary(embedded)
+    return within @ opening, over @ opening / step, settling_time(embedded, np.eye(1, size)[0], opening)
+
+
 class Transient:
     """Carries probabilities through time."""
 

@@ -1,10 +1,11 @@
 """Picks the method for each part of a plant, and says why where none applies."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from twin.analytic import figures, wear
+from twin.analytic import demands, figures, flawed, wear
 from twin.analytic.adequacy import Adequacy
 from twin.analytic.fleet import solve_fleet
 from twin.analytic.groups import Group, groups
@@ -32,6 +33,8 @@ class Station:
         self.lives: dict[str, Life] = {}
         self.blocks: dict[str, Signal] = {}
         self.reasons: dict[str, str] = {}
+        self.levels: dict[str, list[demands.Level]] = {}
+        self._tested: dict[str, flawed.Tested] = {}
         self._lone: dict[object, Part] = {}
         shops = [shop for name in sorted(scenario.blocks) if (shop := as_shop(scenario, name))]
         for through_power in (True, False):
@@ -44,6 +47,7 @@ class Station:
                     self._add(solve_shop(shop))
             for group in found:
                 self._try(group, through_power)
+        self._add_tested()
         for name in scenario.blocks:
             self._join(name)
 
@@ -54,14 +58,43 @@ class Station:
         ):
             return
         struck = any(first in scenario.units_in(cause.units) for cause in scenario.common_causes.values())
-        always_called = not any(scenario.blocks[name].powered_by for name in group.blocks)
+        always_called = not any(
+            scenario.blocks[name].powered_by or scenario.blocks[name].demand for name in group.blocks
+        )
         try:
             if len(group.units) == 1 and always_called and not (struck or scenario.seasons):
-                self._add(self._alone(first))
+                if flawed.is_flawed(scenario, first):
+                    self._try_flawed(first, group)
+                else:
+                    self._add(self._alone(first))
             else:
-                self._add(Chain(scenario, group).solve())
+                chain = Chain(scenario, group)
+                self._add(chain.solve())
+                self.levels |= dict.fromkeys(group.blocks, chain.rules.levels)
         except NoFormulaError as error:
             self.reasons |= dict.fromkeys(group.units, str(error))
+
+    def _try_flawed(self, name: str, group: Group) -> None:
+        unit = flawed.FlawedUnit(self.scenario, name)
+        unit.require(not group.blocks, "its block stops and calls it")
+        if unit.mode.hidden:
+            self._tested[name] = unit.tested()
+        else:
+            self._add(unit.derated() if unit.mode.derates else unit.inspected())
+
+    def _add_tested(self) -> None:
+        """All that lie in one outermost block together, or block by block if they are too many."""
+        around = {unit: self.scenario.structure.around(unit) or [unit] for unit in self._tested}
+        sizes = Counter(blocks[-1] for blocks in around.values())
+        together: dict[str, list[flawed.Tested]] = {}
+        for unit, blocks in around.items():
+            block = blocks[-1 if sizes[blocks[-1]] <= flawed.MOST_TESTED else 0]
+            together.setdefault(block, []).append(self._tested[unit])
+        for units in together.values():
+            try:
+                self._add(flawed.tested_together(units))
+            except NoFormulaError as error:
+                self.reasons |= {unit.owner.unit: str(error) for unit in units}
 
     def _alone(self, unit: str) -> Part:
         """Solved once for all units of a kind."""
@@ -92,14 +125,22 @@ class Station:
             for member in members:
                 if member not in self.blocks and member not in self.lives:
                     raise NoFormulaError(self.reasons[member])
-            self.blocks[name] = self.pool.join(name, self.scenario.blocks[name], members)
+                if member in self.blocks and demands.varies(self.scenario.blocks[member].demand):
+                    raise NoFormulaError(f"its member {member} has a varying demand")
+            block = self.scenario.blocks[name]
+            if block.demand:
+                self.blocks[name], self.levels[name] = demands.join(self.scenario, self.pool, name)
+            else:
+                self.blocks[name] = self.pool.join(name, block, members)
         except NoFormulaError as error:
             self.reasons[name] = str(error)
 
     def solution(self) -> Solution:
         scenario, lives = self.scenario, self.lives
         found = [
-            f for name, signal in self.blocks.items() for f in figures.block_figures(scenario, name, signal)
+            f
+            for name, signal in self.blocks.items()
+            for f in figures.block_figures(scenario, name, signal, self.levels.get(name, ()))
         ]
         for name in scenario.units:
             found += figures.equipment_figures(scenario, name, lives)
@@ -112,9 +153,19 @@ class Station:
                 Figure(name, "strikes", rate * YEAR, part.signal.basis) for name, rate in part.strikes.items()
             )
         gaps = self._gaps()
-        priced = {name for name, block in scenario.blocks.items() if block.downtime_cost}
+        priced = {
+            name for name, block in scenario.blocks.items() if block.downtime_cost or block.shortage_cost
+        }
         known = scenario.equipment_of.keys() <= lives.keys() and priced <= self.blocks.keys()
-        if known and not priced_parts(scenario) & {"supply", "shortage"}:
+        gas = scenario.gas
+        if (
+            known
+            and gas
+            and gas.price + gas.methane_price
+            and any(e.vent for e in scenario.equipment.values())
+        ):
+            gaps.append(Gap(TOTAL, "the cost needs the gas that is vented at stops"))
+        elif known and not priced_parts(scenario) & {"supply", "shortage"}:
             found += figures.cost_figures(scenario, lives, found)
         elif priced_parts(scenario):
             gaps.append(

@@ -1,8 +1,9 @@
 """From shares of time and rates an hour to the figures that users know."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from twin.analytic.demands import Level
 from twin.analytic.groups import users
 from twin.analytic.lives import Jobs, Life
 from twin.analytic.members import Reading, Signal
@@ -25,13 +26,17 @@ def _is_short(reading: Reading) -> bool:
     return reading.need > 0 and reading.output < 1
 
 
-def block_figures(scenario: Scenario, name: str, signal: Signal) -> Iterator[Figure]:
+def block_figures(
+    scenario: Scenario, name: str, signal: Signal, levels: Sequence[Level] = ()
+) -> Iterator[Figure]:
     block, shares = scenario.blocks[name], [(view[0], share) for view, share in signal.shares.items()]
     needed = sum(share for reading, share in shares if reading.need)
     demanded = sum(share * reading.need for reading, share in shares)
     short = [(reading, share) for reading, share in shares if _is_short(reading)]
     short_time = sum(share for _, share in short)
     lost = sum(share * reading.need * (1 - reading.output) for reading, share in short)
+    # A share of a varying demand goes by its harmonic mean.
+    skew = {level.mean: level.mean / level.harmonic_mean for level in levels}
     values = {
         "availability": _ratio(needed - short_time, needed),
         "partial_availability": _ratio(sum(share for reading, share in short if reading.output), needed),
@@ -39,13 +44,17 @@ def block_figures(scenario: Scenario, name: str, signal: Signal) -> Iterator[Fig
         "full_readiness": sum(share for reading, share in shares if not reading.out),
         "lost_output": lost / block.need * YEAR,
         # What `downtime_cost` prices: each season's loss as a share of that season's need.
-        "unmet_hours": YEAR * sum(share * (1 - reading.output) for reading, share in short),
+        "unmet_hours": YEAR
+        * sum(share * (1 - reading.output * skew.get(reading.need, 1.0)) for reading, share in short),
     }
     if signal.timed:
         falls = sum(flow for ((a,), (b,)), flow in signal.flows.items() if _is_short(b) and not _is_short(a))
         values |= {"outage_frequency": falls * YEAR, "mean_outage": _ratio(short_time, falls)}
-    if block.throughput:
-        values["throughput"] = (demanded - lost) / block.need * block.throughput * YEAR
+    size = block.usual_need / block.need * YEAR
+    if block.demand:
+        values |= {"demand": demanded * size, "not_delivered": lost * size}
+    if block.gas_per_need:
+        values["throughput"] = (demanded - lost) * size * block.gas_per_need
     members = scenario.structure.members[name]
     if len(members) <= MOST_OUT and not any(member in scenario.blocks for member in members):
         for out in range(len(members) + 1):
@@ -65,6 +74,9 @@ def equipment_figures(scenario: Scenario, name: str, lives: Mapping[str, Life]) 
                 "tasks" if jobs[0].is_task else "failures": YEAR * sum(job.rate for job in jobs),
                 "down_hours": YEAR * sum(job.working + job.waiting for job in jobs),
             }
+            if (mode := scenario.equipment[name].failures.get(cause)) and (mode.hidden or mode.derates):
+                flawed = YEAR * sum(job.flawed or 0.0 for job in jobs)
+                values["hidden_hours" if mode.hidden else "derated_hours"] = flawed
             yield from _figures(f"{name}.{cause}", values, basis)
     for unit in units:
         if (life := lives.get(unit)) and life.evens_out_in is not None:
@@ -93,6 +105,7 @@ def _machines(scenario: Scenario, kind: str, lives: list[Life]) -> dict[str, flo
         hourly |= {"energy": power * running + wasted} | ({"wasted_energy": wasted} if spec.wear else {})
     if fuel := spec.fuel_use:
         hourly["fuel"] = fuel.amount * (running if fuel.per == "h" else hourly["energy"])
+        hourly |= {"co2": hourly["fuel"] * scenario.gas.co2} if scenario.gas else {}
     return {metric: YEAR * value for metric, value in hourly.items()} | {
         "mean_loss": _ratio(wasted, power * running),
         "mtbf": _ratio(running, failures),
@@ -149,18 +162,25 @@ def cost_figures(scenario: Scenario, lives: Mapping[str, Life], known: list[Figu
 
     jobs = [job for life in lives.values() for job in life.jobs.values()]
     crews, spares = scenario.crews.items(), scenario.spares.items()
+    gas, burnt = scenario.gas, sum(value(name, "fuel") for name in scenario.equipment)
     costs = {
+        "gas": burnt * gas.price if gas else 0.0,
+        "emissions": burnt * gas.co2 * gas.co2_price if gas else 0.0,
         "repair": YEAR * sum(job.rate * job.work.cost for job in jobs if not job.is_task)
         + sum(cause.cost * value(name, "strikes") for name, cause in scenario.common_causes.items()),
         "task": YEAR * sum(job.rate * job.work.cost for job in jobs if job.is_task),
         "labour": sum(
-            c.rate * c.size * YEAR * value(n, "utilisation") + c.callout * value(n, "jobs") for n, c in crews
+            c.size * YEAR * (c.rate * value(n, "utilisation") + c.standing_cost)
+            + c.callout * value(n, "jobs")
+            for n, c in crews
         ),
         "parts": sum(spare.cost * value(name, "used") for name, spare in spares),
         "holding": YEAR
         * sum(spare.holding * value(name, "mean_stock", spare.stock) for name, spare in spares),
         "downtime": sum(
-            b.downtime_cost * value(n, "unmet_hours") for n, b in scenario.blocks.items() if b.downtime_cost
+            b.downtime_cost * value(n, "unmet_hours") + b.shortage_cost * value(n, "not_delivered")
+            for n, b in scenario.blocks.items()
+            if b.downtime_cost or b.shortage_cost
         ),
         "wear": scenario.energy_price * sum(value(name, "wasted_energy") for name in scenario.equipment),
         **dict.fromkeys(("inspection", "supply", "shortage"), 0.0),

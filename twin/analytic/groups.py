@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from scipy.cluster.hierarchy import DisjointSet
 
+from twin.analytic.demands import pauses
 from twin.scenario.model import Scenario
 from twin.scenario.station.work import Work
 
@@ -38,7 +39,11 @@ def groups(scenario: Scenario, *, through_power: bool = True) -> list[Group]:
     ruling = {
         inner
         for name, block in scenario.blocks.items()
-        if block.keeps_reserves or block.interlock or block.powered_by or scenario.seasons
+        if block.keeps_reserves
+        or block.interlock
+        or block.powered_by
+        or pauses(block.demand)
+        or scenario.seasons
         for root in (name, *([block.powered_by] if block.powered_by and through_power else ()))
         for inner in structure.within(root)
         if inner in scenario.blocks

@@ -13,6 +13,7 @@ from twin.analytic import chains, distributions
 from twin.analytic.groups import Group
 from twin.analytic.lives import Jobs, Life, Part
 from twin.analytic.members import Signal, View
+from twin.analytic.scope import oddities, travel_to
 from twin.analytic.shop import evens_out_in
 from twin.analytic.solution import Basis, NoFormulaError
 from twin.analytic.unit_states import IDLE, RUNS, Rules, State
@@ -22,6 +23,7 @@ from twin.scenario.station.equipment import START_FAILURE
 from twin.scenario.station.work import Work
 
 MOST_STATES = 20_000
+_MOST_DRAWN_STATES = 1500
 _MOST_UNITS = 60
 _NEEDS_A_CHAIN = "its units depend on each other or on seasons, which takes a Markov chain"
 Failure = tuple[int, str]
@@ -37,7 +39,7 @@ def check_exponential(scenario: Scenario, group: Group) -> None:
         for name, cause in scenario.common_causes.items():
             if unit in scenario.units_in(cause.units):
                 times += [(name, "life", cause.life), (name, "repair", cause.repair)]
-        faults = [
+        faults = oddities(scenario, unit) + [
             f"{owner} has a {distributions.name_of(law)} {what}"
             for owner, what, law in times
             if not distributions.is_memoryless(law)
@@ -52,7 +54,9 @@ def check_exponential(scenario: Scenario, group: Group) -> None:
         faults += [f"{kind} waits for {work.spare}" for work in spec.repairs if work.spare]
         crews = {work.crew: scenario.crews[work.crew] for work in spec.repairs if work.crew}
         faults += [
-            f"{name} travel or work in shifts" for name, c in crews.items() if c.shift or c.travel.expected
+            f"{name} travel or work in shifts"
+            for name, c in crews.items()
+            if c.shift or travel_to(scenario, kind, name).expected
         ]
         if faults:
             raise NoFormulaError(f"{_NEEDS_A_CHAIN}, and {faults[0]}")
@@ -92,6 +96,10 @@ class Chain:
         for number, state in enumerate(self.states):
             for changed, rate, failures in self._events(state):
                 self._add(self.moves, number, changed, rate, failures)
+            for place, level in enumerate(self.rules.levels if self.rules.step else ()):
+                self._add(self.turns, number, state._replace(level=place), level.chance, [])
+            if self.rules.step and len(self.states) > _MOST_DRAWN_STATES:
+                raise NoFormulaError(f"with its drawn demand it has more than {_MOST_DRAWN_STATES:,} states")
             if season:
                 self._add(self.turns, number, state._replace(season=self.next_season[state.season]), 1.0, [])
 
@@ -148,6 +156,9 @@ class Chain:
             shares, turning = self._over_the_horizon(rates, opening)
             on_time = not any(season.spread for season in self.scenario.seasons.values())
             basis = Basis("seasonal Markov chain", exact and on_time)
+        elif step := self.rules.step:
+            shares, turning, settles_in = chains.stepped(rates, self.turns.matrix(size), step)
+            basis = Basis("Markov chain from one draw of the demand to the next", exact, settles_in)
         else:
             shares, turning = chains.stationary(rates), np.zeros(size)
             basis = Basis(
@@ -225,6 +236,8 @@ class Chain:
             return 0.0
         spec, parent = self.rules.specs[run[0]], self.scenario.structure.parent[self.rules.units[run[0]]]
         shared_queue = any(work.crew for work in spec.repairs) and spec.start_failure
+        if self.scenario.blocks[parent].demand and self.scenario.blocks[parent].keeps_reserves:
+            return None
         if self.scenario.seasons or (shared_queue and not self.scenario.blocks[parent].keeps_reserves):
             return None  # those listed first are called first, and so queue first
         return evens_out_in(

@@ -1,7 +1,7 @@
 """The long-run behaviour of members, and the products that combine independent ones."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -18,7 +18,8 @@ class Reading(NamedTuple):
     """Of one unit or block."""
 
     output: float
-    need: int
+    need: float
+    """In members, or in mean demands."""
     out: int
     """How many members have a unit out."""
 
@@ -95,28 +96,30 @@ class Pool:
 
     def join(self, name: str, block: Block, members: tuple[str, ...]) -> Signal:
         """Replace the members of a hot or series block by the block, one member at a time."""
-        series, most_out = block.series is not None, MOST_OUT if len(members) <= MOST_OUT else 1
-        if len(members) > 3000:
-            raise NoFormulaError("it has too many unlike members")
-        tally = Signal((name,), {(Reading(float(series), block.need, 0),): 1.0}, {}, Basis(PRODUCT))
-        for member in members:
-            if member not in tally.names:
-                tally = tally.beside(self.signals[member])
-            place = tally.names.index(member)
-
-            def take_in(view: View, place: int = place) -> View:
-                so_far, new = view[0], view[place]
-                output = min(so_far.output, new.output) if series else so_far.output + new.output
-                out = min(so_far.out + (new.out > 0), most_out)
-                return (Reading(round(output, 12), block.need, out), *view[1:place], *view[place + 1 :])
-
-            tally = tally.mapped(tally.names[:place] + tally.names[place + 1 :], take_in)
+        tally = self.tally(name, block, dict.fromkeys(members, 1.0))
 
         def finish(view: View) -> View:
             return (view[0]._replace(output=served(view[0].output, block.need, block.stages)), *view[1:])
 
-        tally = tally.mapped(tally.names, finish)
-        if len(members) == 1:
-            tally = replace(tally, basis=self.signals[members[0]].basis)
-        self.add(tally)
+        self.add(tally := tally.mapped(tally.names, finish))
         return tally.only([name])
+
+    def tally(self, name: str, block: Block, members: Mapping[str, float]) -> Signal:
+        """Its first reading is what the members, of these sizes, give together."""
+        series, most_out = block.series is not None, MOST_OUT if len(members) <= MOST_OUT else 1
+        if len(members) > 3000:
+            raise NoFormulaError("it has too many unlike members")
+        tally = Signal((name,), {(Reading(float(series), block.need, 0),): 1.0}, {}, Basis(PRODUCT))
+        for member, size in members.items():
+            if member not in tally.names:
+                tally = tally.beside(self.signals[member])
+            place = tally.names.index(member)
+
+            def take_in(view: View, place: int = place, size: float = size) -> View:
+                so_far, new = view[0], view[place]
+                output = min(so_far.output, new.output) if series else so_far.output + size * new.output
+                out = min(so_far.out + (new.out > 0), most_out)
+                return (Reading(round(output, 12), block.need, out), *view[1:place], *view[place + 1 :])
+
+            tally = tally.mapped(tally.names[:place] + tally.names[place + 1 :], take_in)
+        return replace(tally, basis=self.signals[member].basis) if len(members) == 1 else tally

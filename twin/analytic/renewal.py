@@ -10,6 +10,7 @@ from twin.analytic import distributions, wear
 from twin.analytic.lives import Jobs, Life, Part
 from twin.analytic.members import Reading, Signal, View
 from twin.analytic.schemes import birth_death
+from twin.analytic.scope import check_ordinary, travel_to
 from twin.analytic.solution import Basis, NoFormulaError
 from twin.scenario.maintenance.policies import Task
 from twin.scenario.model import Scenario
@@ -65,6 +66,7 @@ class LoneUnit:
         """By spare, the chance that a job finds it on the shelf."""
 
     def solve(self) -> Part:
+        check_ordinary(self.scenario, self.unit)
         for name, task in self.tasks.items():
             self._check_task(name, task)
         clocks = {task.clock for task in self.tasks.values()}
@@ -80,6 +82,9 @@ class LoneUnit:
 
     def loss_in_any_plant(self) -> tuple[float, Basis]:
         """Wear goes by running hours, so its mean holds however the unit shares the work."""
+        check_ordinary(self.scenario, self.unit)
+        if any(self.scenario.blocks[name].demand for name in self.scenario.structure.around(self.unit)):
+            raise NoFormulaError("its share of the work follows a demand")
         acting = {
             n: task
             for n, task in self.tasks.items()
@@ -115,7 +120,7 @@ class LoneUnit:
     def _travel(self, work: Work) -> Law:
         if work.crew and self.scenario.crews[work.crew].shift:
             raise NoFormulaError(f"{work.crew} work in shifts")
-        return self.scenario.crews[work.crew].travel if work.crew else NO_TIME
+        return travel_to(self.scenario, self.kind, work.crew)
 
     def _renewing(self, name: str) -> str | None:
         """The one task that renews a mode or part."""
@@ -292,7 +297,8 @@ class LoneUnit:
                 first = task.first_interval(usual, units - 1, units)
                 if task.clock == "calendar":
                     spare_time = _OVERDUE * usual - first
-                    basis = replace(basis, longest_warmup=spare_time if ages or spare_time < 0 else inf)
+                    overdue = spare_time < 0 or (ages and not self.scenario.tasks_in_warmup)
+                    basis = replace(basis, longest_warmup=spare_time if overdue else inf)
                 elif first > usual:
                     basis = replace(basis, settles_in=basis.settles_in + 3 * first / running)
         return basis

@@ -5,9 +5,11 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from twin.analytic import distributions, schemes
+from twin.analytic.demands import pauses
 from twin.analytic.groups import users
 from twin.analytic.lives import Jobs, Life, Part
 from twin.analytic.members import Reading, Signal, View, served
+from twin.analytic.scope import oddities, travel_to
 from twin.analytic.solution import Basis, Figure
 from twin.results.totals import Floats
 from twin.scenario.model import Scenario
@@ -62,8 +64,11 @@ def as_shop(scenario: Scenario, name: str) -> Shop | None:
     )
     struck = scenario.units_in(unit for cause in scenario.common_causes.values() for unit in cause.units)
     if (
-        any(other.keeps_reserves or other.interlock or other.powered_by for other in outer)
-        or block.powered_by
+        any(
+            other.keeps_reserves or other.interlock or other.powered_by or pauses(other.demand)
+            for other in outer
+        )
+        or (block.powered_by or block.demand or oddities(scenario, units[0]))
         or len(spec.failures) != 1
         or (spec.start_failure or spec.start_time.expected or spec.wear)
         or not {*struck, *scenario.tasks_of}.isdisjoint(units)
@@ -76,13 +81,10 @@ def as_shop(scenario: Scenario, name: str) -> Shop | None:
     travel: Law = NO_TIME
     if mode.crew:
         crew, served_units = scenario.crews[mode.crew], users(scenario, "crew")[mode.crew]
-        if (
-            crew.shift
-            or (crew.travel.expected and mode.spare)
-            or len(served_units) > max(len(units), crew.size)
-        ):
+        travel = travel_to(scenario, kind, mode.crew)
+        if crew.shift or (travel.expected and mode.spare) or len(served_units) > max(len(units), crew.size):
             return None
-        teams, travel = min(crew.size, teams), crew.travel
+        teams = min(crew.size, teams)
     if mode.spare:
         stock, lead = scenario.spares[mode.spare].stock, scenario.spares[mode.spare].lead
         if (

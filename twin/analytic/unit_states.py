@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from twin.analytic import demands
 from twin.analytic.groups import Group
 from twin.analytic.members import Reading, View, served
+from twin.analytic.solution import NoFormulaError
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE, FailureMode, StartFailure
 
@@ -21,6 +23,8 @@ class State(NamedTuple):
     """The member blocks that their parents have called."""
     storms: frozenset[str]
     season: str
+    level: int = 0
+    """Of a demand that is drawn."""
 
 
 class Outcome(NamedTuple):
@@ -51,6 +55,19 @@ class Rules:
         ]
         self.alike = [list(run) for _, run in groupby(range(len(self.units)), self._kind)]
         self.first_alike = {place: run[0] for run in self.alike for place in run}
+        self.sizes = {m: size for name in self.blocks for m, size in demands.sizes(scenario, name).items()}
+        self.levels, self.step = [demands.Level(1.0, 1.0, 1.0)], 0.0
+        for name in self.blocks:
+            if (demand := scenario.blocks[name].demand) and demands.varies(demand):
+                if not (demand.law and demand.step) or len(self.blocks) > 1 or scenario.seasons:
+                    raise NoFormulaError(
+                        f"the demand of {name} varies, which a Markov chain follows only if it is drawn, "
+                        "for one block of units and without seasons"
+                    )
+                sums = {0.0}
+                for size in self.sizes.values():
+                    sums |= {round(total + size, 12) for total in sums if len(sums) < 1000}
+                self.levels, self.step = demands.levels(scenario, demand, sums), demand.step
         self.guessed = False
         """Whether a choice by running hours, which no state remembers, was made among unlike members."""
         self._settled: dict[tuple[State, bool], dict[Outcome, float]] = {}
@@ -94,6 +111,10 @@ class Rules:
         usual = self.scenario.blocks[block].need
         return self.scenario.seasons[state.season].need.get(block, usual) if state.season else usual
 
+    def size(self, state: State, member: str) -> float:
+        """As a share of its block's demand; or else 1."""
+        return self.sizes[member] / self.levels[state.level].mean
+
     def is_fit(self, state: State, place: int) -> bool:
         return not state.units[place][0] and state.storms.isdisjoint(self.storms_of[place])
 
@@ -106,7 +127,10 @@ class Rules:
         if not need or (block.powered_by and not self.gives(state, block.powered_by, if_called=if_called)):
             return 0.0
         if block.of:
-            total = sum(self.gives(state, inner, if_called=if_called) for inner in self.members[member])
+            total = sum(
+                self.size(state, inner) * self.gives(state, inner, if_called=if_called)
+                for inner in self.members[member]
+            )
             return served(total, need, block.stages)
         return min(
             (self.gives(state, m, if_called=if_called) for m in self._in_use(state, member)), default=1.0
@@ -161,7 +185,7 @@ class Rules:
         blocks = (
             Reading(
                 self.gives(state, name, if_called=False),
-                self.wanted(state, name),
+                self.wanted(state, name) * self.levels[state.level].mean,
                 sum(self.has_one_out(state, member) for member in self.members[name]),
             )
             for name in self.blocks
@@ -228,7 +252,11 @@ class Rules:
             return [([], 1.0)]
         if not block.keeps_reserves:
             return [(self._fit(state, self.members[name]), 1.0)]
-        able = {m: share for m in self.members[name] if (share := self.gives(state, m, if_called=True))}
+        able = {
+            m: share * self.size(state, m)
+            for m in self.members[name]
+            if (share := self.gives(state, m, if_called=True))
+        }
         need = self.need(state, name)
         target = served(sum(able.values()), need, block.stages) * need - 1e-9
         by_hours = block.rotation == "least_hours" and not opening
@@ -252,7 +280,7 @@ class Rules:
             leaders = adjust([], False)[0][0]
             giving = {member: self.gives(state, member, if_called=False) for member in working}
             # Those that hand back run on until the leaders give output.
-            handed = sum(giving.get(member, 0.0) for member in leaders) >= target
+            handed = sum(self.size(state, member) * giving.get(member, 0.0) for member in leaders) >= target
             return [([m for m in able if m in leaders or (giving.get(m) and not handed)], 1.0)]
         choices = adjust([member for member in working if member in able], True)
         if by_hours and len({frozenset(chosen) for chosen, _ in choices}) > 1:
@@ -271,9 +299,16 @@ class Rules:
     def _likeness(self, member: str) -> str:
         if member in self.place:
             place = self.place[member]
-            return repr((self.work[place], sorted(self.storms_of[place]), self._factors(member)))
-        own = self.scenario.blocks[member].model_dump(exclude={"of", "series", "downtime_cost"})
-        return repr((own, [self._likeness(inner) for inner in self.members[member]]))
+            return repr(
+                (
+                    self.work[place],
+                    self.sizes.get(member),
+                    sorted(self.storms_of[place]),
+                    self._factors(member),
+                )
+            )
+        own = self.scenario.blocks[member].model_dump(exclude={"of", "series", "downtime_cost", "demand"})
+        return repr((own, self.sizes.get(member), [self._likeness(inner) for inner in self.members[member]]))
 
     def _factors(self, unit: str) -> list[float]:
         return [

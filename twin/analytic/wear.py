@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from twin.analytic.scope import travel_to
 from twin.analytic.solution import Basis, Figure, Gap
 from twin.scenario.maintenance.policies import Task
 from twin.scenario.model import Scenario
@@ -33,12 +34,23 @@ def power_of(equipment: Equipment) -> tuple[float, bool]:
     return power.scale(power) * (ratio**power.exponent - 1), not (power.follows_level or power.withdrawal)
 
 
-def renewal_cost(scenario: Scenario, task: Task) -> float:
+def renewal_cost(scenario: Scenario, kind: str, task: Task) -> float:
     cost = task.cost + (scenario.spares[task.spare].cost if task.spare else 0.0)
     if task.crew:
         crew = scenario.crews[task.crew]
-        cost += crew.callout + crew.rate * (crew.travel.expected + task.duration.expected)
+        cost += crew.callout + crew.rate * (
+            travel_to(scenario, kind, task.crew).expected + task.duration.expected
+        )
+    if (gas := scenario.gas) and (vent := scenario.equipment[kind].vent):
+        cost += vent * (gas.price + gas.methane * gas.methane_price)
     return cost
+
+
+def _price_of_energy(scenario: Scenario, equipment: Equipment) -> float:
+    """Of a wasted MWh, with the fuel that it burns."""
+    gas, fuel = scenario.gas, equipment.fuel_use
+    burning = fuel.amount * (gas.price + gas.co2 * gas.co2_price) if gas and fuel and fuel.per != "h" else 0.0
+    return scenario.energy_price + burning
 
 
 def best_renewals(scenario: Scenario) -> Iterator[Figure | Gap]:
@@ -46,9 +58,9 @@ def best_renewals(scenario: Scenario) -> Iterator[Figure | Gap]:
         tasks = [task for unit in scenario.units[kind] for task in scenario.tasks_of.get(unit, {}).values()]
         power, constant = power_of(equipment)
         for name, part in sorted(equipment.wear.items()):
-            subject, hourly = f"{kind}.{name}", power * scenario.energy_price
+            subject, hourly = f"{kind}.{name}", power * _price_of_energy(scenario, equipment)
             own = [task for task in tasks if task.wear == name or task.modes == (name,)]
-            cost = min((renewal_cost(scenario, task) for task in own), default=0.0)
+            cost = min((renewal_cost(scenario, kind, task) for task in own), default=0.0)
             if not (cost and hourly):
                 reason = "the best loss needs an energy_price, and a priced task for this part in the policy"
                 yield Gap(subject, reason)

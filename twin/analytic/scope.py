@@ -1,0 +1,31 @@
+"""What the general methods leave out. A method of its own may still cover it."""
+
+from twin.analytic.solution import NoFormulaError
+from twin.scenario.model import Scenario
+from twin.scenario.values.distributions import NO_TIME, Law
+
+
+def travel_to(scenario: Scenario, kind: str, crew: str | None) -> Law:
+    return scenario.equipment[kind].travel.get(crew, scenario.crews[crew].travel) if crew else NO_TIME
+
+
+def oddities(scenario: Scenario, unit: str) -> list[str]:
+    """Why the unit does not simply age as it runs, stop when it fails, and keep its tasks' intervals."""
+    kind = scenario.equipment_of[unit]
+    spec = scenario.equipment[kind]
+    found = [f"each start of {kind} counts for running hours"] * bool(spec.start_hours)
+    for name, mode in spec.failures.items():
+        found += [f"{kind}.{name} is a hidden failure"] * mode.hidden
+        found += [f"{kind}.{name} derates the unit"] * bool(mode.derates)
+    lives_differ = any(mode.life_after_repair not in (None, mode.life) for mode in spec.failures.values())
+    for name, task in scenario.tasks_of.get(unit, {}).items():
+        found += [f"task {name!r} looks for failures or their signs"] * bool(task.finds)
+        found += [f"task {name!r} falls on dates, not at a fixed interval"] * bool(task.dates)
+        found += [f"task {name!r} may be done during a repair"] * task.during_repair
+        found += [f"task {name!r} gives back the first life"] * (task.first_life and lives_differ)
+    return found
+
+
+def check_ordinary(scenario: Scenario, unit: str) -> None:
+    if found := oddities(scenario, unit):
+        raise NoFormulaError(found[0])
