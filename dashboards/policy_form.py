@@ -1,4 +1,4 @@
-"""The form in which a copied policy is changed."""
+"""The form in which a policy is changed."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -7,96 +7,181 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from twin import Problem, Scenario
+from twin import InputError, Problem, Scenario
 from twin.files.yaml_data import parse_value
+from twin.scenario.maintenance.policies import Task
+from twin.scenario.values.doubts import is_between
 
 from . import parts
 
 _TASK_KEYS = {
     "every": "Every",
+    "dates": "On (month-day)",
     "above": "At a loss of",
     "duration": "Takes",
     "cost": "Cost",
     "defer": "Awaits reserve up to",
     "opportunity": "Early when down, from",
 }
+_ONLY_IF_WRITTEN = ("every", "dates", "above")
 _HINTS = {"every": "8000 h", "duration": "24 h", "cost": "0", "defer": "0 d", "opportunity": "never, or 80 %"}
 _CLOCKS = {"running": "running hours", "age": "hours since task or repair", "calendar": "calendar"}
-_NEW = "tasks.new-task"
+_NEW = "tasks.+"
+"""With a number, an added task's path in the form; its name is one of its fields."""
+_NOTHING = "(nothing)"
+_NAMES = (".equipment", ".crew", ".name")
+Typed = Mapping[str, Any]
 
 
 def _written(value: Any) -> str:
+    if is_between(value) and len(value) == 1:
+        return " to ".join(map(str, value["between"]))
     return "" if value is None else json.dumps(value) if isinstance(value, dict | list) else str(value)
 
 
-def given(plant: Scenario) -> dict[str, str]:
+def _read(words: str) -> Any:
+    """Two values with "to" between them are a doubt."""
+    ends = words.split(" to ")
+    return {"between": list(map(parse_value, ends))} if len(ends) == 2 else parse_value(words)
+
+
+def _modes(plant: Scenario, names: Iterable[str]) -> list[str]:
+    kinds = (plant.equipment[plant.equipment_of[unit]] for unit in plant.units_in(names))
+    return sorted({mode for kind in kinds for mode in (*kind.failures, *kind.wear)})
+
+
+def _tasks(plant: Scenario) -> dict[str, Task]:
+    return plant.policies[plant.policy].tasks if plant.policies else {}
+
+
+def given(plant: Scenario) -> dict[str, Any]:
     """What each field shows before it is changed, by its path."""
-    data, fields = plant.document.data, dict[str, str]()
-    for name, task in (((data.get("policies") or {}).get(plant.policy) or {}).get("tasks") or {}).items():
-        keys = [key for key in _TASK_KEYS if key in task or key not in ("every", "above")]
-        fields |= {f"tasks.{name}.{key}": _written(task.get(key)) for key in keys}
+    fields: dict[str, Any] = {}
+    for name, task in _tasks(plant).items():
+        written = plant.document.data["policies"][plant.policy]["tasks"][name]
+        keys = [key for key in _TASK_KEYS if key in written or key not in _ONLY_IF_WRITTEN]
+        fields |= {f"tasks.{name}.{key}": _written(written.get(key)) for key in keys}
+        restored = [mode for mode in _modes(plant, task.equipment) if task.restores and task.acts_on(mode)]
+        fields[f"tasks.{name}.modes"] = restored or [_NOTHING]
     fields |= {f"crews.{name}.size": str(crew.size) for name, crew in plant.crews.items()}
     return fields | {f"spares.{name}.stock": str(spare.stock) for name, spare in plant.spares.items()}
 
 
-def form(plant: Scenario, key: str) -> list[Any]:
-    fields, keep = given(plant), parts.remembered(key)
+class Form:
+    def __init__(self, plant: Scenario, key: str) -> None:
+        self.plant, self.fields, self.keep = plant, given(plant), parts.remembered(key)
 
-    def field(path: str, label: str) -> Any:
-        hint = _HINTS.get(path.rpartition(".")[2], "")
+    def _field(self, path: str, label: str) -> Any:
+        hint, value = _HINTS.get(path.rpartition(".")[2], ""), self.fields.get(path, "")
         return dmc.TextInput(
-            id={"field": path},
-            label=label,
-            value=fields.get(path, ""),
-            placeholder=hint,
-            debounce=300,
-            **keep,
+            id={"field": path}, label=label, value=value, placeholder=hint, debounce=300, **self.keep
         )
 
-    def choice(key: str, label: str, choices: Iterable[Any]) -> Any:
-        return parts.select({"field": f"{_NEW}.{key}"}, label, choices, **keep)
-
-    def task_row(path: str, label: str, remark: str, on: bool, *inputs: Any) -> html.Div:
-        switch = dmc.Switch(id={"task": path}, label=label, description=remark, checked=on, **keep)
-        return html.Div([switch, *inputs], className="task", **{"data-task": label})  # type: ignore[arg-type]
-
-    rows = []
-    for name, task in plant.policies[plant.policy].tasks.items() if plant.policies else ():
-        inputs = [
-            field(path, label)
-            for key, label in _TASK_KEYS.items()
-            if (path := f"tasks.{name}.{key}") in fields
-        ]
-        remark = f"{', '.join(task.equipment)}, " + (
-            f"by {_CLOCKS[task.clock]}" if task.clock else "on condition"
+    def _several(self, path: str, label: str, choices: Iterable[str]) -> Any:
+        value = self.fields.get(path, [])
+        return dmc.MultiSelect(
+            id={"field": path}, label=label, data=list(choices), value=value, className="several", **self.keep
         )
-        rows.append(task_row(f"tasks.{name}", name, remark, True, *inputs))
-    new = [choice("equipment", "On", plant.equipment), choice("clock", "By", parts.labelled(_CLOCKS))]
-    new += [field(f"{_NEW}.{key}", _TASK_KEYS[key]) for key in ("every", "duration", "cost")]
-    new.append(choice("crew", "Crew", [*plant.crews, {"value": "", "label": "none"}]))
-    rows.append(task_row(_NEW, "Add a task", "it renews the whole unit", False, *new))
-    resources = [field(f"crews.{name}.size", f"Teams of {name}") for name in plant.crews]
-    resources += [field(f"spares.{name}.stock", f"Stock of {name}") for name in plant.spares]
-    return [
-        *rows,
-        html.Div([html.Strong("Teams and stock"), *resources], className="task", hidden=not resources),
-    ]
+
+    def _row(self, path: str, label: str, remark: str, *inputs: Any) -> html.Div:
+        switch = dmc.Switch(id={"task": path}, label=label, description=remark, checked=True, **self.keep)
+        named: dict[str, Any] = {"data-task": label}
+        return html.Div([switch, html.Div(list(inputs), className="fields")], className="task", **named)
+
+    def tasks(self) -> list[Any]:
+        rows = []
+        for name, task in _tasks(self.plant).items():
+            paths = {f"tasks.{name}.{key}": label for key, label in _TASK_KEYS.items()}
+            inputs = [self._field(path, label) for path, label in paths.items() if path in self.fields]
+            inputs.append(
+                self._several(
+                    f"tasks.{name}.modes", "Restores", [*_modes(self.plant, task.equipment), _NOTHING]
+                )
+            )
+            rows.append(self._row(f"tasks.{name}", name, _remark(task), *inputs))
+        return rows
+
+    def added_task(self, number: int) -> Any:
+        path, plant = f"{_NEW}{number}", self.plant
+
+        def choice(key: str, label: str, choices: Iterable[Any]) -> Any:
+            return parts.select({"field": f"{path}.{key}"}, label, choices, **self.keep)
+
+        every_kind = [{"value": "", "label": "all equipment"}] * (len(plant.equipment) > 1)
+        return self._row(
+            path,
+            f"New task {number}",
+            "",
+            self._field(f"{path}.name", "Name"),
+            choice("equipment", "On", [*plant.equipment, *every_kind]),
+            choice("clock", "By", parts.labelled(_CLOCKS)),
+            *(self._field(f"{path}.{key}", _TASK_KEYS[key]) for key in ("every", "duration", "cost")),
+            choice("crew", "Crew", [*plant.crews, {"value": "", "label": "none"}]),
+            self._several(f"{path}.modes", "Restores", [*_modes(plant, plant.equipment), _NOTHING]),
+        )
+
+    def resources(self) -> Any:
+        fields = [self._field(f"crews.{name}.size", f"Teams of {name}") for name in self.plant.crews]
+        fields += [self._field(f"spares.{name}.stock", f"Stock of {name}") for name in self.plant.spares]
+        return html.Div(
+            [html.Strong("Teams and stock"), html.Div(fields, className="fields")],
+            className="task",
+            hidden=not fields,
+        )
 
 
-def changes(plant: Scenario, typed: Mapping[str, str], switched_on: Mapping[str, bool]) -> dict[str, Any]:
-    """The form's entries as the `set` of `twin.copy_policy`."""
-    before = given(plant)
-    found: dict[str, Any] = {path: None for path, on in switched_on.items() if not on and path != _NEW}
-    if switched_on.get(_NEW):
-        found[_NEW] = {}
-    for path, words in typed.items():
-        words = (words or "").strip()
-        if switched_on.get(path.rpartition(".")[0], True) and words != before.get(path, ""):
-            named = path.endswith((".equipment", ".crew"))
-            found[path] = (words if named else parse_value(words)) if words else None
+def _remark(task: Task) -> str:
+    when = "on dates" if task.dates else f"by {_CLOCKS[task.clock]}" if task.clock else "on condition"
+    return f"{', '.join(task.equipment)}, {when}" + f"; looks for {', '.join(task.finds)}" * bool(task.finds)
+
+
+def homes(typed: Typed) -> dict[str, str]:
+    """For each field, the path that it has in the policy."""
+    found = {}
+    for path in typed:
+        row, _, key = path.rpartition(".")
+        found[path] = f"tasks.{(typed[f'{row}.name'] or '').strip()}.{key}" if row.startswith(_NEW) else path
     return found
 
 
-def field_of(problem: Problem, paths: Iterable[str]) -> str | None:
-    key = f".{problem.key or ''}."
-    return next((path for path in paths if f".{path}." in key), None)
+def changes(plant: Scenario, typed: Typed, switched_on: Mapping[str, bool]) -> dict[str, Any]:
+    """The form's entries as the `set` of `twin.copy_policy`. A problem's key is its field's."""
+    before, home = given(plant), homes(typed)
+    found: dict[str, Any] = {
+        path: None for path, on in switched_on.items() if not (on or path.startswith(_NEW))
+    }
+    for path, value in typed.items():
+        (row, _, key), value = path.rpartition("."), value.strip() if isinstance(value, str) else value
+        if not switched_on.get(row, True) or (value or "") == before.get(
+            path, None if row.startswith(_NEW) else ""
+        ):
+            continue
+        task = home[path].rpartition(".")[0]
+        if key == "name":
+            if not value or "." in value or task in found or switched_on.get(task):
+                raise InputError(Problem("give it a name of its own, with no full stop", key=path))
+            found[task] = {}
+        elif key == "modes":
+            found |= _restoring(path, task, typed[path], _tasks(plant).get(row.removeprefix("tasks.")))
+        elif key == "equipment":
+            found[home[path]] = value or list(plant.equipment)
+        elif value or path in before:
+            try:
+                found[home[path]] = (value if path.endswith(_NAMES) else _read(value)) if value else None
+            except (InputError, ValueError):
+                raise InputError(Problem("cannot be read", key=path)) from None
+    return found
+
+
+def _restoring(path: str, task: str, modes: list[str] | None, before: Task | None) -> dict[str, Any]:
+    """Never by default: a wash that is taken to renew the whole unit seems to save a fortune."""
+    if not modes or (_NOTHING in modes and len(modes) > 1):
+        raise InputError(Problem(f"choose the modes that it makes as new, or {_NOTHING} alone", key=path))
+    if modes == [_NOTHING]:
+        return {f"{task}.restores": 0}
+    return {f"{task}.modes": modes} | ({f"{task}.restores": 1} if before and not before.restores else {})
+
+
+def field_of(problem: Problem, home: Mapping[str, str]) -> str | None:
+    key = f".{problem.key or ''}.".replace(" (as set)", "")
+    return next((path for path, own in home.items() if f".{path}." in key or f".{own}." in key), None)

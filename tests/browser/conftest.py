@@ -90,6 +90,7 @@ def open_tab(browser, request):
     context, faults = browser.new_context(viewport={"width": 1280, "height": 900}), []
 
     def open_(path="", address=None):
+        is_shared = not address
         address = address or request.getfixturevalue("address")
         page = context.new_page()
         page.set_default_timeout(30_000)
@@ -99,7 +100,8 @@ def open_tab(browser, request):
             "request",
             lambda sent: sent.url.startswith((address, "blob:", "data:")) or faults.append(sent.url),
         )
-        page.goto(address + path)
+        # The newest plant of another test would open by default.
+        page.goto(address + path + "?plant=gk1-station-c" * (is_shared and "?" not in path))
         expect(page.locator("#policy")).not_to_have_value("")
         return Tab(page)
 

@@ -89,17 +89,22 @@ def test_rehearse_refuses_bad_input_and_its_download_gives_the_same_figures(open
     again = cli("compare", path, "--policy", "running-hours", "--policy", "my-policy", "-n", 30, "--json")
     expect(tab("#compare-panel .verdict")).to_have_text(json.loads(again.out)["verdict"])
     service.get_by_label("Every").fill("950 h")
-    expect(tab("#draft-problems")).to_contain_text("as it was before")
+    expect(tab("#compare-old")).to_contain_text("Old result")
 
-    tab.pick("vary", "teams of mechanics")
+    tab.pick("vary", "the number of teams of mechanics")
     tab("#vary-low").fill("1")
     tab("#vary-high").fill("3")
     tab("#optimise").click()
     expect(tab("#optimise-panel .gtitle")).to_contain_text("Cost by setting")
+    tab("#apply").click()
+    expect(tab("#policy")).to_have_value("my-policy")
+    expect(service.get_by_label("Every")).to_have_value("950 h")
+    expect(tab("#optimise-panel")).to_contain_text("Old result")
 
 
 def test_a_long_run_can_be_cancelled_and_blocks_no_page(open_tab):
-    tab = open_tab("rehearse")
+    tab = open_tab("rehearse?plant=gk1-station-c")
+    tab.page.get_by_label("calendar", exact=True).check()
     tab("#replications").fill("900000")
     tab.settle()
     tab("#compare").click()

@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 import twin
@@ -5,9 +7,11 @@ from tests.support import PLANTS
 from twin.presentation import wording
 
 
-def test_plan_shows_both_studies_and_then_the_open_one(open_tab):
-    tab = open_tab("plan")
-    expect(tab("#supply-panel .verdict")).to_have_text(twin.plan("supply-design").info["verdict"])
+def test_plan_is_shown_only_for_a_plant_with_such_a_study(open_tab):
+    tab = open_tab("plan?plant=gk1-station-c")
+    expect(tab("nav .current")).to_have_text("Results")
+    expect(tab("nav").get_by_role("link", name=re.compile("^(Plan|Network)$"))).to_have_count(0)
+    tab.pick("source", "fleet-overhaul")
     expect(tab("#fleet-panel .legendtext")).to_have_text(["Twin: P10 to P90", "Twin: mean", "Formula"])
     expect(tab("#fleet-panel .hm")).to_have_count(1)
     tab.upload("open-file", PLANTS / "two-stations.yaml")
