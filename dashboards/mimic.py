@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from twin import Scenario
+from twin.presentation.charts.timeline_charts import DEMAND_UNITS
 from twin.results.plant_view import Scene
 
 from . import parts
@@ -44,9 +45,23 @@ def _unit(plant: Scenario, scene: Scene, name: str) -> html.Div:
     state, cause = scene.units[name]
     label = f"{state}: {cause}" if cause and cause != state else state
     marks: Any = {"data-unit": name}
+    strength, lines = scene.values.get((name, "strength"), 1.0), [label]
+    flaw = "" if strength == 1 else " derated" if strength else " unseen"
+    if flaw:
+        lines.append(f"derated to {strength:.0%}" if strength else "failed unseen")
+    if rating := plant.equipment[plant.equipment_of[name]].capacity:
+        lines.append(f"rated {_amount(rating.size, rating.carrier)}")
     return html.Div(
-        [html.Strong(short), html.Span(label)], className=f"unit {state}", title=f"{name}, {label}", **marks
+        [html.Strong(short), *map(html.Span, lines)],
+        className=f"unit {state}{flaw}",
+        title=", ".join([name, *lines]),
+        **marks,
     )
+
+
+def _amount(size: float, carrier: str) -> str:
+    unit, factor = DEMAND_UNITS[carrier]
+    return f"{size * factor:,.4g} {unit}" if size * factor < 1000 else f"{size * factor:,.0f} {unit}"
 
 
 def _members(plant: Scenario, scene: Scene, names: Any) -> list[Any]:
@@ -65,6 +80,11 @@ def _block(plant: Scenario, scene: Scene, name: str) -> html.Div:
     spec, members = plant.blocks[name], plant.structure.members[name]
     output, need = scene.values.get((name, "output")), scene.values.get((name, "need"))
     rule = "in series" if spec.series else f"needs {need or spec.need:g} of {len(members)}"
+    if spec.demand:
+        rule = "meets a demand"
+        if need and output is not None:
+            delivered, demanded = (_amount(size, spec.demand.carrier) for size in (need * output, need))
+            rule = f"delivers {delivered} of {demanded}"
     supply = _beside(plant).get(name)
     rule += f", powered by {spec.powered_by}" if spec.powered_by and not supply else ""
     reading = html.Span("no need", className="reading idle")

@@ -29,6 +29,7 @@ _EVENT_WORDS = {
     "failure": "fails",
     "task": "task begins",
     "work": "work begins",
+    "found": "hidden failure found",
     "run": "runs",
     "start": "starts",
 }
@@ -154,6 +155,12 @@ def _date(plant: Scenario, hours: float) -> str:
     return f"{plant.start + datetime.timedelta(hours=hours):%Y-%m-%d %H:%M}"
 
 
+def _output(plant: Scenario, block: str, outputs: Any, window: tuple[float, float]) -> Any:
+    if demand := plant.blocks[block].demand:
+        return timeline_charts.delivery(outputs, block, demand.carrier, plant.start, window)
+    return timeline_charts.output(outputs, block, plant.start, window)
+
+
 def _picture(history: Result, time: float, width: float) -> tuple[Any, ...]:
     """Only the window in view goes to the browser."""
     plant, events, outputs = history.scenario, history["events"], history["outputs"]
@@ -162,7 +169,9 @@ def _picture(history: Result, time: float, width: float) -> tuple[Any, ...]:
     units = _units(plant)
     down_first = sorted(units, key=lambda unit: scene.units[unit][0] in ("running", "standby"))
     shown = set(down_first[:_GANTT_UNITS])
-    gantt = timeline_charts.gantt(events, [unit for unit in units if unit in shown], plant.start, window)
+    gantt = timeline_charts.gantt(
+        events, [unit for unit in units if unit in shown], plant.start, window, outputs
+    )
     if len(shown) < len(units):
         gantt.layout.title.text += f": {len(shown)} of {len(units)} units, with those now down"
     latest = [
@@ -180,7 +189,7 @@ def _picture(history: Result, time: float, width: float) -> tuple[Any, ...]:
         parts.table(Listing("", ["When", "Unit", "Event"], latest, words=3))
         if latest
         else parts.hint("None yet."),
-        timeline_charts.output(outputs, plant.headline, plant.start, window) if plant.headline else {},
+        _output(plant, plant.headline, outputs, window) if plant.headline else {},
         {} if plant.headline else {"display": "none"},
         gantt,
     )

@@ -13,6 +13,7 @@ from twin.errors import InputError
 from twin.files import text
 from twin.files.tables import ROW, Table, numbers, plain, read_table
 from twin.records.history.events import History
+from twin.records.history.flaws import failures_of
 from twin.records.reading.dates import read_dates
 from twin.scenario.model import Scenario
 from twin.scenario.values import quantities
@@ -40,14 +41,13 @@ _MULTIPLES |= {"ths": 1e3, "k": 1e3, "mln": 1e6, "mio": 1e6, "billion": 1e9, "м
 
 
 def from_log(history: History, plant: Scenario) -> Iterator[Actual]:
-    failures = history.events.filter(type="failure")
+    failures, counted = history.events.filter(type="failure"), failures_of(history, plant)
     for month in plant.months:
         first, last = (plant.start + datetime.timedelta(hours=hours) for hours in (month.begins, month.ends))
         yield (
             month.label,
             "failures",
-            failures.filter(
-                "counts",
+            counted.filter(
                 pl.col("start") > first if not month.begins else pl.col("start") >= first,
                 pl.col("start") < last,
             ).height,

@@ -15,8 +15,15 @@ class Scene:
     """By subject and quantity."""
 
 
+def state_changes(events: pl.DataFrame) -> pl.DataFrame:
+    """Without the derates, hidden failures and tasks that leave a unit's state and its cause as they are."""
+    event, state = pl.col("event"), pl.col("state")
+    is_flaw = (event == "failure") & state.eq_missing(state.shift().over("unit"))
+    return events.filter(~is_flaw, (event != "task") | (state == "maintenance"))
+
+
 def scene_at(events: pl.DataFrame, outputs: pl.DataFrame, time: float) -> Scene:
-    units = events.filter(time >= _TIME).unique("unit", keep="last", maintain_order=True)
+    units = state_changes(events.filter(time >= _TIME)).unique("unit", keep="last", maintain_order=True)
     last = outputs.filter(time >= _TIME).unique(["subject", "quantity"], keep="last", maintain_order=True)
     values = {
         (subject, name): value for subject, name, value in last.select("subject", "quantity", "value").rows()
@@ -37,7 +44,9 @@ def spans(frame: pl.DataFrame, owner: list[str], first: float, last: float) -> p
 def settled_events(events: pl.DataFrame, time: float, most: int) -> pl.DataFrame:
     """The latest changes, newest first, without the states that lasted no time."""
     past = events.filter(time >= _TIME, pl.col("event") != "initial").tail(20 * most)
-    shown = (pl.col("event").is_in(["failure", "task"])) | pl.struct("unit", "time").is_last_distinct()
+    shown = (pl.col("event").is_in(["failure", "task", "found"])) | pl.struct(
+        "unit", "time"
+    ).is_last_distinct()
     return past.filter(shown).tail(most).reverse()
 
 

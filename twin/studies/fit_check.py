@@ -10,6 +10,7 @@ import polars as pl
 from twin.errors import InputError
 from twin.presentation.wording import listing_of, number
 from twin.records.history.events import History
+from twin.records.history.flaws import failures_of
 from twin.records.history.indices import Tallies
 from twin.results.metric import Metric, added
 from twin.sampling.batches import effort
@@ -44,7 +45,7 @@ def check_fit(
     fitted: Scenario, policy: str | None, history: History, tallies: Tallies
 ) -> tuple[pl.DataFrame, dict[str, Any]]:
     """A row for each equipment and figure; and `agrees`, null if nothing could be checked, with a `text`."""
-    logged = _logged(history, tallies)
+    logged = _logged(history, tallies, fitted)
     try:
         plant = _over_the_period(fitted.under(policy), history)
         values = _simulated(plant, history, list(logged))
@@ -67,8 +68,8 @@ def not_checked(why: str) -> dict[str, Any]:
     return {"agrees": None, "text": f"The fitted scenario was not checked against the records: {why}."}
 
 
-def _logged(history: History, tallies: Tallies) -> dict[tuple[str, str], float]:
-    failures = history.events.filter("counts", type="failure")["equipment"]
+def _logged(history: History, tallies: Tallies, plant: Scenario) -> dict[tuple[str, str], float]:
+    failures = failures_of(history, plant)["equipment"]
     return {
         (kind, name): value
         for (kind,), figures in tallies.of("equipment")

@@ -17,6 +17,7 @@ from twin.results.result import Result
 from twin.sampling.options import DEFAULT_SEED, Options, Progress
 from twin.sampling.sample import Sample
 from twin.scenario.loading.reader import Overrides, Source, build, load
+from twin.scenario.maintenance.dates import hours_of
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
 from twin.scenario.station.causes import causes_by_unit
@@ -137,8 +138,9 @@ def _at_risk(plant: Scenario, metrics: pl.DataFrame) -> dict[str, pl.DataFrame]:
     units, tasks = [], []
     for unit in plant.equipment_of:
         state, safe = plant.unit_states.get(unit), chances[unit]
-        status = state and ("down" if state.down else state.status)
-        known = (opening.cause_of(plant, unit, state), state.hours_run) if state else (None, 0.0)
+        status = state and ("down" if state.down else "derated" if state.derated else state.status)
+        cause = state and (opening.cause_of(plant, unit, state) or ", ".join(state.derated) or None)
+        known = (cause, state.hours_run if state else 0.0)
         units.append((unit, status or "fit", *known, 1 - safe["mean"], 1 - safe["high"], 1 - safe["low"]))
         for name, task in plant.tasks_of.get(unit, {}).items():
             since = (
@@ -162,6 +164,9 @@ def _due_in(plant: Scenario, unit: str, name: str, since: float | None) -> float
     task, state = plant.tasks[name], plant.unit_states.get(unit)
     if state and name in state.due_in:
         return state.due_in[name]
+    if task.dates:
+        later = task.stagger * plant.turns[name][unit]
+        return min(d + later for d in hours_of(task.dates, plant.start, -later, YEAR) if d + later >= 0)
     if not isinstance(task.every, Fixed):
         return max(task.first, 0.0) if task.first is not None and not task.every else None
     first = task.first_interval(task.every.hours, plant.turns[name][unit], len(plant.turns[name]))

@@ -8,7 +8,7 @@ import polars as pl
 
 from twin.presentation.charts import style
 from twin.presentation.charts.style import bars_down, chart, text
-from twin.results.plant_view import spans
+from twin.results.plant_view import spans, state_changes
 
 STATE_COLOURS = {
     "running": style.GREEN,
@@ -19,6 +19,13 @@ STATE_COLOURS = {
     "maintenance": style.BLUE,
 }
 _LEFT = 96
+_STRENGTH = pl.col("value")
+_FLAWS = {
+    "derated": (_STRENGTH.is_between(0, 1, closed="none"), style.YELLOW),
+    "failed unseen": (_STRENGTH == 0, "#5B2A86"),
+}
+DEMAND_UNITS = {"gas": ("Mm³/d", 24 / 1e6), "power": ("MW", 1.0)}
+"""By carrier: the unit to show, and what the twin's own is in it."""
 
 
 def _dated(start: datetime.datetime, hours: Sequence[float] | pl.Series) -> list[str]:
@@ -30,13 +37,17 @@ def _on_the_calendar(figure: go.Figure, start: datetime.datetime, window: tuple[
     return figure.update_layout(xaxis={"type": "date", "range": _dated(start, window)}, margin={"l": _LEFT})
 
 
+def _output_spans(outputs: pl.DataFrame, block: str, window: tuple[float, float]) -> pl.DataFrame:
+    own = outputs.filter(pl.col("time") <= window[1], subject=block)
+    wide = own.pivot("quantity", index="time", values="value").fill_null(strategy="forward")
+    return spans(wide.with_columns(subject=pl.lit(block)), ["subject"], *window)
+
+
 def output(
     outputs: pl.DataFrame, block: str, start: datetime.datetime, window: tuple[float, float]
 ) -> go.Figure:
     figure = chart(f"Output of {block}", "Date", "% of need", height=200)
-    own = outputs.filter(pl.col("time") <= window[1], subject=block)
-    wide = own.pivot("quantity", index="time", values="value").fill_null(strategy="forward")
-    rows = spans(wide.with_columns(subject=pl.lit(block)), ["subject"], *window)
+    rows = _output_spans(outputs, block, window)
     edges = _dated(start, [edge for span in rows.select("time", "until").rows() for edge in span])
     shares = [
         100 * share if need else None for share, need in rows.select("output", "need").rows() for _ in "ab"
@@ -49,10 +60,32 @@ def output(
     return _on_the_calendar(figure.update_yaxes(range=[-5, 108], dtick=50), start, window)
 
 
-def gantt(
-    events: pl.DataFrame, units: Sequence[str], start: datetime.datetime, window: tuple[float, float]
+def delivery(
+    outputs: pl.DataFrame, block: str, carrier: str, start: datetime.datetime, window: tuple[float, float]
 ) -> go.Figure:
-    rows = spans(events.filter(pl.col("unit").is_in(list(units))), ["unit"], *window)
+    unit, factor = DEMAND_UNITS[carrier]
+    figure = chart(f"Demand and delivery of {block}", "Date", unit, legend=True, height=260)
+    rows = _output_spans(outputs, block, window)
+    edges = _dated(start, [edge for span in rows.select("time", "until").rows() for edge in span])
+    demand = rows["need"] * factor
+    for name, values, colour, fill in (
+        ("delivered", demand * rows["output"], style.BLUE, "tozeroy"),
+        ("demand", demand, style.VERMILION, "tonexty"),
+    ):
+        steps, line = [value for value in values for _ in "ab"], {"color": colour, "width": 1}
+        figure.add_scatter(x=edges, y=steps, mode="lines", line=line, fill=fill, name=name)
+    return _on_the_calendar(figure.update_yaxes(rangemode="tozero"), start, window)
+
+
+def gantt(
+    events: pl.DataFrame,
+    units: Sequence[str],
+    start: datetime.datetime,
+    window: tuple[float, float],
+    outputs: pl.DataFrame | None = None,
+) -> go.Figure:
+    """With `outputs`, a thin bar shows where a unit is derated or has failed unseen."""
+    rows = spans(state_changes(events.filter(pl.col("unit").is_in(list(units)))), ["unit"], *window)
     figure = chart("Unit states", "Date", legend=True, height=140 + 22 * len(units))
     for state, colour in STATE_COLOURS.items():
         if (own := rows.filter(state=state)).height:
@@ -66,5 +99,20 @@ def gantt(
                 marker_color=colour,
                 name=state,
             )
+    if outputs is not None:
+        strengths = outputs.filter(pl.col("subject").is_in(list(units)), quantity="strength")
+        for name, (holds, colour) in _FLAWS.items():
+            if (own := spans(strengths, ["subject"], *window).filter(holds)).height:
+                figure.add_bar(
+                    base=_dated(start, own["time"]),
+                    x=list((own["until"] - own["time"]) * 3.6e6),
+                    y=[text(unit) for unit in own["subject"]],
+                    hovertext=[f"{name}: {share:.0%} of its capacity" for share in own["value"]],
+                    hoverinfo="y+text",
+                    orientation="h",
+                    width=0.3,
+                    marker_color=colour,
+                    name=name,
+                )
     figure.update_yaxes(categoryorder="array", categoryarray=[text(unit) for unit in units])
     return _on_the_calendar(bars_down(figure).update_layout(barmode="overlay", bargap=0.25), start, window)

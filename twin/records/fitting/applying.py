@@ -22,11 +22,14 @@ def with_laws(
         changes.take(kind, mode, found)
     values, notes, done = changes.values, changes.notes, list(changes.done)
     every = [f"{kind}.{mode}" for kind, spec in scenario.equipment.items() for mode in spec.failures]
-    if kept := [name for name in every if name not in done]:
+    if kept := [name for name in every if name not in done and name not in changes.unfitted]:
         notes.append(
             f"The scenario's own distributions were kept for {', '.join(kept[:12])}: "
             f"the log names fewer than {FEWEST} such failures."
         )
+    for why in dict.fromkeys(changes.unfitted.values()):
+        names = ", ".join([name for name, own in changes.unfitted.items() if own == why][:12])
+        notes.append(f"The scenario's own life or chance was kept for {names}: {why}.")
     if done:
         assumed = [f"That the distributions fitted to {source} will go on holding: {', '.join(done)}."]
         if changes.oldest and not doubt:
@@ -48,6 +51,7 @@ class _Changes:
         self.scenario, self.hands_on, self.doubt = scenario, hands_on, doubt
         self.values: dict[str, Any] = {}
         self.done: dict[str, None] = {}
+        self.unfitted: dict[str, str] = {}
         self.notes, self.oldest = list[str](), list[str]()
 
     def by_mode(self, findings: Iterable[Findings]) -> dict[tuple[str, str], Findings]:
@@ -79,6 +83,8 @@ class _Changes:
         work = spec.start_failure if mode == START_FAILURE else spec.failures[mode]
         path = f"equipment.{kind}." + (START_FAILURE if mode == START_FAILURE else f"failures.{mode}")
         assert work
+        if found.unfitted:
+            self.unfitted[name] = found.unfitted
         if isinstance(work, StartFailure) and found.starts:
             self._starts(path, work, *found.starts)
         if isinstance(work, FailureMode) and (lives := found.laws.get("life") or found.survivals):
@@ -86,7 +92,7 @@ class _Changes:
         if repairs := found.laws.get("repair"):
             self._repair(name, path, work, repairs)
         if len(self.values) > before:
-            self.done[name] = None
+            self.done[f"the repair of {name}" if found.unfitted else name] = None
 
     def _starts(self, path: str, work: StartFailure, failed: int, tries: int) -> None:
         if failed < FEWEST and getattr(work.probability, "is_fitted", False):

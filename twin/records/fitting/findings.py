@@ -22,11 +22,12 @@ from twin.records.fitting.likelihood import (
 )
 from twin.records.fitting.posterior import MANY, Posterior, under_weak_prior
 from twin.records.history.events import History
+from twin.records.history.flaws import at_onsets, derates_of
 from twin.records.history.spells import Clock, Spells, clock_of
 from twin.records.history.tasks import Tasks
 from twin.results.totals import Floats
 from twin.scenario.model import Scenario
-from twin.scenario.station.equipment import START_FAILURE
+from twin.scenario.station.equipment import START_FAILURE, FailureMode
 from twin.scenario.values.quantities import YEAR
 
 ALL = "all"
@@ -139,6 +140,8 @@ class Findings:
     """Those that failed, and all."""
     strays: int = 0
     """Failures of its equipment that name no mode of the scenario, and so may be this one's."""
+    unfitted: str = ""
+    """Why the records cannot give its life, or its chance of a failed start."""
 
     def count(self, failures: int, hours: float) -> None:
         """With Poisson's exact interval."""
@@ -189,7 +192,7 @@ class Findings:
 
     def remark(self) -> None:
         figures = self.figures
-        if "failures" in figures and (failures := figures["failures"].value) < FEW:
+        if "failures" in figures and not self.unfitted and (failures := figures["failures"].value) < FEW:
             self.notes.append(
                 f"only {failures:.0f} failure{'s' * (failures != 1)}, "
                 "too few to tell one distribution from another"
@@ -251,18 +254,29 @@ def _note_instant(found: Findings, count: int) -> None:
 def of_history(found: Findings, history: History, events: pl.DataFrame, tasks: Tasks) -> Findings:
     mode, scenario = found.mode, tasks.scenario
     fails = (pl.col("type") == "failure") & (pl.col("mode") == mode if mode else True)
+    modes = scenario.equipment[found.equipment].failures if scenario and found.equipment else {}
+    name = mode or (next(iter(modes)) if len(modes) == 1 else "")
+    spec, lived = modes.get(name), events
+    if scenario and spec and spec.derates and history.period:
+        derates = derates_of(history, scenario)
+        lived = at_onsets(events, derates.filter(mode=name) if derates.height else derates)
+    found.unfitted = _why_unfitted(name, spec, history, lived, tasks)
     found.count(
-        count := events.select((fails & pl.col("counts")).sum()).item(),
+        count := lived.select((fails & pl.col("counts")).sum()).item(),
         float(events.filter(type="end")["clock"].sum()),
     )
-    if mode == START_FAILURE:
+    if found.unfitted:
+        for figure in ("failure_rate", "mtbf"):
+            found.figures.pop(figure, None)
+        found.notes.append(
+            f"no {'chance' if mode == START_FAILURE else 'life'} was fitted, as {found.unfitted}"
+        )
+    elif mode == START_FAILURE:
         found.figures.pop("mtbf", None)
         if history.period:
             _starts(found, count, history.starts.join(events.filter(type="end"), "unit").height)
     elif not (scenario and mode in scenario.common_causes):
-        clock = clock_of(events, mode, tasks, history.ages)
-        modes = scenario.equipment[found.equipment].failures if scenario and found.equipment else {}
-        spec = modes.get(mode) if mode else next(iter(modes.values())) if len(modes) == 1 else None
+        clock = clock_of(lived, mode, tasks, history.ages)
         if not spec or spec.restores == 1:
             found.fit("life", _as_new(found, clock))
         else:
@@ -280,6 +294,25 @@ def of_history(found: Findings, history: History, events: pl.DataFrame, tasks: T
         )
     found.remark()
     return found
+
+
+def _why_unfitted(
+    name: str, spec: FailureMode | None, history: History, events: pl.DataFrame, tasks: Tasks
+) -> str:
+    if spec and spec.hidden:
+        return "a log shows when a hidden failure was found, and not when it came"
+    if name and any(history.sources.get(unit) == "demand" for unit in events["unit"].unique()):
+        return "running time under a demand is not known; give standby rows, an hour meter or a historian"
+    if spec and spec.warning and (changes := tasks.on_signs(name, events)):
+        return (
+            f"{' and '.join(changes[:3])} may have been done on warning signs, and lives that are cut short "
+            "just before their end would make it look too long (if it went by a clock, name that policy)"
+        )
+    if spec and spec.derates and history.period:
+        onsets = events.filter(pl.col("type") == "failure", pl.col("mode").fill_null(name) == name)["onset"]
+        if (~onsets).sum() > len(onsets) / 10 or history.derates.is_empty():
+            return "the log does not show when its derates began; give each a row of the type partial"
+    return ""
 
 
 def _as_new(found: Findings, clock: Clock) -> Spells:

@@ -129,7 +129,13 @@ class _Dated:
         derates = self._within(
             outages_of(rows.filter(type="partial"), remarks.copy(), timed=timed), remarks.copy()
         )
-        rows = self._within(outages_of(rows.filter(_TYPE != "partial"), remarks, timed=timed), remarks)
+        rows = self._with_online_tasks(rows.filter(_TYPE != "partial"))
+        specs = self.scenario.equipment.values() if self.scenario else ()
+        # These came before the repair that they follow, or with the start after it.
+        apart = {
+            n for s in specs for n, mode in s.failures.items() if mode.derates or mode.hidden or s.start_hours
+        }
+        rows = self._within(outages_of(rows, remarks, timed=timed, apart=apart), remarks)
         remarks.add(rows.filter("cut")["row"], "under way when the period begins, so only its hours count")
         opens = (first == _START) & ~pl.col("cut") & self.opens_on_a_row
         rows = with_counts(one_for_each(rows), opens, remarks)
@@ -137,6 +143,8 @@ class _Dated:
         moments = {side: pl.lit(last, pl.Datetime("ms")) for side in ("start", "end")}
         more = [self.units.with_columns(type=pl.lit("end"), **moments), *self._rests(born, rows)]
         events = with_rows(rows, *more).with_columns(pl.col("open").fill_null(False), inferred=False)
+        look = (_TYPE == "planned") & pl.col("minor") & (pl.col("lasted") == 0)
+        events = events.with_columns(look=look.fill_null(False))
         watched = set(self.signals.states["unit"]) if self.signals else set()
         running = running_time(events, watched, self.scenario, self.period, remarks)
         ages = self._ages(running.events, running.hours_before, born)
@@ -167,6 +175,16 @@ class _Dated:
             stops,
             derates,
             self.signals,
+        )
+
+    def _with_online_tasks(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """They are no outages, however long they take."""
+        policies = reversed(self.scenario.policies.values()) if self.scenario else ()
+        tasks = {name: task for policy in policies for name, task in policy.tasks.items()}
+        names = [name for name, task in tasks.items() if task.leaves_it_running]
+        online = ((_TYPE == "planned") & pl.col("task").is_in(names)).fill_null(False)
+        return rows.with_columns(
+            end=pl.when(online).then(_START).otherwise(_END), minor=pl.col("minor") | online
         )
 
     def _has_reasons(self) -> bool:

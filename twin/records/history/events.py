@@ -24,7 +24,8 @@ class History:
 
     From dated records it also has `start`, `end`, `lasted`, `open` (it lasts still), `cut` (it began before
     the period), `work_hours` and `cost`, and rows of standby, of "unknown" time and of being "absent" before
-    commissioning. Standby that was worked out is `inferred`. With warm reserves, modes go by `aged`.
+    commissioning. Standby that was worked out is `inferred`. Minor work that takes no time is a `look`.
+    With warm reserves or `start_hours`, modes go by `aged`; with the latter, tasks go by `equivalent`.
     """
 
     events: pl.DataFrame

@@ -1,6 +1,7 @@
 """From rows to outages: one that is continued or repeated over several rows is one."""
 
 import datetime
+from collections.abc import Collection
 
 import polars as pl
 
@@ -13,10 +14,16 @@ _NEVER = pl.lit(datetime.datetime(9999, 1, 1), pl.Datetime("ms"))
 _START, _END = pl.col("start"), pl.col("end").fill_null(_NEVER)
 # A start can fail again in the moment that its repair ends.
 _STANDS_ALONE = pl.col("mode").eq_missing(START_FAILURE)
+_IS_LOOK = pl.col("minor") & (_END == _START)
 
 
-def outages_of(rows: pl.DataFrame, remarks: Remarks, *, timed: bool) -> pl.DataFrame:
-    """In order of unit and start, with `timed` false where the end is not known."""
+def outages_of(
+    rows: pl.DataFrame, remarks: Remarks, *, timed: bool, apart: Collection[str] = ()
+) -> pl.DataFrame:
+    """In order of unit and start, with `timed` false where the end is not known.
+
+    A failure of a mode in `apart` may follow another's repair at once.
+    """
     rows = _closed(rows.sort("unit", "start", "type", "row"), remarks, timed=timed)
     reach = _END.cum_max().shift()
     if not rows.select((reach.over("unit") + _SEAM >= _START).any()).item():
@@ -29,10 +36,11 @@ def outages_of(rows: pl.DataFrame, remarks: Remarks, *, timed: bool) -> pl.DataF
     # A unit that is down cannot fail, whatever cause its next row names.
     down_until = pl.when(_END > _START).then(_END).cum_max().forward_fill().shift()
     while_down = (pl.col("type") == "failure") & (down_until + _SEAM >= _START) & ~_STANDS_ALONE
+    while_down &= ~(pl.col("mode").is_in(list(apart)) & (down_until <= _START)).fill_null(False)
     why = "begins while the unit is down for a failure, and is joined to that one"
     rows = _joined(rows, ("unit", "type"), while_down, remarks, why)
     remarks.add(
-        rows.filter((reach > _START).over("unit"))["row"],
+        rows.filter((reach > _START).over("unit"), ~_IS_LOOK)["row"],
         "overlaps an outage of another kind; the shared time counts once",
     )
     return rows
@@ -42,7 +50,9 @@ def _closed(rows: pl.DataFrame, remarks: Remarks, *, timed: bool) -> pl.DataFram
     """Only a unit's last outage can still be open."""
     unknown_end = pl.col("end").is_null()
     if timed:
-        unknown_end &= _START.max().over("unit") > _START
+        # Looks go on meanwhile, and several derates can last together.
+        derate = pl.when(pl.col("type") == "partial").then("mode")
+        unknown_end &= (_START.filter(~_IS_LOOK).max().over("unit", derate) > _START).fill_null(False)
         remarks.add(
             rows.filter(unknown_end)["row"], "no end although later rows follow; counted, with no duration"
         )

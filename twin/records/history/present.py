@@ -10,8 +10,10 @@ import polars as pl
 
 from twin.errors import InputError, Problem
 from twin.records.history.events import History
+from twin.records.history.flaws import derates_of
 from twin.records.history.spells import clock_of
 from twin.records.history.tasks import Tasks
+from twin.records.reading.outage_rows import hours_between
 from twin.records.reading.remarks import some_of
 from twin.scenario.maintenance.policies import Task, included
 from twin.scenario.model import Scenario
@@ -32,6 +34,10 @@ def _hours(hours: float) -> str:
     return f"{hours:.6f} h"
 
 
+def _task_clock(events: pl.DataFrame) -> str:
+    return "equivalent" if "equivalent" in events.columns else "clock"
+
+
 class Present:
     def __init__(self, scenario: Scenario, history: History) -> None:
         self.scenario, self.history, self.now = scenario, history, history.until
@@ -40,6 +46,7 @@ class Present:
             name: task for p in reversed(scenario.policies.values()) for name, task in p.tasks.items()
         }
         self.outages: list[Any] = list(scenario.document.data.get("outages") or ())
+        self.derates = derates_of(history, scenario)
         self.storms: dict[str, Any] = {}
         self.notes: list[str] = []
         self.logged = Tasks(history.events, scenario)
@@ -69,6 +76,7 @@ class Present:
                 f"The log has no row for {', '.join(silent[:10])}: taken to have run without a stop."
             ] * bool(fresh)
         self.notes += [how.format(some_of(sorted(set(names)))) for how, names in self.guessed.items()]
+        self.notes += self._unknowns()
         written = given.get("units") or {}
         for unit, state in units.items():
             own_wear = (written.get(unit) or written.get(scenario.equipment_of[unit]) or {}).get("wear")
@@ -113,6 +121,9 @@ class Present:
                 if mode
                 else events
             )
+            if mode and mode.hidden:
+                calendar = hours_between(pl.lit(self.history.since, pl.Datetime("ms")), pl.col("end"))
+                own = own.with_columns(aged=calendar.cum_max())
             # A repair under way will do its restoring when it ends.
             clock = clock_of(
                 own.filter(
@@ -134,14 +145,69 @@ class Present:
                 state["age_at_repair"][name] = _hours(entry[repairs[-1] + 1])
             if clock.vague[0] and len(clock.ran) == 1 and not (mode and isinstance(mode.life, Exponential)):
                 self.guessed[_WHOLE_AGE if age == before else _LIKELY_AGE].append(f"{unit}.{name}")
-        if len(failed_at := events.filter(type="failure")["clock"]):
-            state["since_repair"] = _hours(run - failed_at[-1])
+        reading = _task_clock(events)
+        if len(failed_at := events.filter(type="failure")[reading]):
+            state["since_repair"] = _hours(events[reading][-1] - failed_at[-1])
+        if hidden := [name for name, mode in spec.failures.items() if mode.hidden]:
+            state["unseen_for"] = {name: _hours(self._unseen_for(unit, name, events)) for name in hidden}
+        if derated := self._derated(unit, events):
+            state["derated"] = derated
         return state | self._status(unit, events, shows_standby)
 
+    def _derated(self, unit: str, events: pl.DataFrame) -> list[str]:
+        """The modes whose partial outage lasts still, and on which no work is under way."""
+        lasting = self.derates.filter("open", unit=unit)["mode"] if self.derates.height else ()
+        under_way = events.filter("open")
+        return [name for name in sorted(set(lasting)) if under_way.filter(self._renews(name)).is_empty()]
+
+    def _renews(self, mode: str) -> pl.Expr:
+        by_task = (pl.col("type") == "planned") & (self.logged.restores(mode) == 1)
+        return by_task | ((pl.col("type") == "failure") & (pl.col("mode") == mode))
+
+    def _unseen_for(self, unit: str, mode: str, events: pl.DataFrame) -> float:
+        """Since the last renewal, test or call from standby; with none, since the log began."""
+        history, scenario = self.history, self.scenario
+        tests = [
+            name
+            for name in self.tasks
+            if any(mode in self.tasks[part].finds for part in (name, *included(self.tasks, name)))
+        ]
+        seen = events.filter(self._renews(mode) | pl.col("task").is_in(tests))["end"].to_list()
+        calls = history.starts.filter(unit=unit)["time"]
+        if history.sources[unit] in ("need", "demand") or not any(
+            scenario.blocks[name].keeps_reserves for name in scenario.structure.around(unit)
+        ):
+            calls = calls.filter(calls.is_in(events.filter(type="standby", inferred=False)["end"].implode()))
+        state, _ = history.ages.states.get(unit, (None, 0.0))
+        if not (seen := [*seen, *calls]) and state and mode in state.unseen_for:
+            return max(scenario.hours_to(self.now) + state.unseen_for[mode], 0.0)
+        return (self.now - max(seen, default=history.since)) / datetime.timedelta(hours=1)
+
+    def _unknowns(self) -> list[str]:
+        """What bears on the state, and a log cannot tell."""
+        notes, derates = [], self.history.derates
+        hidden = {
+            name for s in self.scenario.equipment.values() for name, m in s.failures.items() if m.hidden
+        }
+        if any(task.then for task in self.tasks.values()):
+            notes.append(
+                "The log does not show warning signs, so no work that they call for is taken as due."
+            )
+        if any(task.chance < 1 and hidden.intersection(task.finds) for task in self.tasks.values()):
+            notes.append("Each logged test is taken to have missed no hidden failure.")
+        if derates.height:
+            unnamed = derates.filter("open").join(self.derates, "row", how="anti")["unit"]
+            notes += [
+                f"The partial outage of {unit} names no mode that derates, so it is left out."
+                for unit in sorted(set(unnamed))
+            ]
+        return notes
+
     def _since_tasks(self, unit: str, events: pl.DataFrame) -> dict[str, str]:
-        run, ages, done_at = float(events["clock"][-1]), self.history.ages, dict[str, float]()
+        reading = _task_clock(events)
+        run, ages, done_at = float(events[reading][-1]), self.history.ages, dict[str, float]()
         planned = events.filter(type="planned").select(
-            "task", "clock", whole=self.logged.is_undescribed & ~pl.col("minor")
+            "task", reading, whole=self.logged.is_undescribed & ~pl.col("minor")
         )
         for name, clock, is_whole in planned.rows():
             done = (
@@ -165,7 +231,8 @@ class Present:
         repairs = opening.repairs_of(self.scenario, unit)
         named = [name for name in events.filter("open", type="failure")["mode"] if name in repairs]
         modes = self.scenario.equipment[self.scenario.equipment_of[unit]].failures
-        return str(named[0] if named else min(modes, key=lambda name: modes[name].life.expected, default=""))
+        sudden = [name for name, mode in modes.items() if not (mode.derates or mode.hidden)] or list(modes)
+        return str(named[0] if named else min(sudden, key=lambda name: modes[name].life.expected, default=""))
 
     def _status(self, unit: str, events: pl.DataFrame, shows_standby: bool) -> dict[str, Any]:
         for row in events.filter("open").sort(pl.col("type") == "absent", "type").to_dicts():

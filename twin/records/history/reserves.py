@@ -79,10 +79,25 @@ def _needs(
     block, size = scenario.blocks[name], len(scenario.structure.members[name])
     hours = (last - first) / _HOUR
     starts = calendar.season_starts(first, scenario.seasons, 0, hours)
-    needs = [(at, scenario.seasons[season].need.get(name, block.need)) for at, season in starts if at < hours]
-    opening = [need for at, need in needs if at <= 0][-1] if needs else block.need
+    needs = [(at, _need(scenario, name, season)) for at, season in starts if at < hours]
+    opening = [need for at, need in needs if at <= 0][-1] if needs else _need(scenario, name, None)
     for at, need in [(0.0, opening), *(pair for pair in needs if pair[0] > 0)]:
         yield _Change(at, _NEED, need if block.keeps_reserves or not need else size)
+
+
+def _need(scenario: Scenario, name: str, season: str | None) -> int:
+    """For a demand, as many members from the head of the list as meet its mean."""
+    block, spec = scenario.blocks[name], scenario.seasons[season] if season else None
+    need = spec.need.get(name, block.need) if spec else block.need
+    if not (block.demand and need):
+        return need
+    missing, count = (spec.demand.get(name, block.demand) if spec else block.demand).mean, 0
+    for member in scenario.structure.members[name]:
+        inner = scenario.blocks.get(member)
+        rating = (inner or scenario.equipment[scenario.equipment_of[member]]).capacity
+        count += missing > 0
+        missing -= inner.demand.mean if inner and inner.demand else rating.size if rating else 0.0
+    return count
 
 
 def _changes(
@@ -91,7 +106,7 @@ def _changes(
     places = {unit: place for place, member in enumerate(members) for unit in member}
     own = events.filter(
         pl.col("unit").is_in(list(places)), pl.col("type").is_in(["failure", "planned", "absent"])
-    )
+    ).filter(~pl.col("look"))
     for unit, kind, mode, start, end, counts in own.select(
         "unit", "type", "mode", "start", "end", "counts"
     ).rows():

@@ -10,6 +10,7 @@ from twin.records.history.reserves import reserves_of
 from twin.records.reading.outage_rows import hours_between
 from twin.records.reading.remarks import Remarks, some_of
 from twin.scenario.model import Scenario
+from twin.scenario.station.equipment import START_FAILURE
 
 Period = tuple[datetime.datetime, datetime.datetime]
 _SOURCES = {
@@ -17,6 +18,8 @@ _SOURCES = {
     "historian": "Running time{} is taken from the historian.",
     "log": "Running time{} is the time outside the log's outages and standby.",
     "need": "The log shows no standby, so running time{} is worked out from the scenario's need.",
+    "demand": "The log shows no standby, so running time{} is only a rough guess from the scenario's mean "
+    "demand, and so are rates and ages.",
     "calendar": "The log shows no standby, so running time{} is all the time outside its outages.",
 }
 _READINGS_FOR_A_PACE = 3
@@ -42,6 +45,12 @@ def running_time(
     """The `watched` units have a historian's rests among their `events`."""
     kinds = dict(events.filter(type="end").select("unit", "equipment").rows())
     resting = set(events.filter(~pl.col("unit").is_in(list(watched)), type="standby")["equipment"].unique())
+    for name, block in scenario.blocks.items() if scenario else ():
+        # The leading units of a block whose others show standby have never had any.
+        own = (
+            {kinds[unit] for unit in scenario.structure.within(name) if unit in kinds} if scenario else set()
+        )
+        resting |= own if block.demand and own & resting else set()
     metered = set(events.drop_nulls("running_hours")["unit"].unique())
     sources = {
         unit: "meter"
@@ -61,6 +70,7 @@ def running_time(
             equipment=pl.col("unit").replace_strict(kinds, return_dtype=pl.String),
             type=pl.lit("standby"),
             inferred=True,
+            look=False,
             open=False,
             lasted=hours_between(pl.col("start"), pl.col("end")),
         )
@@ -72,11 +82,12 @@ def running_time(
                 f"The log does not follow the rotation of {found.block}, so its fit units are taken to have "
                 "shared the running evenly. That blurs each life; an hour meter or standby rows would not."
             )
+    if scenario:
+        sources |= {unit: "demand" for unit in blind if _follows_a_demand(scenario, unit)}
     events = _with_gaps(events, period)
     # Shared running is cut into slices, which are no starts.
-    starts = events.select("unit", time="back").filter(
-        (events["ran"] > 0) & ~events["unit"].is_first_distinct()
-    )
+    stops = _with_gaps(events.filter(~pl.col("look")), period) if events["look"].any() else events
+    starts = stops.select("unit", time="back").filter((stops["ran"] > 0) & ~stops["unit"].is_first_distinct())
     if shared:
         events = _with_gaps(with_rows(events, *shared), period)
     events = events.with_columns(clock=pl.col("ran").cum_sum().over("unit"))
@@ -84,7 +95,38 @@ def running_time(
     if metered:
         _by_meter(found_time, remarks)
     found_time.events = _with_warm_reserves(found_time.events, scenario)
+    if scenario and any(spec.start_hours for spec in scenario.equipment.values()):
+        _with_start_hours(found_time, scenario)
     return found_time
+
+
+def _follows_a_demand(scenario: Scenario, unit: str) -> bool:
+    blocks = (scenario.blocks[name] for name in scenario.structure.around(unit))
+    return any(block.demand and block.keeps_reserves for block in blocks)
+
+
+def _with_start_hours(found: RunningTime, scenario: Scenario) -> None:
+    """Each start, good or failed, adds to the ages of modes and to the clocks of tasks."""
+    each = {unit: scenario.equipment[kind].start_hours for unit, kind in scenario.equipment_of.items()}
+    starts = found.starts.sort("time").with_columns(good=pl.col("time").cum_count().over("unit"))
+    events = found.events.join_asof(
+        starts, left_on="start", right_on="time", by="unit", allow_exact_matches=False, check_sortedness=False
+    )
+    failed = ((pl.col("type") == "failure") & pl.col("mode").eq_missing(START_FAILURE)).cum_sum().over("unit")
+    added = (pl.col("good").fill_null(0) + failed) * pl.col("unit").replace_strict(
+        each, return_dtype=pl.Float64
+    )
+    aged = pl.col("aged" if "aged" in events.columns else "clock")
+    found.events = events.with_columns(aged=aged + added, equivalent=pl.col("clock") + added).drop(
+        "time", "good"
+    )
+    counted = {source for unit, source in found.sources.items() if each[unit]}
+    if counted:
+        found.notes.append("Each start counts for its start_hours in lives and on the clocks of tasks.")
+    if "meter" in counted:
+        found.notes.append(
+            "The meter is taken to count real hours, and only the starts that the records show are added."
+        )
 
 
 def with_rows(events: pl.DataFrame, *more: pl.DataFrame) -> pl.DataFrame:

@@ -50,6 +50,19 @@ class Tasks:
             shares[task] = min((restored_share(tasks, task, name) for name in modes), default=1.0)
         return _TASK.replace_strict(shares, default=1.0 - pl.col("minor"), return_dtype=pl.Float64)
 
+    def on_signs(self, mode: str, events: pl.DataFrame) -> list[str]:
+        """The logged work that may have renewed a mode because its signs were seen."""
+        assert self.scenario
+        logged, policies = set(events["task"].drop_nulls()), list(self.scenario.policies.values())
+        found = {task for task, named in self.naming.items() if mode in named}
+        for policy in policies:
+            for name, look in policy.tasks.items():
+                # The first policy is that of the log, unless the log itself says otherwise.
+                is_likely = policy is policies[0] or name in logged or look.then not in policies[0].tasks
+                if look.then and mode in look.finds and is_likely:
+                    found.add(look.then)
+        return sorted(found & logged)
+
     def _modes_under(self, task: Task) -> list[str]:
         assert self.scenario
         kinds = {self.scenario.equipment_of.get(unit) for unit in self.scenario.units_in(task.equipment)}
