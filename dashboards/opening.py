@@ -11,6 +11,7 @@ from typing import NamedTuple
 import twin
 from twin import InputError, Result, Scenario, limits
 from twin.files.writing import refusing_unwritable
+from twin.scenario.loading import workbook
 
 UPLOAD_LIMIT = f"{limits.TABLE_BYTES // 10**6} MB"
 
@@ -51,6 +52,8 @@ def read(uploaded: Mapping[str, bytes]) -> tuple[str, Scenario | Result | Log]:
 
 
 def _is_scenario(name: str, content: bytes) -> bool:
+    if workbook.is_plant(content):
+        return True
     return name.lower().endswith((".yaml", ".yml", ".json")) or bool(
         re.search(rb"(?m)^format: *\d", content[:100_000])
     )

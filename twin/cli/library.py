@@ -24,7 +24,9 @@ def examples(json: Json = False) -> None:
 
 
 def new(
-    file: Annotated[Path, typer.Argument(help="The scenario file to create.")],
+    file: Annotated[
+        Path, typer.Argument(help="The file to create: YAML, or a workbook if it ends in .xlsx.")
+    ],
     example: Annotated[
         str | None,
         typer.Option("--from", metavar="NAME", help="The bundled scenario to copy (default gk1-station-c)."),

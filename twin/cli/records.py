@@ -50,11 +50,12 @@ def fit(
 ) -> None:
     """Which distributions do our records support?"""
     from twin.files.writing import check_new, write_file
+    from twin.studies.library import file_content
 
     if output.out and output.out.suffix in (".yaml", ".yml") and not write:
         write, output = output.out, replace(output, out=None)
-    if write and write.suffix.lower() not in (".yaml", ".yml"):
-        raise InputError(f"--write {write}: end the name with .yaml")
+    if write and write.suffix.lower() not in (".yaml", ".yml", ".xlsx"):
+        raise InputError(f"--write {write}: end the name with .yaml or .xlsx")
     if (write or set) and not scenario:
         raise InputError("name the scenario to copy with --scenario")
     copy = scenario and (write or Path(f"{Path(scenario).stem}-fitted.yaml"))
@@ -69,7 +70,7 @@ def fit(
         )
         if not (copy and result.scenario):
             return result
-        write_file(copy, twin.dumps(result.scenario, folder=copy.parent).encode(), replace=output.force)
+        write_file(copy, file_content(result.scenario, copy), replace=output.force)
         return replace(
             result, info=result.info | {"file": str(copy)}, notes=(*result.notes, f"Wrote {copy}.")
         )

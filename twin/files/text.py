@@ -40,6 +40,10 @@ def refuse_oversize(size: int, limit: int, name: str) -> None:
         raise InputError(Problem(f"is larger than the limit of {limit // 10**6} MB", name))
 
 
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
 def decode(content: bytes, name: str) -> str:
     """The text of a file, with plain line ends."""
     encoding = _encoding(content, name)

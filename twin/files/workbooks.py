@@ -18,6 +18,7 @@ import polars as pl
 from twin import limits
 from twin.errors import InputError, Problem, unknown
 from twin.files import text
+from twin.files.text import is_workbook as is_workbook
 
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula that was saved without its result."""
@@ -69,10 +70,6 @@ class Sheet:
     notes: tuple[str, ...]
 
 
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
 def read_sheet(content: bytes, name: str, title: str | None, merit: Callable[[pl.DataFrame], int]) -> Sheet:
     """The sheet of that title, or else the one of most merit."""
     try:
@@ -84,8 +81,39 @@ def read_sheet(content: bytes, name: str, title: str | None, merit: Callable[[pl
         title, cells, first_column, notes = _choose(load, [title] if title else book.sheet_names, merit, name)
         cells = _exact(cells, lambda dtype: load(title, dtypes=dtype).to_polars())
     except _DAMAGE as error:
-        reason = str(error).partition("\n")[0]
-        raise InputError(Problem(f"is not a workbook that can be read: {reason}", name)) from None
+        raise _damaged(error, name) from None
+    return _surveyed(prepared, title, cells, first_column, notes)
+
+
+def read_sheets(content: bytes, name: str, is_wanted: Callable[[str], bool] = bool) -> list[Sheet]:
+    """Every sheet that is not empty, or those whose titles are wanted."""
+    try:
+        prepared, sheets = _prepare(content, name), []
+        book = fastexcel.read_excel(prepared.content)
+        for title in filter(is_wanted, book.sheet_names):
+            load = partial(book.load_sheet, title, header_row=None, skip_rows=0)
+            if not (cells := (sheet := load(dtypes="string")).to_polars()).is_empty():
+                cells = _exact(cells, partial(_loaded_as, load))
+                sheets.append(
+                    _surveyed(prepared, title, cells, sheet.available_columns()[0].absolute_index, [])
+                )
+    except _DAMAGE as error:
+        raise _damaged(error, name) from None
+    return sheets
+
+
+def _loaded_as(load: Callable[..., fastexcel.ExcelSheet], dtype: fastexcel.DType) -> pl.DataFrame:
+    return load(dtypes=dtype).to_polars()
+
+
+def _damaged(error: Exception, name: str) -> InputError:
+    reason = str(error).partition("\n")[0]
+    return InputError(Problem(f"is not a workbook that can be read: {reason}", name))
+
+
+def _surveyed(
+    prepared: _Prepared, title: str, cells: pl.DataFrame, first_column: int, notes: list[str]
+) -> Sheet:
     survey = prepared.surveys.get(title, _Survey())
     for (row, column), error_text in survey.errors.items():
         cells[row, column - first_column] = error_text

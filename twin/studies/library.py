@@ -14,7 +14,7 @@ from twin.files.writing import write_file
 from twin.scenario.json_schema import json_schema
 from twin.scenario.loading.document import put
 from twin.scenario.loading.reader import Overrides, Source, build, bundled, load
-from twin.scenario.loading.writer import as_yaml
+from twin.scenario.loading.writer import as_workbook, as_yaml
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
 from twin.scenario.values.fields import listed
@@ -37,6 +37,7 @@ def new(path: str | os.PathLike[str], *, example: str | None = None) -> Path:
     """Copy a bundled scenario, comments and all, to a file that does not exist yet.
 
     By default it is the one that the file is named after, or else gk1-station-c.
+    A name that ends in .xlsx gives a workbook.
     """
     example = example or (Path(path).stem if Path(path).stem in bundled() else DEFAULT_EXAMPLE)
     if example not in bundled():
@@ -46,7 +47,9 @@ def new(path: str | os.PathLike[str], *, example: str | None = None) -> Path:
         target = target.with_suffix(".yaml")
     if os.path.lexists(target):
         raise InputError(Problem("exists already; choose another name", str(target)))
-    return write_file(target, bundled()[example].read_bytes(), replace=False)
+    source = bundled()[example]
+    content = as_workbook(load(source)) if target.suffix.lower() == ".xlsx" else source.read_bytes()
+    return write_file(target, content, replace=False)
 
 
 def check(scenario: Source, *, set: Overrides = None) -> list[Problem]:
@@ -87,6 +90,16 @@ def copy_policy(scenario: Source, name: str, *, like: str | None = None, set: Ov
 
 def dumps(scenario: Scenario, *, folder: str | os.PathLike[str] | None = None) -> str:
     """YAML that reads back as this scenario, with its comments. `folder` is where it will be saved."""
+    return as_yaml(_moved(scenario, folder))
+
+
+def file_content(scenario: Scenario, path: Path) -> bytes:
+    """What to save at `path`: a workbook if its name ends in .xlsx, and else YAML."""
+    moved = _moved(scenario, path.parent)
+    return as_workbook(moved) if path.suffix.lower() == ".xlsx" else as_yaml(moved).encode()
+
+
+def _moved(scenario: Scenario, folder: str | os.PathLike[str] | None) -> Scenario:
     if folder is not None and (home := scenario.document.folder) and scenario.document.files:
         data = json.loads(json.dumps(scenario.document.data))  # a copy in which aliases share nothing
         for path, _ in wiring.amounts(scenario):
@@ -94,7 +107,7 @@ def dumps(scenario: Scenario, *, folder: str | os.PathLike[str] | None = None) -
             if isinstance(written, dict) and written.get("file") in scenario.document.files:
                 written["file"] = os.path.relpath(home / written["file"], folder)
         scenario = build(replace(scenario.document, data=data, folder=Path(folder), files={}))
-    return as_yaml(scenario)
+    return scenario
 
 
 def schema() -> dict[str, Any]:

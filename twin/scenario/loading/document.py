@@ -23,6 +23,24 @@ class Origin(NamedTuple):
     """Where it is written: in the template, or in the station's own `set` or `travel`."""
 
 
+class Place(NamedTuple):
+    """The cell of a table that a value comes from."""
+
+    label: str
+    titles: Mapping[str, str] | None = None
+    """What its table calls the keys; None where no heading says what the value is."""
+
+    def problem(self, file: str, message: str, path: KeyPath) -> Problem:
+        if self.titles is None:
+            message = f"{'.'.join(map(str, path))}: {message}"
+        elif path and message.startswith(f"unknown key {path[-1]!r}") and path[-1] in self.titles:
+            message = "does not go with the chosen distribution; leave it empty"
+        elif not message.startswith(("unknown", "'")):  # These quote the user's own words.
+            for key, title in self.titles.items():
+                message = message.replace(f"'{key}'", f"“{title}”")
+        return Problem(message, file, key=self.label)
+
+
 @dataclass(frozen=True)
 class Document:
     name: str
@@ -48,6 +66,9 @@ class Document:
     files: dict[str, bytes] = field(default_factory=dict)
     """Those that it names, once read; they then travel with it."""
 
+    places: dict[KeyPath, Place] = field(default_factory=dict)
+    """In the place of `lines`, if it was read from tables."""
+
     def file(self, name: str) -> bytes:
         if name not in self.files:
             if self.folder is None and (given := self.files.get(Path(name).name)) is not None:
@@ -69,10 +90,15 @@ class Document:
                 origin = self.overridden[path[:length]]
                 if origin is None:
                     return Problem(message, self.name, None, f"{key} (as set)")
+                if self.places:
+                    return replace(self, overridden={}).problem(origin, message)
                 return Problem(message, self.name, self.lines.get(origin), key)
             if copied := self.copied.get(path[:length]):
                 written = self.problem((*copied.source, *path[length:]), message)
                 return replace(written, key=f"{written.key} (in station {copied.station})")
+        for length in range(len(path), 0, -1):
+            if place := self.places.get(path[:length]):
+                return place.problem(self.name, message, path)
         lines = (self.lines.get(path[:length]) for length in range(len(path), -1, -1))
         return Problem(message, self.name, next(filter(None, lines), None), key)
 

@@ -15,7 +15,7 @@ from twin.errors import InputError, Problem, unknown
 from twin.files import text, yaml_data
 from twin.scenario import checks
 from twin.scenario.doubted import inputs_in
-from twin.scenario.loading import messages, stations
+from twin.scenario.loading import messages, stations, workbook
 from twin.scenario.loading.document import Document
 from twin.scenario.loading.names import Names, entries
 from twin.scenario.loading.overrides import for_policy, overridden
@@ -57,7 +57,7 @@ def loads(
     set: Overrides = None,
     files: Mapping[str, bytes] | None = None,
 ) -> Scenario:
-    """Read a scenario from its text. It can name no file but those in `files`."""
+    """Read a scenario from its text or workbook. It can name no file but those in `files`."""
     return _from_bytes(content.encode() if isinstance(content, str) else content, name, None, set, files)
 
 
@@ -76,6 +76,13 @@ def _from_bytes(
     files: Mapping[str, bytes] | None = None,
 ) -> Scenario:
     text.refuse_oversize(len(content), limits.FILE_BYTES, name)
+    if text.is_workbook(content):
+        tabled, places = workbook.read(content, name)
+        tabled.setdefault("name", Path(name).stem)
+        document = stations.expanded(
+            Document(name, tabled, folder=folder, files=dict(files or {}), places=places)
+        )
+        return build(overridden(document, overrides) if overrides else document)
     written = text.decode(content, name)
     data, lines, problems = yaml_data.parse(written, name)
     if not isinstance(data, dict):

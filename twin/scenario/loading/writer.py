@@ -1,4 +1,4 @@
-"""Scenarios back into YAML, keeping the author's comments and layout."""
+"""Scenarios back into a workbook, or into YAML that keeps the author's comments and layout."""
 
 import io
 import warnings
@@ -12,10 +12,15 @@ from ruamel.yaml.error import YAMLError
 
 from twin.errors import InputError
 from twin.files import yaml_data
+from twin.scenario.loading import workbook
 from twin.scenario.loading.document import Document
 from twin.scenario.loading.stations import expanded, folded
 from twin.scenario.model import Scenario
 from twin.scenario.values.doubts import is_between
+
+
+def as_workbook(scenario: Scenario) -> bytes:
+    return workbook.write(folded(scenario.document))
 
 
 def as_yaml(scenario: Scenario) -> str:
