@@ -34,6 +34,8 @@ class Block(Member):
     demand: Demand | None
     weighs: bool
     """Its members differ in size or can be flawed, so that counting them is not enough."""
+    counts_units: bool
+    """The usual case: its output follows from the number of its units that run."""
     slack: float
     output: float
     live: bool
@@ -95,6 +97,7 @@ class Block(Member):
         )
         self.demand = Demand(self, name, spec.demand) if spec.demand else None
         self.weighs = bool(spec.demand) or any(unit.flaws for unit in self.units)
+        self.counts_units = not (self.weighs or self.series or self.blocks) and self.stages == 1
         self.size = spec.capacity.size if spec.capacity else 1.0
         for unit in self.units:
             unit.block, rating = (
@@ -210,6 +213,8 @@ class Block(Member):
     def _present_output(self) -> float:
         if not (self.live and self.need):
             return 0.0
+        if self.counts_units:
+            return 1.0 if self.running >= self.need else self.running / self.target
         if self.weighs:
             return self._weighed_output()
         if self.series:

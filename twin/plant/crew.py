@@ -107,7 +107,8 @@ class Crew(Sleeper):
             and (self.around_the_clock or not is_off)
             and (self.free or (self.preempt and self._interrupt_a_task()))
         ):
-            plant.ledger.pay(LABOUR, self.overtime_callout if is_off else 0.0, plant.now)
+            if is_off:
+                plant.ledger.pay(LABOUR, self.overtime_callout, plant.now)
             self._send(self.repairs.pop(0))
         if is_off:
             self.alarm.set(opens)
@@ -194,7 +195,10 @@ class Team(Sleeper):
             self._arrive(job)
         elif job:
             self.leave()
-            job.end()
+            if job.is_aside:
+                job.end_aside()
+            else:
+                job.unit.finish_job(job)
 
     def _arrive(self, job: Job) -> None:
         self.travelling = False

@@ -95,9 +95,8 @@ class Job(Cause):
     def begin(self) -> None:
         self.unit.enter(REPAIR, self, 0.0, WORK)
 
-    def end(self) -> None:
-        """The work is over."""
-        self.unit.finish_job(self)
+    def end_aside(self) -> None:
+        """Work that has not held the unit is over."""
 
     def finish(self) -> None:
         """What the finished work does to the unit."""

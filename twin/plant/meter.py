@@ -33,13 +33,17 @@ class OutputMeter(Struct):
     falls: float = total(HORIZON, MONTH)
     downtime_cost: float
     shortage_cost: float
+    is_priced: bool
     output_topic: int
     need_topic: int
     noted_need: float = -1.0
 
     def __init__(self, plant: Plant, name: str, spec: Block) -> None:
         self.plant, self.key, self.since, self.downtime_cost = plant, (name,), plant.now, spec.downtime_cost
-        self.shortage_cost = spec.shortage_cost
+        self.shortage_cost, self.is_priced = (
+            spec.shortage_cost,
+            bool(spec.downtime_cost or spec.shortage_cost),
+        )
         self.output_topic, self.need_topic = (
             plant.names.number(name, "output"),
             plant.names.number(name, "need"),
@@ -71,7 +75,7 @@ class OutputMeter(Struct):
             self.short += span
             self.lost += need * span * lack
             self.partial += span * (lack < 1)
-            if self.downtime_cost or self.shortage_cost:
+            if self.is_priced:
                 self.plant.ledger.accrue(
                     DOWNTIME,
                     (self.downtime_cost + self.shortage_cost * need) * lack,

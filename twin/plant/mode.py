@@ -58,7 +58,8 @@ class Mode(Job):
         """Where the unit's own alarm does not."""
 
     def next_hazard(self) -> float:
-        return self.hazards.hazard() / self.unit.failure_factor
+        hazard, factor = self.hazards.hazard(), self.unit.failure_factor
+        return hazard if factor == 1 else hazard / factor
 
     def strike(self) -> None:
         self.unit.trip(self)

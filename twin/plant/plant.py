@@ -130,11 +130,7 @@ class Plant(Replication):
         for name, block in named.items():
             affected = [named[other] for other in structure.affected_by(name)]
             block.deciders = [other for other in affected if other.reserves or other.interlock]
-            block.at_stake = [
-                other
-                for other in affected
-                if not other.parent or other.meter.downtime_cost or other.meter.shortage_cost
-            ]
+            block.at_stake = [other for other in affected if not other.parent or other.meter.is_priced]
             block.supply = named.get(scenario.blocks[name].powered_by or "")
             block.feeds = [named[fed] for fed in structure.powers.get(name, ())]
             block.beneath = [named[other] for other in structure.beneath(name)]

@@ -235,11 +235,8 @@ class Task(Job, Sleeper):
                 self.reset()
                 unit.watch_again()
 
-    def end(self) -> None:
+    def end_aside(self) -> None:
         unit = self.unit
-        if not self.is_aside:
-            unit.finish_job(self)
-            return
         unit.catch_up()
         self.finish()
         self.is_aside = False
@@ -258,9 +255,11 @@ class Task(Job, Sleeper):
             self.reset()
         for task in self.lesser:
             task.reset()
-        self._look()
+        if self.sought:
+            self._look()
         for task in self.lesser:
-            task._look()
+            if task.sought:
+                task._look()
 
     def _look(self) -> None:
         for mode in self.sought:
@@ -280,4 +279,7 @@ class Timer(Sleeper):
         self.task, self.alarm = task, task.unit.plant.alarm(self)
 
     def wake(self) -> None:
-        self.task.end()
+        if self.task.is_aside:
+            self.task.end_aside()
+        else:  # the repair has ended first
+            self.task.unit.finish_job(self.task)

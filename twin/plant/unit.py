@@ -50,6 +50,7 @@ class Unit(Member, Sleeper):
     """Those that age as it runs; and with the hidden ones."""
     next_mode: Mode | None
     flaws: list[Flaw]
+    has_flaws: bool
     found: Room[Flaw]
     """The hidden failures that are now known, and are repaired next."""
     strength: float = 1.0
@@ -85,6 +86,7 @@ class Unit(Member, Sleeper):
         ]
         self.modes = [mode for mode in self.all_modes if not mode.by_calendar]
         self.flaws = [mode for mode in self.all_modes if isinstance(mode, Flaw)]
+        self.has_flaws = bool(self.flaws)
         self.found, self.start_hours = Room(len(self.flaws)), spec.start_hours
         self.strength_topic = plant.names.number(name, "strength")
         self.drive = Drive(self, spec) if spec.has_drive else None
@@ -111,13 +113,13 @@ class Unit(Member, Sleeper):
 
     def wake(self) -> None:
         if self.job:
-            self.job.end()  # work that needs no team is timed by the unit itself
+            self.finish_job(self.job)  # work that needs no team is timed by the unit itself
         elif self.state == STARTING:
             self.run()
         elif self.planner or self.drive:
             self._reach_task_or_failure()
         elif self.next_mode:
-            self.next_mode.strike()
+            self.trip(self.next_mode)  # a mode that derates has a planner
 
     # What its block asks of it.
 
@@ -138,7 +140,7 @@ class Unit(Member, Sleeper):
         self.called, tries = True, not self.plant.opening
         if tries:
             self._count_start()
-        if self.flaws and self._call_finds_it_failed():
+        if self.has_flaws and self._call_finds_it_failed():
             self.repair_what_is_found()
         elif tries and self.failed_start and self.start_hazards.hazard() < self.start_risk:
             self.trip(self.failed_start)
@@ -262,7 +264,7 @@ class Unit(Member, Sleeper):
             self.come_back()
 
     def come_back(self) -> None:
-        if self.found:
+        if self.has_flaws and self.found:
             self.repair_what_is_found()
         elif self.held_by:
             self.enter(REPAIR, self.held_by[0], 0.0, HELD)
