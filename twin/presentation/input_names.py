@@ -16,6 +16,8 @@ _WORDS = {
     "restores": "share of age restored",
     "size": "number of teams",
     "probability": "chance",
+    "warning": "P–F interval",
+    "chance": "chance of detection",
 }
 _OF_A_TIME = {
     "mean": "mean {}",
@@ -34,6 +36,7 @@ _TIMES = (
     "duration",
     "start_time",
     "life_to_failure",
+    "warning",
 )
 
 

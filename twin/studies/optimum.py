@@ -156,10 +156,11 @@ class Findings:
 
     def _bound_warnings(self) -> list[str]:
         if len(self.as_good) == len(self.race.candidates):
-            return ["No setting differs from another beyond noise: the paths may have no effect here."]
+            return ["No setting differs from another beyond noise: what was varied may have no effect here."]
         labels = self._labels(self.winner)
         return [
-            f"The best {path}, {labels[path]}, lies on a bound of the search: a better one may lie beyond."
+            f"The best {self._in_words(path).removeprefix('the ')}, {labels[path]}, lies on a bound of the "
+            "search: a better one may lie beyond."
             for path in self._on_bound()
         ]
 

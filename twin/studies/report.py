@@ -12,6 +12,7 @@ from twin.errors import InputError, unknown
 from twin.files import sheets
 from twin.files.writing import check_new, write_file
 from twin.planning.plants import opened
+from twin.presentation.summary_sheet import summary_sheet
 from twin.presentation.tables import summary
 from twin.results.folders import is_run, open_run
 from twin.results.result import BULK_TABLES, Result
@@ -35,7 +36,7 @@ def report(
     """Write a result, a run folder or a scenario's study as .html, .xlsx or .csv, by the suffix of `path`.
 
     A scenario is compared if it has several policies, and else run, with the `options` of those studies.
-    A workbook holds every short table and a CSV file the metrics, unless `table` names one.
+    A workbook holds a summary and every short table, and a CSV file the metrics, unless `table` names one.
     """
     for name in options.keys() - inspect.signature(compare).parameters.keys():
         raise TypeError(f"report() got an unexpected keyword argument {name!r}")
@@ -63,7 +64,7 @@ def render(result: Result, suffix: str, table: str | None = None) -> bytes:
     chosen = {
         name: frame for name, frame in tables.items() if (name == table if table else name not in BULK_TABLES)
     }
-    return sheets.xlsx(chosen | {"about": _about(result)})
+    return sheets.xlsx(chosen | {"about": _about(result)}, [] if table else list(summary_sheet(result)))
 
 
 def _name(source: Result | Source) -> str:

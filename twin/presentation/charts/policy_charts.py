@@ -5,6 +5,7 @@ import polars as pl
 
 from twin.presentation.charts import style
 from twin.presentation.charts.style import bars_down, chart, text, whiskers
+from twin.presentation.input_names import input_in_words
 from twin.presentation.tables.summary import COST_LABELS
 
 
@@ -113,7 +114,8 @@ def search_curve(curve: pl.DataFrame, path: str, path_unit: str, label: str, uni
         )
     )
     stretch, path_unit = style.scale_and_unit(path_unit)
-    name = ".".join(path.split(".")[-2:]) + ("" if path_unit in ("number", "option") else f", {path_unit}")
+    name = input_in_words(tuple(path.split("."))).removeprefix("the ")
+    name += "" if path_unit in ("number", "option") else f", {path_unit}"
     figure = chart(f"{label} by setting", name, f"{label}, {unit}", legend=True, height=380)
 
     def along(part: pl.DataFrame) -> dict[str, list[object]]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
+from twin.presentation.scenario_words import capitalised, path_in_words
 from twin.presentation.tables import choice_tables, index_tables, network_tables, plan_tables, record_tables
 from twin.presentation.tables.summary import COST_LABELS, Figures, Listing, money_title, station_listings
 from twin.presentation.wording import (
@@ -186,17 +187,18 @@ def _optimise(result: Result) -> Iterator[Listing]:
             )
         figures += [number(row[column], digits=5) for column in required]
         rows.append([row["setting"], remark, *figures, f"{row['replications']:,}"])
-    varied = ", ".join(path.rpartition(".")[2] for path in info["varied"])
+    assert result.scenario
+    varied = ", ".join(path_in_words(result.scenario, path).removeprefix("the ") for path in info["varied"])
     yield Listing(
         title,
         [
-            varied,
+            capitalised(varied),
             "",
             info["objective"].capitalize(),
             "From the best",
             *["Its 90% range"] * has_doubt,
             *required,
-            "Runs",
+            "Replications",
         ],
         rows,
         2,

@@ -39,7 +39,7 @@ def choice(result: Result) -> Iterator[Listing]:
         gap = {"unit": unit, "mean": row["gap"], "low": row["gap_low"], "high": row["gap_high"]}
         rows.append([*cells, as_change(gap) if row["rank"] > 1 else UNDEFINED])
     doubt = ["90% range", "Chance of being best", "Regret"] * has_doubt
-    title = f"The choice, played on for up to {duration(hours)}" if hours else "The choice"
+    title = f"The choice, simulated for up to {duration(hours)}" if hours else "The choice"
     yield Listing(title, ["Policy", f"Expected {info['objective']}", *doubt, "From the best"], rows)
 
 
@@ -64,5 +64,7 @@ def inputs(result: Result) -> Iterator[Listing]:
     part = f" ({len(rows)} of {table.height}; twin report exports all)" * (len(rows) < table.height)
     headings = ["Input", "Its 90% range", result.info["objective"].capitalize(), "Share"]
     yield Listing(
-        f"Inputs, by their share of the doubt{part}", headings + ["In choice", "Better is"] * has_choice, rows
+        f"Inputs, by their share of the doubt{part}",
+        headings + ["Share in choice", "Choice changes to"] * has_choice,
+        rows,
     )

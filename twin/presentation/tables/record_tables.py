@@ -1,6 +1,7 @@
 """The tables that present fits, forecasts and backtests."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
 import polars as pl
 
@@ -146,12 +147,12 @@ def forecast(result: Result) -> Iterator[Listing]:
     ]
     yield Listing("Units most at risk", ["Unit", "Now", "Hours run", "Chance of a failure"], rows, words=2)
     rows = [
-        [unit, task, number(since), number(due_in), f"{chance:.0%}"]
+        [unit, task, number(since), _due(result, task, due_in), f"{chance:.0%}"]
         for unit, task, since, chance, due_in in result["tasks"].head(_MOST).rows()
     ]
     yield Listing(
         "Tasks falling due",
-        ["Unit", "Task", "Hours run since", "Due in, h of its clock", "Chance that it begins"],
+        ["Unit", "Task", "Hours run since", "Due", "Chance that it begins"],
         rows,
         words=2,
     )
@@ -179,3 +180,13 @@ def backtest(result: Result) -> Iterator[Listing]:
 
 def _percent(value: float | None) -> str:
     return UNDEFINED if value is None else f"{value:+.1f} %"
+
+
+def _due(result: Result, task: str, hours: float | None) -> str:
+    if hours is None or not (plant := result.scenario):
+        return UNDEFINED
+    if hours <= 0:
+        return "now"
+    if plant.tasks[task].clock == "calendar":
+        return f"on {plant.start + timedelta(hours=hours):%Y-%m-%d}"
+    return f"in {number(hours)} running hours"

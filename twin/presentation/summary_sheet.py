@@ -1,0 +1,33 @@
+"""The sheet on which an exported workbook opens: the report's words and its short tables."""
+
+from collections.abc import Iterator
+
+from twin.files.sheets import Line
+from twin.presentation.brief import Passage, brief
+from twin.presentation.tables import summary
+from twin.presentation.tables.by_study import listings
+from twin.results.result import Result
+
+
+def summary_sheet(result: Result) -> Iterator[Line]:
+    said = brief(result)
+    yield from (Line([said.title], bold=True), Line([said.date]))
+    if objection := summary.objection(result):
+        yield Line([objection], bold=True)
+    if advice := said.recommendation:
+        yield from _passage(Passage("Recommendation", [advice.title, advice.lead, *advice.lines]))
+    figures = [f"{label}: {value}" for label, value in said.key_figures]
+    yield from _passage(Passage(said.verdict_title, [*figures, said.verdict]))
+    yield from _passage(Passage("Before you rely on this", said.cautions))
+    for listing in listings(result):
+        yield from (Line([]), Line([listing.title], bold=True), Line(listing.headings, bold=True))
+        yield from map(Line, listing.rows)
+    for passage in (*said.policies, *said.assumptions):
+        yield from _passage(passage)
+    yield from (Line([]), Line([f"{summary.legend(result)} The other sheets hold the figures as numbers."]))
+
+
+def _passage(passage: Passage) -> Iterator[Line]:
+    if any(passage.lines):
+        yield from (Line([]), Line([passage.title], bold=True))
+        yield from (Line([line]) for line in (passage.lead, *passage.lines) if line)
