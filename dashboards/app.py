@@ -12,11 +12,12 @@ from dash import Dash, Input, Output, State, _dash_renderer, ctx, dcc, html, no_
 from twin import InputError
 from twin.studies.library import DEFAULT_EXAMPLE
 
-from . import monitor, network, panels, parts, plan, records, rehearse, results, validate
+from . import monitor, network, panels, parts, plan, plant, records, rehearse, results, validate
 from .opening import UPLOAD_LIMIT
 from .workspace import FollowedLog, Opened, Workspace
 
 PAGES = {
+    "plant": plant,
     "rehearse": rehearse,
     "results": results,
     "monitor": monitor,

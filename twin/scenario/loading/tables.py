@@ -188,7 +188,8 @@ class _Builder:
             if duration.get("distribution", FIXED) != FIXED or not duration:
                 continue
             own = {column.path[1]: column for column in table.values if column.path[0] == key}
-            for extra in sorted(duration.keys() - {"distribution", "mean"}):
+            # A fit's doubt was about the distribution that this replaces.
+            for extra in sorted(duration.keys() - {"distribution", "mean", "doubt"}):
                 self.refuse(
                     cell(own.get(extra, REST)),
                     "a fixed time has only a mean; choose a distribution, or empty this",
