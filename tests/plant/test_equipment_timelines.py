@@ -366,3 +366,32 @@ def test_what_cannot_be_is_refused_with_its_line(sections, words):
     )
     assert words in said
     assert said.startswith("scenario:1")
+
+
+def test_a_derated_unit_is_not_stopped_at_the_end_of_a_shift_either():
+    unit = machine(15, 3, mode={"derates": "1 %", "crew": "c"})
+    result = play(
+        90, start="2027-01-08", equipment={"g": unit}, crews={"c": {"shift": DAYS | {"late_starts": False}}}
+    )
+    assert timeline(result, "g-1")[1:] == [(80, "repair"), (83, "running")]
+
+
+def test_a_task_that_falls_due_during_a_repair_joins_it():
+    task = each(9000, first="105 h", duration="15 h", during_repair=True)
+    assert timeline(play(150, equipment={"g": machine(100, 10)}, policies=tasks(t=task)), "g-1")[-1] == (
+        120,
+        "running",
+    )
+
+
+def test_a_state_can_have_a_follow_up_coming():
+    policy = tasks(round=each(900, finds="trip", then="change"), change={"modes": "trip", "duration": "1 h"})
+    state = {"units": {"g": {"due_in": {"change": "5 h"}}}}
+    result = play(50, equipment={"g": machine(100, mode={"warning": "9 h"})}, policies=policy, state=state)
+    assert timeline(result, "g-1")[1] == (5, "maintenance")
+
+
+def test_a_hidden_failure_that_only_a_call_finds_is_cautioned():
+    blocks = {"s": {"of": "g", "standby": "cold"}}
+    result = play(9, equipment={"g": machine(100, count=2, mode={"hidden": True})}, blocks=blocks)
+    assert "only a call from standby finds" in result.notes[0]

@@ -120,7 +120,7 @@ def test_nothing_is_stuck_at_any_settled_moment(seed):
             jobs = [team.job for team in crew.teams if team.job] + waiting
             assert len(jobs) == len(set(jobs)), "two teams on one job"
             on_shift = crew.rota.opens(plant.now) == plant.now
-            waiting = [job for job in waiting if job.is_repair or not job.shift_needed]
+            waiting = [job for job in waiting if not (job.unit.fit and job.shift_needed)]
             assert not (waiting and crew.free and on_shift), "a job waits beside a free team"
             attended.update(jobs)
         for shelf in plant.shelves:

@@ -102,14 +102,8 @@ class Crew(Sleeper):
         plant = self.plant
         opens = self.rota.opens(plant.now) if self.repairs or self.tasks else plant.now
         is_off = opens > plant.now + TICK
-        while (
-            self.repairs
-            and (self.around_the_clock or not is_off)
-            and (self.free or (self.preempt and self._interrupt_a_task()))
-        ):
-            if is_off:
-                plant.ledger.pay(LABOUR, self.overtime_callout, plant.now)
-            self._send(self.repairs.pop(0))
+        if self.repairs and (self.around_the_clock or not is_off):
+            self._send_to_repairs(is_off)
         if is_off:
             self.alarm.set(opens)
         elif self.tasks:
@@ -118,15 +112,37 @@ class Crew(Sleeper):
             plant.note(self.queue_topic, self.waiting())
             plant.note(self.busy_topic, len(self.teams) - len(self.free))
 
+    def _send_to_repairs(self, is_off: bool) -> None:
+        place = 0
+        while place < len(self.repairs):
+            if (
+                self.repairs[place].shift_needed
+                and not self.around_the_clock
+                and self._is_too_late_for(self.repairs[place])
+            ):
+                place += 1
+                continue
+            if not (self.free or (self.preempt and self._interrupt_a_task())):
+                return
+            if is_off:
+                self.plant.ledger.pay(LABOUR, self.overtime_callout, self.plant.now)
+            self._send(self.repairs.pop(place))
+
     def _send_to_tasks(self) -> None:
-        now, place = self.plant.now, 0
+        place = 0
         while place < len(self.tasks) and self.free:
-            needed = self.tasks[place].shift_needed if self.tasks[place].unit.fit else 0.0
-            if needed and self.rota.done_at(now, needed) > now + needed + TICK:
-                self.alarm.set(self.rota.opens(self.rota.stretch_from(now)[1]))
+            if self.tasks[place].shift_needed and self._is_too_late_for(self.tasks[place]):
                 place += 1
             else:
                 self._send(self.tasks.pop(place))
+
+    def _is_too_late_for(self, job: Job) -> bool:
+        """To stop a unit that could run. If so, the crew looks again when its next shift begins."""
+        now = self.plant.now
+        is_late = job.unit.fit and self.rota.done_at(now, job.shift_needed) > now + job.shift_needed + TICK
+        if is_late:
+            self.alarm.set(self.rota.opens(self.rota.stretch_from(now)[1]))
+        return is_late
 
     def rota_for(self, job: Job) -> Rota:
         return self.around_the_clock if self.around_the_clock and job.is_repair else self.rota

@@ -153,7 +153,7 @@ class TaskClock(Fact):
         reading = 0.0 if task.by_calendar else task.unit.running_hours()
         if isnan(left) and not isnan(self.since) and recurs:
             left = self.rests.rest_after(self.since)
-        if not isnan(left) and (recurs or not left):
+        if not isnan(left) and (recurs or task.has_no_clock or not left):
             task.mark = reading + left
             task.last_mark = reading - (max(self.usual - left, 0.0) if isnan(self.since) else self.since)
             if task.by_calendar:

@@ -79,7 +79,15 @@ def _capacities(plant: Scenario) -> Iterator[str]:
                 f"The capacity of {kind} has no effect: its block has no 'demand', "
                 "so each unit counts as one."
             )
-    if plant.gas and (
+    for name, block in sorted(plant.blocks.items()):
+        around = plant.blocks.get(plant.structure.parent.get(name, ""))
+        if block.capacity and not (around and around.demand):
+            yield f"The capacity of {name} has no effect: it is in no block with a 'demand'."
+    if plant.air_temperature and not any(spec.warm_air for spec in plant.equipment.values()):
+        yield "The air's temperature has no effect: no equipment has 'warm_air'."
+    if plant.gas and not any(spec.fuel_use or spec.vent for spec in plant.equipment.values()):
+        yield "The section 'gas' has no effect: no equipment has 'fuel_use' or 'vent'."
+    elif plant.gas and (
         assumed := [key for key in ("co2", "methane") if key not in plant.gas.model_fields_set]
     ):
         figures = " and ".join(f"{1000 * getattr(plant.gas, key):g} kg/m3 for '{key}'" for key in assumed)

@@ -44,7 +44,7 @@ _AT_FEW_EVENTS = """Journal Tape Plant.trace Plant.begin Plant.take_stock Drive.
     Blame._among_unlike_members Reserves._weigh_all Agenda._release_work Ledger.accrue Flaw Derate Hidden
     Remedy DatedTask Timer Demand Air Mode.begin_life Mode.rescale Unit.repair_what_is_found Task._look
     Unit._call_finds_it_failed Block._weighed_output Team._book_overtime Task.end_aside
-    Planner.join_the_repair Planner.count_hours"""
+    Planner.join_the_repair Planner.count_hours Crew._is_too_late_for"""
 _thread = threading.local()
 
 

@@ -56,9 +56,13 @@ def never_found(plant: Scenario) -> Iterator[str]:
             ):
                 where = plant.document.problem(("equipment", kind, "failures", mode, "hidden"), "")
                 yield (
-                    f"Under {plant.policy}, nothing ever finds the hidden failure {mode!r} of {unit}"
-                    f"{f' (line {where.line})' * bool(where.line)}: once failed, it gives nothing for good. "
-                    f"Give a task 'finds: [{mode}]'."
+                    f"Under {plant.policy}, {_fate(plant, unit, mode, where.line)} Give a task "
+                    f"'finds: [{mode}]'."
+                )
+            if spec.hidden and (equipment.power or equipment.fuel_use):
+                yield (
+                    f"While its {mode!r} has failed unseen, a unit of {kind} gives nothing, "
+                    "but is taken to burn fuel as usual."
                 )
             unseen = (state for unit in plant.units[kind] if (state := plant.unit_states.get(unit)))
             if spec.hidden and any(mode not in state.unseen_for for state in unseen):
@@ -68,10 +72,17 @@ def never_found(plant: Scenario) -> Iterator[str]:
                 )
 
 
-def _is_found(plant: Scenario, unit: str, mode: str) -> bool:
-    tasks, around = plant.tasks_of.get(unit, {}), plant.structure.around(unit)
-    rests = any(plant.blocks[name].keeps_reserves or plant.blocks[name].powered_by for name in around)
-    rests |= any(season.need.get(name) == 0 for season in plant.seasons.values() for name in around)
-    return rests or any(
-        mode in task.finds or restored_share(tasks, name, mode) == 1 for name, task in tasks.items()
+def _fate(plant: Scenario, unit: str, mode: str, line: int | None) -> str:
+    what, around = (
+        f"the hidden failure {mode!r} of {unit}" + f" (line {line})" * bool(line),
+        plant.structure.around(unit),
     )
+    rests = any(plant.blocks[name].keeps_reserves or plant.blocks[name].powered_by for name in around)
+    if rests or any(season.need.get(name) == 0 for season in plant.seasons.values() for name in around):
+        return f"only a call from standby finds {what}: a unit that runs on gives nothing until then."
+    return f"nothing ever finds {what}: once failed, it gives nothing for good."
+
+
+def _is_found(plant: Scenario, unit: str, mode: str) -> bool:
+    tasks = plant.tasks_of.get(unit, {})
+    return any(mode in task.finds or restored_share(tasks, name, mode) == 1 for name, task in tasks.items())

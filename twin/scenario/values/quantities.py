@@ -159,5 +159,5 @@ def in_result_units(text: str) -> tuple[float, str] | None:
 def kelvin(value: object) -> float:
     found = re.fullmatch(rf"({_NUMBER})\s*(°C|degC|C|K)", str(value).strip())
     if not found or not 150 <= (degrees := float(found[1]) + 273.15 * (found[2] != "K")) <= 600:
-        raise ValueError(f"{quoted(value)} is not a temperature of gas, such as '15 °C' or '288 K'")
+        raise ValueError(f"{quoted(value)} is not a temperature of gas or air, such as '15 °C' or '288 K'")
     return degrees
