@@ -12,14 +12,29 @@ from dash import Dash, Input, Output, State, _dash_renderer, ctx, dcc, html, no_
 from twin import InputError
 from twin.studies.library import DEFAULT_EXAMPLE
 
-from . import monitor, network, panels, parts, plan, plant, records, rehearse, results, validate
+from . import (
+    monitor,
+    network,
+    panels,
+    parts,
+    plan,
+    plant,
+    records,
+    rehearse,
+    results,
+    schedule,
+    start,
+    validate,
+)
 from .opening import UPLOAD_LIMIT
 from .workspace import FollowedLog, Opened, Workspace
 
 PAGES = {
+    "start": start,
     "plant": plant,
     "rehearse": rehearse,
     "results": results,
+    "schedule": schedule,
     "monitor": monitor,
     "validate": validate,
     "records": records,
@@ -27,7 +42,7 @@ PAGES = {
     "network": network,
 }
 """Each has `layout` and `register`, and `applies` if it is not for every plant."""
-_LOG_PAGE = "records"
+_LOG_PAGE = "start"
 _LOST = (
     "The server is not answering. What was saved is kept; start the dashboard again, and this page goes on."
 )
@@ -167,7 +182,7 @@ def _register(app: Dash, workspace: Workspace, visit: str) -> None:
                 now = {"source": source}
             elif cause == "policy":
                 now = now | {"policy": policy}
-            elif cause in (None, "location") and "plant" in linked:
+            elif "plant" in linked and (not cause or "location.search" in ctx.triggered_prop_ids):
                 now = now | {"source": linked["plant"], "policy": linked.get("policy", "")}
             opened = workspace.open(now["source"])
         except InputError as error:

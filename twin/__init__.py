@@ -23,10 +23,12 @@ if TYPE_CHECKING:
     from twin.studies.fit import fit
     from twin.studies.forecast import forecast, from_log
     from twin.studies.library import check, copy_policy, dumps, list_examples, new, schema
+    from twin.studies.new_plant import new_plant
     from twin.studies.optimise import optimise
     from twin.studies.plan import plan
     from twin.studies.report import report
     from twin.studies.run import run
+    from twin.studies.schedule import schedule
     from twin.studies.sensitivity import sensitivity
     from twin.studies.validate import validate
     from twin.studies.watch import Action, outlook, watch
@@ -49,9 +51,11 @@ _HOMES = {
     "studies.analyse": ("analyse", "rank_schemes"),
     "studies.library": ("check", "copy_policy", "dumps", "list_examples", "new", "schema"),
     "studies.compare": ("compare",),
+    "studies.new_plant": ("new_plant",),
     "studies.optimise": ("optimise",),
     "studies.report": ("report",),
     "studies.run": ("run",),
+    "studies.schedule": ("schedule",),
     "studies.sensitivity": ("sensitivity",),
     "studies.validate": ("validate",),
     "studies.watch": ("Action", "outlook", "watch"),
@@ -80,6 +84,7 @@ __all__ = [
     "load",
     "loads",
     "new",
+    "new_plant",
     "open_run",
     "optimise",
     "outlook",
@@ -89,6 +94,7 @@ __all__ = [
     "read_log",
     "report",
     "run",
+    "schedule",
     "schema",
     "sensitivity",
     "validate",

@@ -60,3 +60,15 @@ def test_a_question_is_settled_on_the_page_and_a_historian_gives_the_running_tim
     tab.upload("historian-file", speeds)
     tab("#fit").click()
     expect(tab("#fit-panel .as-read")).to_contain_text("Running time is taken from the historian")
+
+
+def test_unknown_names_are_picked_from_the_plants(open_tab, tmp_path):
+    (path := tmp_path / "own.csv").write_text((PLANTS / "outages.csv").read_text().replace("gpu-3", "GPA-5"))
+    tab = open_tab("records")
+    tab.upload("open-file", PLANTS / "three-units.yaml")
+    tab.upload("log-file", path)
+    tab("#fit-scenario").click()
+    tab.page.get_by_label("Unit “GPA-5” is").first.click()
+    tab.page.get_by_role("option", name="gpu-3").click()
+    tab("#fit-scenario").click()
+    expect(tab("#fit-panel .as-read")).to_contain_text("GPA-5 as gpu-3")

@@ -8,8 +8,10 @@ import typer
 
 import twin
 from twin.cli import arguments as shared
+from twin.cli.log_options import Reading
+from twin.cli.new_plant import PlantFacts, from_log
 from twin.cli.output import print_json, say, table
-from twin.cli.output_options import Json
+from twin.cli.output_options import Json, Output
 from twin.errors import InputError
 
 
@@ -31,9 +33,25 @@ def new(
         str | None,
         typer.Option("--from", metavar="NAME", help="The bundled scenario to copy (default gk1-station-c)."),
     ] = None,
-    json: Json = False,
+    log: Annotated[
+        str | None,
+        typer.Option(
+            "--from-log", metavar="LOG", help="Make it from this outage log, and plan its overhauls."
+        ),
+    ] = None,
+    *,
+    facts: PlantFacts,
+    reading: Reading,
+    output: Output,
 ) -> None:
-    """Start a scenario of your own from a bundled one."""
+    """Start a scenario of your own, from a bundled one or from your outage log."""
+    if log and example:
+        raise InputError("give --from or --from-log, not both; the log's first date is --log-from")
+    if log:
+        return from_log(file, log, facts, reading, output)
+    if (facts, reading, output) != (PlantFacts(), Reading(), Output(json=output.json)):
+        raise InputError("of these options, only --from and --json go without --from-log")
+    json = output.json
     path = twin.new(file, example=example)
     if json:
         print_json({"file": str(path)})

@@ -53,6 +53,12 @@ class Reading:
             help="TYPE is failure, planned, minor, standby, stop, partial, running, end or ignore.",
         ),
     ] = None
+    rename: Annotated[
+        Repeated,
+        _option(
+            metavar="NAME=NAME", help="A unit, mode or task of the log, and the plant's. May be repeated."
+        ),
+    ] = None
     kind: Kind = None
     dates: Annotated[str | None, _option(metavar="dmy|mdy|ymd", help="Where the file leaves it open.")] = None
     time_unit: Annotated[
@@ -102,11 +108,14 @@ class Reading:
             commissioned={unit.strip() or None: date for unit, _, date in dated},
             running=self.running,
             historian=self.historian,
+            rename=dict(_pairs("--rename", self.rename, "the log's NAME=the plant's, such as GPA-5=gpu-4")),
         )
 
     def of_any(self, log: str | None) -> "twin.Records | None":
         if not log and (self.where or self.running or self.historian or self.commissioned):
             raise InputError("--where, --running, --historian and --commissioned go with --log")
+        if self.rename and not log:
+            raise InputError("--rename goes with --log")
         return self.of(log) if log else None
 
 

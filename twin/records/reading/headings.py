@@ -98,6 +98,7 @@ _PATTERNS = {
         r"^(number|no|num|n) (of|in) |^(failures|trips|events|outages|breakdowns|units|items)$",
         "mode": r"^(failure|fault|root|outage|trip|stop) (cause|reason|mode|code)$|"
         r"^(cause code|nature of work|ursache)$",
+        "cost": r"^((total|actual|repair) )?costs?( in)?( (eur|usd|gbp|uah|chf|cad|aud|nok|pln))?$",
         "type": r"\b(type|category|class|typ|tipo)$|^(art|pmtype)$",
         "start": rf"\b({_START})\b",
         "end": rf"\b({_END})\b",

@@ -19,7 +19,8 @@ from twin.records.reading.conditions import Where, conditions_of
 from twin.records.reading.historian import RULE_EXAMPLE, Running, Signals, is_tag, read_signals, rules_of
 from twin.records.reading.kinds import KINDS, kind_of, refuse_runs_as_outages
 from twin.records.reading.questions import questions
-from twin.records.reading.remarks import Remarks
+from twin.records.reading.remarks import Remarks, some_of
+from twin.records.reading.renaming import renamed
 from twin.records.reading.rows import Rows
 from twin.records.reading.selection import Selection
 from twin.records.reading.words import TypeWords
@@ -103,13 +104,15 @@ def read_log(
     commissioned: Date | Mapping[str | None, Date] = None,
     running: Running = None,
     historian: File | None = None,
+    rename: Mapping[str, str] | None = None,
 ) -> Records:
     """Read a CSV, TSV or xlsx file, or its bytes. What could be read in two ways is refused with a question.
 
     `columns` maps roles to headings, and `types` words to types. `where` picks rows, as "Status!=Dismissed",
     and `ignore` leaves columns out. `dates` is "dmy" or "mdy", and `time_unit` that of bare durations, where
     the file leaves them open. `running` has a rule such as "A: speed>5000" for each unit of a historian's
-    export, which is `source` itself or the `historian` that goes with it.
+    export, which is `source` itself or the `historian` that goes with it. `rename` maps the log's names for
+    units, modes and tasks to a plant's.
     """
     for what, value, choices in (("--dates", dates, ("dmy", "mdy", "ymd")), ("--kind", kind, KINDS)):
         if value not in (None, *choices):
@@ -132,12 +135,22 @@ def read_log(
         records = options.signals(open_table(source, name, options.named, sheet, running), running)
     else:
         records = options.log(open_table(source, name, options.named, sheet), kind)
+    if rename:
+        records = _renamed(records, rename)
     if historian is not None:
         records = _with_historian(records, historian, running, dates)
     born = {unit: date for unit, given in dated.items() if (date := moment("--commissioned", given))}
     if born and not records.is_dated:
         raise InputError(f"--commissioned goes with dates, and {records.name} has none; give entry ages")
     return replace(records, commissioned=born)
+
+
+def _renamed(log: Records, names: Mapping[str, str]) -> Records:
+    rows, units = renamed(log.rows, log.units, names)
+    said = f"Names are read as the plant's: {some_of([f'{old} as {new}' for old, new in names.items()])}."
+    tags = sorted(units["unit"]) if log.reading.units else []
+    reading = replace(log.reading, units=tags, assumed=[*log.reading.assumed, said])
+    return replace(log, rows=rows, units=units, reading=reading)
 
 
 def _with_historian(log: Records, source: File, running: Running, dates: str | None) -> Records:

@@ -1,0 +1,269 @@
+"""The form that says how to read a log, for every page that reads one."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+
+import twin
+from twin import InputError
+from twin.files.tables import ROW, Table
+from twin.presentation.tables.summary import Listing
+from twin.records.reading.columns import Roles
+from twin.records.reading.headings import ROLES
+from twin.records.reading.kinds import KINDS
+from twin.records.reading.log import open_table
+from twin.scenario.loading.reader import bundled
+
+from . import parts
+from .workspace import Request, Workspace, decoded
+
+_FIELDS = (
+    "from",
+    "until",
+    "commissioned",
+    "where",
+    "type",
+    "ignore",
+    "running",
+    "dates",
+    "kind",
+    "time-unit",
+)
+_SAMPLE = "gk1-station-c-log"
+_USUAL_ROLES = {
+    "unit": "Unit",
+    "start": "Start",
+    "end": "End",
+    "type": "Type",
+    "mode": "Failure mode",
+    "duration": "Duration",
+    "work_hours": "Hours of work",
+    "running_hours": "Hour meter",
+    "site": "Station",
+    "equipment": "Kind of unit",
+    "cost": "Cost",
+    "status": "Status",
+}
+_LABELS = _USUAL_ROLES | {
+    role: role.replace("_", " ").capitalize() for role in ROLES if role not in _USUAL_ROLES
+}
+_OPTIONS = {
+    "from": "The log begins on",
+    "until": "The log ends on",
+    "commissioned": "Units were new on",
+    "where": "Only rows where",
+    "type": "Own type words",
+    "ignore": "Columns to leave out",
+    "running": "Running when",
+    "dates": "Dates",
+    "kind": "The rows are",
+    "time-unit": "Durations are in",
+    "sheet": "Sheet",
+    "skip-bad-rows": "Set bad rows aside",
+    "historian": "Historian's export",
+    "rename": "Names in the plant",
+    "policy": "Policy",
+    "scenario": "Fit for the open scenario",
+}
+_KINDS = {"": "as the file shows"} | {kind: kind for kind in KINDS if kind != "historian"}
+_TIME_UNITS = {"": "as the file shows", "h": "hours", "min": "minutes", "s": "seconds", "d": "days"}
+_ORDERS = {"": "as the file shows", "dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+def for_the_page(message: object, more: Mapping[str, str] | None = None) -> str:
+    """The reader's messages name the command line's options."""
+    words = re.sub(
+        r'--column (?:"(\w+)=[^"]*"|(\w+)=(?:[\w.-]*\w)?)',
+        lambda found: f"the field “{_LABELS.get(role := found[1] or found[2], role)}”",
+        str(message),
+    )
+    labels = _OPTIONS | dict(more or {})
+    return re.sub(
+        r"--([a-z-]+)", lambda found: f"“{labels[found[1]]}”" if found[1] in labels else found[0], words
+    )
+
+
+def _listed(text: str | None, separator: str) -> list[str]:
+    return [item.strip() for item in (text or "").split(separator) if item.strip()]
+
+
+def chooser(workspace: Workspace, title: str, words: str) -> Any:
+    """Its `log` is the key of a kept log, at first the one that was last used."""
+    logs = workspace.storage.logs()
+    kept = parts.select(
+        "log", "", parts.labelled(logs), placeholder="No log yet", w=240, **{"aria-label": "Log"}
+    )
+    upload = dcc.Upload(dmc.Button("Upload a log…"), id="log-file")
+    sheet = dmc.TextInput(
+        id="log-sheet", placeholder="Sheet, if several", debounce=400, w=150, **parts.remembered("sheet")
+    )
+    sample = dmc.Button("Use the simulated sample", id="log-sample", variant="default")
+    return parts.card(
+        parts.row(upload, kept, sheet, sample),
+        parts.hint(words),
+        html.Div(id="log-problems"),
+        title=title,
+        kind="stack",
+    )
+
+
+def _guesses(table: Table) -> dict[str, str]:
+    """A role that two columns could have is left empty, so that choosing either settles it."""
+    roles = Roles(table)
+    return {role: heading for role, heading in roles.headings.items() if role not in roles.in_doubt}
+
+
+def form(workspace: Workspace, key: str, sheet: str | None, *ending: Any, folded: bool = False) -> Any:
+    """If `folded`, the rarer options show only when asked for."""
+    name, content = workspace.storage.log(key)
+    table = open_table(content, name, sheet=sheet or None)
+    guessed, keep = _guesses(table), parts.remembered(f"{key}/{sheet or None}")
+    choices = [{"value": "", "label": "none"}, *table.headings]
+    top = [[(cell or "")[:28] for cell in row[:9]] for row in table.cells.drop(ROW).head(4).rows()]
+    mapping = [
+        parts.select({"column": role}, label, choices, guessed.get(role, ""), w=190, searchable=True, **keep)
+        for role, label in _LABELS.items()
+    ]
+
+    def text(option: str, example: str, **props: Any) -> Any:
+        return dmc.TextInput(
+            id=f"log-{option}",
+            debounce=400 if folded else False,
+            label=_OPTIONS[option],
+            placeholder=example,
+            **props,
+            **keep,
+        )
+
+    def choice(option: str, labels: dict[str, str]) -> Any:
+        return parts.select(f"log-{option}", _OPTIONS[option], parts.labelled(labels), w=170, **keep)
+
+    historian = dcc.Upload(dmc.Button(f"{_OPTIONS['historian']}…", variant="default"), id="historian-file")
+    rarer = [
+        parts.row(*mapping[len(_USUAL_ROLES) :]),
+        parts.row(choice("kind", _KINDS), choice("dates", _ORDERS), choice("time-unit", _TIME_UNITS)),
+    ]
+    words = parts.row(
+        text("where", "Status!=Dismissed; Plant=North", flex=1),
+        text("type", "PM04=planned, Wash=minor", flex=1),
+        dmc.MultiSelect(id="log-ignore", label=_OPTIONS["ignore"], data=table.headings, flex=1, **keep),
+    )
+    options = [
+        parts.row(
+            text("running", "for a historian: A: Speed A>5000; B: Speed B>5000", flex=1),
+            historian,
+            html.Span(id="historian-name", className="hint"),
+            dcc.Store(id="historian"),
+        ),
+        parts.row(
+            text("from", "its first date", w=150),
+            text("until", "its last date", w=150),
+            text("commissioned", "as it begins", w=150),
+            dmc.Checkbox(id="log-skip", label=_OPTIONS["skip-bad-rows"], checked=False, pb=8, **keep),
+            *ending,
+        ),
+    ]
+    summary = (
+        "The period, more columns, and the kind of table" if folded else "More columns, and the kind of table"
+    )
+    return parts.card(
+        html.Div(parts.table(Listing("", table.headings[:9], top, words=9)), className="scrolls"),
+        parts.row(*mapping[: len(_USUAL_ROLES)]),
+        html.Details([html.Summary(summary), *(options if folded else ()), *rarer]),
+        words,
+        *(() if folded else options),
+        title=f"{name}: check which column is which",
+        kind="stack log-form",
+    )
+
+
+def fields(kind: type[Input] | type[State]) -> list[Any]:
+    """What a callback needs for `request_of`."""
+    return [
+        kind({"column": ALL}, "value"),
+        kind("log-skip", "checked"),
+        kind("historian", "data"),
+        *(kind(f"log-{name}", "value") for name in _FIELDS),
+        State("log", "value"),
+        State("log-sheet", "value"),
+    ]
+
+
+def request_of(entered: Sequence[Any]) -> Request:
+    headings, skip, historian, *values, key, sheet = entered
+    typed = {name: value or None for name, value in zip(_FIELDS, values, strict=True)}
+    pairs = (pair.partition("=") for pair in _listed(typed["type"], ","))
+    reading = {name.replace("-", "_"): typed[name] for name in ("commissioned", "dates", "kind", "time-unit")}
+    reading |= {name: _listed(typed[name], ";") for name in ("where", "running")}
+    reading |= {"types": {word.strip(): meaning.strip() for word, _, meaning in pairs}}
+    return {
+        "key": key,
+        "sheet": sheet or None,
+        "columns": dict(zip(_LABELS, headings, strict=True)),
+        "historian": historian,
+        "reading": reading | {"ignore": typed["ignore"] or [], "skip_bad_rows": skip},
+        "period": {"since": typed["from"], "until": typed["until"]},
+    }
+
+
+def read(workspace: Workspace, request: Request) -> twin.Records:
+    (name, content), sheet = workspace.storage.log(request["key"]), request["sheet"]
+    # What was left as guessed is judged again, so that any question about it is asked.
+    guessed = _guesses(open_table(content, name, sheet=sheet))
+    columns = {
+        role: heading for role, heading in request["columns"].items() if heading != guessed.get(role, "")
+    }
+    historian = request["historian"] and workspace.storage.log(request["historian"])[1]
+    return twin.read_log(
+        content, name=name, sheet=sheet, columns=columns, historian=historian, **request["reading"]
+    )
+
+
+def problems(error: InputError, more: Mapping[str, str] | None = None) -> Any:
+    return parts.problems(for_the_page(problem, more) for problem in error.problems)
+
+
+def register(app: Dash, workspace: Workspace) -> None:
+    storage = workspace.storage
+
+    @app.callback(
+        Output("log", "value"),
+        Output("log", "data"),
+        Output("log-sheet", "value"),
+        Output("log-problems", "children"),
+        Input("log-file", "contents"),
+        Input("log-sample", "n_clicks"),
+        Input("log", "value"),
+        State("log-file", "filename"),
+        prevent_initial_call=True,
+    )
+    def take(upload: str | None, clicks: int | None, key: str | None, name: str) -> tuple[Any, ...]:
+        try:
+            if ctx.triggered_id == "log-file" and upload:
+                key = storage.add_log(name, decoded(upload))
+            elif ctx.triggered_id == "log-sample" and clicks:
+                key = storage.add_log(f"{_SAMPLE}.csv", bundled("*.csv")[_SAMPLE].read_bytes())
+            elif key:
+                storage.add_log(*storage.log(key))  # now the last that was used
+        except InputError as error:
+            return no_update, no_update, no_update, problems(error)
+        return key, parts.labelled(storage.logs()), "", None
+
+    @app.callback(
+        Output("historian", "data"),
+        Output("historian-name", "children"),
+        Input("historian-file", "contents"),
+        State("historian-file", "filename"),
+        State("log", "value"),
+        prevent_initial_call=True,
+    )
+    def take_historian(upload: str, name: str, log: str) -> tuple[str | None, str]:
+        try:
+            key = storage.add_log(name, decoded(upload))
+            storage.add_log(*storage.log(log))  # so that it stays the last that was used
+        except InputError as error:
+            return None, str(error)
+        return key, name
