@@ -12,6 +12,7 @@ BENCHMARKS = (
     "compiled",
     "peers",
     "doubt",
+    "schedule",
     "commands",
 )
 

@@ -21,6 +21,7 @@ COMMANDS = {
     "compare": Entry("decisions", "compare", "Studies"),
     "optimise": Entry("decisions", "optimise", "Studies"),
     "sensitivity": Entry("decisions", "sensitivity", "Studies"),
+    "schedule": Entry("schedule", "schedule", "Studies"),
     "analyse": Entry("studies", "analyse", "Studies"),
     "validate": Entry("studies", "validate", "Studies"),
     "plan": Entry("plan", "plan", "Studies"),

@@ -11,6 +11,7 @@ from twin.cli.output import print_json, say
 from twin.cli.output_options import Force, Json, Output
 from twin.cli.simulation_options import FixedSimulation
 from twin.errors import InputError
+from twin.studies.library import file_content
 
 
 def couplings(
@@ -46,7 +47,7 @@ def import_gaslib(
         raise InputError("give one .net file and one .scn file")
     net, *nomination = sorted(files, key=lambda path: path.suffix.lower() == ".scn")
     scenario = twin.import_gaslib(net, *nomination, headroom=headroom, spread=spread, repair=repair)
-    path = write_file(out or Path(f"{net.stem}.yaml"), twin.dumps(scenario).encode(), replace=force)
+    path = write_file(out := out or Path(f"{net.stem}.yaml"), file_content(scenario, out), replace=force)
     if json:
         print_json({"file": str(path), "assumptions": scenario.assumptions})
     else:

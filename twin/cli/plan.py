@@ -9,6 +9,7 @@ import typer
 import twin
 from twin.cli import arguments as shared
 from twin.cli.output_options import Output
+from twin.studies.library import file_content
 
 if TYPE_CHECKING:
     from twin.results.result import Result
@@ -38,7 +39,7 @@ def plan(
         if not write:
             return result
         write_file(
-            write, twin.dumps(twin.planned(loaded, feeds=fixed, policy=policy)).encode(), replace=output.force
+            write, file_content(twin.planned(loaded, feeds=fixed, policy=policy), write), replace=output.force
         )
         return replace(result, notes=(*result.notes, f"Wrote {write}."))
 

@@ -5,7 +5,7 @@ from twin.presentation.tables import summary
 from twin.presentation.tables.by_study import listings
 from twin.results.result import Result
 
-_DECISIONS = ("compare", "optimise", "sensitivity")
+_DECISIONS = ("compare", "optimise", "sensitivity", "schedule")
 
 
 def show(result: Result) -> None:

@@ -16,6 +16,7 @@ _SUBJECTS = {
     "schemes": "Choice of a redundancy scheme",
     "compare": "Choice of a maintenance policy",
     "optimise": "Search for the best setting",
+    "schedule": "Outage plan",
     "sensitivity": "Sensitivity to the inputs",
     "outlook": "Outlook after an action",
     "couplings": "Dependence of power on gas",
@@ -70,7 +71,12 @@ def brief(result: Result) -> Brief:
 
 
 def _studied(result: Result) -> list[str]:
-    if not (result.scenario and result.scenario.equipment) or result.command in ("fit", "schemes", "supply"):
+    if not (result.scenario and result.scenario.equipment) or result.command in (
+        "fit",
+        "schedule",
+        "schemes",
+        "supply",
+    ):
         return []
     named = set(result.metrics["policy"])
     return [name for name in result.scenario.policy_names if name in named]

@@ -127,10 +127,10 @@ def _timing(task: Task) -> Iterator[str]:
 
 def _outage(plant: Scenario, outage: Outage) -> str:
     takes = listing_of([f"takes {_time(outage.duration)}", *_needs(plant, outage)])
-    day = outage.date.isoformat(" ", "minutes").removesuffix(" 00:00")
+    day = outage.begins.isoformat(" ", "minutes").removesuffix(" 00:00")
     return (
-        f"Planned outage: of {_units(plant, outage.unit)}, once, on {day}. "
-        f"It {takes}. {_restores(outage.restores, None)}"
+        f"Planned outage: of {_units(plant, outage.unit)}, once, {'on' if outage.date else 'from'} {day}. "
+        f"It {takes}. {_restores(outage.restores, None if outage.modes is None else list(outage.modes))}"
     )
 
 

@@ -76,7 +76,7 @@ def _capacities(plant: Scenario) -> Iterator[str]:
         homes = (plant.blocks.get(plant.structure.parent.get(unit, "")) for unit in plant.units[kind])
         if equipment.capacity and not all(home and home.demand for home in homes):
             yield (
-                f"The capacity of {kind} has no effect: its block has no 'demand', "
+                f"The capacity of {kind}, in any air, has no effect: its block has no 'demand', "
                 "so each unit counts as one."
             )
     for name, block in sorted(plant.blocks.items()):

@@ -11,6 +11,7 @@ from twin import limits
 from twin.errors import InputError, unknown
 from twin.scenario.doubted import Input, inputs_in
 from twin.scenario.loading.document import Document
+from twin.scenario.maintenance.dates import Days
 from twin.scenario.maintenance.policies import Outage, Policy, Task
 from twin.scenario.network.networks import Coupling, Network
 from twin.scenario.planning.fleet import FleetStudy
@@ -74,6 +75,8 @@ class Scenario(Section):
     supply_study: SupplyStudy | None = None
     fleet_study: FleetStudy | None = None
     outages: tuple[Outage, ...] = ()
+    barred: tuple[Days, ...] = ()
+    """When `twin schedule` may put no work."""
     policies: dict[Name, Policy] = Field(default_factory=dict, max_length=limits.POLICIES)
 
     _document: Document = PrivateAttr()
@@ -98,8 +101,21 @@ class Scenario(Section):
         """The first policy's tasks, with one-off outages as tasks that fall due once."""
         policy = self.policies.get(self.policy, Policy())
         outages = enumerate((*self.outages, *policy.outages), 1)
-        once = {f"outage-{number}": outage.as_task(self.hours_to(outage.date)) for number, outage in outages}
+        once = {f"outage-{number}": outage.as_task(self._hours_until(outage)) for number, outage in outages}
         return dict(sorted((once | policy.tasks).items()))
+
+    def _hours_until(self, outage: Outage) -> float:
+        """One whose window is open at the start begins at once."""
+        hours = self.hours_to(outage.begins)
+        return (
+            max(hours, 0.0) if outage.window and not outage.date and outage.window[1] >= self.start else hours
+        )
+
+    @property
+    def undated_outages(self) -> int:
+        return sum(
+            not outage.date for outage in (*self.outages, *self.policies.get(self.policy, Policy()).outages)
+        )
 
     @cached_property
     def tasks_of(self) -> dict[str, dict[str, Task]]:

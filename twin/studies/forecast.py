@@ -17,11 +17,10 @@ from twin.results.result import Result
 from twin.sampling.options import DEFAULT_SEED, Options, Progress
 from twin.sampling.sample import Sample
 from twin.scenario.loading.reader import Overrides, Source, build, load
-from twin.scenario.maintenance.dates import hours_of
+from twin.scenario.maintenance.due import due_in, pace
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
 from twin.scenario.station.causes import causes_by_unit
-from twin.scenario.values.distributions import Fixed
 from twin.scenario.values.quantities import YEAR
 
 FORECAST_REPLICATIONS = 2000
@@ -33,6 +32,7 @@ _TASKS = {
     "hours_since": pl.Float64,
     "chance": pl.Float64,
     "due_in": pl.Float64,
+    "due_on": pl.String,
 }
 
 
@@ -146,9 +146,7 @@ def _at_risk(plant: Scenario, metrics: pl.DataFrame) -> dict[str, pl.DataFrame]:
             since = (
                 opening.hours_since(plant, unit, state, name) if state and task.clock != "calendar" else None
             )
-            tasks.append(
-                (unit, name, since, 1 - chances[f"{unit}.{name}"]["mean"], _due_in(plant, unit, name, since))
-            )
+            tasks.append((unit, name, since, 1 - chances[f"{unit}.{name}"]["mean"], *_due(plant, unit, name)))
     return {
         "units": pl.DataFrame(units, schema=_UNITS, orient="row").sort(
             "chance_of_failure", descending=True, maintain_order=True
@@ -159,21 +157,12 @@ def _at_risk(plant: Scenario, metrics: pl.DataFrame) -> dict[str, pl.DataFrame]:
     }
 
 
-def _due_in(plant: Scenario, unit: str, name: str, since: float | None) -> float | None:
-    """Hours on the task's own clock, where its interval is fixed."""
-    task, state = plant.tasks[name], plant.unit_states.get(unit)
-    if state and name in state.due_in:
-        return state.due_in[name]
-    if task.dates:
-        later = task.stagger * plant.turns[name][unit]
-        return min(d + later for d in hours_of(task.dates, plant.start, -later, YEAR) if d + later >= 0)
-    if not isinstance(task.every, Fixed):
-        return max(task.first, 0.0) if task.first is not None and not task.every else None
-    first = task.first_interval(task.every.hours, plant.turns[name][unit], len(plant.turns[name]))
-    if task.clock != "calendar":
-        return first if since is None else max(task.every.hours - since, 0.0)
-    first += opening.calendar_offset(plant)
-    return first if first >= 0 else first % task.every.hours
+def _due(plant: Scenario, unit: str, name: str) -> tuple[float | None, str | None]:
+    """In hours of the task's own clock, and as a date."""
+    if (hours := due_in(plant, unit, name)) is None:
+        return None, None
+    wait = datetime.timedelta(hours=min(hours / pace(plant, unit, name), 100 * YEAR))
+    return hours, f"{plant.start + wait:%Y-%m-%d}"
 
 
 def _verdict(result: Result, plant: Scenario) -> str:

@@ -21,7 +21,7 @@ from twin.scenario.model import Scenario
 from twin.studies.compare import compare
 from twin.studies.run import run
 
-_FORMATS = (".html", ".xlsx", ".csv")
+_FORMATS = (".html", ".xlsx", ".csv", ".ics")
 
 
 def report(
@@ -52,6 +52,10 @@ def report(
 
 
 def render(result: Result, suffix: str, table: str | None = None) -> bytes:
+    if suffix == ".ics":
+        from twin.presentation.plan_calendar import ics
+
+        return ics(result)
     if suffix == ".html":
         from twin.presentation.html_report import html
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import polars as pl
 
 from twin.engines.simpy.engine import advance, opened_plant, write_log
@@ -16,17 +17,18 @@ from twin.plant.plant import Plant
 from twin.plant.snapshot import snapshot
 from twin.plant.structs import HORIZON
 from twin.plant.task import Task
-from twin.results.frames import value_frame
+from twin.results.frames import FIGURES, value_frame
 from twin.results.log import Log
 from twin.results.pairs import Pairing
 from twin.results.result import Result
+from twin.results.totals import COST_PARTS, Floats
 from twin.results.trajectory import event_frame, output_frame
 from twin.sampling.batches import effort
 from twin.sampling.options import DEFAULT_SEED, Options, Progress
 from twin.sampling.sample import Sample
 from twin.scenario.cautions import medians_taken
 from twin.scenario.loading.reader import Overrides, Source, load
-from twin.scenario.model import Scenario
+from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.start import opening
 from twin.scenario.values import quantities
 
@@ -102,7 +104,7 @@ def outlook(
         plant = _with_stops(base, taken)
         twin = opened_plant(plant, seed, replication)
         _play(twin, taken, time)
-        spent[name] = sum(twin.ledger.spent)
+        spent[name] = np.array(twin.ledger.spent)
         moment = plant.start + datetime.timedelta(hours=time)
         plants[name] = load(
             plant, set=opening.starting_at(plant, moment, snapshot(twin)) | {"horizon": horizon}
@@ -114,14 +116,28 @@ def outlook(
     levels, doubts = sample.fill().metrics(), sample.doubts
     changes = pairing.frame(WITH, doubts.ranges_of_change(WITH, WITHOUT, pairing.keys) if doubts else None)
     metrics = pl.concat([levels, changes])
-    price = round(spent[WITH] - spent[WITHOUT])
-    notes = (
-        (f"On top of this, {price:,} {base.currency} was spent as the action began.",) if price > 0 else ()
-    )
+    price = spent[WITH] - spent[WITHOUT]
+    metrics = _with_price(metrics, price, plants[WITH].horizon / quantities.YEAR)
+    said = f"The cost includes {sum(price):,.0f} {base.currency} that is spent as the action begins."
+    notes = (said,) * (round(sum(price)) > 0)
     action = (
         f"the {'trip' if actions[-1].kind == 'trip' else 'stop'} of {actions[-1].unit} on {moment:%Y-%m-%d}"
     )
     return Result("outlook", plants[WITH], metrics, {}, sample.info() | {"action": action}, notes)
+
+
+def _with_price(metrics: pl.DataFrame, price: Floats, years: float) -> pl.DataFrame:
+    """Adds what the action has spent, by part, to the costs that follow it."""
+    added = {"cost_rate": price.sum() / years, "npv": price.sum()}
+    for part, amount in zip(COST_PARTS, price, strict=True):
+        added |= {f"{part}_cost": amount / years, f"{part}_npv": amount}
+    more = (
+        pl.col("metric")
+        .str.strip_suffix("_change")
+        .replace_strict(added, default=0.0, return_dtype=pl.Float64)
+    )
+    is_ours = (pl.col("policy") == WITH) & (pl.col("subject") == TOTAL)
+    return metrics.with_columns(pl.col(name) + more * is_ours for name in FIGURES if name != "se")
 
 
 def _with_stops(plant: Scenario, actions: Sequence[Action]) -> Scenario:

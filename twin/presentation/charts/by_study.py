@@ -12,6 +12,7 @@ from twin.presentation.charts import (
     plant_charts,
     policy_charts,
     record_charts,
+    schedule_charts,
     validation_charts,
 )
 from twin.results.result import Result
@@ -102,6 +103,15 @@ def _compare(result: Result) -> Iterator[go.Figure]:
         yield policy_charts.cost_by_cause(metrics)
 
 
+def _schedule(result: Result) -> Iterator[go.Figure]:
+    assert result.scenario
+    demand = result.scenario.blocks[result.scenario.headline or ""].demand
+    need = (
+        ("Units needed", 1.0) if not demand else ("Mm³/d", 24e-6) if demand.carrier == "gas" else ("MW", 1.0)
+    )
+    yield schedule_charts.gantt(result["plan"], result["weeks"], *need)
+
+
 def _optimise(result: Result) -> Iterator[go.Figure]:
     label = OBJECTIVE_LABELS[result.info["objective"]]
     for path in result.info["varied"]:
@@ -170,6 +180,7 @@ def _couplings(result: Result) -> Iterator[go.Figure]:
 _BY_COMMAND: dict[str, Callable[[Result], Iterator[go.Figure]]] = {
     "run": plant_gallery,
     "compare": _compare,
+    "schedule": _schedule,
     "optimise": _optimise,
     "sensitivity": _sensitivity,
     "validate": _validate,

@@ -162,6 +162,15 @@ def _compare(result: Result) -> Iterator[Listing]:
     yield Listing(money_title("Cost a year by cause", scenario), ["Policy", *costs.values()], rows)
 
 
+def _schedule(result: Result) -> Iterator[Listing]:
+    rows = [
+        [row[key] or "" for key in ("job", "unit", "crew", "status", "start", "end", "due")]
+        for row in result["plan"].to_dicts()
+    ]
+    yield Listing("The plan", ["Job", "Unit", "Crew", "", "Begins", "Ends about", "Due"], rows, words=4)
+    yield from _compare(result)
+
+
 def _optimise(result: Result) -> Iterator[Listing]:
     info, curve = result.info, result["curve"]
     title = "Settings tried"
@@ -244,6 +253,7 @@ _BY_COMMAND: dict[str, Callable[[Result], Iterator[Listing]]] = {
     "validate": _validate,
     "schemes": _schemes,
     "compare": _compare,
+    "schedule": _schedule,
     "optimise": _optimise,
     "sensitivity": choice_tables.inputs,
     "outlook": _outlook,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from typing import Any
 
 import polars as pl
 
@@ -118,6 +119,11 @@ def _units(units: pl.DataFrame, of_all: Row) -> Iterator[Listing]:
         yield Listing(f"{title} by unit{part}", headings, rows, words=1 + len(words))
 
 
+def _due_on(result: Result, row: dict[str, Any]) -> str:
+    words = _due(result, row["task"], row["due_in"])
+    return f"about {row['due_on']} ({words})" if row.get("due_on") and words.startswith("in ") else words
+
+
 def forecast(result: Result) -> Iterator[Listing]:
     figures = Figures(result)
     plant, system = figures.scenario, figures.scenario.headline
@@ -147,8 +153,8 @@ def forecast(result: Result) -> Iterator[Listing]:
     ]
     yield Listing("Units most at risk", ["Unit", "Now", "Hours run", "Chance of a failure"], rows, words=2)
     rows = [
-        [unit, task, number(since), _due(result, task, due_in), f"{chance:.0%}"]
-        for unit, task, since, chance, due_in in result["tasks"].head(_MOST).rows()
+        [row["unit"], row["task"], number(row["hours_since"]), _due_on(result, row), f"{row['chance']:.0%}"]
+        for row in result["tasks"].head(_MOST).to_dicts()
     ]
     yield Listing(
         "Tasks falling due",

@@ -101,7 +101,7 @@ def heading(result: Result) -> str:
     if "title" in result.info or not result.scenario:
         return str(result.info["title"])
     name = result.scenario.name
-    if result.command != "compare" and result.scenario.policies:
+    if result.command not in ("compare", "schedule") and result.scenario.policies:
         name += f", policy {result.scenario.policy}"
     if "replications" not in result.info:
         return f"{name}: by formula"

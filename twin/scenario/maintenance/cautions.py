@@ -9,6 +9,8 @@ from twin.scenario.values.quantities import YEAR
 
 
 def unsaid_in_tasks(plant: Scenario) -> Iterator[str]:
+    if plant.undated_outages:
+        yield "An outage with a window begins on its earliest day here; `twin schedule` finds the best."
     for name, task in plant.tasks.items():
         said, crew = task.model_fields_set, plant.crews.get(task.crew or "")
         if task.opportunity and "during_repair" not in said:

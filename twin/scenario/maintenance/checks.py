@@ -12,9 +12,15 @@ def task_faults(scenario: Scenario) -> Faults:
     home: KeyPath = ("policies", scenario.policy)
     for path, outages in (((), scenario.outages), (home, policy.outages)):
         for place, outage in enumerate(outages):
-            if outage.date < scenario.start and not scenario.state:
+            kinds = [
+                scenario.equipment[scenario.equipment_of[unit]] for unit in scenario.units_in(outage.unit)
+            ]
+            modes = {mode for kind in kinds for mode in (*kind.failures, *kind.wear)}
+            for mode in sorted({*(outage.modes or ())} - modes):
+                yield (*path, "outages", place, "modes"), unknown("failure mode or wear part", mode, modes)
+            if outage.begins < scenario.start and not scenario.state:
                 yield (
-                    (*path, "outages", place, "date"),
+                    (*path, "outages", place, "date" if outage.date else "window"),
                     f"is before the scenario's start, {scenario.start:%Y-%m-%d}",
                 )
     stops = {f"outage-{number + 1}" for number in range(len(scenario.outages) + len(policy.outages))}

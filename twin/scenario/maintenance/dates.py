@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, WithJsonSchema
 
 from twin.errors import quoted
 from twin.scenario.seasonal.calendar import hours_at, years_around
+from twin.scenario.values.fields import read_moment
 
 
 class Date(NamedTuple):
@@ -31,6 +32,20 @@ def _read_date(value: object) -> Date:
 
 RecurringDate = Annotated[
     Date, BeforeValidator(_read_date), WithJsonSchema({"type": "string", "examples": ["06-01"]})
+]
+
+
+def _read_days(value: object) -> tuple[datetime.datetime, datetime.datetime]:
+    first, last = map(read_moment, value if isinstance(value, list) and len(value) == 2 else (value, value))
+    if first > last:
+        raise ValueError("goes from its first day to its last")
+    return first, last
+
+
+Days = Annotated[
+    tuple[datetime.datetime, datetime.datetime],
+    BeforeValidator(_read_days),
+    WithJsonSchema({"type": ["string", "array"]}),
 ]
 
 

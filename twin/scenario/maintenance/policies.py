@@ -1,5 +1,6 @@
 """Maintenance policies and their tasks."""
 
+import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -66,6 +67,8 @@ class Task(Work):
     modes: Names | None = None
     includes: Names = ()
     defer: Hours = 0.0
+    slip: Hours | None = None
+    """How far `twin schedule` may move it, either way."""
     opportunity: Annotated[Share, Field(gt=0)] | None = None
     season: Annotated[tuple[SeasonName, ...], Field(min_length=1), BeforeValidator(listed)] | None = None
     wear: Text | None = None
@@ -155,12 +158,33 @@ class Outage(Work):
     """A planned stop that happens once."""
 
     unit: Units
-    date: Moment
+    date: Moment | None = None
+    window: tuple[Moment, Moment] | None = None
+    """The first and the last day on which it may begin, for `twin schedule` to choose from."""
     duration: Duration
     restores: DoubtableShare = 0.0
 
+    modes: Names | None = None
+    first_life: bool = False
+    description: Text = ""
+
+    @model_validator(mode="after")
+    def _has_a_time(self) -> Self:
+        if not (self.date or self.window):
+            raise ValueError("give its 'date', or a 'window' for it")
+        if self.window and self.window[0] > self.window[1]:
+            raise ValueError("a 'window' goes from its first day to its last")
+        return self
+
+    @property
+    def begins(self) -> datetime.datetime:
+        return self.date or min(self.window or ())
+
     def as_task(self, hours: float) -> Task:
-        keys = {key: getattr(self, key) for key in ("duration", "crew", "spare", "cost", "restores")}
+        keys = {
+            key: getattr(self, key)
+            for key in ("duration", "crew", "spare", "cost", "restores", "modes", "first_life")
+        }
         return Task.model_construct(equipment=self.unit, clock="calendar", first=hours, **keys)
 
 

@@ -1,0 +1,110 @@
+"""Schedule: next year's outage plan, with dates that can be moved."""
+
+from base64 import b64encode
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+
+import twin
+from twin import Result
+from twin.planning.outage_jobs import datable
+from twin.sampling.options import Progress
+from twin.studies.report import render
+from twin.studies.schedule import DEFAULT_SLIP, SCHEDULED
+
+from . import parts
+from .panels import ask, panel, switch_to
+from .workspace import Opened, Request, Study, Workspace
+
+
+def applies(opened: Opened) -> bool:
+    plants = (opened.scenario.under(name) for name in opened.scenario.policy_names)
+    return any(
+        plant.headline and not plant.networks and (datable(plant) or plant.undated_outages)
+        for plant in plants
+    )
+
+
+def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
+    keep = parts.remembered(opened.key)
+    asking = parts.row(
+        dmc.TextInput(id="plan-horizon", label="For the next", value="1 yr", w=110, **keep),
+        dmc.TextInput(id="plan-slip", label="A task may move by", value=DEFAULT_SLIP, w=150, **keep),
+        dmc.Button("Date the work", id="plan-go"),
+    )
+    moving = parts.row(
+        parts.select("plan-job", "Job", [], w=300, searchable=True),
+        dmc.TextInput(id="plan-date", label="Begins on", placeholder="2027-06-01", w=140),
+        dmc.Button("Move and pin", id="plan-pin", variant="light"),
+        dmc.Button("Calendar file", id="plan-ics", variant="default"),
+        dmc.Button("Save as a policy", id="plan-save", variant="default"),
+    )
+    return [
+        dcc.Download(id="plan-file"),
+        parts.card(asking, moving, html.Div(id="plan-problems"), title=f"The work of {policy}", kind="stack"),
+        panel("schedule", opened.key, last=workspace.storage.asked(opened.key, "schedule")),
+    ]
+
+
+def _run(opened: Opened, request: Request, progress: Progress) -> Result:
+    keys = {key: request[key] for key in ("policy", "horizon", "slip", "pins")}
+    return twin.schedule(opened.scenario, **keys, progress=progress)
+
+
+def _show(result: Result) -> list[Any]:
+    jobs = [row["job"] for row in result["plan"].to_dicts() if row["status"] != "fixed"]
+    return [*parts.whole(result), dcc.Store(id={"plan": "jobs"}, data=jobs)]
+
+
+def register(app: Dash, workspace: Workspace) -> None:
+    workspace.studies["schedule"] = Study(_run, _show, is_kept=True)
+    app.clientside_callback(
+        "(jobs) => jobs[0] || window.dash_clientside.no_update",
+        Output("plan-job", "data"),
+        Input({"plan": ALL}, "data"),
+    )
+
+    @app.callback(
+        Output("plan-problems", "children"),
+        Output("plan-file", "data"),
+        inputs={"buttons": [Input(f"plan-{name}", "n_clicks") for name in ("go", "pin", "ics", "save")]},
+        state={
+            "typed": {name: State(f"plan-{name}", "value") for name in ("horizon", "slip", "job", "date")},
+            "asked": State({"part": "request", "panel": "schedule", "of": ALL}, "data"),
+            "now": State("open", "data"),
+            "tab": State("tab", "data"),
+        },
+        prevent_initial_call=True,
+    )
+    def act(
+        buttons: list[int], typed: dict[str, str], asked: list[Request | None], now: dict[str, str], tab: str
+    ) -> Any:
+        try:
+            opened, last = (
+                workspace.open(now["source"]),
+                asked[0] if asked and "panel" in (asked[0] or {}) else None,
+            )
+            if ctx.triggered_id == "plan-go":
+                request = {"version": opened.version, "policy": now["policy"], "pins": {}}
+                ask("schedule", opened.key, request | {key: typed[key] for key in ("horizon", "slip")})
+            elif not (last and (result := workspace.watch((tab, "schedule"), last).result or last["pins"])):
+                raise twin.InputError("Date the work first.")
+            elif ctx.triggered_id == "plan-pin":
+                if not (typed["job"] and typed["date"]):
+                    raise twin.InputError("Choose a job, and give its new date.")
+                ask("schedule", opened.key, last | {"pins": last["pins"] | {typed["job"]: typed["date"]}})
+            elif not (isinstance(result, Result) and result.scenario):
+                raise twin.InputError("There is no plan yet.")
+            elif ctx.triggered_id == "plan-ics":
+                return None, {
+                    "content": b64encode(render(result, ".ics")).decode(),
+                    "base64": True,
+                    "filename": "outage-plan.ics",
+                }
+            else:
+                # The dates cover one horizon only, so they become a plant of their own.
+                switch_to(workspace.keep(f"{opened.label}, scheduled", result.scenario), SCHEDULED, "results")
+        except twin.InputError as error:
+            return parts.problems(error.problems), no_update
+        return None, no_update
