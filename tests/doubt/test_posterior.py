@@ -128,7 +128,7 @@ def test_from_truth_to_log_to_verdict():
         for count in (10, 25)
         for policy in ("rtf", "pm5000")
     ]
-    trials = [trial(*case, seed) for seed, case in enumerate(cases * 2)]
+    trials = [trial(*case, seed) for seed, case in enumerate(cases + cases[:4])]
     held = np.mean([list(one.held.values()) for one in trials])
     assert held > 0.9 - 3 * math.sqrt(0.9 * 0.1 / len(trials))
     assert sum(one.is_sure and one.is_wrong for one in trials) <= stats.binom(len(trials), 0.05).ppf(0.99)

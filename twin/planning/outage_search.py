@@ -22,9 +22,12 @@ class Plan:
         self.model, self.plant, self.jobs, self.pins = model, model.plant, jobs, pins
         self.days: dict[Job, int] = {}
         self.on: dict[int, list[tuple[Job, float]]] = defaultdict(list)
+        self.known: dict[int, dict[tuple[Job, float], float]] = defaultdict(dict)
+        """What a job would add on a day, until that day's work changes."""
         self.reasons: dict[Job, str] = {}
         """For the jobs that break a rule where they stand."""
-        self.day_cost = cache(self._day_cost)
+        self.day_cost, self.span = cache(self._day_cost), cache(self._span)
+        self.teams = {job: self._teams(job) for job in jobs}
         self.places = {job: [model.place_of(unit) for unit in job.units] for job in jobs}
         self.barred = {
             (first.date() - self.plant.start.date()).days + later
@@ -50,7 +53,7 @@ class Plan:
 
     def _calendar_bars(self, job: Job, first: int) -> str:
         shift = self.plant.crews[job.task.crew].shift if job.task.crew else None
-        if any(day in self.barred for day, _ in self._span(job, first)):
+        if any(day in self.barred for day, _ in self.span(job, first)):
             return "barred days"
         if job.task.season and self.model.season_on(first) not in job.task.season:
             return "the seasons in which it may begin"
@@ -62,13 +65,13 @@ class Plan:
 
     def _others_bar(self, job: Job, day: int) -> str:
         """On a day of its span."""
-        crew, teams = job.task.crew, self._teams(job)
+        crew, teams = job.task.crew, self.teams[job]
         for other, _ in self.on.get(day, ()):
             if not set(other.units).isdisjoint(job.units):
                 return "other work on the same unit"
-            teams += self._teams(other) * (other.task.crew == crew)
+            teams += self.teams[other] * (other.task.crew == crew)
         # A job that takes more teams than there are is worked one unit after the other.
-        is_full = crew and teams > max(self.plant.crews[crew].size, self._teams(job)) + 1e-9
+        is_full = crew and teams > max(self.plant.crews[crew].size, self.teams[job]) + 1e-9
         return f"other work of {crew}" if is_full else ""
 
     def _teams(self, job: Job) -> float:
@@ -108,8 +111,15 @@ class Plan:
     def costs(self, job: Job) -> dict[int, float]:
         """What it would add on each day that is open to it."""
 
-        @cache
+        known = self.known
+
         def added(day: int, share: float) -> float:
+            key = job, share
+            if key not in known[day]:
+                known[day][key] = worked_out(day, share)
+            return known[day][key]
+
+        def worked_out(day: int, share: float) -> float:
             if self._others_bar(job, day):
                 return inf
             kind, stops = self.model.kind_of_day[day], self.stops_on(day)
@@ -117,7 +127,7 @@ class Plan:
             return self.day_cost(kind, tuple(more)) - self.day_cost(kind, tuple(stops))
 
         costs = {
-            first: risk + sum(added(*part) for part in self._span(job, first))
+            first: risk + sum(added(*part) for part in self.span(job, first))
             for first, risk in self.choices[job].items()
             if not self._parts_bar(job, first)
         }
@@ -125,12 +135,14 @@ class Plan:
 
     def put(self, job: Job, first: int) -> None:
         self.days[job] = first
-        for day, share in self._span(job, first):
+        for day, share in self.span(job, first):
             self.on[day].append((job, share))
+            self.known[day].clear()
 
     def take_out(self, job: Job) -> None:
-        for day, share in self._span(job, self.days.pop(job)) if job in self.days else ():
+        for day, share in self.span(job, self.days.pop(job)) if job in self.days else ():
             self.on[day].remove((job, share))
+            self.known[day].clear()
 
     def cost(self) -> tuple[int, float]:
         """The jobs that have no date, and what the others cost."""
@@ -202,7 +214,7 @@ class Plan:
         bars = (
             self._calendar_bars(job, day)
             or self._parts_bar(job, day)
-            or next(filter(None, (self._others_bar(job, part) for part, _ in self._span(job, day))), "")
+            or next(filter(None, (self._others_bar(job, part) for part, _ in self.span(job, day))), "")
             for day in days
         )
         reasons = [
