@@ -18,7 +18,7 @@ from twin.studies.optimise import optimise
 from twin.studies.run import run
 
 BEST, NONE = "best-interval", "no-overhauls"
-_SEARCH_REPLICATIONS = 160
+_SEARCH_REPLICATIONS, _FINAL_REPLICATIONS = 120, 640
 _SHORTEST, _LONGEST = 0.1, 2.5
 """The search's ends, in mean lives of the modes that wear."""
 Tasks = dict[str, dict[str, Any]]
@@ -83,7 +83,9 @@ def best_overhaul(
         policies[NONE] = {"description": "No overhauls; other work as today.", "tasks": without}
     study: Any = compare if len(policies) > 1 else run
     result: Result = study(
-        load(plant, set={"policies": policies}), replications=replications, progress=step(len(wear_out))
+        load(plant, set={"policies": policies}),
+        replications=replications or _FINAL_REPLICATIONS,
+        progress=step(len(wear_out)),
     )
     words = [said.get(kind) or _no_wear(kind) for kind in sorted(names, key=lambda kind: not intervals[kind])]
     if not wear_out:
