@@ -41,15 +41,19 @@ class Signal:
     """True if it has stops at set times."""
 
     def mapped(self, names: tuple[str, ...], change: Callable[[View], View]) -> "Signal":
-        seen = {view: change(view) for view in self.shares}
-        shares: dict[View, float] = defaultdict(float)
-        flows: dict[tuple[View, View], float] = defaultdict(float)
-        for view, share in self.shares.items():
-            shares[seen[view]] += share
+        # By number, since hashing views is most of the work.
+        numbers: dict[View, int] = {}
+        seen = {view: numbers.setdefault(change(view), len(numbers)) for view in self.shares}
+        views, shares = list(numbers), [0.0] * len(numbers)
+        flows: dict[tuple[int, int], float] = defaultdict(float)
+        for number, share in zip(seen.values(), self.shares.values(), strict=True):
+            shares[number] += share
         for (before, after), flow in self.flows.items():
-            if before in seen and after in seen and seen[before] != seen[after]:
-                flows[seen[before], seen[after]] += flow
-        return replace(self, names=names, shares=dict(shares), flows=dict(flows))
+            old, new = seen.get(before), seen.get(after)
+            if old != new and old is not None and new is not None:
+                flows[old, new] += flow
+        between = {(views[old], views[new]): flow for (old, new), flow in flows.items()}
+        return replace(self, names=names, shares=dict(zip(views, shares, strict=True)), flows=between)
 
     def only(self, names: Iterable[str]) -> "Signal":
         names = tuple(names)
