@@ -107,6 +107,9 @@ def _frame(workspace: Workspace, visit: str) -> Any:
             dmc.Select(id="policy", data=[], allowDeselect=False, w=160, **{"aria-label": "Policy"}),
             dmc.Tooltip(
                 upload,
+                position="left",
+                multiline=True,
+                w=330,
                 label=(
                     "A log, a plant with the files that it names, "
                     f"a GasLib network or the files of a run; up to {UPLOAD_LIMIT}"

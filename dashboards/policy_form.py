@@ -73,9 +73,7 @@ class Form:
 
     def _field(self, path: str, label: str) -> Any:
         hint, value = _HINTS.get(path.rpartition(".")[2], ""), self.fields.get(path, "")
-        return dmc.TextInput(
-            id={"field": path}, label=label, value=value, placeholder=hint, debounce=300, **self.keep
-        )
+        return dmc.TextInput(id={"field": path}, label=label, value=value, placeholder=hint, **self.keep)
 
     def _several(self, path: str, label: str, choices: Iterable[str]) -> Any:
         value = self.fields.get(path, [])

@@ -36,9 +36,7 @@ def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     form, keep = policy_form.Form(opened.scenario.under(policy), key), parts.remembered(key)
     saving = parts.row(
         dmc.Button("Add a task", id="add-task", variant="default"),
-        dmc.TextInput(
-            id="copy-name", label="Name of the changed policy", value=_free_name(opened), debounce=300, **keep
-        ),
+        dmc.TextInput(id="copy-name", label="Name of the changed policy", value=_free_name(opened), **keep),
         dmc.Button("Save policy", id="save-policy", variant="default"),
         dmc.Button("Download the plant", id="download", variant="default"),
     )

@@ -1,6 +1,8 @@
 """Schedule: next year's outage plan, with dates that can be moved."""
 
+import datetime
 from base64 import b64encode
+from functools import partial
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -27,8 +29,11 @@ def applies(opened: Opened) -> bool:
 
 
 def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
-    keep = parts.remembered(opened.key)
+    keep, logs = parts.remembered(opened.key), {"": "none"} | workspace.storage.logs()
+    begins = opened.scenario.start if "start" in opened.scenario.model_fields_set else datetime.date.today()
     asking = parts.row(
+        dmc.TextInput(id="plan-start", label="From", value=f"{begins:%Y-%m-%d}", w=130, **keep),
+        parts.select("plan-log", "In the state that this log shows", parts.labelled(logs), w=240, **keep),
         dmc.TextInput(id="plan-horizon", label="For the next", value="1 yr", w=110, **keep),
         dmc.TextInput(id="plan-slip", label="A task may move by", value=DEFAULT_SLIP, w=150, **keep),
         dmc.Button("Date the work", id="plan-go"),
@@ -47,9 +52,16 @@ def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     ]
 
 
-def _run(opened: Opened, request: Request, progress: Progress) -> Result:
-    keys = {key: request[key] for key in ("policy", "horizon", "slip", "pins")}
-    return twin.schedule(opened.scenario, **keys, progress=progress)
+def _run(workspace: Workspace, opened: Opened, request: Request, progress: Progress) -> Result:
+    plant = opened.scenario
+    if request["log"]:
+        name, content = workspace.storage.log(request["log"])
+        plant = twin.from_log(plant, twin.read_log(content, name=name), at=request["start"])
+    elif request["start"] != f"{plant.start:%Y-%m-%d}":
+        plant = twin.load(plant, set={"start": request["start"]})
+    return twin.schedule(
+        plant, **{key: request[key] for key in ("policy", "horizon", "slip", "pins")}, progress=progress
+    )
 
 
 def _show(result: Result) -> list[Any]:
@@ -58,7 +70,7 @@ def _show(result: Result) -> list[Any]:
 
 
 def register(app: Dash, workspace: Workspace) -> None:
-    workspace.studies["schedule"] = Study(_run, _show, is_kept=True)
+    workspace.studies["schedule"] = Study(partial(_run, workspace), _show, is_kept=True)
     app.clientside_callback(
         "(jobs) => jobs[0] || window.dash_clientside.no_update",
         Output("plan-job", "data"),
@@ -70,7 +82,10 @@ def register(app: Dash, workspace: Workspace) -> None:
         Output("plan-file", "data"),
         inputs={"buttons": [Input(f"plan-{name}", "n_clicks") for name in ("go", "pin", "ics", "save")]},
         state={
-            "typed": {name: State(f"plan-{name}", "value") for name in ("horizon", "slip", "job", "date")},
+            "typed": {
+                name: State(f"plan-{name}", "value")
+                for name in ("start", "log", "horizon", "slip", "job", "date")
+            },
             "asked": State({"part": "request", "panel": "schedule", "of": ALL}, "data"),
             "now": State("open", "data"),
             "tab": State("tab", "data"),
@@ -87,7 +102,11 @@ def register(app: Dash, workspace: Workspace) -> None:
             )
             if ctx.triggered_id == "plan-go":
                 request = {"version": opened.version, "policy": now["policy"], "pins": {}}
-                ask("schedule", opened.key, request | {key: typed[key] for key in ("horizon", "slip")})
+                ask(
+                    "schedule",
+                    opened.key,
+                    request | {key: typed[key] for key in ("start", "log", "horizon", "slip")},
+                )
             elif not (last and (result := workspace.watch((tab, "schedule"), last).result or last["pins"])):
                 raise twin.InputError("Date the work first.")
             elif ctx.triggered_id == "plan-pin":

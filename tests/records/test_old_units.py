@@ -155,5 +155,5 @@ def test_a_fitted_scenario_that_misses_its_log_says_so_first(cli, tmp_path):
     finished = cli("fit", "log.csv", "--scenario", "gk1-station-c")
     assert "The fitted scenario does not reproduce the log" in finished.out.partition("was read as")[0]
     result = twin.fit("log.csv", scenario="gk1-station-c")
-    assert "name that policy with --policy" in result.notes[0]
+    assert "fit under the policy that the log was kept under" in result.notes[0]
     assert twin.fit("log.csv", scenario="gk1-station-c", policy="running-hours").info["last_check"]["agrees"]

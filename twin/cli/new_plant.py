@@ -67,6 +67,14 @@ def from_log(file: Path, log: str, facts: PlantFacts, reading: Reading, output: 
         content = as_workbook(plant) if file.suffix.lower() == ".xlsx" else twin.dumps(plant).encode()
         write_file(file, content, replace=output.force)
         info = result.info | {"file": str(file), "reading": made.info["reading"]}
-        return replace(result, info=info, notes=(*made.notes, *result.notes, f"Wrote {file}."))
+        return replace(
+            result,
+            info=info,
+            notes=(
+                *(note.replace("--from ", "--log-from ") for note in made.notes),
+                *result.notes,
+                f"Wrote {file}.",
+            ),
+        )
 
     output.deliver(study)

@@ -114,11 +114,8 @@ class Choice:
         gaps = self.sign * (self.losses[:, self.names.index(name)] - self.losses[:, self.names.index(less)])
         return list(map(float, np.quantile(gaps, ENDS)))
 
-    def range_of(self, name: str, less: str | None = None) -> list[float]:
-        values = self.values[:, self.names.index(name)] - (
-            self.values[:, self.names.index(less)] if less else 0
-        )
-        return list(map(float, np.quantile(values, ENDS)))
+    def range_of(self, name: str) -> list[float]:
+        return list(map(float, np.quantile(self.values[:, self.names.index(name)], ENDS)))
 
     def along(self, place: int, values: Floats) -> Floats:
         """Each plant's expected objective at these values of one input, averaged over all other doubt."""

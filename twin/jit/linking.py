@@ -19,8 +19,8 @@ from twin.jit import layout
 from twin.jit.cache import ENTRY, SPECIAL, target_machine
 from twin.jit.teaching import REAL, WORD, Program, Reference
 
-# Far above LLVM's own, which leaves the steps of one event as calls. Found by the benchmarks.
-_INLINING = 600
+# Found by the benchmarks.
+_INLINING = 300
 
 
 class Unoptimised(JITCodeLibrary):  # type: ignore[misc]

@@ -157,9 +157,9 @@ class Planner(Sleeper):
 
     def _next_task(self) -> Task | None:
         for task in self.tasks:
-            equipped = task.has_part or not task.shelf
+            equipped = task.due and (task.has_part or not task.shelf)
             equipped = equipped and (self.unit.fit or task.during_repair)
-            task.is_ready = task.due and equipped and task.in_season() and not self._puts_off(task)
+            task.is_ready = equipped and task.in_season() and not self._puts_off(task)
         self._cover_lesser()
         first: Task | None = None
         for task in self.tasks:

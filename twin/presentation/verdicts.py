@@ -56,7 +56,7 @@ def _under_doubt(found: Comparison) -> list[str]:
             f"Choose {best}, but it is not sure: its chance of being the best is "
             f"{chance(chances[best])}; {rivals}."
         ]
-    said.append(f"It has {expected}: {with_doubt(found.figure)}.")
+    said.append(f"{best} has {expected}: {with_doubt(found.figure)}.")
     other = found.baseline if found.baseline != best else next(iter(found.gaps))
     gap = found.gaps[other]
     gain = {**gap, "mean": found.sign * gap["mean"]}

@@ -74,7 +74,8 @@ class Decision:
         return self._row(mean, low, high, self.choice.range_of(name) if self.choice else [None, None])
 
     def gap(self, name: str, other: str) -> dict[str, Any]:
-        doubt = self.choice.range_of(name, other) if self.choice else [None, None]
+        """Its range holds the noise too, or a doubt that is lost in the noise would seem to be none."""
+        doubt = self.choice.range_with_noise(name, other) if self.choice else [None, None]
         return self._row(*self.standings.gap(name, other, 0.05), doubt)
 
     def _row(self, mean: float, low: float, high: float, doubt: list[Any]) -> dict[str, Any]:

@@ -132,7 +132,5 @@ def _verdict(table: pl.DataFrame, plant: Scenario, has_policies: bool) -> str:
     ]
     advice = "Mend the scenario or the reading before relying on it"
     if "planned_outage_hours" in off["metric"]:
-        advice = (
-            "Give the scenario the tasks under which the log was kept, and name that policy with --policy"
-        )
+        advice = "Its planned work differs from the log's: fit under the policy that the log was kept under"
     return f"The fitted scenario does not reproduce the log. {played}, it gives {listing_of(gaps)}. {advice}."

@@ -94,7 +94,7 @@ def schedule(
         scheduler=scheduler,
         progress=progress,
     )
-    info = found.info | {"verdict": _verdict(found, plan, goal)}
+    info = found.info | {"verdict": " ".join([*_beginning(plant, jobs), _verdict(found, plan, goal)])}
     tables = {"plan": _table(plan), "weeks": _weeks(plan)} | found.tables
     return replace(
         found,
@@ -203,7 +203,7 @@ def _notes(plant: Scenario, plan: Plan, slip: str) -> list[str]:
     if usual := sorted(name for name, task in tasks.items() if task.slip is None):
         notes.append(
             f"Taken to be free to move by {slip} either way: {', '.join(usual)}. "
-            "Give a task its own 'slip', or --slip."
+            "A task can have a slip of its own."
         )
     if by_hours := sorted(name for name, task in tasks.items() if task.clock != "calendar"):
         notes.append(
@@ -220,6 +220,17 @@ def _notes(plant: Scenario, plan: Plan, slip: str) -> list[str]:
             "a job that takes one orders it on its date, and begins when it comes."
         )
     return notes
+
+
+def _beginning(plant: Scenario, jobs: list[Job]) -> list[str]:
+    """What makes every date wrong, if it was not meant."""
+    said = [f"The plant has no start date, so the plan begins on {plant.start:%Y-%m-%d}."]
+    said *= "start" not in plant.model_fields_set
+    is_new = not plant.state and any(job.source and job.task.clock != "calendar" for job in jobs)
+    return (
+        said
+        + ["The units are taken as new at the start; begin from your log to use their real hours."] * is_new
+    )
 
 
 def _verdict(found: Result, plan: Plan, goal: objectives.Objective) -> str:

@@ -111,7 +111,10 @@ class Equipment(Section):
     @model_validator(mode="after")
     def _count_matches_tags(self) -> Self:
         if self.tags and self.count not in (None, len(self.tags)):
-            raise ValueError(f"'count' is {self.count}, but there are {len(self.tags)} tags")
+            raise ValueError(
+                f"the number of units ('count') is {self.count}, "
+                f"but there are {len(self.tags)} tags to name them"
+            )
         return self
 
     @model_validator(mode="after")
