@@ -1,4 +1,4 @@
-"""The mimic diagram of any plant, and the gauges beside it."""
+"""The block diagram of any plant, and the gauges beside it."""
 
 from collections import Counter
 from typing import Any
@@ -20,7 +20,7 @@ def diagram(plant: Scenario, scene: Scene) -> html.Div:
     tops = [
         name
         for name in structure.blocks
-        if name not in structure.parent and name not in _beside(plant).values()
+        if name not in structure.parent and name not in supplies_beside(plant).values()
     ]
     loose = [unit for unit in plant.equipment_of if unit not in structure.parent]
     drawn = [_block(plant, scene, name) for name in sorted(tops, key=lambda name: name != plant.headline)]
@@ -29,7 +29,7 @@ def diagram(plant: Scenario, scene: Scene) -> html.Div:
     return html.Div(drawn, className="mimic")
 
 
-def _beside(plant: Scenario) -> dict[str, str]:
+def supplies_beside(plant: Scenario) -> dict[str, str]:
     """Each supply that feeds one block alone is drawn beside that block."""
     structure = plant.structure
     return {
@@ -50,7 +50,7 @@ def _unit(plant: Scenario, scene: Scene, name: str) -> html.Div:
     if flaw:
         lines.append(f"derated to {strength:.0%}" if strength else "failed unseen")
     if rating := plant.equipment[plant.equipment_of[name]].capacity:
-        lines.append(f"rated {_amount(rating.size, rating.carrier)}")
+        lines.append(f"rated {amount(rating.size, rating.carrier)}")
     return html.Div(
         [html.Strong(short), *map(html.Span, lines)],
         className=f"unit {state}{flaw}",
@@ -59,7 +59,7 @@ def _unit(plant: Scenario, scene: Scene, name: str) -> html.Div:
     )
 
 
-def _amount(size: float, carrier: str) -> str:
+def amount(size: float, carrier: str) -> str:
     unit, factor = DEMAND_UNITS[carrier]
     return f"{size * factor:,.4g} {unit}" if size * factor < 1000 else f"{size * factor:,.0f} {unit}"
 
@@ -76,23 +76,29 @@ def _members(plant: Scenario, scene: Scene, names: Any) -> list[Any]:
     return [html.Div(member, className="member") for member in drawn]
 
 
-def _block(plant: Scenario, scene: Scene, name: str) -> html.Div:
+def heading(plant: Scenario, scene: Scene, name: str) -> html.Div:
+    """A block's name, its rule and its output."""
     spec, members = plant.blocks[name], plant.structure.members[name]
     output, need = scene.values.get((name, "output")), scene.values.get((name, "need"))
     rule = "in series" if spec.series else f"needs {need or spec.need:g} of {len(members)}"
     if spec.demand:
         rule = "meets a demand"
         if need and output is not None:
-            delivered, demanded = (_amount(size, spec.demand.carrier) for size in (need * output, need))
+            delivered, demanded = (amount(size, spec.demand.carrier) for size in (need * output, need))
             rule = f"delivers {delivered} of {demanded}"
-    supply = _beside(plant).get(name)
+    supply = supplies_beside(plant).get(name)
     rule += f", powered by {spec.powered_by}" if spec.powered_by and not supply else ""
     reading = html.Span("no need", className="reading idle")
     if need and output is not None:
         reading = html.Span(f"{output:.0%}", className="reading " + ("full" if output == 1 else "short"))
-    head = html.Div(
+    return html.Div(
         [html.Strong(name), html.Span(rule), *([] if output is None else [reading])], className="head"
     )
+
+
+def _block(plant: Scenario, scene: Scene, name: str) -> html.Div:
+    spec, members = plant.blocks[name], plant.structure.members[name]
+    head, supply = heading(plant, scene, name), supplies_beside(plant).get(name)
     body = html.Div(_members(plant, scene, members), className="series" if spec.series else "parallel")
     box = html.Div([head, body], className="block")
     if not supply:

@@ -16,14 +16,16 @@ from twin.presentation.tables.summary import Listing
 from twin.results import plant_view
 from twin.sampling.options import Progress
 from twin.scenario.start.opening import repairs_of
+from twin.studies.unit_readings import Replay
 
-from . import follow, mimic, parts
+from . import follow, gas_path, mimic, parts
 from .jobs import Recent
 from .panels import ask, panel
 from .workspace import Opened, Request, Study, Workspace
 
 _SPEEDS = {"1": "2 h a second", "12": "1 day a second", "84": "1 week a second", "365": "1 month a second"}
 _WINDOWS = {"168": "1 week", "720": "30 days", "2190": "3 months", "8760": "1 year"}
+_DRAWINGS = {"path": "Gas path", "blocks": "Block diagram"}
 _GANTT_UNITS, _EVENTS = 48, 12
 _EVENT_WORDS = {
     "failure": "fails",
@@ -87,17 +89,25 @@ def _simulated(opened: Opened, policy: str) -> Any:
         kind="stack",
     )
     events = parts.card(html.Div(id="events"), title="Latest events")
+    drawings = dmc.SegmentedControl(
+        id="drawing", data=parts.labelled(_DRAWINGS), value="path", size="xs", **parts.remembered("drawing")
+    )
+    picture = parts.card(
+        html.Div([html.H2("Plant"), drawings], className="plant-title"), html.Div(id="mimic")
+    )
+    above, beside = ([picture], []) if gas_path.is_wide(plant) else ([], [picture])
     return [
         dcc.Store(id="clock", storage_type="session"),
         dcc.Store(id="drawn"),
         dcc.Store(id="playing", data=False),
         dcc.Interval(id="tick", interval=500),
         controls,
+        *above,
         html.Div(
             [
                 html.Div(
                     [
-                        parts.card(html.Div(id="mimic"), title="Plant"),
+                        *beside,
                         panel("outlook", opened.key),
                         history_card(),
                     ],
@@ -105,11 +115,11 @@ def _simulated(opened: Opened, policy: str) -> Any:
                 ),
                 html.Div(
                     [
+                        act,
                         parts.card(
                             html.Div(id="gauges"),
                             title="Teams, stock and season" if plant.seasons else "Teams and stock",
                         ),
-                        act,
                         events,
                     ],
                     className="stack",
@@ -161,11 +171,18 @@ def _output(plant: Scenario, block: str, outputs: Any, window: tuple[float, floa
     return timeline_charts.output(outputs, block, plant.start, window)
 
 
-def _picture(history: Result, time: float, width: float) -> tuple[Any, ...]:
-    """Only the window in view goes to the browser."""
+def _picture(
+    history: Result, time: float, width: float, replay: Replay | None = None, unit: str | None = None
+) -> tuple[Any, ...]:
+    """Only the window in view goes to the browser. Without a replay, the plant is drawn as blocks."""
     plant, events, outputs = history.scenario, history["events"], history["outputs"]
     assert plant
     scene, window = plant_view.scene_at(events, outputs, time), (max(time - width, 0.0), max(time, 1e-3))
+    drawing = (
+        gas_path.GasPath(plant, scene, replay.readings(time), time, unit).draw()
+        if replay
+        else mimic.diagram(plant, scene)
+    )
     units = _units(plant)
     down_first = sorted(units, key=lambda unit: scene.units[unit][0] in ("running", "standby"))
     shown = set(down_first[:_GANTT_UNITS])
@@ -184,7 +201,7 @@ def _picture(history: Result, time: float, width: float) -> tuple[Any, ...]:
     ]
     return (
         _date(plant, time),
-        mimic.diagram(plant, scene),
+        drawing,
         mimic.gauges(plant, scene),
         parts.table(Listing("", ["When", "Unit", "Event"], latest, words=3))
         if latest
@@ -205,6 +222,14 @@ def register(app: Dash, workspace: Workspace) -> None:
         return follow.layout(opened) if view == "log" else _simulated(opened, now["policy"])
 
     histories: Recent[Result] = Recent(12)
+
+    replays: Recent[Replay] = Recent(12)
+
+    def replay_of(clock: Request, history: Result) -> Replay:
+        """One for each visit, since a replay must start again to go back in time."""
+        key = json.dumps([clock[name] for name in ("source", "policy", "actions", "visit")])
+        assert history.scenario
+        return replays.get(key) or replays.put(key, Replay(history.scenario, _actions(clock)))
 
     def history_of(clock: Request) -> Result:
         key = json.dumps([clock["source"], clock["policy"], clock["actions"]])
@@ -269,11 +294,12 @@ def register(app: Dash, workspace: Workspace) -> None:
         Input("scrub", "value"),
         Input("window", "value"),
         *(Input(button, "n_clicks") for button in ("step", "act", "undo")),
-        *(State(name, "value") for name in ("act-unit", "act-kind", "act-hours")),
+        *(Input(name, "value") for name in ("drawing", "act-unit")),
+        *(State(name, "value") for name in ("act-kind", "act-hours")),
         State("open", "data"),
     )
     def draw(before: Request | None, scrubbed: float, width: str, *rest: Any) -> tuple[Any, ...]:
-        *_, unit, kind, hours, now = rest
+        *_, drawing, unit, kind, hours, now = rest
         mine = {key: now[key] for key in ("source", "policy", "visit")}
         clock, trouble = dict(before or {}), None
         try:
@@ -300,7 +326,9 @@ def register(app: Dash, workspace: Workspace) -> None:
             except InputError as error:
                 trouble = parts.problems(error.problems)
         moved = no_update if clock == before else clock
-        return *_picture(history, clock["time"], float(width)), clock["time"], moved, clock["time"], trouble
+        replay = replay_of(clock, history) if drawing == "path" else None
+        picture = _picture(history, clock["time"], float(width), replay, unit)
+        return *picture, clock["time"], moved, clock["time"], trouble
 
 
 def _acted(clock: Request, unit: str, kind: str, hours: Any) -> Request:

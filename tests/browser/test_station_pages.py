@@ -36,7 +36,9 @@ def test_monitor_plays_steps_and_follows_an_action_in_one_tab_only(open_tab):
     expect(tab("#events tbody")).to_contain_text(following["cause"] or following["unit"])
     expect(tab("#now")).not_to_have_text("2027-04-05 06:00")
 
-    tab.pick("act-unit", "gpu-4")
+    tab('[data-unit="gpu-4"]').click()
+    expect(tab(".selected-unit")).to_contain_text("gpu-4")
+    tab.settle()
     tab.pick("act-kind", "Maintenance: stop for some hours")
     tab("#act").click()
     expect(tab('[data-unit="gpu-4"]')).to_contain_text("maintenance")
@@ -58,12 +60,17 @@ def test_monitor_plays_steps_and_follows_an_action_in_one_tab_only(open_tab):
 def test_a_long_history_sends_only_its_window(open_tab):
     tab, sizes = open_tab("monitor"), []
     tab.pick("source", "gk1-pipeline")
-    expect(tab(".unit")).to_have_count(46)
+    expect(tab(".gas-path .unit")).to_have_count(46)
+    expect(tab('.tripped[data-unit="gpu-e-3"]')).to_contain_text("back about")
+    box = tab(".gas-path").bounding_box()
+    assert box["y"] + box["height"] <= 768
     tab.page.on("response", lambda response: sizes.append(len(response.body())))
     tab("#scrub").click(position={"x": 400, "y": 4}, delay=400)
     expect(tab("#now")).not_to_contain_text("2001")
     tab.page.wait_for_load_state("networkidle")
     assert 0 < max(sizes) < 150_000
+    tab.page.get_by_text("Block diagram").click()
+    expect(tab(".mimic .unit")).to_have_count(46)
 
 
 def test_rehearse_refuses_bad_input_and_its_download_gives_the_same_figures(open_tab, short_station, cli):
