@@ -20,7 +20,7 @@ from twin.sampling.options import DEFAULT_SEED, Options
 from twin.scenario.model import Scenario
 from twin.scenario.start.opening import repairs_of
 from twin.scenario.values.distributions import Law
-from twin.studies.watch import _MOMENT, Action, _play
+from twin.studies.watch import MOMENT, Action, play_actions
 
 # The further hazard at the middle of each of 200 equally likely slices.
 _SLICES = [-log((place + 0.5) / 200) for place in range(200)]
@@ -62,9 +62,9 @@ class Replay:
         with self._lock:
             if until < self._plant.now:
                 self._rewind()
-            taken = [action for action in self._actions if action.time + _MOMENT < until]
+            taken = [action for action in self._actions if action.time + MOMENT < until]
             if until > self._plant.now:
-                _play(self._plant, taken[self._taken :], until)
+                play_actions(self._plant, taken[self._taken :], until)
             self._taken, known = len(taken), snapshot(self._plant)["units"]
             return {unit.name: _reading(unit, known[unit.name]) for unit in self._plant.units}
 

@@ -34,7 +34,7 @@ from twin.scenario.values import quantities
 
 _MOST_EVENTS = 1_000_000
 # An action follows all else that happens at its time by this many hours.
-_MOMENT = 1e-4
+MOMENT = 1e-4
 WITHOUT, WITH = "without", "with"
 
 
@@ -68,7 +68,7 @@ def watch(
         )
     log = Log(plant.equipment_of)
     twin = opened_plant(plant, Options(seed=seed).seed, replication, logged=True)
-    _play(twin, actions, plant.horizon)
+    play_actions(twin, actions, plant.horizon)
     twin.take_stock(HORIZON)
     write_log(twin, log)
     logs = {(plant.policy, replication): log}
@@ -98,12 +98,12 @@ def outlook(
     """What follows the last action of a watched replication, as the policies "without" and "with" it."""
     if not actions:
         raise InputError("an outlook needs an action")
-    base, time = opened(scenario, set).under(policy), actions[-1].time + 2 * _MOMENT
+    base, time = opened(scenario, set).under(policy), actions[-1].time + 2 * MOMENT
     plants, spent = {}, {}
     for name, taken in ((WITHOUT, actions[:-1]), (WITH, actions)):
         plant = _with_stops(base, taken)
         twin = opened_plant(plant, seed, replication)
-        _play(twin, taken, time)
+        play_actions(twin, taken, time)
         spent[name] = np.array(twin.ledger.spent)
         moment = plant.start + datetime.timedelta(hours=time)
         plants[name] = load(
@@ -146,12 +146,12 @@ def _with_stops(plant: Scenario, actions: Sequence[Action]) -> Scenario:
     for action in actions:
         if action.unit not in plant.equipment_of:
             raise InputError(unknown("unit", action.unit, plant.equipment_of))
-        if not 0 <= action.time < plant.horizon - 2 * _MOMENT:
+        if not 0 <= action.time < plant.horizon - 2 * MOMENT:
             raise InputError(f"{action.time:g} h is outside the horizon")
         if action.kind == "maintain" and not action.cause:
             if not (action.hours and 0 < action.hours <= 10 * quantities.YEAR):
                 raise InputError("name a task, or give the hours of the stop, from above 0 to 87,600")
-            date = plant.start + datetime.timedelta(hours=action.time + _MOMENT)
+            date = plant.start + datetime.timedelta(hours=action.time + MOMENT)
             stops.append({"unit": action.unit, "date": str(date), "duration": f"{action.hours} h"})
     if not stops:
         return plant
@@ -159,11 +159,11 @@ def _with_stops(plant: Scenario, actions: Sequence[Action]) -> Scenario:
     return load(plant, set={"policies": {plant.policy: own | {"outages": [*own.get("outages", ()), *stops]}}})
 
 
-def _play(twin: Plant, actions: Sequence[Action], until: float) -> None:
+def play_actions(twin: Plant, actions: Sequence[Action], until: float) -> None:
     for action in actions:
-        if action.time + _MOMENT < twin.now:
+        if action.time + MOMENT < twin.now:
             raise InputError("give the actions in the order of their times")
-        advance(twin, action.time + _MOMENT)
+        advance(twin, action.time + MOMENT)
         _act(twin, action)
     advance(twin, until)
 

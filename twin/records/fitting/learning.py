@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import exp, log
+from math import e, exp, log
 from typing import Any
 
 import numpy as np
@@ -112,7 +112,7 @@ def is_refuted(laws: Laws, guess: Any) -> bool:
 
 def _around(laws: Laws, guess: Fittable, enough: bool) -> list[tuple[Posterior, float]]:
     family, still = BY_NAME[vars(guess)["law"]], np.zeros((2, 1))
-    power = 0.0 if family is EXPONENTIAL else family.start(1.0, np.e)[1]
+    power = 0.0 if family is EXPONENTIAL else family.start(1.0, e)[1]
 
     def widened(size: float) -> Callable[[Floats], Floats]:
         return lambda z: _parameters(guess, still) + z * [[size], [power * _GUESSED_SPREAD]]

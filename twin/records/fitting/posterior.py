@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from math import log
+from math import e, log
 
 import numpy as np
 from scipy import special
@@ -56,7 +56,7 @@ def under_weak_prior(family: Family, spells: Spells, fit: Fit | None) -> tuple[P
     """And under the flatter one. Both are flat in the log of the cumulative hazard at a typical age."""
     if not fit and spells.failures >= MANY:
         return None
-    age, power = typical_age(spells), 0.0 if family is EXPONENTIAL else family.start(1.0, np.e)[1]
+    age, power = typical_age(spells), 0.0 if family is EXPONENTIAL else family.start(1.0, e)[1]
     start = np.array([log(spells.failures * age / max(spells.hours, age)), _USUAL_SPREAD if power else 0.0])
     if fit:
         start[0] = log(np.clip(fit.hazard(np.array([age]))[0], 1e-9, 400))
