@@ -3,6 +3,7 @@
     workspace.json            its format
     plants/KEY/000001.json    each version of a plant; none is ever changed
     logs/KEY/                 an uploaded file, and its name
+    live/KEY/opcua.csv        what one OPC UA server has shown; it grows by rows
     results/KEY/              a run folder
     asked/KEY/request.json    the last question of one panel about one plant
 
@@ -74,7 +75,7 @@ class Storage:
     def _path(self, kind: str, key: str, name: str = "") -> Path:
         path = self.folder / kind / key / name
         if not _KEY.fullmatch(key) or path.resolve() != path:
-            raise InputError("the workspace holds no such thing")
+            raise InputError("the workspace holds no such plant or log; the link may be from another one")
         return path
 
     def _room_for(self, path: Path) -> Path:
@@ -159,6 +160,9 @@ class Storage:
             return json.loads(name), content
         except (OSError, ValueError):
             raise InputError("the workspace holds no such log") from None
+
+    def recording(self, address: str) -> Path:
+        return self._room_for(self._path("live", key_of(address), "opcua.csv"))
 
     # Results.
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import twin
 from twin import InputError, Result, Scenario
+from twin.live.link import Link
 from twin.results.folders import is_run
 from twin.sampling.options import Progress
 from twin.scenario.loading.reader import bundled
@@ -63,6 +64,11 @@ class FollowedLog:
     path: str
     read: Callable[[], twin.Records]
     since: str | None = None
+    also: tuple[str, ...] = ()
+    """Other files that `read` reads."""
+    link: Link | None = None
+    stale_after: float = float("inf")
+    """The seconds for which a historian's export may stop growing."""
 
 
 class Workspace:

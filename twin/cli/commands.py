@@ -34,6 +34,7 @@ COMMANDS = {
     "forecast": Entry("records", "forecast", "Records"),
     "backtest": Entry("records", "backtest", "Records"),
     "export": Entry("records", "export", "Records"),
+    "serve-opcua": Entry("live", "serve_opcua", "Records"),
     "examples": Entry("library", "examples", "Scenarios"),
     "new": Entry("library", "new", "Scenarios"),
     "check": Entry("library", "check", "Scenarios"),

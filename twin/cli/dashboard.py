@@ -1,10 +1,13 @@
 """The command that serves the dashboard."""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from twin.cli.live import Live
 from twin.cli.log_options import Reading, Since
 from twin.cli.output import say
 
@@ -27,7 +30,8 @@ def dashboard(
         list[str] | None, typer.Option(metavar="NAME", help="Another name by which this server is reached.")
     ] = None,
     log: Annotated[
-        str | None, typer.Option(metavar="FILE", help="An outage log for Monitor to follow.")
+        str | None,
+        typer.Option(metavar="FILE", help="An outage log or historian export for Monitor to follow."),
     ] = None,
     since: Since = None,
     workspace: Annotated[
@@ -40,24 +44,41 @@ def dashboard(
     ] = None,
     *,
     reading: Reading,
+    live: Live,
     browser: Annotated[bool, typer.Option(help="Open a browser, when run from a terminal.")] = True,
 ) -> None:
     """Watch the plant, rehearse a decision and see the proof, in the browser."""
+    import os
     import sys
     import webbrowser
 
     from twin.dashboards.server import serve
+    from twin.dashboards.storage import Storage, default_folder
     from twin.dashboards.workspace import FollowedLog
 
     def announce(address: str) -> None:
+        if link:
+            link.start()
         say(f"Station Twin is at {address} (Ctrl-C stops it)")
         if browser and sys.stdout.isatty():
             webbrowser.open(address)
 
-    followed = None
+    live.check(log, reading)
+    followed, link, files = None, None, [name for name in (log, reading.historian) if name]
     # A mistyped name is better told here than in the browser.
-    if reading.of_any(log) and log:
-        followed = FollowedLog(log, lambda: reading.of(log), since)
+    if live.opcua:
+        if log:
+            replace(reading, running=None).of(log)
+        storage = Storage(workspace or default_folder())
+        link = live.link(reading, os.environ.get("TWIN_OPCUA_PASSWORD"), storage.recording)
+        files.insert(0, str(link.recording.path))
+    elif log:
+        live.read(log, reading, None)
+    else:
+        reading.of_any(None)
+    if files:
+        read = partial(live.read, log, reading, link)
+        followed = FollowedLog(files[0], read, since, tuple(files[1:]), link, 60 * live.stale_after)
     serve(
         source,
         followed,

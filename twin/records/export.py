@@ -138,6 +138,9 @@ def as_events(history: History, plant: Scenario) -> pl.DataFrame:
     out_until = pl.when(pl.col("type") != "standby").then("end").cum_max().forward_fill().over("unit")
     later = pl.when(pl.col("type") == "standby").then(pl.max_horizontal("start", out_until))
     logged = logged.with_columns(start=pl.coalesce(later, "start")).filter(pl.col("start") <= pl.col("end"))
+    is_rest = pl.col("type") == "standby"
+    down_since = pl.col("start").filter(pl.col("open") & ~is_rest).min().over("unit")
+    logged = logged.filter(~(is_rest & (pl.col("start") >= down_since)).fill_null(False))
     logged = logged.sort("unit", "start", maintain_order=True)
     followed = (pl.col("start").shift(-1) <= pl.col("end").cum_max()).over("unit").fill_null(False)
     # A unit comes back before it fails again, if only for a moment.

@@ -1,0 +1,1 @@
+"""Following the real plant: a growing historian export, or an OPC UA server."""
