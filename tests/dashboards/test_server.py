@@ -47,7 +47,7 @@ def test_another_address_needs_a_password():
 
 def test_a_browser_cannot_name_a_path(tmp_path):
     path = twin.new(tmp_path / "private.yaml")
-    with pytest.raises(twin.InputError, match="open it again"):
+    with pytest.raises(twin.InputError, match="holds no such plant"):
         Workspace(None).open(str(path))
 
 

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -18,6 +19,12 @@ from twin.live.readings import recorded
 from twin.live.recording import SIMULATED, Recording
 
 PLANT = PLANTS / "three-units.yaml"
+
+
+def run(coroutine):
+    """In a thread of its own, since the browser tests leave an event loop running in this one."""
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(asyncio.run, coroutine).result()
 
 
 async def heard(link, count):
@@ -65,7 +72,7 @@ def test_the_simulated_plant_is_marked(tmp_path):
         try:
             address = re.search(r"opc.tcp://127.0.0.1:\d+", server.stdout.readline())[0]
             link = Link(Access(address), ["*.Running=1"], Recording(tmp_path / "seen.csv"))
-            asyncio.run(heard(link, 4))
+            run(heard(link, 4))
         finally:
             server.kill()
     assert link.recording.latest.keys() == {SIMULATED, *(f"gpu-{n}.Running" for n in (1, 2, 3))}
@@ -104,4 +111,4 @@ def test_a_server_that_asks_for_a_user_and_a_certificate(tmp_path):
                 await heard(link("wrong"), 1)
             await heard(link("right"), 1)
 
-    asyncio.run(check())
+    run(check())

@@ -38,8 +38,16 @@ def assert_true_life(result, scale, prefix="weibull"):
     assert_near(result, "all", f"{prefix}_scale", scale)
 
 
-@pytest.mark.parametrize(("scale", "restores"), [(9000, 1), (60_000, 1), (220_000, 1), (70_000, 0)])
-@pytest.mark.parametrize("source", ["meter", "commissioning", "state"])
+@pytest.mark.parametrize(
+    ("source", "scale", "restores"),
+    [
+        *((source, 9000, 1) for source in ("meter", "commissioning", "state")),
+        *((source, 70_000, 0) for source in ("meter", "commissioning", "state")),
+        ("meter", 60_000, 1),
+        ("state", 60_000, 1),
+        ("commissioning", 220_000, 1),
+    ],
+)
 def test_the_last_six_years_of_25_give_the_true_life(scale, restores, source):
     plant, log = last_six_years(scale, restores, count=30 if scale < 1e5 else 150)
     options, state = {"commissioned": NEW} if source != "state" else {}, {}

@@ -28,7 +28,10 @@ def test_a_likely_slip_is_named_by_check_and_run(sections, words, cli, tmp_path)
 
 @pytest.mark.parametrize("name", twin.list_examples()["name"])
 def test_bundled_scenarios_raise_no_caution(name, cli):
-    assert cli("check", name).out.strip() == f"{name}: no problems"
+    verdict, *notes = cli("check", name).out.strip().splitlines()
+    assert verdict == f"{name}: no problems"
+    # Its two hidden modes each state an assumption about fuel.
+    assert ["taken to burn fuel" in note for note in notes] == [True, True] * (name == "mixed-station")
 
 
 @pytest.mark.parametrize(("horizon", "noted"), [("31 d", True), ("52 wk", False)])

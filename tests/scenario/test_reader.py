@@ -110,7 +110,8 @@ def test_unsound_equipment(equipment, words):
             "100,000 values",
         ),
         ("#" * 10_000_001, "10 MB"),
-        (b"PK\x03\x04\x00\x00" + bytes(range(256)), "not a text file"),
+        (b"PK\x03\x04\x00\x00" + bytes(range(256)), "not a workbook that can be read"),
+        (b"\x7fELF\x00\x00" + bytes(range(255)), "not a text file"),
     ],
     ids=lambda value: str(value)[-20:],
 )

@@ -13,7 +13,7 @@ import xlsxwriter
 from twin.errors import InputError
 from twin.files import tables
 from twin.files.tables import ROW, numbers, plain, read_table
-from twin.scenario.values.amounts import _column
+from twin.scenario.values.amounts import column_of
 
 KNOWN = {"unit", "start", "end", "type", "event", "failure", "hours", "load", "from", "to", "station"}
 LOG = [
@@ -79,18 +79,18 @@ def test_error_cells_keep_their_text_and_place(corner):
 def test_an_error_in_an_unused_column_is_no_fault_even_if_it_is_a_new_one():
     content = edited(workbook([("load", "x"), (5, "#REF!"), (6, 1)]), b"#REF!", b"#SPILL!")
     assert read(content).error_cells(["x"]) == [(2, "x", "#SPILL!")]
-    assert _column(content, "t", "load", None) == (5, 6)
+    assert column_of(content, "t", "load", None) == (5, 6)
 
 
 def test_a_load_profile_does_not_close_up_over_an_error():
     with pytest.raises(InputError, match=r"t:3: load: .* #N/A"):
-        _column(workbook([["load"], [5], ["#N/A"], [7]]), "t", "load", None)
+        column_of(workbook([["load"], [5], ["#N/A"], [7]]), "t", "load", None)
 
 
 @pytest.mark.parametrize("stored", [b"<v>0</v>", b"<v></v>", b"<v/>", b""])
 def test_a_formula_that_was_never_calculated_is_refused(stored):
     with pytest.raises(InputError, match="t:3: load: holds a formula with no stored result"):
-        _column(
+        column_of(
             edited(workbook([["load"], [5], ["=A2+1"]]), b"<v>0</v></c></row></", stored + b"</c></row></"),
             "t",
             "load",
@@ -209,12 +209,12 @@ def test_a_sideways_table_is_turned(above, order, save):
 
 def test_a_sideways_sheet_counts_columns_from_a():
     with pytest.raises(InputError, match=r"t: column 6: load: .* #N/A"):
-        _column(workbook([("hour", 1, 2, 3), ("load", 5, "#N/A", 7)], (2, 3)), "t", "load", None)
+        column_of(workbook([("hour", 1, 2, 3), ("load", 5, "#N/A", 7)], (2, 3)), "t", "load", None)
 
 
 def test_a_year_of_hours_may_lie_sideways():
     rows = [["time", *["2024-01-01 00:00:00"] * 8760], ["load", *(f"{n},5" for n in range(8760))]]
-    assert _column(as_csv(rows, ";").encode(), "t", "load", None) == tuple(n + 0.5 for n in range(8760))
+    assert column_of(as_csv(rows, ";").encode(), "t", "load", None) == tuple(n + 0.5 for n in range(8760))
 
 
 @pytest.mark.parametrize(
@@ -257,7 +257,7 @@ def test_two_visible_sheets_with_the_column_must_be_told_apart():
 
     with pytest.raises(InputError, match="several sheets"):
         read(content := workbook([["load"], [5]], finish=second))
-    assert _column(content, "t", "load", "other") == (9,)
+    assert column_of(content, "t", "load", "other") == (9,)
     assert records(read(workbook([["load"], [5]], finish=hidden_second))) == [("5",)]
 
 

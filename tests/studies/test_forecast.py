@@ -41,7 +41,7 @@ def test_work_under_way_and_tasks_falling_due_without_a_look_ahead():
     assert timeline(result, "g-1")[:2] == [(0, "repair"), (20, "running")]
     assert timeline(result, "g-2") == [(0, "maintenance"), (24, "running")]
     assert timeline(result, "g-3") == [(0, "running"), (108, "maintenance")]
-    assert result["tasks"].filter(unit="g-3").row(0) == ("g-3", "t", 192, 1, 108)
+    assert result["tasks"].filter(unit="g-3").row(0) == ("g-3", "t", 192, 1, 108, "2021-01-15")
 
 
 @pytest.mark.parametrize("hours", [9000.5, 31000.5, 44444.5])

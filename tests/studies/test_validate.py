@@ -43,7 +43,7 @@ def test_an_engine_with_slow_repairs_disagrees(monkeypatch, cli):
 
 
 def test_an_engine_that_never_loses_output_disagrees(monkeypatch):
-    monkeypatch.setattr(Block, "usable", lambda block, total: block.need)
+    monkeypatch.setattr(Block, "_present_output", lambda block: 1.0)
     result = twin.validate(PLANT, replications=30, engine="simpy")
     assert check(result, metric="outage_frequency")["verdict"] == "disagrees"
 
