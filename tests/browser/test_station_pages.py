@@ -58,17 +58,17 @@ def test_monitor_plays_steps_and_follows_an_action_in_one_tab_only(open_tab):
 
 
 def test_a_long_history_sends_only_its_window(open_tab):
-    tab, sizes = open_tab("monitor"), []
+    tab, responses = open_tab("monitor"), []
     tab.pick("source", "gk1-pipeline")
     expect(tab(".gas-path .unit")).to_have_count(46)
     expect(tab('.tripped[data-unit="gpu-e-3"]')).to_contain_text("back about")
     box = tab(".gas-path").bounding_box()
     assert box["y"] + box["height"] <= 768
-    tab.page.on("response", lambda response: sizes.append(len(response.body())))
+    tab.page.on("response", lambda response: responses.append(response))
     tab("#scrub").click(position={"x": 400, "y": 4}, delay=400)
     expect(tab("#now")).not_to_contain_text("2001")
     tab.page.wait_for_load_state("networkidle")
-    assert 0 < max(sizes) < 150_000
+    assert 0 < max(len(response.body()) for response in responses) < 150_000
     tab.page.get_by_text("Block diagram").click()
     expect(tab(".mimic .unit")).to_have_count(46)
 
