@@ -12,7 +12,8 @@ import xlsxwriter
 
 from twin.errors import InputError
 from twin.files import tables
-from twin.files.tables import ROW, numbers, plain, read_table
+from twin.files.cell_text import plain
+from twin.files.tables import ROW, numbers, read_table
 from twin.scenario.values.amounts import column_of
 
 KNOWN = {"unit", "start", "end", "type", "event", "failure", "hours", "load", "from", "to", "station"}

@@ -3,18 +3,18 @@
 import csv
 import datetime
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice, zip_longest
-from typing import NamedTuple
 
 import polars as pl
 
 from twin import limits
 from twin.errors import InputError, Problem, unknown
 from twin.files import text, workbooks
+from twin.files.cell_text import DATE, NUMERIC, kind_of, plain
+from twin.files.sideways import Corner, sideways_corner
 
 ROW = "\0row"
 ERROR_CELL = (
@@ -27,8 +27,6 @@ _TOP_ROWS = 40
 _MOST_COLUMNS = 2000
 _TOP_COLUMNS = 200
 _CHUNK_LETTERS = 2_000_000
-_DATE = re.compile(r"\d[-./]\w{1,3}[-./]\d\d")
-_NUMERIC = re.compile(r"[-+]?[.,:/ -]*\d[\d.,:/ TZ+-]*")
 
 
 @dataclass(frozen=True)
@@ -95,13 +93,6 @@ def error_message(cell: str) -> str:
     return f"holds the spreadsheet error {cell} in place of a value"
 
 
-def plain(words: str) -> str:
-    """For matching: small letters, with single spaces for all punctuation."""
-    return re.sub(
-        r"[\W_]+", " ", re.sub("['’ʼ]", "", unicodedata.normalize("NFKC", words)).casefold()
-    ).strip()
-
-
 def read_table(
     content: bytes, name: str, *, is_heading: Callable[[str], bool], sheet: str | None = None
 ) -> Table:
@@ -111,7 +102,7 @@ def read_table(
     written = text.decode(content, name)
     separator = _separator(written, is_heading)
     top = list(islice(rows := _records(written, separator, name), _TOP_ROWS))
-    if corner := _sideways_corner([cells[:_TOP_COLUMNS] for _, cells in top], is_heading):
+    if corner := sideways_corner([cells[:_TOP_COLUMNS] for _, cells in top], is_heading):
         lines = [cells for _, cells in islice(chain(top, rows), _MOST_COLUMNS + 1)]
         return replace(_turned(lines, corner, name), separator=separator)
     _refuse_too_wide(top, name)
@@ -196,7 +187,7 @@ def _records(
 def _holds_a_row(cells: list[str], separator: str) -> bool:
     """Two stray quotes, as in 6" pipe, make one cell of all that lies between them."""
     lines = (line for cell in cells for line in cell.split("\n")[1:])
-    return any(line.count(separator) >= max(len(cells) - 1, 2) and _DATE.search(line) for line in lines)
+    return any(line.count(separator) >= max(len(cells) - 1, 2) and DATE.search(line) for line in lines)
 
 
 def _separator(written: str, is_heading: Callable[[str], bool]) -> str:
@@ -214,7 +205,7 @@ def _separator(written: str, is_heading: Callable[[str], bool]) -> str:
         width, count = max(Counter(map(len, rows)).items(), key=lambda item: item[1], default=(1, 0))
         # A lone column of decimal commas is not two columns: its heading has no comma.
         headed = any(
-            len(row) >= width and not any(_NUMERIC.fullmatch(cell.strip()) for cell in row) for row in rows
+            len(row) >= width and not any(NUMERIC.fullmatch(cell.strip()) for cell in row) for row in rows
         )
         known = max((sum(map(is_heading, row)) for row in rows[:_TOP_ROWS]), default=0)
         return known - (width > 1 and not headed), count * (width > 1)
@@ -231,7 +222,7 @@ def _heading_row(top: list[list[str]], is_heading: Callable[[str], bool], name: 
 
     def merit(place: int) -> tuple[int, bool]:
         row = filled[place]
-        if not row or any(_NUMERIC.fullmatch(cell) and not is_heading(cell) for cell in row[1:] or row):
+        if not row or any(NUMERIC.fullmatch(cell) and not is_heading(cell) for cell in row[1:] or row):
             return -1, False
         return len({plain(cell) for cell in row if is_heading(cell)}), len(row) >= usual
 
@@ -256,78 +247,7 @@ def _headed(cells: pl.DataFrame, headings: Iterable[str | None]) -> pl.DataFrame
     return cells
 
 
-class _Corner(NamedTuple):
-    """Where the first heading of a sideways table stands, counted from 0."""
-
-    row: int
-    column: int
-
-
-def _kind(cell: str) -> str:
-    if _DATE.search(cell) or re.search(r"\d:\d\d|^\d\d? \w+\.? \d{4}|^\w+ \d\d?, \d{4}", cell):
-        return "time"
-    return "number" if _NUMERIC.fullmatch(cell) else "word"
-
-
-def _misfits(lines: Iterable[Iterable[str]]) -> int:
-    """How many cells are of another kind than most in their line."""
-    counts = (Counter(_kind(cell) for cell in line if cell) for line in lines)
-    return sum(count.total() - max(count.values(), default=0) for count in counts)
-
-
-def _sideways_corner(
-    top: Sequence[Sequence[str | None]], is_heading: Callable[[str], bool]
-) -> _Corner | None:
-    """None unless headings run down the first column, and the table makes less sense as it stands."""
-    grid = [[(cell or "").strip() for cell in row] for row in top]
-    filled = [[at for at, cell in enumerate(row) if cell] for row in grid]
-    if (left := min((places[0] for places in filled if len(places) > 1), default=None)) is None:
-        return None
-    labels = [row[left] if len(row) > left else "" for row in grid]
-    values = [row[left + 1 :] for row in grid]
-    counts = [sum(map(bool, row)) for row in values]
-    known = [bool(label) and is_heading(label) for label in labels]
-    full = [at for at, count in enumerate(counts) if count > max(counts) / 2]
-
-    def is_words(at: int) -> bool:
-        return all(_kind(cell) == "word" for cell in values[at] if cell)
-
-    if not any(known[at] and not is_words(at) for at in full):
-        return None
-    first = full[0]
-    while first and known[first - 1] and counts[first - 1]:
-        first -= 1
-    numbering = [cell for cell in values[first] if cell] == list(map(str, range(counts[first])))
-    first += numbering and not known[first]
-    rows = [at for at in range(first, len(grid)) if counts[at]]
-    headings = [plain(labels[at]) for at in rows if known[at]]
-    if len(set(headings)) < len(headings) or any(_kind(labels[at]) != "word" for at in rows if not known[at]):
-        return None
-
-    def advantage(start: int) -> int:
-        """A field holds one kind of value: above 0 if, from here down, rows do so better than columns."""
-        below = [values[at] for at in rows if at >= start]
-        return _misfits(zip_longest(*below, fillvalue="")) - _misfits(below)
-
-    word_rows = [at for at in rows[:-1] if at in full and is_words(at)]
-    for at in word_rows:
-        cells = [plain(cell) for cell in values[at] if cell]
-        across = len({plain(cell) for cell in values[at] if cell and is_heading(cell)})
-        could_head = across and len(set(cells)) == len(cells)
-        if across > 2 or (could_head and advantage(at + 1) <= 0):
-            return None
-    under_words = word_rows[:1] == rows[:1] and not numbering
-    lead = advantage(first + under_words)
-    # Words above figures are an ordinary table too, so a small one is left as it stands.
-    too_few_records = under_words and max(counts) < (2 if len(headings) > 1 else 7)
-    if (lead < 0 and -lead > 0.1 * sum(counts)) or (lead <= 0 and too_few_records):
-        return None
-    return _Corner(first, left)
-
-
-def _turned(
-    lines: Sequence[Sequence[str | None]], corner: _Corner, name: str, first_column: int = 0
-) -> Table:
+def _turned(lines: Sequence[Sequence[str | None]], corner: Corner, name: str, first_column: int = 0) -> Table:
     if len(lines) > _MOST_COLUMNS:
         raise InputError(Problem(f"lies sideways, with more than the limit of {_MOST_COLUMNS:,} rows", name))
     fields = {
@@ -350,8 +270,8 @@ def _from_workbook(content: bytes, name: str, is_heading: Callable[[str], bool],
     def top(cells: pl.DataFrame) -> list[list[str]]:
         return [[cell or "" for cell in row] for row in cells.head(_TOP_ROWS).rows()]
 
-    def corner_of(cells: pl.DataFrame) -> _Corner | None:
-        return _sideways_corner(top(cells[:, :_TOP_COLUMNS]), is_heading)
+    def corner_of(cells: pl.DataFrame) -> Corner | None:
+        return sideways_corner(top(cells[:, :_TOP_COLUMNS]), is_heading)
 
     def known_headings(cells: pl.DataFrame) -> int:
         lines = [[row[corner.column] for row in top(cells)]] if (corner := corner_of(cells)) else top(cells)
@@ -380,7 +300,7 @@ def _fill_merged(cells: pl.DataFrame, areas: list[workbooks.Area]) -> tuple[pl.D
     words: dict[int, dict[int, str]] = {}
     figures = []
     for area in areas:
-        if (cell := cells.item(area.top, area.left)) and _kind(cell.strip()) == "word":
+        if (cell := cells.item(area.top, area.left)) and kind_of(cell.strip()) == "word":
             rows = range(area.top + 1, min(area.bottom + 1, cells.height))
             words.setdefault(area.left, {}).update({row: cell for row in rows if is_record[row]})
         elif cell:

@@ -11,7 +11,8 @@ import polars as pl
 from twin import limits
 from twin.errors import InputError
 from twin.files import text
-from twin.files.tables import ROW, Table, numbers, plain, read_table
+from twin.files.cell_text import plain
+from twin.files.tables import ROW, Table, numbers, read_table
 from twin.records.history.events import History
 from twin.records.history.flaws import failures_of
 from twin.records.reading.dates import read_dates

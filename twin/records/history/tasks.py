@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from twin.errors import quoted
-from twin.files.tables import plain
+from twin.files.cell_text import plain
 from twin.records.reading.remarks import Remarks, some_of
 from twin.scenario.maintenance.policies import Task, restored_share
 from twin.scenario.model import Scenario

@@ -9,7 +9,8 @@ from typing import Any
 import polars as pl
 
 from twin.errors import InputError, quoted, unknown
-from twin.files.tables import Table, numbers, plain
+from twin.files.cell_text import plain
+from twin.files.tables import Table, numbers
 from twin.records.reading.contents import Column
 from twin.records.reading.dates import read_dates
 from twin.records.reading.durations import hours_in

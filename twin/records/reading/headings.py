@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from twin.files.tables import plain
+from twin.files.cell_text import plain
 
 # Of several columns that say the same, the one with the earlier heading here is taken.
 _USUAL = {

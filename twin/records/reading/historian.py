@@ -9,7 +9,8 @@ from itertools import pairwise
 import polars as pl
 
 from twin.errors import InputError, quoted, unknown
-from twin.files.tables import ERROR_CELL, ROW, Table, numbers, plain
+from twin.files.cell_text import plain
+from twin.files.tables import ERROR_CELL, ROW, Table, numbers
 from twin.records.reading import headings, words
 from twin.records.reading.conditions import Condition
 from twin.records.reading.contents import Column

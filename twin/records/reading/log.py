@@ -11,7 +11,8 @@ import polars as pl
 from twin import limits
 from twin.errors import InputError, unknown
 from twin.files import text
-from twin.files.tables import Table, plain, read_table
+from twin.files.cell_text import plain
+from twin.files.tables import Table, read_table
 from twin.records.reading import headings, outage_rows, time_rows
 from twin.records.reading.account import Reading
 from twin.records.reading.columns import Roles

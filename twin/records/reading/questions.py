@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 import polars as pl
 
 from twin.errors import Problem, quoted
-from twin.files.tables import plain
+from twin.files.cell_text import plain
 from twin.records.reading import headings, words
 from twin.records.reading.columns import Roles
 from twin.records.reading.contents import VERSIONED, Column

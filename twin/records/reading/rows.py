@@ -8,7 +8,8 @@ import polars as pl
 
 from twin import limits
 from twin.errors import InputError, quoted
-from twin.files.tables import ROW, Table, numbers, plain
+from twin.files.cell_text import plain
+from twin.files.tables import ROW, Table, numbers
 from twin.records.reading import headings, words
 from twin.records.reading.columns import Roles
 from twin.records.reading.durations import hours_in

@@ -3,7 +3,7 @@
 import polars as pl
 
 from twin.errors import InputError
-from twin.files.tables import plain
+from twin.files.cell_text import plain
 from twin.records.reading import headings
 from twin.records.reading.dates import read_dates
 from twin.records.reading.outage_rows import hours_between

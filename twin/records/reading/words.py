@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from twin.errors import InputError, unknown
-from twin.files.tables import plain
+from twin.files.cell_text import plain
 
 FLAGS = dict.fromkeys(("1", "yes", "y", "true", "x", "так", "ja"), True)
 FLAGS |= dict.fromkeys(("0", "no", "n", "false", "ні", "nein"), False)

@@ -98,7 +98,8 @@ class LoadShape(Section):
 def column_of(
     content: bytes, name: str, column: str, sheet: str | None, *, signed: bool = False
 ) -> tuple[float, ...]:
-    from twin.files.tables import ROW, numbers, plain, read_table
+    from twin.files.cell_text import plain
+    from twin.files.tables import ROW, numbers, read_table
 
     table = read_table(content, name, is_heading=lambda cell: plain(cell) == plain(column), sheet=sheet)
     table.refuse_error_cells([heading := table.heading_like(column)])
