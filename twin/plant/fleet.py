@@ -192,7 +192,7 @@ class Supply(Sleeper):
         self.delivered += 1
         for place in range(len(self.vintages)):
             if self.vintage_begins[place] <= now:
-                unit.failures.distribution = self.vintages[place]
+                unit.failures.follow(self.vintages[place])
         accounts.year_at(now).bought += 1
         accounts.pay(PURCHASE, accounts.price_at(now), now)
         unit.note(BOUGHT)

@@ -48,7 +48,14 @@ class Ledger(Struct):
     def accrue(self, part: int, rate: float, begin: float, end: float) -> None:
         """Money that flows at `rate` an hour."""
         begin = max(begin, 0.0)
-        span, decay = end - begin, self.decay
+        span = end - begin
         if rate and span > 0:
-            present = rate * (-expm1(-decay * span) / decay) * exp(-decay * begin) if decay else rate * span
-            self.book(part, rate * span, present)
+            amount = rate * span
+            self.book(part, amount, amount * self._mean_discount(span) * exp(-self.decay * begin))
+
+    def _mean_discount(self, span: float) -> float:
+        """Over a stretch, to its beginning. For days of work the series is exact to rounding, and quicker."""
+        x = self.decay * span
+        if abs(x) < 0.001:
+            return 1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * (1 / 120))))
+        return -expm1(-x) / x

@@ -67,16 +67,48 @@ class Stream(Struct):
         return -log(self.uniform())
 
 
+class Hazards(Stream):
+    """It keeps one draw ahead, which the processor then works out while other events are played."""
+
+    ahead: float
+
+    def open(self, replication_key: int) -> None:
+        self.counter = self.scrambled(replication_key ^ self.counter)
+        self.ahead = self.hazard()
+
+    def draw(self) -> float:
+        hazard, self.ahead = self.ahead, self.hazard()
+        return hazard
+
+
 class Durations(Stream):
+    """It keeps one draw ahead too."""
+
     distribution: Distribution
+    ahead: float
+    behind: int
+    """The counter as it stood before that draw."""
 
     def __init__(self, distribution: Distribution, *names: str) -> None:
         self.counter, self.distribution = label(*names), distribution
 
+    def open(self, replication_key: int) -> None:
+        self.counter = self.scrambled(replication_key ^ self.counter)
+        self.draw()
+
     def draw(self) -> float:
-        return self.distribution.draw(self)
+        hours, self.behind = self.ahead, self.counter
+        self.ahead = self.distribution.draw(self)
+        return hours
+
+    def follow(self, distribution: Distribution) -> None:
+        """From the next draw on."""
+        self.distribution, self.counter = distribution, self.behind
+        self.draw()
 
     def rest_after(self, lasted: float) -> float:
         """What is left of one that has lasted so long."""
-        distribution = self.distribution
-        return max(distribution.age_at(distribution.hazard_at(lasted) + self.hazard()) - lasted, 0.0)
+        distribution, self.counter = self.distribution, self.behind
+        rest = max(distribution.age_at(distribution.hazard_at(lasted) + self.hazard()) - lasted, 0.0)
+        self.draw()
+        return rest

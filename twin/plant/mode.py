@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from twin.plant.distributions import Distribution
 from twin.plant.jobs import Job
-from twin.plant.luck import Durations, Stream
+from twin.plant.luck import Durations, Hazards
 from twin.scenario.station.equipment import FailureMode
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ class Mode(Job):
     limit: float
     """The cumulative hazard at which it fails next."""
     by_calendar: bool
-    hazards: Stream
+    hazards: Hazards
     life: Distribution
     first_life: Distribution
     life_after_repair: Distribution
@@ -40,7 +40,7 @@ class Mode(Job):
     def __init__(self, unit: Unit, name: str, spec: FailureMode) -> None:
         super().__init__(unit, name, spec, spec.repair)
         self.restores, self.kijima = spec.restores, spec.kijima
-        self.hazards = unit.plant.stream(*self.key, "life")
+        self.hazards = unit.plant.hazards(*self.key, "life")
         self.life = self.first_life = unit.plant.distribution(spec.life)
         self.life_after_repair = unit.plant.distribution(spec.life_after_repair or spec.life)
         self.warnings = unit.plant.durations(spec.warning, *self.key, "warning") if spec.warning else None
@@ -58,7 +58,7 @@ class Mode(Job):
         """Where the unit's own alarm does not."""
 
     def next_hazard(self) -> float:
-        hazard, factor = self.hazards.hazard(), self.unit.failure_factor
+        hazard, factor = self.hazards.draw(), self.unit.failure_factor
         return hazard if factor == 1 else hazard / factor
 
     def strike(self) -> None:

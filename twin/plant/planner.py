@@ -29,6 +29,7 @@ class Planner(Sleeper):
     """The one task that is in a crew's hands."""
     overlaps: bool
     """Whether any task may be done during a repair."""
+    needs_parts: bool
     marked: bool
     is_deferring: bool
 
@@ -51,6 +52,7 @@ class Planner(Sleeper):
             [*remedies, *tasks.values()],
             any(task.during_repair for task in tasks.values()),
         )
+        self.needs_parts = any(task.shelf for task in self.tasks)
         self.by_hours = [task for task in self.tasks if not task.by_calendar]
 
     # What the unit tells and asks.
@@ -132,12 +134,10 @@ class Planner(Sleeper):
     def release(self) -> None:
         """Order parts, then hand the longest-due task that may start to its crew."""
         self.marked = False
-        for task in self.tasks:
-            task.is_ready = task.due
-        self._cover_lesser()
-        for task in self.tasks:
-            if task.due and not task.is_covered:
-                task.order_part()
+        if not self.has_work():
+            return
+        if self.needs_parts:
+            self._order_parts()
         if self.agenda.shelves:
             self.mark()  # again, once the parts are handed out
         elif self.unit.fit and not self.active:
@@ -147,6 +147,14 @@ class Planner(Sleeper):
             if chosen:
                 self.take_up(chosen)
                 chosen.seek_team()
+
+    def _order_parts(self) -> None:
+        for task in self.tasks:
+            task.is_ready = task.due
+        self._cover_lesser()
+        for task in self.tasks:
+            if task.due and not task.is_covered:
+                task.order_part()
 
     def _cover_lesser(self) -> None:
         for task in self.tasks:
@@ -202,9 +210,9 @@ class Planner(Sleeper):
                 bound_for.append(planner.unit)
         was_fit, costs_output = unit.fit, False
         for block in unit.block.at_stake:
-            with_it, unit.fit = block.could_give(), False
-            costs_output |= block.could_give() < with_it - SLACK
-            unit.fit = was_fit
+            unit.fit = False
+            without_it, unit.fit = block.could_give(), was_fit
+            costs_output |= without_it < 1 and without_it < block.could_give() - SLACK
         for other in bound_for:
             other.fit = True
         return costs_output

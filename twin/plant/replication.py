@@ -10,7 +10,7 @@ from twin import limits
 from twin.plant.clock import Alarm, Clock, Sleeper
 from twin.plant.distributions import Distribution, distribution_of
 from twin.plant.journal import Journal, Names, Tape
-from twin.plant.luck import Durations, Stream
+from twin.plant.luck import Durations, Hazards, Stream
 from twin.plant.structs import Struct
 from twin.scenario.model import Scenario
 from twin.scenario.values.distributions import Law
@@ -71,6 +71,10 @@ class Replication(Struct):
 
     def stream(self, *names: str) -> Stream:
         self.streams.append(stream := Stream(*names))
+        return stream
+
+    def hazards(self, *names: str) -> Hazards:
+        self.streams.append(stream := Hazards(*names))
         return stream
 
     def durations(self, law: Law, *names: str) -> Durations:

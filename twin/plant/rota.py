@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import datetime
+from bisect import bisect_left
+from itertools import accumulate
 from math import floor, inf
 
 from twin import limits
 from twin.plant.clock import TICK
 from twin.plant.structs import Struct
 from twin.scenario.station.resources import WEEK, Shift
+
+_DAYS = 1 / 24
 
 
 class Rota(Struct):
@@ -35,22 +39,42 @@ class Shifts(Rota):
     begins: list[float]
     ends: list[float]
     """Of the week's stretches, in hours from Monday 00:00."""
+    before: list[float]
+    """By stretch, the week's working hours before it; and last, all of them."""
+    first_of_day: list[int]
+    """By weekday, the first stretch that is not over when the day begins."""
     per_week: float
     offset: float
     """Hours from that Monday to the scenario's start."""
+    asked_at: float = inf
+    next_begins: float
+    next_ends: float
+    """The stretch that was last looked up, and for when. One job asks for the same one many times."""
 
     def __init__(self, shift: Shift, start: datetime.datetime) -> None:
         self.begins, self.ends = map(list, zip(*shift.windows(), strict=True))
-        self.per_week = sum(end - begin for begin, end in shift.windows())
+        self.before = [0.0, *accumulate(end - begin for begin, end in shift.windows())]
+        self.first_of_day, self.per_week = (
+            [bisect_left(self.ends, 24 * day) for day in range(8)],
+            self.before[-1],
+        )
         self.offset = 24 * start.weekday() + start.hour + start.minute / 60 + start.second / 3600
 
     def stretch_from(self, time: float) -> tuple[float, float]:
+        if not (self.asked_at <= time and self.next_ends > time + TICK):
+            self._look_up(time)
+        return max(self.next_begins, time), self.next_ends
+
+    def _look_up(self, time: float) -> None:
         monday = floor((time + self.offset) / WEEK) * WEEK - self.offset
-        while True:
-            for place in range(len(self.ends)):
-                if monday + self.ends[place] > time + TICK:
-                    return max(monday + self.begins[place], time), monday + self.ends[place]
-            monday += WEEK
+        place = self.first_of_day[int((time - monday) * _DAYS)]
+        while place == len(self.ends) or monday + self.ends[place] <= time + TICK:
+            place, monday = (0, monday + WEEK) if place == len(self.ends) else (place + 1, monday)
+        self.asked_at, self.next_begins, self.next_ends = (
+            time,
+            monday + self.begins[place],
+            monday + self.ends[place],
+        )
 
     def opens(self, time: float) -> float:
         return self.stretch_from(time)[0] if time < inf else inf
@@ -70,8 +94,9 @@ class Shifts(Rota):
 
     def hours_until(self, time: float) -> float:
         weeks = floor((time + self.offset) / WEEK)
-        rest, hours = time + self.offset - weeks * WEEK, 0.0
-        for place in range(len(self.ends)):
-            if self.begins[place] < rest:
-                hours += min(rest, self.ends[place]) - self.begins[place]
-        return weeks * self.per_week + hours
+        rest = time + self.offset - weeks * WEEK
+        place = self.first_of_day[int(rest * _DAYS)]
+        while place < len(self.ends) and self.ends[place] <= rest:
+            place += 1
+        begun = max(rest - self.begins[place], 0.0) if place < len(self.ends) else 0.0
+        return weeks * self.per_week + (self.before[place] + begun)

@@ -37,18 +37,19 @@ _SOURCES = (
 # Hints for the compiler, found by profiling.
 _AT_EVERY_EVENT = """Unit.enter Unit.run Unit._watch_ages Unit.trip Unit._go_down Unit.finish_job Unit.call
     Unit.come_back Block.count_out Block._present_output Block._change_output Block.mark Mode Job OutputMeter
-    Team.take Team.leave Team.book_time Team._arrive Crew._send Crew.call_out Durations.draw Stream Leaf
-    Tournament Replication.play Blame.share_out Unit._count_start Crew.rota_for Unit.wake Block._book_time_out
-    Plant.pass_time Agenda.add_block Plant.settle Agenda.take_next Team.wake Crew.assign
-    Crew._send_to_repairs"""
+    Team.take Team.leave Team.book_time Team._arrive Crew._send Crew.call_out Durations.draw Hazards.draw
+    Exponential.draw Stream Leaf Tournament Replication.play Blame.share_out Unit._count_start Crew.rota_for
+    Unit.wake Block._book_time_out Plant.pass_time Agenda.add_block Plant.settle Agenda.take_next Team.wake
+    Crew.assign Crew._send_to_repairs"""
 _AT_FEW_EVENTS = """Journal Tape Plant.trace Plant.begin Plant.take_stock Drive.switch Drive.close_books Store
-    Seasons FleetUnit Supply CommonCause Fitted Gamma Normal Uniform Triangular Empirical Shelf Shifts
+    Seasons FleetUnit Supply CommonCause Fitted Gamma Normal Uniform Triangular Empirical Shelf
     Blame._among_unlike_members Reserves._weigh_all Agenda._release_work Ledger.accrue Flaw Derate Hidden
     Remedy DatedTask Timer Demand Air Mode.begin_life Mode.rescale Unit.repair_what_is_found Task._look
     Unit._call_finds_it_failed Block._weighed_output Team._book_overtime Task.end_aside
     Planner.join_the_repair Planner.count_hours Crew._is_too_late_for Agenda.reconsider_deferred
     Agenda.add_planner Crew._interrupt_a_task Unit.hold Unit.release Unit.watch_again Task.reset
-    Drive.next_break Block.aim_at Block.weigh_again Unit.feel_flaws"""
+    Shifts._look_up Shifts.done_at Shifts.hours_until Drive.next_break Block.aim_at Block.weigh_again
+    Unit.feel_flaws"""
 _thread = threading.local()
 
 
