@@ -32,6 +32,10 @@ class InputError(ValueError):
         return "\n".join(map(str, self.problems))
 
 
+class SolverError(ArithmeticError):
+    """A numerical method has found no solution, so there is no figure."""
+
+
 def nearest(word: str, choices: Iterable[str]) -> str | None:
     by_folded = {choice.casefold(): choice for choice in choices}
     found = difflib.get_close_matches(word[:200].casefold(), by_folded, n=1)

@@ -10,5 +10,7 @@ EVENTS_PER_REPLICATION = 20_000_000
 POLICIES = 50
 # Units times calendar years, for the indices by year.
 UNIT_YEARS = 200_000
+# A pipeline's length in km; its stations, deliveries or sections; and the changes of one demand.
+LINE_KM, LINE_PARTS, LINE_STEPS = 20_000, 200, 2_000_000
 TABLE_BYTES = 200_000_000
 RECORDS = 5_000_000

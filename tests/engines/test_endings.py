@@ -8,7 +8,8 @@ import pytest
 
 import twin
 from tests.support import machine, mean, scenario
-from twin.engines.compiled.engine import Engine, heed
+from twin.engines.compiled.engine import Engine
+from twin.jit.cache import heed
 from twin.sampling.engine_check import compare_engines
 
 HERE = Path(__file__).parent

@@ -7,8 +7,8 @@ import pytest
 
 import twin
 from tests.support import PLANTS, assert_near, machine, mean, play, problems, scenario, total
+from twin.errors import SolverError
 from twin.network import solver
-from twin.network.highs import SolverError
 from twin.presentation.tables.by_study import listings
 
 

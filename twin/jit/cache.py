@@ -6,7 +6,9 @@ import os
 import re
 import sys
 import tempfile
+import threading
 from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,17 @@ ENTRY = "twin_entry"
 SPECIAL = {"gamma": 1, "ndtri": 1, "ndtri_exp": 1, "log_ndtr": 1, "gammaincc": 2, "gammainccinv": 2}
 """The functions of scipy.special that compiled code may call, with their numbers of arguments."""
 _MATHS = ("exp", "exp2", "expm1", "log", "log1p", "pow", "sqrt", "floor", "ceil")
+_thread = threading.local()
+
+
+def heed(stop: threading.Event) -> None:
+    """In this thread, give up between two calls of compiled code once `stop` is set."""
+    _thread.stop = stop
+
+
+def heed_stop() -> None:
+    if hasattr(_thread, "stop") and _thread.stop.is_set():
+        raise CancelledError
 
 
 def cache_folder(name: str, sources: Iterable[Path]) -> Path | None:

@@ -117,3 +117,25 @@ class Packed:
         words = self.words.copy() if words is None else words
         words[self.references] = address + 8 * words[self.references]
         return words
+
+
+class Memory:
+    """Packed Structs at their addresses, as compiled code has left them."""
+
+    def __init__(self, packed: Packed, words: Any) -> None:
+        self.packed, self.words, self.address = packed, words, words.ctypes.data
+
+    def address_of(self, struct: Struct) -> int:
+        return int(self.address + 8 * self.packed.places[id(struct)])
+
+    def value_of(self, struct: Struct, field: str) -> Any:
+        words = self.words.view(np.float64) if type(struct).kinds[field] == "float" else self.words
+        return words[self.packed.place_of(struct, field)]
+
+    def write(self, struct: Struct, field: str, value: Any) -> None:
+        words = self.words.view(np.float64 if type(struct).kinds[field] == "float" else np.uint64)
+        words[self.packed.place_of(struct, field)] = value
+
+    def items_of(self, struct: Struct, field: str) -> Any:
+        first = self.packed.place_of(struct, field, 0)
+        return self.words[first : first + self.words[first - 1]]

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
+from twin.errors import SolverError
 from twin.jit.functions import inlined
-from twin.network.highs import SolverError
 from twin.network.optimum import Optimum
 from twin.network.programme import Programme
 from twin.network.solver import Solver

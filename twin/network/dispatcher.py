@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from twin.errors import SolverError
 from twin.network import bases
 from twin.network.chronology import Books, Scratch, play
 from twin.network.draws import Streams, season_begins
-from twin.network.highs import SolverError
 from twin.network.layout import layout_of
 from twin.network.moment import Now
 from twin.network.stretch import Stretch, blocks_of

@@ -6,6 +6,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from twin.errors import SolverError
 from twin.results.totals import Floats
 
 FREE = highspy.kHighsInf
@@ -18,10 +19,6 @@ _OPTIONS: dict[str, Any] = {
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": DUAL_TOLERANCE,
 }
-
-
-class SolverError(ArithmeticError):
-    pass
 
 
 class Model:

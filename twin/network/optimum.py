@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from twin.network.highs import DUAL_TOLERANCE, Model, SolverError
+from twin.errors import SolverError
+from twin.network.highs import DUAL_TOLERANCE, Model
 from twin.network.programme import Programme
 from twin.results.totals import Floats
 

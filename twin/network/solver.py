@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from twin.network.highs import FREE, Model, SolverError
+from twin.errors import SolverError
+from twin.network.highs import FREE, Model
 from twin.network.optimum import Optimiser, Optimum
 from twin.network.programme import Programme
 from twin.results.totals import Floats

@@ -108,10 +108,7 @@ class RiskModel:
     def _size(self, kind: str, kind_of_day: int) -> float:
         spec, kelvin = self.plant.equipment[kind], self.conditions[kind_of_day][1]
         assert spec.capacity
-        air = spec.warm_air
-        return spec.capacity.size * (
-            min(1 - air.loss * (kelvin - air.rated_at), 1 + air.most_gain) if air else 1.0
-        )
+        return spec.capacity.size * (spec.warm_air.share_at(kelvin) if spec.warm_air and kelvin else 1.0)
 
     def _within(self, name: str, out: tuple[Place, ...]) -> tuple[Place, ...]:
         return tuple(place for place in out if place[0] in self.inside[name])

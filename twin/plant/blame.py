@@ -28,7 +28,18 @@ class Blame(Struct):
         elif block.short or block.weighs:
             self._among_unlike_members(loss)
         elif block.lacking:
-            block.blame_per_unit += loss / block.lacking
+            self._to_each_lacking(loss / block.lacking)
+
+    def _to_each_lacking(self, loss: float) -> None:
+        if self.block.plant.accuser:
+            self._accuse_the_lacking(loss)
+        else:
+            self.block.blame_per_unit += loss
+
+    def _accuse_the_lacking(self, loss: float) -> None:
+        for unit in self.block.units:
+            if unit.cause:
+                unit.cause.take_blame(loss)
 
     def _among_unlike_members(self, loss: float) -> None:
         block = self.block
@@ -51,7 +62,7 @@ class Blame(Struct):
             lacks += inner.lack
         missing = block.target * (1 - (block.output if block.called else block.could_give()))
         if block.demand and missing > lacks + block.slack:
-            self.too_small += loss * (1 - lacks / missing)
+            self.too_small += 0.0 if block.plant.accuser else loss * (1 - lacks / missing)
             lacks = missing
         if lacks:
             self._pass_on(loss / lacks)
@@ -63,7 +74,7 @@ class Blame(Struct):
                 if unit.lack:
                     unit.take_blame(per_lack * unit.lack)
         else:
-            block.blame_per_unit += per_lack
+            self._to_each_lacking(per_lack)
         for inner in block.short:
             if inner.lack:
                 inner.blame.share_out(per_lack * inner.lack)

@@ -12,6 +12,7 @@ from twin.scenario.station.work import Work
 from twin.scenario.values.distributions import Law
 
 if TYPE_CHECKING:
+    from twin.plant.block import Block
     from twin.plant.crew import Crew
     from twin.plant.shelf import Shelf
     from twin.plant.unit import Unit
@@ -25,6 +26,9 @@ class Cause(Struct):
     hours: float = total()
     blame: float = total()
     """Its part of the system's lost output."""
+    accusers: list[Block]
+    topics: list[int]
+    """The pipeline stations' blocks whose output it can lower, and its topic in the timeline for each."""
     is_repair: bool = True
     number: int
     name: str
@@ -33,6 +37,14 @@ class Cause(Struct):
         self.unit, self.name, self.key = unit, name, (unit.name, name)
         self.number = unit.plant.names.number(name)
         unit.causes.append(self)
+
+    def take_blame(self, loss: float) -> None:
+        plant = self.unit.plant
+        if not plant.accuser:
+            self.blame += loss
+        for place in range(len(self.accusers)):
+            if self.accusers[place] is plant.accuser and plant.timeline and loss:
+                plant.timeline.write(plant.now, self.topics[place], loss)
 
 
 class Job(Cause):

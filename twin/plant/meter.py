@@ -22,7 +22,9 @@ class OutputMeter(Struct):
     need: float
     """In members, or the demand."""
     was_short: bool
-    is_system: bool
+    is_blamed: bool
+    is_losing: bool
+    """Whether its losses are traced to their causes, and whether it has any now."""
     needed: float = total(HORIZON, MONTH)
     short: float = total(HORIZON, MONTH)
     partial: float = total(HORIZON, MONTH)
@@ -56,8 +58,10 @@ class OutputMeter(Struct):
             self._book(span)
             self.since = plant.now
         self.output, self.need = output, need
-        if self.is_system:
-            plant.is_losing = output < 1 and need > 0
+        if self.is_blamed:
+            is_losing = output < 1 and need > 0
+            plant.losing += is_losing - self.is_losing
+            self.is_losing = is_losing
         if plant.journal:
             plant.note(self.output_topic, output)
             if need != self.noted_need:

@@ -25,6 +25,7 @@ from twin.plant.structs import HORIZON, MONTH, YEAR, Struct, total
 from twin.plant.unit import Unit
 from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.network import wiring
+from twin.scenario.pipeline import drivers
 from twin.scenario.seasonal.calendar import year_ends
 from twin.scenario.station import blocks
 from twin.scenario.values.doubts import Drawn
@@ -36,6 +37,10 @@ class Plant(Replication):
     agenda: Agenda
     ledger: Ledger
     system: Block | None
+    stations: list[Block]
+    """The blocks that drive a pipeline's stations."""
+    accuser: Block | None
+    """The one of them whose loss is being shared out, into the timeline."""
     opening: bool
     """During the first instant."""
     jobs_done: float
@@ -84,6 +89,7 @@ class Plant(Replication):
         for name, unit in self.named_units.items():
             if name in scenario.tasks_of or derates[scenario.equipment_of[name]]:
                 unit.planner = Planner(unit, scenario.tasks_of.get(name, {}))
+        self._add_stations()
         self.facts = list(start.facts_of(self))
         times = {HORIZON: [0.0, Drawn.of(scenario.horizon, END)]}
         if monthly:
@@ -156,7 +162,18 @@ class Plant(Replication):
             self.seasons.blocks = [named[name] for name in self.seasons.ruled]
         if scenario.headline:
             self.system = named[scenario.headline]
-            self.system.meter.is_system = True
+            self.system.meter.is_blamed = True
+
+    def _add_stations(self) -> None:
+        self.stations = [self.named_blocks[name] for name in drivers.station_blocks(self.scenario)]
+        for block in self.stations:
+            block.meter.is_blamed = True
+        for place, (name, unit, own) in enumerate(drivers.suspects(self.scenario)):
+            for cause in (cause for cause in self.named_units[unit].causes if cause.name == own):
+                cause.accusers, cause.topics = (
+                    [*cause.accusers, self.named_blocks[name]],
+                    [*cause.topics, -1 - place],
+                )
 
     def books(self, period: int) -> Iterator[Struct]:
         yield from (self, self.ledger, *self.crews, *self.shelves, *self.stores, *self.common_causes)
@@ -200,8 +217,17 @@ class Plant(Replication):
         self.agenda.take_next()
 
     def pass_time(self, hours: float) -> None:
-        if self.system:
+        if self.system and self.system.meter.is_losing:
             self.system.blame.share_out(hours * (1 - self.system.meter.output) * self.system.meter.need)
+        if self.stations:
+            self._accuse(hours)
+
+    def _accuse(self, hours: float) -> None:
+        for block in self.stations:
+            if block.meter.is_losing:
+                self.accuser = block
+                block.blame.share_out(hours * (1 - block.meter.output))
+        self.accuser = None
 
     def note(self, topic: int, value: float) -> None:
         if self.journal:

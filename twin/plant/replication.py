@@ -35,11 +35,11 @@ class Replication(Struct):
     journal: Journal | None
     """If the events are kept."""
     timeline: Tape | None
-    """For networks: the time, driver and size of each change of capacity."""
+    """For networks and pipelines: the time, driver and size of each change of capacity."""
     owes: int
     """How many decisions wait for this instant to be settled."""
-    is_losing: bool
-    """Whether the passing of time needs to be booked."""
+    losing: int
+    """For how many blocks the passing of time needs to be booked."""
     steps: int
     instant_began: int
     """The count of steps when time last moved on."""
@@ -118,7 +118,7 @@ class Replication(Struct):
                 if self.owes and self.now < until:
                     self.settle()
                     continue
-                if self.is_losing:
+                if self.losing:
                     self.pass_time(min(time, until) - self.now)
                 if time >= until:
                     self.now = until

@@ -315,13 +315,13 @@ class Unit(Member, Sleeper):
 
     def take_blame(self, loss: float) -> None:
         if self.cause:
-            self.cause.blame += loss
+            self.cause.take_blame(loss)
             return
         losses = 0.0
         for flaw in self.flaws:
             losses += flaw.loss if flaw.is_present else 0.0
         for flaw in self.flaws:
-            flaw.booked_to.blame += loss * flaw.loss / losses if flaw.is_present else 0.0
+            flaw.booked_to.take_blame(loss * flaw.loss / losses if flaw.is_present else 0.0)
 
     # Book-keeping.
 

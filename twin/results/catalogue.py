@@ -7,6 +7,7 @@ from twin.results.fleet_metrics import fleet_metrics
 from twin.results.indices import INDICES, Tally
 from twin.results.metric import Metric, Sum, added
 from twin.results.network_metrics import network_metrics
+from twin.results.pipeline_metrics import fuel_burnt, pipeline_metrics
 from twin.results.totals import COST_PARTS, MOST_OUT, STATES, Key
 from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.station.causes import CauseKind, cause_subjects, causes_by_unit
@@ -33,6 +34,7 @@ class _Catalogue:
         yield from self.total()
         yield from self.emissions(TOTAL, scenario.equipment_of)
         yield from network_metrics(scenario)
+        yield from pipeline_metrics(scenario)
         for name, units in scenario.units.items():
             yield from self.machines(name, units)
             for unit in units:
@@ -154,6 +156,8 @@ class _Catalogue:
         if gas := self.scenario.gas:
             specs = {unit: self.scenario.equipment[self.scenario.equipment_of[unit]] for unit in units}
             burnt = added(((unit, "fuel") for unit, spec in specs.items() if spec.fuel_use), gas.co2)
+            if subject == TOTAL:
+                burnt = {**burnt, **{key: use * gas.co2 for key, use in fuel_burnt(self.scenario).items()}}
             vented = added(((unit, "vented") for unit, spec in specs.items() if spec.vent), gas.methane)
             for name, mass in (("co2", burnt), ("methane", vented)):
                 yield from [Metric(subject, name, "t/yr", mass, self.years)] if mass else []
@@ -320,7 +324,10 @@ def priced_parts(scenario: Scenario) -> set[str]:
         "inspection": [task.inspect.cost for task in scenario.tasks.values() if task.inspect],
         "fixed": [scenario.fixed_cost],
         "supply": [item.cost for net in networks for item in (*net.sources.values(), *net.links.values())],
-        "shortage": [demand.shortage_cost for net in networks for demand in net.demands.values()],
+        "shortage": [
+            *(demand.shortage_cost for net in networks for demand in net.demands.values()),
+            *(own.shortage_cost for line in scenario.pipelines.values() for own in line.deliveries.values()),
+        ],
         "downtime": [block.downtime_cost + block.shortage_cost for block in scenario.blocks.values()],
     }
     return {part for part, amounts in prices.items() if any(amounts)}

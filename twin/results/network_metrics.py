@@ -30,6 +30,25 @@ def causes(scenario: Scenario, network: str) -> list[str]:
     return [*wiring.drivers_of(scenario, network), *sorted(fuels), INTACT]
 
 
+def shortage_metrics(
+    prefix: str, subject: str, demands: list[str], unit: str, horizon: float
+) -> Iterator[Metric]:
+    """Of a network, a pipeline or a part of one. `prefix` begins the keys of its totals."""
+    years = horizon / YEAR
+    short, falls = (added([(prefix, subject, field)]) for field in ("short", "falls"))
+    unserved, demanded = (
+        added((prefix, name, field) for name in demands) for field in ("unserved", "demanded")
+    )
+    yield Metric(subject, "shortage_free", "probability", short, horizon, "complement", 1)
+    yield Metric(subject, "shortage_hours", "h/yr", short, years, ceiling=YEAR)
+    yield Metric(subject, "shortage_frequency", "1/yr", falls, years, "count")
+    yield Metric(subject, "unserved", f"{unit}/yr", unserved, years)
+    yield Metric(subject, "provision", "share", unserved, demanded, "complement", 1)
+    yield Metric(subject, "mean_shortage", "h", short, falls)
+    yield Metric(subject, "mean_shortage_size", unit, unserved, falls)
+    yield Metric(subject, "no_shortage", "probability", short, 1.0, "never", 1)
+
+
 def network_metrics(scenario: Scenario) -> Iterator[Metric]:
     years, horizon, nodes = scenario.horizon / YEAR, scenario.horizon, wiring.node_subjects(scenario)
 
@@ -44,16 +63,7 @@ def network_metrics(scenario: Scenario) -> Iterator[Metric]:
     for net, spec in sorted(scenario.networks.items()):
         yearly, demands = f"{UNITS[spec.carrier]}/yr", wiring.demands_of(scenario, net)
         for subject, names in consumers(scenario, net).items():
-            unserved, demanded = (
-                added((NETWORK, name, field) for name in names) for field in ("unserved", "demanded")
-            )
-            yield Metric(
-                subject, "shortage_free", "probability", of(subject, "short"), horizon, "complement", 1
-            )
-            yield Metric(subject, "shortage_hours", "h/yr", of(subject, "short"), years, ceiling=YEAR)
-            yield Metric(subject, "shortage_frequency", "1/yr", of(subject, "falls"), years, "count")
-            yield Metric(subject, "unserved", yearly, unserved, years)
-            yield Metric(subject, "provision", "share", unserved, demanded, "complement", 1)
+            yield from shortage_metrics(NETWORK, subject, names, UNITS[spec.carrier], horizon)
             if backed := [(NETWORK, name, "backup") for name in names if demands[name].backup]:
                 yield Metric(subject, "backup_used", yearly, added(backed), years)
             for month in range(1, 13) if subject not in demands else ():

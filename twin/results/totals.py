@@ -57,12 +57,19 @@ class Timelines(NamedTuple):
     """How the strength of each of `wiring.drivers` changes: an equipment's fit units, or a block's output.
 
     Equipment begins whole, and blocks at zero. `starts` has each replication's first change, and the end.
+    A driver of −1 − n is the nth of the pipelines' `suspects`, with its part of the station's output that is
+    lost until the next instant, in hours.
     """
 
     starts: NDArray[np.int64]
     times: Floats
     drivers: NDArray[np.int64]
     changes: Floats
+
+    def without_blame(self) -> "Timelines":
+        kept = self.drivers >= 0
+        starts = np.append(0, np.cumsum(kept))[self.starts]
+        return Timelines(starts, self.times[kept], self.drivers[kept], self.changes[kept])
 
     @classmethod
     def of(cls, replications: Sequence[Sequence[tuple[float, int, float]]]) -> "Timelines":

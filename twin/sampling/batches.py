@@ -2,9 +2,12 @@
 
 import threading
 from collections import OrderedDict
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from twin.doubt.draws import Values, shares
 from twin.engines.simpy import engine as simpy_engine
@@ -19,6 +22,7 @@ from twin.scenario.workload import expected_events
 
 if TYPE_CHECKING:
     from twin.engines.compiled.engine import Engine
+    from twin.pipeline.totals import Hydraulics
 
 SIMPY, COMPILED = "simpy", "compiled"
 # The events in a batch, and its most replications: a tenth of a second or so.
@@ -30,6 +34,8 @@ _NETWORK = (
     "1 MW}}, demands: {d: {node: a, demand: 1 MW}}}}"
 )
 _engines: OrderedDict[tuple[int, bool, bool], "Engine"] = OrderedDict()
+_lines: OrderedDict[int, "Hydraulics"] = OrderedDict()
+Packed = TypeVar("Packed", "Engine", "Hydraulics")
 _lock = threading.Lock()
 
 
@@ -46,6 +52,13 @@ def batch_size(plant: Scenario, engine: str, *, monthly: bool = False, yearly: b
     )
     # Rows of yearly tallies take room in a batch as events take time.
     work += yearly * plant.horizon / YEAR * len(plant.equipment_of) * len(UNIT_TALLIES) / 10
+    for line in plant.pipelines.values():
+        # A line's own work for a change of demand is that of some fifty events.
+        work += 50 * sum(
+            plant.horizon / own.demand.step
+            for own in line.deliveries.values()
+            if own.demand.law and own.demand.step
+        )
     if plant.networks:
         # Each batch learns its own optimal bases, so it should not be small.
         drawn = sum(
@@ -58,21 +71,34 @@ def batch_size(plant: Scenario, engine: str, *, monthly: bool = False, yearly: b
 def _engine_for(scenario: Scenario, monthly: bool, yearly: bool) -> "Engine":
     from twin.engines.compiled.engine import Engine
 
-    # An engine holds its scenario, so the id cannot be used again meanwhile.
+    return _kept(
+        _engines, (id(scenario), monthly, yearly), lambda: Engine(scenario, monthly=monthly, yearly=yearly)
+    )
+
+
+def _hydraulics_for(scenario: Scenario) -> "Hydraulics":
+    from twin.pipeline.totals import Hydraulics
+
+    return _kept(_lines, id(scenario), lambda: Hydraulics(scenario))
+
+
+def _kept(shelf: OrderedDict[Any, Packed], key: Hashable, make: Callable[[], Packed]) -> Packed:
+    """What is made holds its scenario, so the id in a key cannot be used again meanwhile."""
     with _lock:
-        key = id(scenario), monthly, yearly
-        _engines[key] = engine = _engines.pop(key, None) or Engine(scenario, monthly=monthly, yearly=yearly)
-        while len(_engines) > 1 and (
-            len(_engines) > 64 or sum(len(kept.packed.words) for kept in _engines.values()) > 2e7
-        ):
-            _engines.popitem(last=False)
-    return engine
+        shelf[key] = made = shelf.pop(key, None) or make()
+        while len(shelf) > 1 and (len(shelf) > 64 or sum(kept.size for kept in shelf.values()) > 2e7):
+            shelf.popitem(last=False)
+    return made
 
 
 @cache
-def warm_up(engine: str, networks: bool) -> None:
+def warm_up(engine: str, networks: bool, pipelines: bool) -> None:
     """Compile or load what a study will need, so that it is done once and not timed."""
     Batch(loads(_LEAST + _NETWORK * networks), engine, 0, range(1)).simulate()
+    if pipelines:
+        from twin.pipeline.player import machine_code
+
+        machine_code()
 
 
 class Outcome(NamedTuple):
@@ -112,12 +138,19 @@ class Batch:
                 scenario, self.seed, self.replications, logs, drawn, monthly=self.monthly, yearly=self.yearly
             )
         totals = played.totals
-        if self.fading:
-            grows = [not key[-1].endswith("_npv") for key in totals.keys]
-            totals.values[:, grows] *= scenario.horizon / drawn[END][:, None]
         if scenario.networks:
             from twin.network.dispatcher import Dispatcher
 
-            dispatched = Dispatcher(scenario).totals(played.timelines, self.seed, self.replications)
+            dispatched = Dispatcher(scenario).totals(
+                played.timelines.without_blame(), self.seed, self.replications
+            )
             totals = totals.with_columns(dispatched)
+        if scenario.pipelines:
+            ends = drawn.get(END, np.full(len(self.replications), scenario.horizon))
+            totals = _hydraulics_for(scenario).added_to(
+                totals, played.timelines, self.seed, self.replications, drawn, ends
+            )
+        if self.fading:
+            grows = [not key[-1].endswith("_npv") for key in totals.keys]
+            totals.values[:, grows] *= scenario.horizon / drawn[END][:, None]
         return Outcome(totals, logs, played.years)

@@ -47,6 +47,7 @@ class Workers:
     def __init__(self, plants: Collection[Scenario], options: Options, engine: str) -> None:
         self.options, self.engine, self.count = options, engine, options.workers or cores()
         self.networks = any(plant.networks for plant in plants)
+        self.pipelines = any(plant.pipelines for plant in plants)
         self.submit: Submit | None = None
         self.open = ExitStack()
 
@@ -58,10 +59,10 @@ class Workers:
                 self.open.close()
                 raise
             return self
-        warm_up(self.engine, self.networks)
+        warm_up(self.engine, self.networks, self.pipelines)
         # The compiled engine lets go of Python's lock; SimPy and the dispatch do not.
         if self.count > 1 and self.engine == COMPILED and not self.networks:
-            from twin.engines.compiled.engine import heed
+            from twin.jit.cache import heed
 
             stop = threading.Event()
             threads = ThreadPoolExecutor(self.count, initializer=heed, initargs=(stop,))

@@ -6,6 +6,7 @@ from twin.scenario.doubted import inputs_in
 from twin.scenario.maintenance.cautions import never_found, unsaid_in_tasks
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
+from twin.scenario.pipeline.cautions import of_pipelines
 
 _NEARLY_A_YEAR = 52 * 168
 
@@ -20,6 +21,7 @@ def cautions(plants: Iterable[Scenario]) -> list[str]:
         _capacities,
         unsaid_in_tasks,
         never_found,
+        of_pipelines,
     )
     return list(dict.fromkeys(note for plant in plants for check in checks for note in check(plant)))
 
@@ -28,9 +30,9 @@ def part_year(plant: Scenario) -> list[str]:
     """No slip, but a winter month scaled up to a year is easily taken for a year."""
     if plant.state or plant.horizon >= _NEARLY_A_YEAR:
         return []
-    cycles = (
-        len(amount.values) * (amount.step or 0) for _, amount in wiring.amounts(plant) if not amount.law
-    )
+    amounts = [amount for _, amount in wiring.amounts(plant)]
+    amounts += [delivery.demand for line in plant.pipelines.values() for delivery in line.deliveries.values()]
+    cycles = (len(amount.values) * (amount.step or 0) for amount in amounts if not amount.law)
     if not (plant.seasons or max(cycles, default=0) > plant.horizon):
         return []
     return [
@@ -83,9 +85,15 @@ def _capacities(plant: Scenario) -> Iterator[str]:
         around = plant.blocks.get(plant.structure.parent.get(name, ""))
         if block.capacity and not (around and around.demand):
             yield f"The capacity of {name} has no effect: it is in no block with a 'demand'."
-    if plant.air_temperature and not any(spec.warm_air for spec in plant.equipment.values()):
+    stations = [station for line in plant.pipelines.values() for station in line.stations.values()]
+    kinds = plant.equipment.values()
+    if plant.air_temperature and not (
+        any(own.warm_air for own in kinds) or any(own.warm_air for own in stations)
+    ):
         yield "The air's temperature has no effect: no equipment has 'warm_air'."
-    if plant.gas and not any(spec.fuel_use or spec.vent for spec in plant.equipment.values()):
+    if plant.gas and not (
+        any(own.fuel_use or own.vent for own in kinds) or any(own.fuel_use for own in stations)
+    ):
         yield "The section 'gas' has no effect: no equipment has 'fuel_use' or 'vent'."
     elif plant.gas and (
         assumed := [key for key in ("co2", "methane") if key not in plant.gas.model_fields_set]

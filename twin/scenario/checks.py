@@ -25,10 +25,13 @@ def form_faults(data: Mapping[str, Any]) -> Faults:
         )
 
     studies = [key for key in ("supply_study", "fleet_study") if key in data]
-    plant = [key for key in ("equipment", "networks") if data.get(key)]
+    plant = [key for key in ("equipment", "networks", "pipelines") if data.get(key)]
     if studies and (others := [*studies[1:], *plant, *({"warmup", "state", "seasons"} & data.keys())]):
         yield (others[0],), f"cannot stand beside {studies[0]!r}; give the study a file of its own"
-    if all(map(is_absent, ("equipment", "networks", "supply_study", "fleet_study"))) and not studies:
+    if (
+        all(map(is_absent, ("equipment", "networks", "pipelines", "supply_study", "fleet_study")))
+        and not studies
+    ):
         yield ("equipment",), "is empty" if "equipment" in data else "is missing"
     if is_absent("horizon") and not {"horizon", "supply_study"} & data.keys():
         yield ("horizon",), "is missing"
@@ -83,7 +86,7 @@ def _nesting(structure: Structure) -> Faults:
 
 def plant_faults(scenario: Scenario) -> Faults:
     """Needs the whole scenario, with a sound structure."""
-    if not (scenario.system or scenario.networks) and len(candidates := scenario.structure.outermost) > 1:
+    if not (scenario.system or scenario.carriers) and len(candidates := scenario.structure.outermost) > 1:
         yield ("system",), "is missing; name the headline block: " + ", ".join(candidates[:10])
     for name, equipment in scenario.equipment.items():
         for mode in {*equipment.failures, *equipment.wear} & {

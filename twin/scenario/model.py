@@ -14,6 +14,8 @@ from twin.scenario.loading.document import Document
 from twin.scenario.maintenance.dates import Days
 from twin.scenario.maintenance.policies import Outage, Policy, Task
 from twin.scenario.network.networks import Coupling, Network
+from twin.scenario.pipeline.pipelines import Pipeline
+from twin.scenario.pipeline.route import Route
 from twin.scenario.planning.fleet import FleetStudy
 from twin.scenario.planning.supply import SupplyStudy
 from twin.scenario.seasonal import calendar
@@ -71,6 +73,7 @@ class Scenario(Section):
     storage: dict[Name, Store] = Field(default_factory=dict)
     networks: dict[Name, Network] = Field(default_factory=dict)
     coupling: Coupling = "joint"
+    pipelines: dict[Name, Pipeline] = Field(default_factory=dict)
     state: State | None = None
     supply_study: SupplyStudy | None = None
     fleet_study: FleetStudy | None = None
@@ -186,6 +189,16 @@ class Scenario(Section):
     @cached_property
     def structure(self) -> Structure:
         return Structure(self.blocks, self.units)
+
+    @cached_property
+    def routes(self) -> dict[str, Route]:
+        return {name: Route(line) for name, line in sorted(self.pipelines.items())}
+
+    @property
+    def carriers(self) -> dict[str, str]:
+        """Each network and pipeline, with what it carries. They read the engines' timelines."""
+        networks = {name: network.carrier for name, network in sorted(self.networks.items())}
+        return networks | dict.fromkeys(sorted(self.pipelines), "gas")
 
     @cached_property
     def headline(self) -> str | None:

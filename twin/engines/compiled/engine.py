@@ -1,8 +1,6 @@
 """Playing replications in compiled code."""
 
-import threading
 from collections.abc import Mapping
-from concurrent.futures import CancelledError
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -14,11 +12,11 @@ from twin.doubt.draws import Values
 from twin.engines.compiled.clock import Tournament
 from twin.engines.compiled.player import Player
 from twin.engines.readout import Played, Readout, model_of, places_of, runaway
-from twin.jit.cache import MachineCode, cache_folder, kept
-from twin.jit.layout import Family, Packed
+from twin.jit.cache import MachineCode, cache_folder, heed_stop, kept
+from twin.jit.layout import Family, Memory, Packed
 from twin.plant.journal import Journal, Tape
 from twin.plant.luck import Stream
-from twin.plant.structs import YEAR, Room, Struct
+from twin.plant.structs import YEAR, Room
 from twin.results.log import Log
 from twin.results.totals import Floats
 from twin.scenario.model import Scenario
@@ -41,7 +39,8 @@ _AT_EVERY_EVENT = """Unit.enter Unit.run Unit._watch_ages Unit.trip Unit._go_dow
     Exponential.draw Stream Leaf Tournament Replication.play Blame.share_out Unit._count_start Crew.rota_for
     Unit.wake Block._book_time_out Plant.pass_time Agenda.add_block Plant.settle Agenda.take_next Team.wake
     Crew.assign Crew._send_to_repairs"""
-_AT_FEW_EVENTS = """Journal Tape Plant.trace Plant.begin Plant.take_stock Drive.switch Drive.close_books Store
+_AT_FEW_EVENTS = """Journal Tape Plant.trace Plant.begin
+    Plant._accuse Blame._accuse_the_lacking Plant.take_stock Drive.switch Drive.close_books Store
     Seasons FleetUnit Supply CommonCause Fitted Gamma Normal Uniform Triangular Empirical Shelf
     Blame._among_unlike_members Reserves._weigh_all Agenda._release_work Ledger.accrue Flaw Derate Hidden
     Remedy DatedTask Timer Demand Air Mode.begin_life Mode.rescale Unit.repair_what_is_found Task._look
@@ -50,12 +49,6 @@ _AT_FEW_EVENTS = """Journal Tape Plant.trace Plant.begin Plant.take_stock Drive.
     Agenda.add_planner Crew._interrupt_a_task Unit.hold Unit.release Unit.watch_again Task.reset
     Shifts._look_up Shifts.done_at Shifts.hours_until Drive.next_break Block.aim_at Block.weigh_again
     Unit.feel_flaws"""
-_thread = threading.local()
-
-
-def heed(stop: threading.Event) -> None:
-    """In this thread, give up playing once `stop` is set."""
-    _thread.stop = stop
 
 
 @cache
@@ -67,21 +60,6 @@ def machine_code() -> MachineCode:
 
     sources = [path for pattern in _SOURCES for path in sorted(Path(__file__).parents[2].glob(pattern))]
     return MachineCode(kept(cache_folder("engine", sources), "the simulation engine", build))
-
-
-class _Memory:
-    """Packed Structs at their addresses, read as compiled code has left them."""
-
-    def __init__(self, packed: Packed, words: Any) -> None:
-        self.packed, self.words, self.address = packed, words, words.ctypes.data
-
-    def value_of(self, struct: Struct, field: str) -> Any:
-        words = self.words.view(np.float64) if type(struct).kinds[field] == "float" else self.words
-        return words[self.packed.place_of(struct, field)]
-
-    def items_of(self, struct: Struct, field: str) -> Any:
-        first = self.packed.place_of(struct, field, 0)
-        return self.words[first : first + self.words[first - 1]]
 
 
 class _Task(NamedTuple):
@@ -108,6 +86,7 @@ class Engine:
             [self.packed.place_of(*place[1:]) for place in places.get(period, ())]
             for period in range(YEAR + 1)
         ]
+        self.size = len(self.packed.words)
         self.steps_at_a_time = _UNIT_STEPS_AT_A_TIME // (100 + len(clock.sleepers))
         self.changes = int(3 * expected_events(scenario)) + 100 * len(scenario.equipment_of) + 100
         """A first guess of the room that one replication's timeline needs."""
@@ -141,7 +120,7 @@ class Engine:
             player = Player()
             player.journal = Journal(12 * room) if log else None
             player.timeline = (
-                Tape(room * len(replications) + 2 * room) if self.model.scenario.networks else None
+                Tape(room * len(replications) + 2 * room) if self.model.scenario.carriers else None
             )
             own = self._run(player, task)
             if not any(
@@ -155,10 +134,10 @@ class Engine:
         lengths = np.diff(own.items_of(player, "ends"), prepend=0)
         return own.items_of(player, "values").view(np.float64), timeline.view(np.float64), lengths
 
-    def _run(self, player: Player, task: _Task) -> _Memory:
+    def _run(self, player: Player, task: _Task) -> Memory:
         seed, replications, player.drawn_places, drawn = task
         player.drawn = drawn.ctypes.data
-        model = _Memory(self.packed, np.empty_like(self.packed.words))
+        model = Memory(self.packed, np.empty_like(self.packed.words))
         opening = self.packed.placed(model.address)
         player.arena, player.opening, player.size = model.address, opening.ctypes.data, len(opening)
         player.seed, player.number, player.last = (
@@ -169,12 +148,11 @@ class Engine:
         player.steps_at_a_time, player.places = self.steps_at_a_time, self.places
         player.values, player.ends = Room(len(replications) * self.readout.width), Room(len(replications))
         packed = Packed(FAMILY, player)
-        own = _Memory(packed, packed.placed(packed.words.ctypes.data, packed.words))
-        own.words[packed.place_of(player, "model")] = model.address + 8 * self.packed.places[id(self.model)]
+        own = Memory(packed, packed.placed(packed.words.ctypes.data, packed.words))
+        own.words[packed.place_of(player, "model")] = model.address_of(self.model)
         while own.value_of(player, "number") < player.last:
-            self.code(own.address + 8 * packed.places[id(player)])
+            self.code(own.address_of(player))
             if model.value_of(self.model, "trouble"):
                 raise runaway(self.model, model.value_of)
-            if hasattr(_thread, "stop") and _thread.stop.is_set():
-                raise CancelledError
+            heed_stop()
         return own

@@ -51,7 +51,7 @@ def play(
     values, timeline, ends = list[float](), Tape(sys.maxsize), []
     for number in replications:
         model = model_of(scenario, SimPyClock(), monthly=monthly, yearly=yearly)
-        model.timeline, places = timeline if scenario.networks else None, places_of(model)
+        model.timeline, places = timeline if scenario.carriers else None, places_of(model)
         for place in drawn_in(model) if drawn else ():
             if drawn and (column := drawn.of(place.read())) is not None:
                 place.write(float(column[number - replications.start]))

@@ -22,6 +22,7 @@ from twin.scenario.loading.overrides import for_policy, overridden
 from twin.scenario.maintenance.checks import task_faults
 from twin.scenario.model import Scenario
 from twin.scenario.network.checks import network_faults
+from twin.scenario.pipeline.checks import pipeline_faults
 from twin.scenario.seasonal.checks import season_faults
 from twin.scenario.start.checks import state_faults
 from twin.scenario.station.blocks import Block
@@ -131,6 +132,7 @@ def _read(document: Document, found: list[Problem]) -> Scenario | None:
 def _whole_plant_problems(scenario: Scenario) -> list[Problem]:
     faults = [*checks.plant_faults(scenario), *task_faults(scenario), *season_faults(scenario)]
     faults += [*state_faults(scenario), *network_faults(scenario), *capacity_faults(scenario)]
+    faults += pipeline_faults(scenario)
     if scenario.supply_study and not scenario.document.moved:
         chosen = (
             "a supply study chooses by formula, so it can carry no doubt; give it to the plant that it writes"

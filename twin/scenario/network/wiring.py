@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from twin.scenario.model import Scenario
 from twin.scenario.network.networks import Demand, Fuel, Source
+from twin.scenario.pipeline.drivers import station_blocks
 from twin.scenario.values.amounts import Amount
 
 ROUNDING = 1e-7
@@ -80,13 +81,13 @@ def gated_parts(scenario: Scenario, source: Source) -> tuple[str | None, ...]:
 
 
 def drivers(scenario: Scenario) -> list[str]:
-    """The equipment, units and blocks whose timelines the dispatch needs."""
+    """The equipment, units and blocks whose timelines the dispatch and the pipelines need."""
     names = {name for network in scenario.networks for name in drivers_of(scenario, network)}
     if scenario.coupling == "sequential":
         names |= {
             part for burner in burners(scenario) for part in gated_parts(scenario, burner.source) if part
         }
-    return sorted(names)
+    return sorted({*names, *station_blocks(scenario)})
 
 
 def node_subjects(scenario: Scenario) -> dict[tuple[str, str], str]:
@@ -120,5 +121,5 @@ def amounts(scenario: Scenario) -> Iterator[tuple[tuple[str, ...], Amount]]:
 
 
 def chief_network(scenario: Scenario) -> str:
-    """The one at the end of the chain: of power, if there is one."""
-    return min(scenario.networks, key=lambda name: (scenario.networks[name].carrier == "gas", name))
+    """The network or pipeline at the end of the chain: of power, if there is one."""
+    return min(scenario.carriers, key=lambda name: (scenario.carriers[name] == "gas", name))

@@ -29,6 +29,8 @@ class Down(Section):
     worked: Hours = 0.0
     remaining: Hours | None = None
     needs_part: bool = False
+    lasted: Hours | None = None
+    """Since it went down. It tells how much of its pack a pipeline has left."""
 
 
 class Worn(Section):

@@ -39,6 +39,9 @@ class WarmAir(Section):
     most_gain: Share = 0.0
     """In cooler air, up to this share above its capacity."""
 
+    def share_at(self, kelvin: float) -> float:
+        return max(min(1 - self.loss * (kelvin - self.rated_at), 1 + self.most_gain), 0.0)
+
 
 @dataclass(frozen=True)
 class Air:

@@ -24,12 +24,18 @@ _TIME = {
     ("yr", "y", "yrs", "year", "years"): YEAR,
 }
 _GAS = {("m3",): 1.0, ("Mm3", "mcm"): 1e6, ("bcm", "Gm3"): 1e9}
+_PRESSURE = {("bar", "bara"): 1.0, ("kPa",): 0.01, ("MPa",): 10.0, ("psi", "psia"): 0.0689475729}
 _MEGA = {"": 1e-6, "k": 1e-3, "M": 1.0, "G": 1e3, "T": 1e6}
 _UNITS: dict[str, tuple[float, dict[str, int]]] = {
     **{name: (hours, {"time": 1}) for names, hours in _TIME.items() for name in names},
+    "mm": (1e-6, {"length": 1}),
+    **dict.fromkeys(("in", "inch"), (25.4e-6, {"length": 1})),
     "m": (1e-3, {"length": 1}),
     "km": (1.0, {"length": 1}),
     "%": (0.01, {}),
+    "g": (1e-6, {"mass": 1}),
+    "mol": (1.0, {"moles": 1}),
+    "kmol": (1e3, {"moles": 1}),
     "kg": (1e-3, {"mass": 1}),
     "t": (1.0, {"mass": 1}),
     **{name: (size, {"voltage": 1}) for name, size in {"V": 1e-3, "kV": 1.0}.items()},
@@ -38,7 +44,7 @@ _UNITS: dict[str, tuple[float, dict[str, int]]] = {
     **{name: (size, {"gas": 1}) for names, size in _GAS.items() for name in names},
     **{f"{prefix}W": (size, {"energy": 1, "time": -1}) for prefix, size in _MEGA.items()},
     **{f"{prefix}Wh": (size, {"energy": 1}) for prefix, size in _MEGA.items()},
-    **{name: (size, {"pressure": 1}) for name, size in {"bar": 1.0, "kPa": 0.01, "MPa": 10.0}.items()},
+    **{name: (size, {"pressure": 1}) for names, size in _PRESSURE.items() for name in names},
 }
 # Letter case carries meaning only in these prefixes: mW is not MW.
 _FOLDED = {name.casefold(): name for name in _UNITS if not re.match("M[WmPV]", name)}
@@ -71,6 +77,7 @@ GAS_PER_ENERGY = Dimension("gas per energy", "0.28 m3/kWh", {"gas": 1, "energy":
 MASS_PER_GAS = Dimension("a mass per volume of gas", "1.9 kg/m3", {"mass": 1, "gas": -1})
 MASS_PRICE = Dimension("money per mass", "80 /t", {"mass": -1})
 PRESSURE = Dimension("a pressure", "73 bar", {"pressure": 1})
+MOLAR_MASS = Dimension("a molar mass", "18 g/mol", {"mass": 1, "moles": -1})
 VOLTAGE = Dimension("a voltage", "30 kV", {"voltage": 1})
 APPARENT_POWER = Dimension("an apparent power", "1200 kVA", {"apparent": 1})
 RESISTANCE_PER_LENGTH = Dimension("a resistance per length", "0.77 ohm/km", {"resistance": 1, "length": -1})

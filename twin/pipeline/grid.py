@@ -1,0 +1,209 @@
+"""A line cut into cells, and its pressures from one moment to the next.
+
+Isothermal, level and without inertia. Each node holds the gas of half a cell to either side. A time step is
+the two-stage, L-stable SDIRK method of second order (Alexander, 1977), which conserves the gas.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from math import ceil, inf, sqrt
+from statistics import median_high
+from typing import NamedTuple
+
+from twin.pipeline.parts import GIVE, Compressor, Node, Offtake
+from twin.plant.structs import Struct
+from twin.scenario.pipeline.pipelines import Delivery, LineStation
+from twin.scenario.pipeline.route import Route
+
+STAGE = 1 - sqrt(0.5)
+"""The share of a step at which its first stage ends. The second stage's rates count for this share too."""
+LONGEST_STEP = 1e5
+_MOST_SWEEPS = 30
+_HEADER = 0.1
+"""In km: a shorter pipe is one cell."""
+
+
+class Fineness(NamedTuple):
+    cell: float
+    """The longest, in km."""
+    cells: int
+    """The fewest in a pipe."""
+    tolerance: float
+    """For the error estimate of one step, as a share of the inlet's pressure."""
+    moment: float
+    """No error shortens a step below this share of the hours of gas in one pipe. A station that starts draws
+    without bound at first, and following that would tell nothing."""
+
+
+COARSE, FINE = Fineness(35.0, 3, 4e-3, 0.1), Fineness(5.0, 12, 5e-5, 0.003)
+
+
+class Grid(Struct):
+    nodes: list[Node]
+    compressors: list[Compressor]
+    offtakes: list[Offtake]
+    inlet: float
+    scale: float
+    """The sum of the peak demands."""
+    inflow: float
+    tolerance: float
+    """In bar."""
+
+    def __init__(self, route: Route, fineness: Fineness) -> None:
+        self.inlet = route.line.inlet.pressure
+        self.scale = sum(delivery.demand.typical for delivery in route.line.deliveries.values())
+        self.tolerance, self.nodes = fineness.tolerance * self.inlet, [Node(0.0)]
+        for leg in route.legs:
+            length = leg.ends - leg.begins
+            cells = max(ceil(length / fineness.cell), fineness.cells) if length > _HEADER else 1
+            for cell in range(1, cells + 1):
+                last, node = self.nodes[-1], Node(leg.begins + length * cell / cells)
+                last.resistance, node.storage = leg.resistance / cells, leg.storage / cells / 2
+                last.storage += node.storage
+                self.nodes.append(node)
+            if isinstance(leg.part, Delivery):
+                node.offtake = Offtake(leg.part)
+            elif isinstance(leg.part, LineStation):
+                node.compressor = Compressor(leg, leg.part, node, self.scale)
+                self.nodes.append(Node(leg.ends))
+        self.compressors = [node.compressor for node in self.nodes if node.compressor]
+        self.offtakes = [node.offtake for node in self.nodes if node.offtake]
+        usual = median_high(node.storage for node, beyond in pairwise(self.nodes) if beyond.km > node.km)
+        for node in self.nodes:
+            node.weight = min(node.storage / usual, 1.0)
+
+    def pack(self) -> float:
+        """The m³ in the line."""
+        gas = 0.0
+        for node in self.nodes:
+            gas += node.storage * node.pressure
+        return gas
+
+    # Steps in time. Each returns whether it found a solution.
+
+    def first_stage(self, hours: float) -> bool:
+        self._begin(STAGE * hours)
+        return self._solve(0.01 * self.tolerance)
+
+    def second_stage(self) -> bool:
+        for node in self.nodes:
+            node.first_rise = node.pressure - node.before
+            node.base = node.before + node.first_rise * ((1 - STAGE) / STAGE)
+        return self._solve(0.01 * self.tolerance)
+
+    def error(self) -> float:
+        """Of the step just taken, as a share of what is allowed: its distance from a step of first order."""
+        worst = 0.0
+        for node in self.nodes:
+            worst = max(worst, node.weight * abs(node.pressure - node.base - node.first_rise))
+        return worst / self.tolerance
+
+    def take_back(self) -> None:
+        for node in self.nodes:
+            node.pressure, node.flow = node.before, node.flow_before
+
+    def fill(self) -> None:
+        """A first guess for `settle`."""
+        for node in self.nodes:
+            node.pressure, node.flow = self.inlet, 0.5 * self.scale
+
+    def settle(self) -> bool:
+        """Find the steady state, by implicit steps that are as long as will converge."""
+        hours = LONGEST_STEP
+        for _ in range(2000):
+            self._begin(hours)
+            if not self._solve(1e-9 * self.inlet):
+                self.take_back()
+                hours /= 8
+                continue
+            packing = 0.0
+            for node in self.nodes:
+                packing += node.hold * abs(node.pressure - node.before)
+            if hours == LONGEST_STEP and packing < 2e-8 * self.scale:
+                return True
+            hours = min(3 * hours, LONGEST_STEP)
+        return False
+
+    # One implicit stage.
+
+    def _begin(self, hours: float) -> None:
+        rate = 1 / hours
+        for node in self.nodes:
+            node.before, node.flow_before = node.pressure, node.flow
+            node.base, node.hold = node.pressure, node.storage * rate
+
+    def _solve(self, tolerance: float) -> bool:
+        """Newton's method on the pipes. Before each step, stations and deliveries find their modes."""
+        self._straighten()
+        for _ in range(_MOST_SWEEPS):
+            self._sweep_upstream()
+            if self._sweep_downstream():
+                if self._move_to_solution() < tolerance:
+                    return True
+                self._straighten()
+        return False
+
+    def _straighten(self) -> None:
+        nodes, least_drag = self.nodes, GIVE / self.scale
+        for place in range(len(nodes) - 1):
+            node = nodes[place]
+            if node.compressor:
+                node.compressor.straighten(node.pressure)
+            else:
+                node.straighten_pipe(nodes[place + 1].pressure, least_drag)
+        for offtake in self.offtakes:
+            offtake.straighten()
+
+    def _sweep_upstream(self) -> None:
+        """Sum up all that lies beyond each node as one straight line."""
+        slope = offset = 0.0
+        for place in range(len(self.nodes) - 1, -1, -1):
+            node = self.nodes[place]
+            share = 1 / (node.down + node.drag * slope)
+            offset = (node.down * offset - slope * node.rest) * share - node.hold * node.base
+            slope = slope * node.up * share + node.hold
+            node.slope, node.offset = slope, offset
+            if node.offtake:
+                slope, offset = slope + node.offtake.slope, offset + node.offtake.offset
+
+    def _sweep_downstream(self) -> bool:
+        """All that lies before a node brings it offer − slope·pressure. Returns whether all modes stand."""
+        nodes, stands = self.nodes, True
+        slope = self.scale / GIVE
+        offer = slope * self.inlet
+        for place in range(len(nodes)):
+            node = nodes[place]
+            if node.offtake:
+                stands &= not node.offtake.review(slope + node.slope, offer - node.offset)
+                slope, offer = slope + node.offtake.slope, offer - node.offtake.offset
+            node.solved = (offer - node.offset) / (slope + node.slope)
+            slope, offer = slope + node.hold, offer + node.hold * node.base
+            node.solved_flow = offer - slope * node.solved
+            if node.compressor:
+                beyond, sag = nodes[place + 1], 1 / slope
+                rise = 1 / beyond.slope
+                stands &= not node.compressor.review(offer * sag, sag, -beyond.offset * rise, rise)
+            share = 1 / (node.up + node.drag * slope)
+            slope, offer = node.down * slope * share, (node.up * offer - node.rest * slope) * share
+        return stands
+
+    def _move_to_solution(self) -> float:
+        """Returns the worst misfit of any law there, in bar."""
+        worst, beyond = 0.0, 0.0
+        for place in range(len(self.nodes) - 1, -1, -1):
+            node = self.nodes[place]
+            if not node.solved > 0.3 * node.pressure:  # a tangent has led toward a vacuum
+                node.solved, worst = 0.3 * node.pressure, inf
+            node.pressure, node.flow = node.solved, node.solved_flow
+            if node.resistance:
+                friction = node.resistance * node.flow * abs(node.flow)
+                worst = max(
+                    worst, abs(node.pressure - beyond - friction / (node.pressure + beyond)) - 2 * GIVE
+                )
+            elif node.compressor:
+                worst = max(worst, node.compressor.misfit * beyond * 0.2 - 2 * GIVE)
+            beyond = node.pressure
+        first = self.nodes[0]
+        self.inflow = first.flow + first.hold * (first.pressure - first.base)
+        return worst

@@ -1,0 +1,106 @@
+"""Single histories of a line, by the full transient."""
+
+from collections.abc import Iterable, Mapping
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from twin.pipeline.chronology import Line
+from twin.pipeline.grid import FINE, Fineness
+from twin.pipeline.player import Player
+from twin.plant.structs import Room
+from twin.results.totals import Floats
+from twin.scenario.model import Scenario
+from twin.scenario.network import wiring
+from twin.scenario.pipeline.drivers import station_blocks
+from twin.scenario.values.quantities import YEAR
+
+Outputs = Iterable[tuple[float, str, float]]
+"""From each time on, a block's output. One that is not named by the beginning gives its full output."""
+_MOST_SAMPLES = 5_000
+
+
+class History(NamedTuple):
+    km: Floats
+    times: Floats
+    pressures: Floats
+    """By time and place."""
+    pack: Floats
+    demands: dict[str, Floats]
+    takes: dict[str, Floats]
+    first_short: dict[str, float]
+    """By delivery; infinite if it never was."""
+    unserved: dict[str, float]
+    entered: float
+    packed: float
+    """The m³ that came in at the inlet, and those that the line gained."""
+
+
+def history(
+    scenario: Scenario,
+    name: str,
+    outputs: Outputs,
+    end: float,
+    *,
+    begins: float = 0.0,
+    sampled_from: float = inf,
+    seed: int = 0,
+    replication: int = 0,
+    at_means: bool = False,
+    fineness: Fineness = FINE,
+) -> History:
+    """From the steady state at `begins`. The line's state is kept from `sampled_from` on."""
+    line, route = Line(scenario, name, fineness, at_means=at_means), scenario.routes[name]
+    width, span = 2 + 2 * len(line.customers) + len(line.grid.nodes), max(end - sampled_from, 0.0)
+    # The checkpoints serve replications alone.
+    line.checkpoints, line.sampled_from, line.longest_step = [inf], sampled_from, max(span / 200, 0.01)
+    line.most_samples = width * (_MOST_SAMPLES + int(20 * span)) if sampled_from < inf else 0
+    line.samples = Room(line.most_samples)
+    for station in line.stations if begins or at_means else ():
+        station.down_for = inf
+    player = Player(scenario, name, line)
+    player.play(_rows(scenario, outputs, begins), end, seed=seed, replication=replication, begins=begins)
+    samples = player.items_of(line, "samples").view(np.float64).reshape(-1, width).copy()
+    customers = dict(zip(route.deliveries, line.customers, strict=True))
+    pack = sum(node.storage * player.value_of(node, "pressure") for node in line.grid.nodes)
+    return History(
+        np.array([node.km for node in line.grid.nodes]),
+        samples[:, 0],
+        samples[:, 2 + 2 * len(customers) :],
+        samples[:, 1],
+        {own: samples[:, 2 + 2 * place] for place, own in enumerate(customers)},
+        {own: samples[:, 3 + 2 * place] for place, own in enumerate(customers)},
+        {own: float(player.value_of(c.shortages, "first_began")) for own, c in customers.items()},
+        {own: float(player.value_of(c.unserved, "value")) for own, c in customers.items()},
+        float(player.value_of(line.entered, "value")),
+        float(pack - player.value_of(line, "opening_pack")),
+    )
+
+
+def _rows(scenario: Scenario, outputs: Outputs, begins: float) -> Floats:
+    """As an engine writes them: changes, from zero."""
+    topics = {name: topic for topic, name in enumerate(wiring.drivers(scenario))}
+    levels: dict[str, float] = dict.fromkeys(station_blocks(scenario), 1.0)
+    rows = [(begins, topics[block], 1.0) for block in levels]
+    for time, block, output in sorted(outputs, key=lambda change: change[0]):
+        if block in levels:
+            rows.append((max(time, begins), topics[block], output - levels[block]))
+            levels[block] = output
+    return np.array(rows, float).reshape(-1, 3)
+
+
+def survival_times(scenario: Scenario, name: str) -> Mapping[str, float | None]:
+    """For each station, the hours from its stop in the steady state to the first shortage, if one comes."""
+    found: dict[str, float | None] = {}
+    for place, station in enumerate(scenario.routes[name].stations):
+        line = Line(scenario, name, FINE, at_means=True)
+        # Only this one follows a timeline, even if its block drives others or it has none.
+        line.by_driver = [[line.stations[place]]]
+        for own in line.stations:
+            own.is_driven, own.down_for = own is line.stations[place], inf
+        player = Player(scenario, name, line)
+        player.play(np.array([(0.0, 0, 1.0), (1.0, 0, -1.0)]), YEAR)
+        began = float(player.value_of(line.shortages, "first_began"))
+        found[station] = max(began - 1.0, 0.0) if began < inf else None
+    return found

@@ -1,0 +1,70 @@
+"""Playing a line in compiled code."""
+
+import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from twin.errors import SolverError
+from twin.jit.cache import MachineCode, cache_folder, heed_stop, kept
+from twin.jit.layout import Family, Memory, Packed
+from twin.pipeline.chronology import Line
+from twin.plant.luck import label
+from twin.results.totals import Floats
+from twin.scenario.model import Scenario
+
+FAMILY = Family("twin.pipeline.", "twin.plant.luck", "twin.plant.distributions")
+_SOURCES = ("pipeline/*.py", "plant/luck.py", "plant/distributions.py", "plant/clock.py")
+NO_EVENTS = np.zeros((0, 3))
+
+
+@cache
+def machine_code() -> MachineCode:
+    def build() -> bytes:
+        from twin.jit.linking import object_file
+
+        return bytes(
+            object_file(FAMILY, Line.play, ["Node", "Offtake", "Reading"], ["Line._open", "Series.draw"])
+        )
+
+    sources = [path for pattern in _SOURCES for path in sorted(Path(__file__).parents[1].glob(pattern))]
+    return MachineCode(kept(cache_folder("pipeline", sources), "the pipeline's solver", build))
+
+
+class Player(Memory):
+    """A copy of a packed line, for one thread."""
+
+    def __init__(self, scenario: Scenario, name: str, line: Line, packed: Packed | None = None) -> None:
+        self.scenario, self.name, self.line, packed = scenario, name, line, packed or Packed(FAMILY, line)
+        words = packed.words.copy()
+        super().__init__(packed, packed.placed(words.ctypes.data, words))
+
+    def play(
+        self, rows: Floats | None, end: float, *, seed: int = 0, replication: int = 0, begins: float = 0.0
+    ) -> None:
+        """`rows` are those of one timeline: time, topic and value. With none, nothing is ever down."""
+        events, line = np.ascontiguousarray(NO_EVENTS if rows is None else rows, float), self.line
+        settings: dict[str, Any] = {
+            "is_usual_history": rows is None,
+            "replication": replication,
+            "row": events.ctypes.data,
+            "last_row": events.ctypes.data + events.nbytes,
+            "now": begins,
+            "end": end,
+            "is_open": False,
+        }
+        for field, value in settings.items():
+            self.write(line, field, value)
+        self.write(line.seed, "counter", label("seed", str(seed)))
+        while not self.value_of(line, "is_open") or self.value_of(line, "now") < end:
+            machine_code()(self.address_of(line))
+            heed_stop()
+            if self.value_of(line, "has_failed"):
+                time = self.value_of(line, "now")
+                date = self.scenario.start + datetime.timedelta(hours=min(time, 5e7))
+                raise SolverError(
+                    f"no pressures were found for {self.name} at {date:%Y-%m-%d %H:%M} ({time:.6g} h) "
+                    f"of replication {replication}, seed {seed}"
+                )

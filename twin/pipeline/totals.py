@@ -1,0 +1,123 @@
+"""From the engines' timelines to the pipelines' totals."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from twin.doubt.draws import Values
+from twin.jit.layout import Packed
+from twin.pipeline.chronology import Line
+from twin.pipeline.grid import COARSE, FINE
+from twin.pipeline.player import FAMILY, Player
+from twin.plant.structs import Struct
+from twin.results.network_metrics import INTACT
+from twin.results.pipeline_metrics import PIPELINE
+from twin.results.totals import Floats, Key, Timelines, Totals
+from twin.scenario.model import TOTAL, Scenario
+from twin.scenario.pipeline.drivers import suspects
+from twin.scenario.values.doubts import Drawn
+
+
+class Hydraulics:
+    """The lines of one scenario, ready to be played by any thread."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.lines = [_LineTotals(scenario, name) for name in sorted(scenario.pipelines)]
+        self.size = sum(len(line.packed.words) for line in self.lines)
+
+    def added_to(
+        self,
+        totals: Totals,
+        timelines: Timelines,
+        seed: int,
+        replications: range,
+        drawn: Values,
+        ends: Floats,
+    ) -> Totals:
+        """Each replication is played until its own of the `ends`."""
+        columns: dict[Key, Floats] = defaultdict(lambda: np.zeros(len(replications)))
+        for line in self.lines:
+            for key, column in line.columns(timelines, seed, replications, drawn, ends):
+                columns[key] += column
+        for place, key in enumerate(totals.keys):
+            if key in columns:
+                columns[key] += totals.values[:, place]
+        return totals.with_columns(Totals(list(columns), np.column_stack(list(columns.values()))))
+
+
+class _LineTotals:
+    def __init__(self, scenario: Scenario, name: str) -> None:
+        self.scenario, self.name, self.route = scenario, name, scenario.routes[name]
+        self.line = line = Line(scenario, name, FINE if self.route.line.full_transient else COARSE)
+        self.packed = Packed(FAMILY, line)
+        read: list[tuple[Struct, str]] = [(tally, "value") for tally in line.tallies]
+        read += [(own, "blame") for station in line.stations for own in (station, *station.suspects)]
+        self.places = np.array([self.packed.place_of(*item) for item in read])
+        self.column = {id(struct): column for column, (struct, _) in enumerate(read)}
+
+    def _play(
+        self, timelines: Timelines, seed: int, replications: range, ends: Floats
+    ) -> tuple[Floats, Floats]:
+        """A row of books for each replication; and what each would have lost with nothing down."""
+        player, line = Player(self.scenario, self.name, self.line, self.packed), self.line
+        rows, horizon = np.column_stack(timelines[1:]), self.scenario.horizon
+        books, anyway = np.zeros((len(replications), len(self.places))), np.zeros(len(replications))
+        is_drawn = any(customer.demands.draws for customer in line.customers)
+        for run, number in enumerate(replications):
+            if is_drawn or not run:
+                player.play(None, horizon, seed=seed, replication=number)
+                usual = sum(player.value_of(customer.unserved, "value") for customer in line.customers)
+            player.play(
+                rows[timelines.starts[run] : timelines.starts[run + 1]],
+                ends[run],
+                seed=seed,
+                replication=number,
+            )
+            books[run], anyway[run] = player.words.view(np.float64)[self.places], usual * ends[run] / horizon
+        return books, anyway
+
+    def columns(
+        self, timelines: Timelines, seed: int, replications: range, drawn: Values, ends: Floats
+    ) -> Iterator[tuple[Key, Floats]]:
+        line, spec, gas = self.line, self.route.line, self.scenario.gas
+        books, anyway = self._play(timelines, seed, replications, ends)
+
+        def of(struct: Struct) -> Floats:
+            return books[:, self.column[id(struct)]]
+
+        def price(number: float) -> Floats | float:
+            column = drawn.of(number) if isinstance(number, Drawn) else None
+            return float(number) if column is None else column
+
+        lost = np.zeros(len(replications))
+        yield (PIPELINE, self.name, "short"), of(line.shortages.hours)
+        yield (PIPELINE, self.name, "falls"), of(line.shortages.count)
+        for name, customer in zip(self.route.deliveries, line.customers, strict=True):
+            yield (PIPELINE, name, "short"), of(customer.shortages.hours)
+            yield (PIPELINE, name, "falls"), of(customer.shortages.count)
+            yield (PIPELINE, name, "demanded"), of(customer.demanded)
+            yield (PIPELINE, name, "unserved"), of(customer.unserved)
+            yield (TOTAL, "shortage"), of(customer.unserved) * price(spec.deliveries[name].shortage_cost)
+            yield (
+                (TOTAL, "shortage_npv"),
+                of(customer.discounted) * price(spec.deliveries[name].shortage_cost),
+            )
+            lost += of(customer.unserved)
+        # What the line would have lost anyway is no station's fault. The rest goes by the running blame.
+        blamed = sum((of(station) for station in line.stations), 0 * lost)
+        caused = np.where(blamed > 0, np.maximum(lost - anyway, 0.0), 0.0)
+        scale = np.divide(caused, blamed, out=0 * lost, where=blamed > 0)
+        yield (PIPELINE, f"{self.name}/{INTACT}", "blame"), lost - caused
+        for name, station in zip(self.route.stations, line.stations, strict=True):
+            subject, fuel_use = f"{self.name}/{name}", spec.stations[name].fuel_use
+            yield (PIPELINE, subject, "blame"), of(station) * scale
+            yield (PIPELINE, subject, "energy"), of(station.energy)
+            for part, each in (
+                (("gas", price(gas.price)), ("emissions", gas.co2 * price(gas.co2_price))) if gas else ()
+            ):
+                yield (TOTAL, part), of(station.energy) * fuel_use * each
+                yield (TOTAL, f"{part}_npv"), of(station.discounted) * fuel_use * each
+        for (_, unit, cause), own in zip(suspects(self.scenario), line.by_topic, strict=True):
+            yield (PIPELINE, unit, cause, "blame"), sum((of(suspect) for suspect in own), 0 * lost) * scale

@@ -1,0 +1,1 @@
+"""Trunk lines, with their pressures."""

@@ -1,0 +1,78 @@
+"""What a line is allowed, but is seldom meant; and what its figures assume."""
+
+from collections.abc import Iterator
+
+from twin.errors import KeyPath
+from twin.scenario.model import Scenario
+from twin.scenario.pipeline.route import Route
+
+_MM3_A_DAY = 24e-6
+
+
+def of_pipelines(plant: Scenario) -> Iterator[str]:
+    for name, route in plant.routes.items():
+        path = "pipelines", name
+        yield from _too_much_demand(plant, path, route)
+        yield from _drivers(plant, route)
+        if route.line.gas.composition:
+            gas = route.line.gas.at(route.mean_pressure, route.line.gas.temperature)
+            yield (
+                f"GERG-2008 gives the gas in {name} {1000 * gas.molar_mass:.2f} g/mol, Z = {gas.z:.3f} and "
+                f"k = {gas.k:.2f} at its mean pressure of {route.mean_pressure:.1f} bar. "
+                "They are held at all pressures."
+            )
+        if not plant.air_temperature and any(station.warm_air for station in route.line.stations.values()):
+            yield f"The 'warm_air' of the stations of {name} has no effect: there is no 'air_temperature'."
+
+
+def _too_much_demand(plant: Scenario, path: KeyPath, route: Route) -> Iterator[str]:
+    line, air = route.line, plant.air_temperature
+    peaks = {name: delivery.demand.typical for name, delivery in line.deliveries.items()}
+    weakest = {
+        name: station.power
+        * (station.warm_air.share_at(max(air.kelvins)) if station.warm_air and air else 1.0)
+        for name, station in line.stations.items()
+    }
+    trials = (
+        (route.mean_demands, route.powers, "", "It goes short all the time"),
+        (peaks, route.powers, " at the peak", "Only the line pack can cover a peak"),
+        (peaks, weakest, " in the warmest air", "It may go short then"),
+    )
+    for takes, powers, when, so in trials:
+        if short := route.first_short(takes, powers):
+            most = route.most_for(short, takes, powers)
+            message = (
+                f"the line cannot meet this demand{when} even with every station at work: {short} asks for "
+                f"{takes[short] * _MM3_A_DAY:.4g} Mm3/d, and can get {most * _MM3_A_DAY:.4g} Mm3/d at "
+                f"{line.deliveries[short].least_pressure:g} bar beside the others. "
+                f"{so}, and that shortage is no station's fault."
+            )
+            yield str(plant.document.problem((*path, "deliveries", short, "demand"), message))
+            return
+
+
+def _drivers(plant: Scenario, route: Route) -> Iterator[str]:
+    for name, station in route.line.stations.items():
+        if not station.by:
+            yield f"Station {name} has no 'by', so it is taken never to stop."
+            continue
+        if plant.blocks[station.by].demand or any(
+            station.by in season.need for season in plant.seasons.values()
+        ):
+            yield (
+                f"Station {name} has its full power whenever {station.by} gives what is needed of "
+                "it, however "
+                "little that is, and none while nothing is needed."
+            )
+        kinds = {plant.equipment_of.get(unit) for unit in plant.structure.within(station.by)}
+        if station.fuel_use and any(kind and plant.equipment[kind].fuel_use for kind in kinds):
+            yield f"Both station {name} and its units have a 'fuel_use', so its fuel is counted twice."
+        if any(kind and plant.equipment[kind].warm_air for kind in kinds) and station.warm_air:
+            yield f"Both station {name} and its units have 'warm_air', so it may lose the power twice."
+        if plant.blocks[station.by].downtime_cost and any(
+            d.shortage_cost for d in route.line.deliveries.values()
+        ):
+            yield (
+                f"A stop of station {name} is paid for twice: by its 'downtime_cost', "
+                "and by the gas not delivered."
+            )

@@ -1,0 +1,106 @@
+"""Lines whose parts do not fit together."""
+
+from twin import limits
+from twin.errors import KeyPath
+from twin.scenario.checks import Faults
+from twin.scenario.model import TOTAL, Scenario
+from twin.scenario.pipeline.pipelines import Delivery, LineStation, Pipeline
+
+
+def pipeline_faults(scenario: Scenario) -> Faults:
+    faults = list(_names(scenario))
+    for name, line in scenario.pipelines.items():
+        path = "pipelines", name
+        faults += [*_pipes(path, line), *_stations(path, line), *_steps(scenario, path, line)]
+    yield from faults
+    for name, line in scenario.pipelines.items() if not faults else ():
+        try:
+            yield from _least_pressures(("pipelines", name), scenario, name)
+        except ValueError as error:
+            yield ("pipelines", name, "gas", "composition" if line.gas.composition else "z"), str(error)
+
+
+def _names(scenario: Scenario) -> Faults:
+    """Results go by the names of lines and deliveries."""
+    owners = {TOTAL: "the plant's totals"} | {name: f"storage.{name}" for name in scenario.storage}
+    for net, spec in scenario.networks.items():
+        own = (net, *spec.nodes, *spec.links, *spec.demands, *spec.stores)
+        owners |= dict.fromkeys(own, f"a part of networks.{net}")
+    for name, line in scenario.pipelines.items():
+        named: list[KeyPath] = [
+            ("pipelines", name),
+            *(("pipelines", name, "deliveries", d) for d in line.deliveries),
+        ]
+        for path in named:
+            if path[-1] in owners:
+                yield path, f"the name {path[-1]!r} is already used for {owners[str(path[-1])]}"
+            owners.setdefault(str(path[-1]), ".".join(map(str, path)))
+        for shared in sorted(line.stations.keys() & line.deliveries.keys()):
+            yield (
+                ("pipelines", name, "stations", shared),
+                f"the name {shared!r} is already used for a delivery",
+            )
+
+
+def _pipes(path: KeyPath, line: Pipeline) -> Faults:
+    if not line.length:
+        yield (*path, "deliveries"), "are all at 0 km; the last one ends the line"
+    reached, covered = 0.0, 0.0
+    for place, (begins, ends, _) in enumerate(line.stretches):
+        if not reached <= begins < ends:
+            yield (
+                (*path, "sections", place),
+                f"goes from {begins:g} to {ends:g} km; list the sections from the inlet on, with no overlap",
+            )
+        elif begins >= line.length:
+            yield (*path, "sections", place), f"begins beyond the line's end at {line.length:g} km"
+        reached, covered = ends, covered + min(ends, line.length) - begins
+    is_covered = covered >= line.length - 1e-9
+    if not (line.bore or (is_covered and all(section.bore for section in line.sections))):
+        yield (*path, "bore"), "is missing"
+    if not (
+        line.roughness
+        or line.friction
+        or (is_covered and all(s.roughness or s.friction for s in line.sections))
+    ):
+        yield (*path, "roughness"), "is missing; give it, or Darcy's 'friction'"
+
+
+def _stations(path: KeyPath, line: Pipeline) -> Faults:
+    for name, station in line.stations.items():
+        if station.at >= line.length:
+            yield (
+                (*path, "stations", name, "at"),
+                f"{station.at:g} km is {'beyond' if station.at > line.length else 'at'} the end of the line, "
+                f"which is its last delivery at {line.length:g} km",
+            )
+        if station.least_suction >= station.discharge:
+            yield (
+                (*path, "stations", name, "least_suction"),
+                f"{station.least_suction:g} bar is not below the discharge of {station.discharge:g} bar, "
+                "so the station could never work",
+            )
+
+
+def _steps(scenario: Scenario, path: KeyPath, line: Pipeline) -> Faults:
+    for name, delivery in line.deliveries.items():
+        if delivery.demand.step and scenario.horizon / delivery.demand.step > limits.LINE_STEPS:
+            yield (
+                (*path, "deliveries", name, "demand"),
+                f"changes more often in the horizon than the limit of {limits.LINE_STEPS:,} times",
+            )
+
+
+def _least_pressures(path: KeyPath, scenario: Scenario, name: str) -> Faults:
+    """Against the most that can reach each delivery, which it does when nothing flows."""
+    route = scenario.routes[name]
+    source = "the inlet's"
+    for leg, _, most in route.pressures(dict.fromkeys(route.deliveries, 0.0), route.powers):
+        if isinstance(leg.part, LineStation) and leg.part.least_suction <= most <= leg.part.discharge:
+            source = f"station {leg.name}'s discharge"
+        if isinstance(leg.part, Delivery) and leg.part.least_pressure >= most:
+            yield (
+                (*path, "deliveries", leg.name, "least_pressure"),
+                f"{leg.part.least_pressure:g} bar is not below {source} pressure of {most:g} bar, "
+                "so no gas could ever be delivered",
+            )
