@@ -21,7 +21,7 @@ from twin.scenario.values.amounts import Amount
 from twin.scenario.values.quantities import YEAR
 
 _MOST_CASES = 20_000
-_COARSE = 0.05
+COARSE = 0.05
 """A figure that its grid may put further off than this is an approximation."""
 Strengths = dict[tuple[float, ...], float]
 """The chance of each joint strength of some drivers."""
@@ -58,7 +58,7 @@ class Adequacy:
                 values |= {"provision": 1 - found.unserved / total} if total else {}
                 values |= {} if found.falls is None else {"shortage_frequency": found.falls * YEAR}
                 own = replace(
-                    basis, exact=basis.exact and found.grid_error < _COARSE, grid_error=found.grid_error
+                    basis, exact=basis.exact and found.grid_error < COARSE, grid_error=found.grid_error
                 )
                 yield from (Figure(subject, metric, value, own) for metric, value in values.items())
             if len(shortages) < len(members):
@@ -98,6 +98,20 @@ class Adequacy:
                     )
             yield signal, strengths
 
+    def joint_strengths(self, drivers: list[str]) -> tuple[Strengths, list[Signal]]:
+        states: Strengths = {(0.0,) * len(drivers): 1.0}
+        signals = []
+        for signal, strengths in self._independent(drivers):
+            combined: Strengths = defaultdict(float)
+            for state, chance in states.items():
+                for own, share in zip(
+                    (strengths + state).round(9).tolist(), signal.shares.values(), strict=True
+                ):
+                    combined[tuple(own)] += chance * share
+            states = _few({state: chance for state, chance in combined.items() if chance > 1e-14})
+            signals.append(signal)
+        return states, signals
+
     def _check_driver(self, name: str) -> None:
         scenario = self.scenario
         if name in scenario.blocks and varies(scenario.blocks[name].demand):
@@ -108,7 +122,7 @@ class Adequacy:
                 if any(mode.hidden or (mode.derates and inner == name) for mode in modes):
                     raise NoFormulaError(f"{kind} drives it, and has hidden or derating failures")
 
-    def _basis(self, method: str, signals: list[Signal], profile: Profile, *, exact: bool = True) -> Basis:
+    def basis(self, method: str, signals: list[Signal], profile: Profile, *, exact: bool = True) -> Basis:
         whole = Basis.of_all([signal.basis for signal in signals], method)
         exact = (
             exact
@@ -193,7 +207,7 @@ class Adequacy:
         demanded = {
             name: float(profile.shares @ profile.values[demand.demand]) for name, demand in demands.items()
         }
-        return found, demanded, self._basis("capacity-outage convolution", signals, profile)
+        return found, demanded, self.basis("capacity-outage convolution", signals, profile)
 
     def _enumeration(self, net: str, fuelled: bool) -> tuple[dict[str, Shortage], dict[str, float], Basis]:
         scenario, demands = self.scenario, wiring.demands_of(self.scenario, net)
@@ -201,17 +215,7 @@ class Adequacy:
         joint = burners and scenario.coupling == "joint"
         nets = sorted({net, *(burner.fuel.network for burner in burners if joint)})
         drivers = sorted({driver for name in nets for driver in wiring.drivers_of(scenario, name)})
-        states: Strengths = {(0.0,) * len(drivers): 1.0}
-        signals = []
-        for signal, strengths in self._independent(drivers):
-            combined: Strengths = defaultdict(float)
-            for state, chance in states.items():
-                for own, share in zip(
-                    (strengths + state).round(9).tolist(), signal.shares.values(), strict=True
-                ):
-                    combined[tuple(own)] += chance * share
-            states = _few({state: chance for state, chance in combined.items() if chance > 1e-14})
-            signals.append(signal)
+        states, signals = self.joint_strengths(drivers)
         for burner in () if joint else burners:
             states = _few(self._thinned(states, burner, drivers))
         amounts = [amount for path, amount in wiring.amounts(scenario) if path[1] in nets]
@@ -248,7 +252,7 @@ class Adequacy:
         return (
             found,
             demanded,
-            self._basis("enumeration of states", signals, profile, exact=bool(joint) or not burners),
+            self.basis("enumeration of states", signals, profile, exact=bool(joint) or not burners),
         )
 
     def _gas_for(

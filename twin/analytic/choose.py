@@ -9,6 +9,7 @@ from twin.analytic import demands, figures, flawed, wear
 from twin.analytic.adequacy import Adequacy
 from twin.analytic.fleet import solve_fleet
 from twin.analytic.groups import Group, groups
+from twin.analytic.lines import line_figures
 from twin.analytic.lives import Life, Part
 from twin.analytic.markov import Chain
 from twin.analytic.members import Pool, Signal
@@ -16,6 +17,7 @@ from twin.analytic.renewal import LoneUnit
 from twin.analytic.shop import as_shop, solve_shop
 from twin.analytic.solution import Figure, Gap, NoFormulaError, Solution
 from twin.results.catalogue import priced_parts
+from twin.results.pipeline_metrics import fuel_burnt
 from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.values.quantities import YEAR
 
@@ -158,6 +160,7 @@ class Station:
         }
         known = scenario.equipment_of.keys() <= lives.keys() and priced <= self.blocks.keys()
         gas = scenario.gas
+        burns_at_a_price = gas and gas.price + gas.co2_price and fuel_burnt(scenario)
         if (
             known
             and gas
@@ -165,18 +168,18 @@ class Station:
             and any(e.vent for e in scenario.equipment.values())
         ):
             gaps.append(Gap(TOTAL, "the cost needs the gas that is vented at stops"))
-        elif known and not priced_parts(scenario) & {"supply", "shortage"}:
+        elif known and not (priced_parts(scenario) & {"supply", "shortage"} or burns_at_a_price):
             found += figures.cost_figures(scenario, lives, found)
         elif priced_parts(scenario):
-            gaps.append(
-                Gap(TOTAL, f"the cost needs the figures of {gaps[0].subject if gaps else 'the dispatch'}")
-            )
+            flows = "the pipeline" if scenario.pipelines else "the dispatch"
+            gaps.append(Gap(TOTAL, f"the cost needs the figures of {gaps[0].subject if gaps else flows}"))
         outermost = {
             name: signal
             for name, signal in self.pool.signals.items()
             if name not in scenario.structure.parent
         }
-        others = [*wear.best_renewals(scenario), *Adequacy(scenario, outermost).figures()]
+        adequacy = Adequacy(scenario, outermost)
+        others = [*wear.best_renewals(scenario), *adequacy.figures(), *line_figures(adequacy)]
         found += (item for item in others if isinstance(item, Figure))
         return Solution(found, gaps + [item for item in others if isinstance(item, Gap)])
 

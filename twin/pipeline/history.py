@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.pipeline.chronology import Line
-from twin.pipeline.grid import FINE, Fineness
+from twin.pipeline.grid import COARSE, FINE, Fineness
 from twin.pipeline.player import Player
 from twin.plant.structs import Room
 from twin.results.totals import Floats
@@ -19,6 +19,7 @@ from twin.scenario.values.quantities import YEAR
 Outputs = Iterable[tuple[float, str, float]]
 """From each time on, a block's output. One that is not named by the beginning gives its full output."""
 _MOST_SAMPLES = 5_000
+_STOPS_AT = 1.0
 
 
 class History(NamedTuple):
@@ -93,14 +94,31 @@ def _rows(scenario: Scenario, outputs: Outputs, begins: float) -> Floats:
 def survival_times(scenario: Scenario, name: str) -> Mapping[str, float | None]:
     """For each station, the hours from its stop in the steady state to the first shortage, if one comes."""
     found: dict[str, float | None] = {}
-    for place, station in enumerate(scenario.routes[name].stations):
-        line = Line(scenario, name, FINE, at_means=True)
-        # Only this one follows a timeline, even if its block drives others or it has none.
-        line.by_driver = [[line.stations[place]]]
-        for own in line.stations:
-            own.is_driven, own.down_for = own is line.stations[place], inf
-        player = Player(scenario, name, line)
-        player.play(np.array([(0.0, 0, 1.0), (1.0, 0, -1.0)]), YEAR)
-        began = float(player.value_of(line.shortages, "first_began"))
-        found[station] = max(began - 1.0, 0.0) if began < inf else None
+    for station in scenario.routes[name].stations:
+        player = _after_a_stop(scenario, name, station, FINE)
+        began = float(player.value_of(player.line.shortages, "first_began"))
+        found[station] = max(began - _STOPS_AT, 0.0) if began < inf else None
     return found
+
+
+def settled_takes(scenario: Scenario, name: str) -> dict[str | None, dict[str, float]]:
+    """What each delivery gets at last after each station's stop, and after none, as replications play it."""
+    route, found = scenario.routes[name], {}
+    for station in (None, *route.stations):
+        player = _after_a_stop(scenario, name, station, FINE if route.line.full_transient else COARSE)
+        found[station] = {
+            delivery: route.mean_demands[delivery] - float(player.value_of(customer.opening, "lack"))
+            for delivery, customer in zip(route.deliveries, player.line.customers, strict=True)
+        }
+    return found
+
+
+def _after_a_stop(scenario: Scenario, name: str, station: str | None, fineness: Fineness) -> Player:
+    """Ten years on, at the mean demands. Only this station stops, even if its block drives others."""
+    line, stations = Line(scenario, name, fineness, at_means=True), scenario.routes[name].stations
+    line.by_driver = [[line.stations[stations.index(station)]] if station else []]
+    for own in line.stations:
+        own.is_driven, own.down_for = own in line.by_driver[0], inf
+    player = Player(scenario, name, line)
+    player.play(np.array([(0.0, 0, 1.0), (_STOPS_AT, 0, -1.0)]), 10 * YEAR)
+    return player

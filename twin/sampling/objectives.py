@@ -42,9 +42,9 @@ def objective(name: str | None, plants: Iterable[Scenario]) -> Objective:
         "production": (system, "production_availability", -1, "the most output"),
         "availability": (system, "availability", -1, "the highest availability"),
     }
-    if plants[0].networks:
+    if plants[0].carriers:
         known["unserved"] = wiring.chief_network(plants[0]), "unserved", 1, "the least unserved"
-    name = name or ("cost" if priced else "unserved" if plants[0].networks else "production")
+    name = name or ("cost" if priced else "unserved" if plants[0].carriers else "production")
     if name not in known:
         raise InputError(unknown("objective", name, known))
     goal = Objective(name, *known[name])
@@ -59,7 +59,7 @@ def objective(name: str | None, plants: Iterable[Scenario]) -> Objective:
 
 def unpriced_loss(goal: Objective, plants: Iterable[Scenario]) -> list[str]:
     if goal.subject != TOTAL or any(
-        priced_parts(plant) & {"downtime", "shortage"} or not (plant.blocks or plant.networks)
+        priced_parts(plant) & {"downtime", "shortage"} or not (plant.blocks or plant.carriers)
         for plant in plants
     ):
         return []

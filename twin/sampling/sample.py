@@ -90,7 +90,7 @@ class Sample:
         self.logs: dict[tuple[str, int], Log] = {}
         self.count = self.events = 0
         self.seconds = 0.0
-        if options.target and not all(plant.headline or plant.networks for plant in plants.values()):
+        if options.target and not all(plant.headline or plant.carriers for plant in plants.values()):
             raise InputError("precision is that of the system block's unavailability, and there is no block")
 
     def doubts_in(
@@ -260,7 +260,7 @@ def _ranges(doubts: Doubts | None, name: str) -> Floats | None:
 def _chief_figure(plant: Scenario) -> tuple[str, str]:
     return (
         (wiring.chief_network(plant), "shortage_free")
-        if plant.networks
+        if plant.carriers
         else (plant.headline or "", "availability")
     )
 

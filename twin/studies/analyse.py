@@ -1,12 +1,13 @@
 """What do the formulas say?"""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, astuple
 
 import polars as pl
 
 from twin.analytic import schemes
 from twin.analytic.choose import solve
+from twin.analytic.solution import Basis, Figure
 from twin.errors import InputError, unknown
 from twin.planning.plants import opened, plant_under
 from twin.presentation.wording import counted
@@ -15,7 +16,7 @@ from twin.results.frames import value_frame
 from twin.results.result import Result
 from twin.scenario.cautions import cautions, medians_taken, part_year
 from twin.scenario.loading.reader import Overrides, Source
-from twin.scenario.model import TOTAL
+from twin.scenario.model import TOTAL, Scenario
 
 UNIT_TYPES = schemes.UNIT_TYPES
 _METHODS = {"subject": pl.String, "metric": pl.String, "method": pl.String, "exact": pl.Boolean}
@@ -26,6 +27,7 @@ def analyse(scenario: Source, *, policy: str | None = None, set: Overrides = Non
     """Figures by formula. Tables: `methods`, and `gaps` (why none applies)."""
     plant = plant_under(opened(scenario, set), policy)
     solution = solve(plant)
+    solution.figures.extend(_survival_times(plant))
     units = {(metric.subject, metric.name): metric.unit for metric in station_metrics(plant)}
     order = {key: place for place, key in enumerate(units)}
     figures = sorted(
@@ -41,6 +43,7 @@ def analyse(scenario: Source, *, policy: str | None = None, set: Overrides = Non
         *cautions([plant]),
         *part_year(plant),
         *medians_taken(plant, "Formulas take"),
+        *_at_means(plant),
         *(f"No formula for {gap.subject}: {gap.reason}" for gap in solution.gaps),
     ]
     chief = [f.basis.settles_in for f in figures if f.subject in (plant.headline, TOTAL)]
@@ -49,6 +52,28 @@ def analyse(scenario: Source, *, policy: str | None = None, set: Overrides = Non
             "These figures are for the long run, which a new plant may not reach within the horizon."
         )
     return Result("analyse", plant, value_frame(plant.policy, rows), tables, notes=tuple(notes))
+
+
+def _survival_times(plant: Scenario) -> Iterator[Figure]:
+    for name in plant.routes:
+        from twin.pipeline.history import survival_times
+
+        for station, hours in survival_times(plant, name).items():
+            yield Figure(
+                f"{name}/{station}", "survival_time", hours, Basis("full transient", exact=False), "h"
+            )
+
+
+def _at_means(plant: Scenario) -> Iterator[str]:
+    for name, line in sorted(plant.pipelines.items()):
+        if any(own.demand.step for own in line.deliveries.values()) or any(
+            s.warm_air for s in line.stations.values()
+        ):
+            yield (
+                f"The capacities, pressures and survival times of {name} are for the mean demands "
+                "and the rated "
+                "power. At a peak or in warm air, customers last less long."
+            )
 
 
 def _frame(rows: list[tuple[object, ...]], schema: Mapping[str, type[pl.DataType]]) -> pl.DataFrame:

@@ -1,5 +1,7 @@
 """Which headline figures a validation confirmed, and why not the others."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from twin.analytic.solution import Solution
@@ -66,12 +68,48 @@ def by_verdict(headline: Headline) -> list[str]:
     ]
 
 
+def line_findings(lines: pl.DataFrame) -> Iterator[tuple[bool, str]]:
+    """For each pipeline and each of its references: whether they agree, and a sentence."""
+    for (name, against), own in lines.group_by("pipeline", "against", maintain_order=True):
+        worst, verdicts = max(map(abs, own["error"])), set(own["verdict"])
+        agrees = "disagrees" not in verdicts
+        if against != "full transient":
+            yield (
+                agrees,
+                f"With each station stopped, {name} "
+                + (
+                    "settles at the flow that the formula gives."
+                    if agrees
+                    else f"MISSES the steady flow by {worst:.2%}."
+                ),
+            )
+        elif verdicts == {"no shortage"}:
+            yield True, f"No shortage of {name} was seen, so its coarse grid could not be checked."
+        elif agrees:
+            yield (
+                True,
+                f"On the same outages, the shortages of {name} are within {worst:.1%} of the full "
+                "transient's.",
+            )
+        else:
+            yield (
+                False,
+                (
+                    f"On the same outages, the shortages of {name} DIFFER by {worst:.0%} from the "
+                    "full transient's: "
+                    "give it 'full_transient: true'."
+                ),
+            )
+
+
 def _headline_figures(plant: Scenario, metrics: pl.DataFrame) -> list[tuple[str, str]]:
     means = {(row["subject"], row["metric"]): row["mean"] for row in metrics.to_dicts()}
-    systems = [plant.headline] if plant.headline else sorted(plant.structure.outermost)
+    systems = (
+        [plant.headline] if plant.headline else [] if plant.pipelines else sorted(plant.structure.outermost)
+    )
     kinds = [
         (systems, _OF_A_BLOCK),
-        (sorted(plant.networks), _OF_A_NETWORK),
+        (list(plant.carriers), _OF_A_NETWORK),
         (sorted(plant.storage), _OF_A_STORE),
         (["fleet"] if plant.fleet_study else [], _OF_A_FLEET),
         (["total"] if means.get(("total", "cost_rate")) else [], _OF_THE_PLANT),

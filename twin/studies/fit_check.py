@@ -94,7 +94,9 @@ def _over_the_period(plant: Scenario, history: History) -> Scenario:
             }
     hours = (history.until - history.since) / datetime.timedelta(hours=1)
     values = opening.starting_at(plant, history.since, {"units": units}) | {"horizon": f"{hours!r} h"}
-    return load(plant, set=values | ({"networks": None} if plant.networks else {})).under()
+    return load(
+        plant, set=values | {key: None for key in ("networks", "pipelines") if getattr(plant, key)}
+    ).under()
 
 
 def _simulated(plant: Scenario, history: History, wanted: list[tuple[str, str]]) -> Any:

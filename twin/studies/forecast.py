@@ -182,6 +182,13 @@ def _verdict(result: Result, plant: Scenario) -> str:
             and now.filter(quantity="output")["value"][0] < 1
         ):
             sentences.append("It is below full output now.")
+    for name in plant.carriers:
+        lost = wording.in_mm3(wording.in_total(result.figure(name, "unserved"), plant.horizon / YEAR))
+        sentences.append(
+            f"{'the' if len(sentences) == 1 else 'The'} chance that {name} gets through with no shortage is "
+            f"{wording.with_margin(result.figure(name, 'no_shortage'))}, and {wording.in_words(lost)} "
+            "is expected to go unserved."
+        )
     worst = result["units"].row(0, named=True)
     if worst["chance_of_failure"]:
         sentences.append(

@@ -93,6 +93,8 @@ def sensitivity(
     )
     if whole.networks:
         notes += ("The networks' capacities, demands and prices are not moved.",)
+    if whole.pipelines:
+        notes += ("Of a pipeline, only the prices are moved: not its pipes, powers or demands.",)
     metrics = pl.concat([value_frame(decision.best, figures), decision.metrics()])
     tables = {"inputs": pl.DataFrame(rows, schema=_INPUTS)}
     return Result("sensitivity", whole, metrics, tables, info, notes, decision.sample.options.record())

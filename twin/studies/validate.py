@@ -20,7 +20,7 @@ from twin.sampling.sample import Sample
 from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.model import Scenario
 from twin.scenario.workload import expected_events
-from twin.studies.confirmation import by_verdict, headline_verdicts, in_short, is_confirmed
+from twin.studies.confirmation import by_verdict, headline_verdicts, in_short, is_confirmed, line_findings
 
 # The chance that a sound twin and sound formulas are said to disagree, over all checks together.
 FALSE_ALARM = 0.001
@@ -55,7 +55,8 @@ def validate(
     `info["confirmed"]` is true if exact formulas confirm every headline figure; `info["headline"]` has the
     verdict on each. `info["agrees"]` only says that nothing disagrees, also where little could be checked.
     With `engines`, the two engines are also compared event for event on the first replications (table
-    `engines`), and must not differ.
+    `engines`), and must not differ. A pipeline is also held against its steady formula and its full transient
+    (table `lines`).
     """
     options = Options(replications, precision, seed, workers, engine, progress, scheduler)
     plant = plant_under(opened(scenario, set), policy)
@@ -76,6 +77,12 @@ def validate(
         if row["reason"]
     )
     tables = {"checks": checks, **sample.tables()}
+    if plant.pipelines:
+        from twin.sampling.line_check import check_lines
+
+        tables["lines"] = lines = check_lines(settled, sample.engine, int(seed), sample.count)
+        for agrees, sentence in line_findings(lines):
+            (findings if agrees else alarms).append(sentence)
     if engines:
         tables["engines"] = compared = compare_engines(plant, int(seed), options.most)
         differences = compared.drop_nulls("difference").select("replication", "difference").rows()

@@ -15,6 +15,7 @@ from twin.presentation.charts import (
     schedule_charts,
     validation_charts,
 )
+from twin.results.pipeline_metrics import station_subjects
 from twin.results.result import Result
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
@@ -45,6 +46,15 @@ def plant_gallery(result: Result, policy: str | None = None) -> Iterator[go.Figu
         yield from network_charts.of_network(
             scenario, name, metrics, result["unserved_by_month"].filter(policy=scenario.policy)
         )
+    for name in sorted(scenario.pipelines):
+        lost = result["replications"].filter(policy=scenario.policy, subject=name, metric="unserved")["value"]
+        if lost.sum():
+            share = "Share of gas not delivered"
+            stations, causes = station_subjects(scenario, name), cause_subjects(scenario)
+            yield plant_charts.ranked_bars(metrics, stations, "shortfall_share", f"Stations of {name}", share)
+            yield plant_charts.ranked_bars(
+                metrics, causes, "shortfall_share", "Contributors to gas not delivered", share
+            )
     if scenario.fleet_study:
         yield plan_charts.repairs_by_year(None, metrics)
     if system := scenario.headline:
@@ -97,6 +107,8 @@ def _compare(result: Result) -> Iterator[go.Figure]:
         yield policy_charts.paired_changes(metrics, "total", "cost_rate", "Cost", baseline)
     if system:
         yield policy_charts.paired_changes(metrics, system, "production_availability", "Output", baseline)
+    for name in sorted(result.scenario.under(baseline).pipelines):
+        yield policy_charts.paired_changes(metrics, name, "unserved", "Gas not delivered", baseline)
     if _is_priced(result):
         if system:
             yield policy_charts.cost_against_availability(metrics, system)

@@ -5,7 +5,14 @@ from collections.abc import Callable, Iterator
 import polars as pl
 
 from twin.presentation.scenario_words import capitalised, path_in_words
-from twin.presentation.tables import choice_tables, index_tables, network_tables, plan_tables, record_tables
+from twin.presentation.tables import (
+    choice_tables,
+    index_tables,
+    network_tables,
+    pipeline_tables,
+    plan_tables,
+    record_tables,
+)
 from twin.presentation.tables.summary import COST_LABELS, Figures, Listing, money_title, station_listings
 from twin.presentation.wording import (
     UNDEFINED,
@@ -34,6 +41,7 @@ def listings(result: Result) -> list[Listing]:
 def _run(result: Result) -> Iterator[Listing]:
     figures = Figures(result)
     yield from network_tables.of_policy(figures)
+    yield from pipeline_tables.of_policy(figures)
     yield from (plan_tables.fleet_figures if figures.scenario.fleet_study else station_listings)(figures)
     yield from index_tables.by_subject(figures)
     if "indices" in result.tables:
@@ -88,6 +96,8 @@ def _validate(result: Result) -> Iterator[Listing]:
         every = sum(check["method"] == method for check in judged)
         part = f" ({len(rows)} of {every} checks)" if len(rows) < every else ""
         yield Listing(f"Twin against {method}{part}", headings, rows, words=2)
+    if "lines" in result.tables:
+        yield from pipeline_tables.checks(result)
 
 
 def check_cells(check: Row) -> list[str]:
@@ -129,9 +139,12 @@ def _compare(result: Result) -> Iterator[Listing]:
         (scenario.headline or "", "lost_output"): "Lost, h a year",
         (scenario.headline or "", "outage_frequency"): "Outages a year",
     }
-    if scenario.networks:
+    if scenario.carriers:
         columns = dict(list(columns.items())[:1]) | {
-            (net, "unserved"): network_tables.unserved_label(scenario, net, net) for net in scenario.networks
+            (net, "unserved"): network_tables.unserved_label(scenario, net, net) for net in scenario.carriers
+        }
+        columns |= {
+            (name, "shortage_hours"): f"{name} short, h a year" for name in sorted(scenario.pipelines)
         }
     columns |= {("fleet", "npv"): "Present cost", ("fleet", "repairs"): "Repairs"}
     if scenario.storage:

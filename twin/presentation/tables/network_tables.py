@@ -14,19 +14,25 @@ from twin.scenario.network.networks import COUPLINGS
 def unserved_label(scenario: Scenario, network: str, what: str = "Unserved") -> str:
     return (
         f"{what}{' unserved' * (what == network)}, "
-        f"{'Mm³' if scenario.networks[network].carrier == 'gas' else 'MWh'} a year"
+        f"{'Mm³' if scenario.carriers[network] == 'gas' else 'MWh'} a year"
     )
+
+
+def shortage_columns(scenario: Scenario, name: str) -> dict[str, str]:
+    return {
+        "shortage_free": "No shortage",
+        "shortage_hours": "Short, h a year",
+        "shortage_frequency": "Times a year",
+        "mean_shortage": "Each, h",
+        "mean_shortage_size": f"Each, {'Mm³' if scenario.carriers[name] == 'gas' else 'MWh'}",
+        "unserved": unserved_label(scenario, name),
+    }
 
 
 def of_policy(figures: Figures) -> Iterator[Listing]:
     scenario = figures.scenario
     for net, spec in sorted(scenario.networks.items()):
-        columns = {
-            "shortage_free": "No shortage",
-            "shortage_hours": "Short, h a year",
-            "shortage_frequency": "Times a year",
-        }
-        columns["unserved"] = unserved_label(scenario, net)
+        columns = shortage_columns(scenario, net)
         demands = wiring.demands_of(scenario, net)
         worst = sorted(
             consumers(scenario, net), key=lambda name: (name != net, -figures.mean(name, "unserved"))

@@ -136,6 +136,11 @@ def forecast(result: Result) -> Iterator[Listing]:
         if figures.mean("total", "cost_rate")
         else None,
     }
+    for name, carrier in plant.carriers.items():
+        wanted[f"Chance of no shortage in {name}"] = figures.get(name, "no_shortage")
+        wanted[f"Hours of shortage in {name}"] = figures.get(name, "shortage_hours")
+        if lost := figures.get(name, "unserved"):
+            wanted[f"Unserved in {name}, {'Mm³' if carrier == 'gas' else 'MWh'}"] = in_mm3(lost)
     totals = {label: in_total(row, plant.horizon / YEAR) for label, row in wanted.items() if row}
     rows = [
         [label, with_margin(row), UNDEFINED if row["unit"] == "probability" else interval(row, "p10", "p90")]

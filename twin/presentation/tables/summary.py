@@ -139,14 +139,14 @@ def further_notes(result: Result) -> list[str]:
 
 def in_brief(result: Result) -> str:
     """The headline of a study that has no verdict of its own."""
-    if result.scenario and result.scenario.networks and result.command == "run":
+    if result.scenario and result.scenario.carriers and result.command == "run":
         own = Figures(result)
         return " ".join(
             (
                 f"{net} is short for {own.cell(net, 'shortage_hours')} h a year, and leaves "
                 f"{in_words(in_mm3(own.rows[net, 'unserved']))} unserved."
             )
-            for net in sorted(own.scenario.networks)
+            for net in own.scenario.carriers
         )
     if not result.scenario or not (system := result.scenario.under().headline):
         return ""
