@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from math import inf
 
-from twin.pipeline.grid import STAGE
 from twin.pipeline.parts import Compressor, Offtake
 from twin.pipeline.series import Series
 from twin.plant.structs import Struct
@@ -74,9 +73,6 @@ class Customer(Struct):
         if self.opening.lack:
             self.opening.lack = max(self.opening.lack + demand - self.offtake.demand, 0.0)
         self.offtake.demand = demand
-
-    def mean_lack(self) -> float:
-        return (1 - STAGE) * self.middle.lack + STAGE * self.closing.lack
 
     def find_shortage(self, before: Reading, after: Reading) -> None:
         """The shares of the time between two readings at which it `begins` and `ends`, by interpolation."""

@@ -60,6 +60,8 @@ class Line(Struct):
     longest_step: float = LONGEST_STEP
     samples: Room[float]
     most_samples: int
+    sampled: int
+    last_sampled: float
     sampled_from: float = inf
     """From this time on, each step adds its time, the pack, each demand and take, and each pressure."""
     # How it goes.
@@ -179,7 +181,7 @@ class Line(Struct):
         self.is_open, self.next_event, self.checkpoint = True, begins, 0
         self._follow_changes()
         self.opening_pack = self.grid.pack()
-        self._sample()
+        self._sample(True)
 
     def _replay_stops(self, earliest: float, begins: float) -> None:
         sampled_from, self.sampled_from, self.now = self.sampled_from, inf, earliest
@@ -270,11 +272,11 @@ class Line(Struct):
             customer.opening.take(customer.offtake)
 
     def _hold_steady(self, until: float) -> None:
-        self._sample()
+        self._sample(True)
         self._read_first_stage()
         self._book(until - self.now)
         self.now = until
-        self._sample()
+        self._sample(True)
 
     def _advance(self, until: float) -> None:
         """Try one step, and size the next by its error."""
@@ -298,7 +300,7 @@ class Line(Struct):
         self._book(hours)
         self.now = until if hours == left else self.now + hours
         self.step = max(hours * growth, min(self.first_step, 4 * self.step))
-        self._sample()
+        self._sample(hours == left)
 
     def _read_first_stage(self) -> None:
         self.first_inflow = self.grid.inflow
@@ -310,9 +312,9 @@ class Line(Struct):
     def _book(self, hours: float) -> None:
         worth = exp(-self.decay * self.now) * self._mean_discount(self.decay * hours) if self.decay else 1.0
         fading = exp(-hours / self.memory) if self.has_pack else 0.0
-        self.entered.value += hours * ((1 - STAGE) * self.first_inflow + STAGE * self.grid.inflow)
+        self.entered.value += hours * self.grid.mean(self.first_inflow, self.grid.inflow)
         for station in self.stations:
-            energy = hours * ((1 - STAGE) * station.first_used + STAGE * station.compressor.used)
+            energy = hours * self.grid.mean(station.first_used, station.compressor.used)
             station.energy.value += energy
             station.discounted.value += energy * worth
             station.remember(fading)
@@ -320,7 +322,7 @@ class Line(Struct):
         for customer in self.customers:
             customer.closing.take(customer.offtake)
             customer.demanded.value += hours * customer.offtake.demand
-            lost = hours * customer.mean_lack()
+            lost = hours * self.grid.mean(customer.middle.lack, customer.closing.lack)
             is_short |= lost > 0 or customer.opening.lack > 0
             if lost:
                 customer.unserved.value += lost
@@ -360,9 +362,13 @@ class Line(Struct):
     def _weight(self, place: int, customer: Customer) -> float:
         return self.stations[place].missed * (1.0 if place < customer.stations_before else _FROM_DOWNSTREAM)
 
-    def _sample(self) -> None:
-        width = 2 + 2 * len(self.customers) + len(self.grid.nodes)
-        if self.now >= self.sampled_from - TICK and len(self.samples) + width <= self.most_samples:
+    def _sample(self, always: bool) -> None:
+        if self.now < self.sampled_from - TICK or not (
+            always or self.now > self.last_sampled + self.longest_step / 5
+        ):
+            return
+        self.last_sampled, self.sampled = self.now, self.sampled + 1
+        if self.sampled <= self.most_samples:
             self.samples.append(self.now)
             self.samples.append(self.grid.pack())
             for customer in self.customers:

@@ -11,13 +11,13 @@ from math import ceil, inf, sqrt
 from statistics import median_high
 from typing import NamedTuple
 
-from twin.pipeline.parts import GIVE, Compressor, Node, Offtake
+from twin.pipeline.parts import CUT_OFF, GIVE, SHUT, Compressor, Node, Offtake
 from twin.plant.structs import Struct
 from twin.scenario.pipeline.pipelines import Delivery, LineStation
 from twin.scenario.pipeline.route import Route
 
 STAGE = 1 - sqrt(0.5)
-"""The share of a step at which its first stage ends. The second stage's rates count for this share too."""
+"""The share of a step at which its first stage ends."""
 LONGEST_STEP = 1e5
 _MOST_SWEEPS = 30
 _HEADER = 0.1
@@ -47,6 +47,8 @@ class Grid(Struct):
     scale: float
     """The sum of the peak demands."""
     inflow: float
+    first_share: float
+    """What the rates of the last step's first stage count for."""
     tolerance: float
     """In bar."""
 
@@ -70,8 +72,10 @@ class Grid(Struct):
         self.compressors = [node.compressor for node in self.nodes if node.compressor]
         self.offtakes = [node.offtake for node in self.nodes if node.offtake]
         usual = median_high(node.storage for node, beyond in pairwise(self.nodes) if beyond.km > node.km)
+        highest = self.inlet
         for node in self.nodes:
-            node.weight = min(node.storage / usual, 1.0)
+            node.weight, node.ceiling = min(node.storage / usual, 1.0), highest + 100 * GIVE
+            highest = max(highest, node.compressor.discharge) if node.compressor else highest
 
     def pack(self) -> float:
         """The m³ in the line."""
@@ -87,16 +91,42 @@ class Grid(Struct):
         return self._solve(0.01 * self.tolerance)
 
     def second_stage(self) -> bool:
+        """It looks ahead from the first. If that overshoots a limit, a plain implicit step is taken."""
+        closed, self.first_share = self._closed(), 1 - STAGE
         for node in self.nodes:
             node.first_rise = node.pressure - node.before
             node.base = node.before + node.first_rise * ((1 - STAGE) / STAGE)
+        if self._solve(0.01 * self.tolerance) and self._closed() <= closed and not self._is_overfull():
+            return True
+        self.first_share = STAGE
+        for node in self.nodes:
+            node.pressure = node.base = node.before + node.first_rise
+            node.hold *= STAGE / (1 - STAGE)
         return self._solve(0.01 * self.tolerance)
 
-    def error(self) -> float:
-        """Of the step just taken, as a share of what is allowed: its distance from a step of first order."""
-        worst = 0.0
+    def _closed(self) -> int:
+        closed = 0
+        for compressor in self.compressors:
+            closed += compressor.mode == SHUT
+        for offtake in self.offtakes:
+            closed += offtake.mode == CUT_OFF
+        return closed
+
+    def _is_overfull(self) -> bool:
+        is_over = False
         for node in self.nodes:
-            worst = max(worst, node.weight * abs(node.pressure - node.base - node.first_rise))
+            is_over |= node.pressure > node.ceiling
+        return is_over
+
+    def mean(self, first: float, second: float) -> float:
+        """Over the step just taken, of a rate at its two stages."""
+        return second + self.first_share * (first - second)
+
+    def error(self) -> float:
+        """By how much the pressures' rates have bent in the last step, as a share of what is allowed."""
+        worst, ratio = 0.0, STAGE / (1 - self.first_share)
+        for node in self.nodes:
+            worst = max(worst, node.weight * abs((node.pressure - node.base) * ratio - node.first_rise))
         return worst / self.tolerance
 
     def take_back(self) -> None:

@@ -18,7 +18,7 @@ from twin.scenario.values.quantities import YEAR
 
 Outputs = Iterable[tuple[float, str, float]]
 """From each time on, a block's output. One that is not named by the beginning gives its full output."""
-_MOST_SAMPLES = 5_000
+_USUAL_SAMPLES = 2_000
 _STOPS_AT = 1.0
 
 
@@ -35,7 +35,8 @@ class History(NamedTuple):
     unserved: dict[str, float]
     entered: float
     packed: float
-    """The m³ that came in at the inlet, and those that the line gained."""
+    demanded: float
+    """The m³ that came in at the inlet, that the line gained, and that the deliveries asked for."""
 
 
 def history(
@@ -56,12 +57,15 @@ def history(
     width, span = 2 + 2 * len(line.customers) + len(line.grid.nodes), max(end - sampled_from, 0.0)
     # The checkpoints serve replications alone.
     line.checkpoints, line.sampled_from, line.longest_step = [inf], sampled_from, max(span / 200, 0.01)
-    line.most_samples = width * (_MOST_SAMPLES + int(20 * span)) if sampled_from < inf else 0
-    line.samples = Room(line.most_samples)
     for station in line.stations if begins or at_means else ():
         station.down_for = inf
-    player = Player(scenario, name, line)
-    player.play(_rows(scenario, outputs, begins), end, seed=seed, replication=replication, begins=begins)
+    rows, wanted = _rows(scenario, outputs, begins), _USUAL_SAMPLES * (sampled_from < inf)
+    while True:
+        line.most_samples, line.samples = wanted, Room(wanted * width)
+        player = Player(scenario, name, line)
+        player.play(rows, end, seed=seed, replication=replication, begins=begins)
+        if (wanted := int(player.value_of(line, "sampled"))) <= line.most_samples:
+            break
     samples = player.items_of(line, "samples").view(np.float64).reshape(-1, width).copy()
     customers = dict(zip(route.deliveries, line.customers, strict=True))
     pack = sum(node.storage * player.value_of(node, "pressure") for node in line.grid.nodes)
@@ -76,6 +80,7 @@ def history(
         {own: float(player.value_of(c.unserved, "value")) for own, c in customers.items()},
         float(player.value_of(line.entered, "value")),
         float(pack - player.value_of(line, "opening_pack")),
+        float(sum(player.value_of(customer.demanded, "value") for customer in line.customers)),
     )
 
 

@@ -51,6 +51,8 @@ class Node(Struct):
     """In the step's first stage."""
     weight: float
     """What an error here counts for: little, where the node holds little."""
+    ceiling: float
+    """The highest pressure that anything upstream can give it."""
     km: float
 
     def __init__(self, km: float) -> None:
@@ -175,13 +177,16 @@ class Compressor(Struct):
             mode, self.aim, self.used = BYPASSED if free else SHUT, free, 0.0
         else:
             guess = present if self.mode == AT_FULL_POWER and free < present < most else most
-            self.aim = self._within_power(idle, sag, back, rise, free, most, guess)
+            self.aim = self._within_power(idle, sag, back, rise + give, free, most, guess)
             mode = AT_FULL_POWER if self.aim < most else mode
         off, self.misfit = abs(self.aim - present), 0.0
-        if off <= self.rounding or (mode == self.mode and mode != AT_FULL_POWER):
+        if mode == self.mode and mode != AT_FULL_POWER:
+            return False
+        # Where the line sets the flow, modes differ in their pressures alone.
+        if off <= self.rounding and off * (sag + rise) < 10 * GIVE:
             return False
         if mode == self.mode and off < 0.05 * self.aim:
-            self.misfit = off / self.aim
+            self.misfit = max(off / self.aim, (present - most) * (sag + rise) / self.discharge)
             return False
         self.mode = mode
         self.straighten(max(idle - sag * self.aim, self.least_suction))
