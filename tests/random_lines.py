@@ -60,7 +60,7 @@ def random_line(seed, *, deliveries=None, varies=0, life=None, repair=10, hours=
         "gas": {"molar_mass": "18 g/mol", "z": 0.9, "temperature": "15 °C"},
         "bore": f"{bore} m",
         "roughness": "0.02 mm",
-        "sections": [section] * (luck.random() < 0.4),
+        "sections": {"narrow": section} if luck.random() < 0.4 else {},
         "inlet": {"pressure": f"{bar} bar"},
         "stations": stations,
         "deliveries": towns,

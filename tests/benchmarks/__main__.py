@@ -9,6 +9,7 @@ BENCHMARKS = (
     "fitting",
     "planning",
     "networks",
+    "pipelines",
     "compiled",
     "peers",
     "doubt",

@@ -1,134 +1,118 @@
-"""What a line's deliveries miss and its stations spend, and who is to blame."""
+"""A line's books: what each time step adds to them, and which station is to blame for it."""
 
 from __future__ import annotations
 
-from math import inf
+from math import exp, inf, log1p
 
-from twin.pipeline.parts import Compressor, Offtake
-from twin.pipeline.series import Series
+from twin.pipeline.accounts import Customer, Reading, Shortages, Station, Tally
+from twin.pipeline.grid import STAGE, Grid
 from twin.plant.structs import Struct
+from twin.scenario.model import Scenario
+from twin.scenario.values.quantities import YEAR
+
+# A station beyond a delivery harms it only by drawing hard to refill its own pipe.
+_FROM_DOWNSTREAM = 0.01
 
 
-class Tally(Struct):
-    value: float
-    usual: list[float]
-    """What it stood at, at each checkpoint of the line with nothing down."""
-
-    def __init__(self, checkpoints: int) -> None:
-        self.usual = [0.0] * checkpoints
-
-
-class Shortages(Struct):
-    hours: Tally
-    count: Tally
-    is_short: bool
-    first_began: float = inf
-
-    def __init__(self, checkpoints: int) -> None:
-        self.hours, self.count = Tally(checkpoints), Tally(checkpoints)
-
-    def book(self, time: float, hours: float, begins: float, ends: float) -> None:
-        """In the `hours` from `time`, a shortage lasts between these two shares of them, if there are any."""
-        if ends > begins:
-            self.hours.value += hours * (ends - begins)
-            self.count.value += begins > 0 or not self.is_short
-            self.first_began = min(self.first_began, time + hours * begins)
-        self.is_short = ends > begins and ends == 1
-
-
-class Reading(Struct):
-    """A delivery at one moment."""
-
-    lack: float
-    margin: float
-    surplus: float
-
-    def take(self, offtake: Offtake) -> None:
-        self.lack, self.margin, self.surplus = offtake.lack(), offtake.margin, offtake.surplus
-
-
-class Customer(Struct):
-    offtake: Offtake
-    demands: Series
-    stations_before: int
-    demanded: Tally
-    unserved: Tally
-    discounted: Tally
-    """The gas not delivered, discounted as money is."""
+class Books(Struct):
+    grid: Grid
+    stations: list[Station]
+    customers: list[Customer]
+    entered: Tally
+    first_inflow: float
     shortages: Shortages
-    opening: Reading
-    middle: Reading
-    closing: Reading
-    """At the beginning of a time step, and after each of its stages."""
-    begins: float
-    ends: float
+    tallies: list[Tally]
+    memory: float
+    """The hours over which a station's lack of power fades from the blame: those of gas in the line."""
+    decay: float
+    opens_settled: bool
 
-    def __init__(self, offtake: Offtake, demands: Series, stations_before: int, checkpoints: int) -> None:
-        self.offtake, self.demands, self.stations_before = offtake, demands, stations_before
-        self.demanded, self.unserved, self.discounted = (Tally(checkpoints) for _ in range(3))
-        self.shortages = Shortages(checkpoints)
-        self.opening, self.middle, self.closing = Reading(), Reading(), Reading()
+    def __init__(
+        self,
+        scenario: Scenario,
+        grid: Grid,
+        stations: list[Station],
+        customers: list[Customer],
+        memory: float,
+    ) -> None:
+        self.grid, self.stations, self.customers, self.memory = grid, stations, customers, memory
+        self.decay, self.opens_settled = log1p(scenario.discount) / YEAR, scenario.warmup > 0
+        self.entered, self.shortages = Tally(), Shortages()
+        self.tallies = [self.entered, self.shortages.hours, self.shortages.count]
+        for customer in customers:
+            self.tallies += [customer.demanded, customer.unserved, customer.discounted]
+            self.tallies += [customer.shortages.hours, customer.shortages.count]
+        self.tallies += [tally for station in stations for tally in (station.energy, station.discounted)]
 
-    def ask_for(self, demand: float) -> None:
-        if self.opening.lack:
-            self.opening.lack = max(self.opening.lack + demand - self.offtake.demand, 0.0)
-        self.offtake.demand = demand
+    def open(self) -> None:
+        for tally in self.tallies:
+            tally.value = 0.0
+        for station in self.stations:
+            station.blame = station.passed_on = 0.0
+            for suspect in station.suspects:
+                suspect.blame = 0.0
+        self.shortages.is_short, self.shortages.first_began = False, inf
+        for customer in self.customers:
+            customer.shortages.is_short = self.opens_settled and customer.opening.lack > 0
+            customer.shortages.first_began = inf
+            self.shortages.is_short |= customer.shortages.is_short
 
-    def find_shortage(self, before: Reading, after: Reading) -> None:
-        """The shares of the time between two readings at which it `begins` and `ends`, by interpolation."""
-        self.begins, self.ends = 0.0, 1.0 if after.lack else 0.0
-        if after.lack and not before.lack and before.margin > 0:
-            self.begins = min(before.margin / (before.margin - min(after.margin, 0.0)), 1 - 1e-9)
-        elif before.lack and not after.lack:
-            self.ends = min(before.lack / (before.lack + max(after.surplus, 0.0)), 1 - 1e-9)
+    def read_first_stage(self) -> None:
+        self.first_inflow = self.grid.inflow
+        for customer in self.customers:
+            customer.middle.take(customer.offtake)
+        for station in self.stations:
+            station.first_used = station.compressor.used
 
+    def book(self, time: float, hours: float) -> None:
+        worth = exp(-self.decay * time) * self._mean_discount(self.decay * hours) if self.decay else 1.0
+        fading = exp(-hours / self.memory) if self.memory else 0.0
+        self.entered.value += hours * self.grid.mean(self.first_inflow, self.grid.inflow)
+        for station in self.stations:
+            energy = hours * self.grid.mean(station.first_used, station.compressor.used)
+            station.energy.value += energy
+            station.discounted.value += energy * worth
+            station.remember(fading)
+        is_short = self.shortages.is_short
+        for customer in self.customers:
+            customer.closing.take(customer.offtake)
+            customer.demanded.value += hours * customer.offtake.demand
+            lost = hours * self.grid.mean(customer.middle.lack, customer.closing.lack)
+            is_short |= lost > 0 or customer.opening.lack > 0
+            if lost:
+                customer.unserved.value += lost
+                customer.discounted.value += lost * worth
+                self._blame(customer, lost)
+        if is_short:
+            self._book_shortages(time, STAGE * hours, True)
+            self._book_shortages(time + STAGE * hours, (1 - STAGE) * hours, False)
+        for customer in self.customers:
+            customer.opening.take(customer.offtake)
 
-class Suspect(Struct):
-    """One cause on one unit, behind one station."""
+    def _mean_discount(self, exponent: float) -> float:
+        return (1 - exp(-exponent)) / exponent if exponent > 1e-5 else 1 - exponent / 2
 
-    station: Station
-    weight: float
-    blame: float
+    def _book_shortages(self, time: float, hours: float, is_first: bool) -> None:
+        """The line is short while any delivery is."""
+        ending, beginning = 0.0, 1.0
+        for customer in self.customers:
+            before: Reading = customer.opening if is_first else customer.middle
+            customer.find_shortage(before, customer.middle if is_first else customer.closing)
+            customer.shortages.book(time, hours, customer.begins, customer.ends)
+            if customer.ends == 1:
+                beginning = min(beginning, customer.begins)
+            else:
+                ending = max(ending, customer.ends)
+        if 0 < ending < beginning:
+            self.shortages.book(time, hours, 0.0, ending)
+        self.shortages.book(time, hours, beginning if ending < beginning else 0.0, 1.0)
 
-    def __init__(self, station: Station) -> None:
-        self.station = station
-
-
-class Station(Struct):
-    compressor: Compressor
-    rated: float
-    power_shares: Series
-    output: float
-    coming: float
-    """Its block's output now, and after the events that have been read ahead."""
-    down_for: float
-    """For how long before the start it has been below full output, if that is known."""
-    is_driven: bool
-    first_used: float
-    energy: Tally
-    discounted: Tally
-    missed: float
-    """The power that it has lacked where more would have moved more gas, as a fading mean."""
-    blame: float
-    passed_on: float
-    """Of its blame, what its suspects have been given."""
-    suspects: list[Suspect]
-
-    def __init__(self, compressor: Compressor, rated: float, power_shares: Series, checkpoints: int) -> None:
-        self.compressor, self.rated, self.power_shares, self.down_for = compressor, rated, power_shares, inf
-        self.energy, self.discounted = Tally(checkpoints), Tally(checkpoints)
-
-    def remember(self, fading: float) -> None:
-        lacking = (1 - self.output) * self.rated if self.compressor.lacks_power() else 0.0
-        self.missed = lacking + (self.missed - lacking) * fading if self.missed > 1e-100 or lacking else 0.0
-
-    def pass_on_blame(self, carried: float) -> None:
-        """Share out what is new. The weights so far then count for `carried` hours of a full stop."""
+    def _blame(self, customer: Customer, lost: float) -> None:
         weights = 0.0
-        for suspect in self.suspects:
-            weights += suspect.weight
-        if weights:
-            for suspect in self.suspects:
-                suspect.blame += (self.blame - self.passed_on) * suspect.weight / weights
-                suspect.weight *= max(carried, 1e-9) / weights
-        self.passed_on = self.blame
+        for place in range(len(self.stations)):
+            weights += self._weight(place, customer)
+        for place in range(len(self.stations) if weights else 0):
+            self.stations[place].blame += lost * self._weight(place, customer) / weights
+
+    def _weight(self, place: int, customer: Customer) -> float:
+        return self.stations[place].missed * (1.0 if place < customer.stations_before else _FROM_DOWNSTREAM)

@@ -36,7 +36,7 @@ class Fineness(NamedTuple):
     without bound at first, and following that would tell nothing."""
 
 
-COARSE, FINE = Fineness(35.0, 3, 4e-3, 0.1), Fineness(5.0, 12, 5e-5, 0.003)
+COARSE, FINE = Fineness(20.0, 5, 5e-3, 0.06), Fineness(5.0, 12, 5e-5, 0.003)
 
 
 class Grid(Struct):

@@ -55,8 +55,7 @@ def history(
     """From the steady state at `begins`. The line's state is kept from `sampled_from` on."""
     line, route = Line(scenario, name, fineness, at_means=at_means), scenario.routes[name]
     width, span = 2 + 2 * len(line.customers) + len(line.grid.nodes), max(end - sampled_from, 0.0)
-    # The checkpoints serve replications alone.
-    line.checkpoints, line.sampled_from, line.longest_step = [inf], sampled_from, max(span / 200, 0.01)
+    line.sampled_from, line.longest_step = sampled_from, max(span / 200, 0.01)
     for station in line.stations if begins or at_means else ():
         station.down_for = inf
     rows, wanted = _rows(scenario, outputs, begins), _USUAL_SAMPLES * (sampled_from < inf)
@@ -78,7 +77,7 @@ def history(
         {own: samples[:, 3 + 2 * place] for place, own in enumerate(customers)},
         {own: float(player.value_of(c.shortages, "first_began")) for own, c in customers.items()},
         {own: float(player.value_of(c.unserved, "value")) for own, c in customers.items()},
-        float(player.value_of(line.entered, "value")),
+        float(player.value_of(line.books.entered, "value")),
         float(pack - player.value_of(line, "opening_pack")),
         float(sum(player.value_of(customer.demanded, "value") for customer in line.customers)),
     )
@@ -101,7 +100,7 @@ def survival_times(scenario: Scenario, name: str) -> Mapping[str, float | None]:
     found: dict[str, float | None] = {}
     for station in scenario.routes[name].stations:
         player = _after_a_stop(scenario, name, station, FINE)
-        began = float(player.value_of(player.line.shortages, "first_began"))
+        began = float(player.value_of(player.line.books.shortages, "first_began"))
         found[station] = max(began - _STOPS_AT, 0.0) if began < inf else None
     return found
 
@@ -121,9 +120,9 @@ def settled_takes(scenario: Scenario, name: str) -> dict[str | None, dict[str, f
 def _after_a_stop(scenario: Scenario, name: str, station: str | None, fineness: Fineness) -> Player:
     """Ten years on, at the mean demands. Only this station stops, even if its block drives others."""
     line, stations = Line(scenario, name, fineness, at_means=True), scenario.routes[name].stations
-    line.by_driver = [[line.stations[stations.index(station)]] if station else []]
+    line.timeline.by_driver = [[line.stations[stations.index(station)]] if station else []]
     for own in line.stations:
-        own.is_driven, own.down_for = own in line.by_driver[0], inf
+        own.is_driven, own.down_for = own in line.timeline.by_driver[0], inf
     player = Player(scenario, name, line)
     player.play(np.array([(0.0, 0, 1.0), (_STOPS_AT, 0, -1.0)]), 10 * YEAR)
     return player

@@ -49,14 +49,14 @@ class Player(Memory):
         settings: dict[str, Any] = {
             "is_usual_history": rows is None,
             "replication": replication,
-            "row": events.ctypes.data,
-            "last_row": events.ctypes.data + events.nbytes,
             "now": begins,
             "end": end,
             "is_open": False,
         }
         for field, value in settings.items():
             self.write(line, field, value)
+        self.write(line.timeline, "row", events.ctypes.data)
+        self.write(line.timeline, "last_row", events.ctypes.data + events.nbytes)
         self.write(line.seed, "counter", label("seed", str(seed)))
         while not self.value_of(line, "is_open") or self.value_of(line, "now") < end:
             machine_code()(self.address_of(line))

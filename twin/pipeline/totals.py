@@ -10,6 +10,7 @@ from twin.jit.layout import Packed
 from twin.pipeline.chronology import Line
 from twin.pipeline.grid import COARSE, FINE
 from twin.pipeline.player import FAMILY, Player
+from twin.pipeline.usual import UsualHistory
 from twin.plant.structs import Struct
 from twin.results.network_metrics import INTACT
 from twin.results.pipeline_metrics import PIPELINE
@@ -51,8 +52,9 @@ class _LineTotals:
     def __init__(self, scenario: Scenario, name: str) -> None:
         self.scenario, self.name, self.route = scenario, name, scenario.routes[name]
         self.line = line = Line(scenario, name, FINE if self.route.line.full_transient else COARSE)
+        line.usual = UsualHistory(line.books, scenario.horizon)
         self.packed = Packed(FAMILY, line)
-        read: list[tuple[Struct, str]] = [(tally, "value") for tally in line.tallies]
+        read: list[tuple[Struct, str]] = [(tally, "value") for tally in line.books.tallies]
         read += [(own, "blame") for station in line.stations for own in (station, *station.suspects)]
         self.places = np.array([self.packed.place_of(*item) for item in read])
         self.column = {id(struct): column for column, (struct, _) in enumerate(read)}
@@ -92,8 +94,8 @@ class _LineTotals:
             return float(number) if column is None else column
 
         lost = np.zeros(len(replications))
-        yield (PIPELINE, self.name, "short"), of(line.shortages.hours)
-        yield (PIPELINE, self.name, "falls"), of(line.shortages.count)
+        yield (PIPELINE, self.name, "short"), of(line.books.shortages.hours)
+        yield (PIPELINE, self.name, "falls"), of(line.books.shortages.count)
         for name, customer in zip(self.route.deliveries, line.customers, strict=True):
             yield (PIPELINE, name, "short"), of(customer.shortages.hours)
             yield (PIPELINE, name, "falls"), of(customer.shortages.count)
@@ -119,5 +121,5 @@ class _LineTotals:
             ):
                 yield (TOTAL, part), of(station.energy) * fuel_use * each
                 yield (TOTAL, f"{part}_npv"), of(station.discounted) * fuel_use * each
-        for (_, unit, cause), own in zip(suspects(self.scenario), line.by_topic, strict=True):
+        for (_, unit, cause), own in zip(suspects(self.scenario), line.timeline.by_topic, strict=True):
             yield (PIPELINE, unit, cause, "blame"), sum((of(suspect) for suspect in own), 0 * lost) * scale

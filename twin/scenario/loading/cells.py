@@ -24,7 +24,7 @@ class Column:
     """Dotted, within the row's entry."""
     unit: str = ""
     """What a bare number is in."""
-    kind: Literal["figure", "share", "text", "list", "yes-no", "date", "time"] = "figure"
+    kind: Literal["figure", "share", "shares", "text", "list", "yes-no", "date", "time"] = "figure"
     choices: tuple[str, ...] = ()
     names: str = ""
     """The title of the table whose rows it names."""
@@ -65,6 +65,8 @@ class Column:
                 return next((pick for pick in self.picks if pick == text.casefold()), text)
             case "list":
                 return [item.strip() for item in re.split(r"[,\n]", text) if item.strip()]
+            case "shares":
+                return dict(map(_named_share, filter(str.strip, re.split(r"[;\n]|,(?!\d)", text))))
             case "yes-no":
                 if text.casefold() not in _YES_NO:
                     raise ValueError(f"{quoted(text)} is neither yes nor no")
@@ -98,6 +100,8 @@ class Column:
             return ("yes" if value else "no") if self.kind == "yes-no" else str(value).lower()
         if isinstance(value, list | tuple):
             return ", ".join(map(str, value))
+        if self.kind == "shares":
+            return ", ".join(f"{name} {share}" for name, share in value.items())
         if isinstance(value, dict) and "between" in value:
             low, high = map(self._written, value["between"])
             if self.unit and re.fullmatch(NUMBER, low) and not re.fullmatch(NUMBER, high):
@@ -123,6 +127,12 @@ def _scalar(text: str) -> Any:
     if re.fullmatch(NUMBER, text) and repr(float(text)) == text:
         return float(text)
     return {"true": True, "false": False}.get(text.casefold(), text)
+
+
+def _named_share(text: str) -> tuple[str, Any]:
+    if not (found := re.fullmatch(r"\s*(\S.*?)[\s:=]+([\d.][\d.,]*\s*%?)\s*", text)):
+        raise ValueError(f"{quoted(text.strip())} is not a name and its share, such as 'methane 90 %'")
+    return found[1], _scalar(found[2].strip())
 
 
 def _time_of_day(text: str) -> str:

@@ -198,10 +198,78 @@ _TASKS = Table(
         _text("Task that follows", "then", is_rare=True),
     ),
 )
+_PIPE = (
+    Column("Bore", "bore", "mm"),
+    Column("Roughness", "roughness", "mm"),
+    _rare("Darcy friction factor", "friction"),
+)
+_OF_A_LINE = _text("Pipeline", "", names="Pipelines")
+_AT = Column("Distance from the inlet", "at", "km")
+_LINES = (
+    Table(
+        "Pipelines",
+        ("pipelines",),
+        (_text("Pipeline", ""),),
+        (
+            Column("Inlet pressure", "inlet.pressure", "bar"),
+            *_PIPE,
+            Column("Gas temperature", "gas.temperature", "°C"),
+            Column("Molar mass", "gas.molar_mass", "g/mol"),
+            Column("Compressibility Z", "gas.z"),
+            Column("Or the composition", "gas.composition", kind="shares"),
+            _rare("Isentropic exponent", "gas.k"),
+            _rare("Line pack", "line_pack", kind="yes-no"),
+            _rare("Full transient", "full_transient", kind="yes-no"),
+        ),
+        in_templates=False,
+    ),
+    Table(
+        "Line stations",
+        ("pipelines", "stations"),
+        (_OF_A_LINE, _text("Station", "")),
+        (
+            _AT,
+            _text("Block", "by", names="Blocks"),
+            Column("Shaft power", "power", "MW"),
+            Column("Discharge", "discharge", "bar"),
+            Column("Least suction", "least_suction", "bar"),
+            _share("Efficiency", "efficiency", is_rare=True),
+            _rare("Greatest ratio", "greatest_ratio"),
+            _rare("Fuel use", "fuel_use", "m3/kWh"),
+            _share("Power lost for each °C", "warm_air.loss", is_rare=True),
+            _rare("Power rated at", "warm_air.rated_at", "°C"),
+        ),
+        in_templates=False,
+    ),
+    Table(
+        "Deliveries",
+        ("pipelines", "deliveries"),
+        (_OF_A_LINE, _text("Delivery", "")),
+        (
+            _AT,
+            Column("Demand", "demand", "Mm3/d"),
+            Column("Least pressure", "least_pressure", "bar"),
+            Column("Cost of a shortage", "shortage_cost", "/m3"),
+        ),
+        in_templates=False,
+    ),
+    Table(
+        "Pipe sections",
+        ("pipelines", "sections"),
+        (_OF_A_LINE, _text("Section", "")),
+        (
+            Column("From", "from", "km"),
+            Column("To", "to", "km"),
+            *_PIPE,
+            Column("Gas temperature", "temperature", "°C"),
+        ),
+        in_templates=False,
+    ),
+)
 
 TABLES = {
     table.title: table
-    for table in (PLANT, _EQUIPMENT, MODES, _BLOCKS, _CREWS, _SPARES, _PRICES, _POLICIES, _TASKS)
+    for table in (PLANT, _EQUIPMENT, MODES, _BLOCKS, _CREWS, _SPARES, _PRICES, _POLICIES, _TASKS, *_LINES)
 }
 """A table comes after the one whose entries hold its own."""
 SETTING, VALUE = _text("Setting", ""), _text("Value", "")

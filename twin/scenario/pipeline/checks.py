@@ -45,23 +45,23 @@ def _names(scenario: Scenario) -> Faults:
 def _pipes(path: KeyPath, line: Pipeline) -> Faults:
     if not line.length:
         yield (*path, "deliveries"), "are all at 0 km; the last one ends the line"
-    reached, covered = 0.0, 0.0
-    for place, (begins, ends, _) in enumerate(line.stretches):
-        if not reached <= begins < ends:
+    reached, last, covered, sections = 0.0, "", 0.0, line.sections.values()
+    for name, own in sorted(line.sections.items(), key=lambda item: item[1].begins):
+        if own.ends <= own.begins:
             yield (
-                (*path, "sections", place),
-                f"goes from {begins:g} to {ends:g} km; list the sections from the inlet on, with no overlap",
+                (*path, "sections", name, "to"),
+                f"{own.ends:g} km does not lie after 'from', {own.begins:g} km",
             )
-        elif begins >= line.length:
-            yield (*path, "sections", place), f"begins beyond the line's end at {line.length:g} km"
-        reached, covered = ends, covered + min(ends, line.length) - begins
+        elif own.begins < reached:
+            yield (*path, "sections", name, "from"), f"overlaps {last}, which goes to {reached:g} km"
+        elif own.begins >= line.length:
+            yield (*path, "sections", name, "from"), f"is beyond the end of the line, at {line.length:g} km"
+        reached, last, covered = own.ends, name, covered + min(own.ends, line.length) - own.begins
     is_covered = covered >= line.length - 1e-9
-    if not (line.bore or (is_covered and all(section.bore for section in line.sections))):
+    if not (line.bore or (is_covered and all(section.bore for section in sections))):
         yield (*path, "bore"), "is missing"
     if not (
-        line.roughness
-        or line.friction
-        or (is_covered and all(s.roughness or s.friction for s in line.sections))
+        line.roughness or line.friction or (is_covered and all(s.roughness or s.friction for s in sections))
     ):
         yield (*path, "roughness"), "is missing; give it, or Darcy's 'friction'"
 

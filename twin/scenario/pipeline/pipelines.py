@@ -75,8 +75,7 @@ class Pipe(Section):
 class PipeSection(Pipe):
     """A stretch that differs from the rest of its line."""
 
-    begins: Distance | None = Field(None, alias="from")
-    """By default, where the one before it ends."""
+    begins: Distance = Field(alias="from")
     ends: Distance = Field(alias="to")
     temperature: Temperature | None = None
 
@@ -108,7 +107,7 @@ class Delivery(Section):
 
 class Pipeline(Pipe):
     gas: LineGas
-    sections: tuple[PipeSection, ...] = Field((), max_length=limits.LINE_PARTS)
+    sections: dict[Name, PipeSection] = Field(default_factory=dict, max_length=limits.LINE_PARTS)
     inlet: Inlet
     stations: dict[Name, LineStation] = Field(default_factory=dict, max_length=limits.LINE_PARTS)
     deliveries: dict[Name, Delivery] = Field(min_length=1, max_length=limits.LINE_PARTS)
@@ -119,12 +118,3 @@ class Pipeline(Pipe):
     @property
     def length(self) -> float:
         return max(delivery.at for delivery in self.deliveries.values())
-
-    @property
-    def stretches(self) -> list[tuple[float, float, PipeSection]]:
-        """Each section, with where it begins and ends."""
-        before = (0.0, *(section.ends for section in self.sections))
-        return [
-            (last if section.begins is None else section.begins, section.ends, section)
-            for last, section in zip(before, self.sections, strict=False)
-        ]

@@ -63,7 +63,9 @@ class Route:
 
     def _legs(self) -> Iterator[Leg]:
         line, begins = self.line, 0.0
-        edges = {km for *ends, _ in line.stretches for km in ends if 0 < km < line.length}
+        edges = {
+            km for own in line.sections.values() for km in (own.begins, own.ends) if 0 < km < line.length
+        }
         parts: list[tuple[float, str, LineStation | Delivery | None]] = [
             # A delivery beside a station is served from its suction.
             *((delivery.at, name, delivery) for name, delivery in sorted(line.deliveries.items())),
@@ -71,7 +73,7 @@ class Route:
         ]
         parts += [(km, "", None) for km in edges - {km for km, _, _ in parts}]
         for ends, name, part in sorted(parts, key=lambda item: item[0]):
-            own = self.section_at(ends if ends > begins else ends - 1e-9)
+            own = self.section_at(ends)
             gas = line.gas.at(self.mean_pressure, (own and own.temperature) or line.gas.temperature)
             wall: Pipe = own if own and (own.roughness or own.friction) else line
             bore, metres = (
@@ -86,9 +88,8 @@ class Route:
 
     def section_at(self, km: float) -> PipeSection | None:
         """That of the pipe that leads up to this place."""
-        return next(
-            (own for begins, ends, own in self.line.stretches if begins < max(km, 1e-9) <= ends), None
-        )
+        sections = self.line.sections.values()
+        return next((own for own in sections if own.begins < max(km, 1e-9) <= own.ends), None)
 
     def pressures(
         self, takes: Mapping[str, float], powers: Mapping[str, float]

@@ -1,0 +1,69 @@
+"""Reading an engine's timeline: the stations' outputs, and the causes behind what they lack."""
+
+from __future__ import annotations
+
+from math import inf
+
+from twin.jit.layout import peek
+from twin.pipeline.accounts import Station, Suspect
+from twin.plant.clock import TICK
+from twin.plant.structs import Struct
+from twin.scenario.model import Scenario
+from twin.scenario.network import wiring
+from twin.scenario.pipeline.drivers import hours_down, suspects
+
+
+class Timeline(Struct):
+    stations: list[Station]
+    by_driver: list[list[Station]]
+    by_topic: list[list[Suspect]]
+    """Whom each row concerns."""
+    row: int
+    last_row: int
+    """The addresses of the next row (time, topic, value), and of the end."""
+    next_event: float
+
+    def __init__(self, scenario: Scenario, stations: list[Station], blocks: list[str | None]) -> None:
+        self.stations, driven = stations, dict[str, list[Station]]()
+        for station, block in zip(stations, blocks, strict=True):
+            station.suspects = []
+            if block:
+                driven.setdefault(block, []).append(station)
+                station.is_driven, station.down_for = True, hours_down(scenario, block)
+        self.by_driver = [driven.get(driver, []) for driver in wiring.drivers(scenario)]
+        self.by_topic = [
+            [Suspect(own) for own in driven.get(block, ())] for block, _, _ in suspects(scenario)
+        ]
+        for suspect in (suspect for own in self.by_topic for suspect in own):
+            suspect.station.suspects.append(suspect)
+
+    def read_until(self, instant: float) -> None:
+        while self.row < self.last_row and peek(self.row) <= instant + TICK and self._read_row(instant):
+            pass
+
+    def _read_row(self, instant: float) -> bool:
+        """Unless it is blame for a time that has not come."""
+        topic, value = int(peek(self.row + 8)), peek(self.row + 16)
+        if topic >= 0:
+            for station in self.by_driver[topic]:
+                output = station.coming + value
+                station.coming = 0.0 if output < 1e-9 else 1.0 if output > 1 - 1e-9 else output
+        elif peek(self.row) >= instant - TICK:
+            return False
+        else:
+            for suspect in self.by_topic[-1 - topic]:
+                suspect.weight += value
+        self.row += 24
+        return True
+
+    def read_ahead(self) -> None:
+        """To the next instant that leaves some station with another output."""
+        while self.row < self.last_row:
+            self.next_event = instant = peek(self.row)
+            self.read_until(instant)
+            for station in self.stations:
+                if abs(station.coming - station.output) > 1e-9:
+                    return
+            while self.row < self.last_row and peek(self.row + 8) < 0 and peek(self.row) <= instant + TICK:
+                self._read_row(inf)
+        self.next_event = inf

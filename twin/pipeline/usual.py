@@ -1,0 +1,78 @@
+"""The history of a line with nothing down, kept at checkpoints, so that replications can skip it."""
+
+from __future__ import annotations
+
+from twin.pipeline.books import Books
+from twin.plant.clock import TICK
+from twin.plant.structs import Struct
+
+_APART, _MOST_KEPT = 24.0, 4_000_000
+
+
+class UsualHistory(Struct):
+    books: Books
+    times: list[float]
+    """Moments at which a demand or the air changes, a day or more apart; and last, never."""
+    kept: list[float]
+    width: int
+    """For each: each node's pressure and flow, each delivery's lack and margin, and each tally."""
+    coming: int
+
+    def __init__(self, books: Books, horizon: float) -> None:
+        self.books, self.width = (
+            books,
+            2 * (len(books.grid.nodes) + len(books.customers)) + len(books.tallies),
+        )
+        varying = [*(own.demands for own in books.customers), *(own.power_shares for own in books.stations)]
+        times, apart = [0.0], max(_APART, horizon * self.width / _MOST_KEPT)
+        for time in sorted({time for series in varying for time in series.ends}):
+            if time >= times[-1] + apart:
+                times.append(time)
+        self.times, self.kept = times[1:], [0.0] * (self.width * len(times))
+
+    def keep(self) -> None:
+        place, self.coming = self.coming * self.width, self.coming + 1
+        for node in self.books.grid.nodes:
+            self.kept[place], self.kept[place + 1], place = node.pressure, node.flow, place + 2
+        for customer in self.books.customers:
+            self.kept[place], self.kept[place + 1] = customer.opening.lack, customer.opening.margin
+            place += 2
+        for tally in self.books.tallies:
+            self.kept[place], place = tally.value, place + 1
+
+    def skip(self, until: float) -> float:
+        """If the line is as usual, take it to the last checkpoint before `until`. Returns the time."""
+        here = there = self.coming
+        if self._is_as_usual(here):
+            while self.times[there + 1] <= until:
+                there += 1
+        if there > here:
+            self._go(here, there)
+        self.coming = there + 1
+        return self.times[there]
+
+    def _is_as_usual(self, checkpoint: int) -> bool:
+        place, grid, is_usual = checkpoint * self.width, self.books.grid, True
+        for station in self.books.stations:
+            is_usual &= station.output == 1
+        for node in grid.nodes:
+            is_usual &= abs(node.pressure - self.kept[place]) < 0.05 * grid.tolerance
+            place += 2
+        return is_usual
+
+    def _go(self, here: int, there: int) -> None:
+        books, place = self.books, there * self.width
+        for node in books.grid.nodes:
+            node.pressure, node.flow, place = self.kept[place], self.kept[place + 1], place + 2
+        books.shortages.is_short = False
+        for customer in books.customers:
+            customer.offtake.demand = customer.demands.value_at(self.times[there] - 2 * TICK)
+            customer.opening.lack, customer.opening.margin = self.kept[place], self.kept[place + 1]
+            customer.shortages.is_short = customer.opening.lack > 0
+            books.shortages.is_short |= customer.shortages.is_short
+            place += 2
+        for tally in books.tallies:
+            tally.value += self.kept[place] - self.kept[place - (there - here) * self.width]
+            place += 1
+        for station in books.stations:
+            station.missed = 0.0
