@@ -2,7 +2,8 @@
 # The 3+1 layout, station C's two turbogenerators and the electrical failure data are from the paper
 # "Optimization and reliability of the power supply systems of a compressor station".
 # The pipeline carries 12.7 bcm/yr with all stations and 5.7 with none, so the system's output
-# is the share of the 7.0 bcm/yr that the stations add.
+# is the share of the 7.0 bcm/yr that the stations add. That overstates the gas that is lost; gk1-line has the
+# pressures.
 format: 1
 name: gk1-pipeline
 description: The five GK1 stations, powered by two lines, a line and a turbogenerator, or two turbogenerators.
@@ -11,7 +12,7 @@ assumptions:
   - The power supplies of stations A, B, D and E, their 30 kV lines' lengths, and storms at a fifth of the lines' summed rate.
   - The doubts in the units' lives and repair times, which each station draws for itself.
   - Electrical repairs never wait for a team.
-  - Each station adds an equal part of the throughput.
+  - Each station adds an equal part of the throughput, and a stop is felt at once. That overstates the loss; see gk1-line.
 horizon: 20 yr
 
 # Each station gets these under its own name: mechanics-a, gpu-a, supply-a, station-a, and so on.

@@ -98,7 +98,7 @@ def test_validate_checks_the_line_and_can_fail(monkeypatch):
     assert result.info["agrees"]
     assert not result.info["confirmed"]
     assert result["lines"]["verdict"].to_list() == ["agrees"] * 5
-    monkeypatch.setattr(totals, "COARSE", Fineness(1000.0, 1, 5e-3, 0.06))
+    monkeypatch.setattr(totals, "COARSE", Fineness(1000.0, 1, 0.015, 0.1))
     crude = twin.validate(failing_trunk("steady", 3, "2 yr"), replications=10)
     assert not crude.info["agrees"]
     assert "full_transient: true" in crude.info["verdict"]

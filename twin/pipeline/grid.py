@@ -6,7 +6,7 @@ the two-stage, L-stable SDIRK method of second order (Alexander, 1977), which co
 
 from __future__ import annotations
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from math import ceil, inf, sqrt
 from statistics import median_high
 from typing import NamedTuple
@@ -20,6 +20,9 @@ STAGE = 1 - sqrt(0.5)
 """The share of a step at which its first stage ends."""
 LONGEST_STEP = 1e5
 _MOST_SWEEPS = 30
+_MOST_COARSE = 2.5
+_MISFIT = 0.005
+"""What is left of the laws' misfit in a stage, as a share of the tolerance for a step."""
 _HEADER = 0.1
 """In km: a shorter pipe is one cell."""
 
@@ -34,9 +37,20 @@ class Fineness(NamedTuple):
     moment: float
     """No error shortens a step below this share of the hours of gas in one pipe. A station that starts draws
     without bound at first, and following that would tell nothing."""
+    coarsening: float = 0.0
+    """Cells grow by this share for each station between them and the nearest delivery, which the pipes on
+    the way shield from their quick changes."""
 
 
-COARSE, FINE = Fineness(20.0, 5, 5e-3, 0.06), Fineness(5.0, 12, 5e-5, 0.003)
+COARSE, FINE = Fineness(20.0, 5, 1.5e-2, 0.1, 0.3), Fineness(5.0, 12, 5e-5, 0.003)
+
+
+def _coarseness(route: Route, fineness: Fineness) -> list[float]:
+    """For each leg, from 1 up."""
+    passed = [0, *accumulate(isinstance(leg.part, LineStation) for leg in route.legs)]
+    served = {passed[place] for place, leg in enumerate(route.legs) if isinstance(leg.part, Delivery)}
+    between = (min(abs(stations - other) for other in served) for stations in passed[:-1])
+    return [min(1 + fineness.coarsening * stations, _MOST_COARSE) for stations in between]
 
 
 class Grid(Struct):
@@ -56,13 +70,14 @@ class Grid(Struct):
         self.inlet = route.line.inlet.pressure
         self.scale = sum(delivery.demand.typical for delivery in route.line.deliveries.values())
         self.tolerance, self.nodes = fineness.tolerance * self.inlet, [Node(0.0)]
-        for leg in route.legs:
+        for leg, coarseness in zip(route.legs, _coarseness(route, fineness), strict=True):
             length = leg.ends - leg.begins
-            cells = max(ceil(length / fineness.cell), fineness.cells) if length > _HEADER else 1
+            cells = ceil(max(length / fineness.cell, fineness.cells) / coarseness) if length > _HEADER else 1
             for cell in range(1, cells + 1):
                 last, node = self.nodes[-1], Node(leg.begins + length * cell / cells)
                 last.resistance, node.storage = leg.resistance / cells, leg.storage / cells / 2
                 last.storage += node.storage
+                last.weight = node.weight = 1 / coarseness
                 self.nodes.append(node)
             if isinstance(leg.part, Delivery):
                 node.offtake = Offtake(leg.part)
@@ -74,7 +89,7 @@ class Grid(Struct):
         usual = median_high(node.storage for node, beyond in pairwise(self.nodes) if beyond.km > node.km)
         highest = self.inlet
         for node in self.nodes:
-            node.weight, node.ceiling = min(node.storage / usual, 1.0), highest + 100 * GIVE
+            node.weight, node.ceiling = node.weight * min(node.storage / usual, 1.0), highest + 100 * GIVE
             highest = max(highest, node.compressor.discharge) if node.compressor else highest
 
     def pack(self) -> float:
@@ -88,7 +103,7 @@ class Grid(Struct):
 
     def first_stage(self, hours: float) -> bool:
         self._begin(STAGE * hours)
-        return self._solve(0.01 * self.tolerance)
+        return self._solve(_MISFIT * self.tolerance)
 
     def second_stage(self) -> bool:
         """It looks ahead from the first. If that overshoots a limit, a plain implicit step is taken."""
@@ -96,13 +111,13 @@ class Grid(Struct):
         for node in self.nodes:
             node.first_rise = node.pressure - node.before
             node.base = node.before + node.first_rise * ((1 - STAGE) / STAGE)
-        if self._solve(0.01 * self.tolerance) and self._closed() <= closed and not self._is_overfull():
+        if self._solve(_MISFIT * self.tolerance) and self._closed() <= closed and not self._is_overfull():
             return True
         self.first_share = STAGE
         for node in self.nodes:
             node.pressure = node.base = node.before + node.first_rise
             node.hold *= STAGE / (1 - STAGE)
-        return self._solve(0.01 * self.tolerance)
+        return self._solve(_MISFIT * self.tolerance)
 
     def _closed(self) -> int:
         closed = 0

@@ -50,7 +50,7 @@ class Node(Struct):
     first_rise: float
     """In the step's first stage."""
     weight: float
-    """What an error here counts for: little, where the node holds little."""
+    """What an error here counts for: less where the node holds little, or lies far from any delivery."""
     ceiling: float
     """The highest pressure that anything upstream can give it."""
     km: float

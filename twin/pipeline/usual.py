@@ -56,7 +56,7 @@ class UsualHistory(Struct):
         for station in self.books.stations:
             is_usual &= station.output == 1
         for node in grid.nodes:
-            is_usual &= abs(node.pressure - self.kept[place]) < 0.05 * grid.tolerance
+            is_usual &= abs(node.pressure - self.kept[place]) < 0.02 * grid.tolerance
             place += 2
         return is_usual
 
