@@ -36,7 +36,7 @@ class Live:
         list[str] | None, _option("'UNIT: TAG=1'", "When a unit stands failed; written as --running is.")
     ] = None
     stale_after: Annotated[
-        float, _option("MINUTES", "An export that stops growing for so long shows as unknown.", min=0)
+        float, _option("MINUTES", "An export whose last reading is older shows as unknown.", min=0)
     ] = 120.0
 
     def check(self, log: str | None, reading: Reading) -> None:
@@ -68,10 +68,11 @@ class Live:
         assert log
         if link:
             running = readings.running_rules(link.recording, reading.running or ())
-            return replace(reading, historian=str(link.recording.path), running=running).of(log)
+            return replace(reading, historian=str(link.recording.path), running=running).of(log, growing=True)
+        records = reading.of(log, growing=True)
         if not self.tripped:
-            return reading.of(log)
-        return readings.with_trips(reading.of(log), replace(reading, running=self.tripped).of(log))
+            return records
+        return readings.with_trips(records, replace(reading, running=self.tripped).of(log, growing=True))
 
 
 def serve_opcua(

@@ -83,7 +83,7 @@ class Reading:
         False
     )
 
-    def of(self, log: str) -> "twin.Records":
+    def of(self, log: str, *, growing: bool = False) -> "twin.Records":
         from twin.records.reading.headings import ROLES
         from twin.records.reading.words import TYPES
 
@@ -108,6 +108,7 @@ class Reading:
             commissioned={unit.strip() or None: date for unit, _, date in dated},
             running=self.running,
             historian=self.historian,
+            growing=growing,
             rename=dict(_pairs("--rename", self.rename, "the log's NAME=the plant's, such as GPA-5=gpu-4")),
         )
 

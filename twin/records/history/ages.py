@@ -2,24 +2,21 @@
 
 import datetime
 from dataclasses import dataclass, field
-from math import inf
+from math import inf, log
 
 import numpy as np
-import polars as pl
 
 from twin.plant.distributions import derived
 from twin.records.history.openings import Openings
-from twin.records.history.running_time import Period
 from twin.records.reading.remarks import some_of
 from twin.scenario.maintenance.policies import Task, restored_share
 from twin.scenario.model import Scenario
 from twin.scenario.start.state import UnitState
 from twin.scenario.values.distributions import Law
 
-_HOUR = datetime.timedelta(hours=1)
 # A state that is dated this close to the log's opening is the state at its opening.
-_SAME_DAY = 24.0
-_UNLIKELY = 0.01
+SAME_DAY = 24.0
+UNLIKELY = 0.01
 
 
 @dataclass
@@ -28,7 +25,7 @@ class Ages:
     """The hours run before the log; infinite if unknown. Units that are not here were new."""
     sources: dict[str, str] = field(default_factory=dict)
     states: dict[str, tuple[UnitState, float]] = field(default_factory=dict)
-    """What the scenario states of a unit, and the hours that it had run in the log by then."""
+    """What the scenario states of a unit, and the hours run in the log by then; negative before the log."""
 
     def take(self, hours: dict[str, float], source: str) -> None:
         """For the units that no better source has covered."""
@@ -37,24 +34,51 @@ class Ages:
 
     def exactly(self, unit: str, mode: str | None) -> float | None:
         """The age of a mode, or with None of the whole unit, if that is known."""
-        state, run = self.states.get(unit, (None, 0.0))
-        if state and state.age is not None:
-            by_mode = state.age.values() if isinstance(state.age, dict) else [state.age]
-            age = state.age_of(mode) if mode else min(by_mode, default=0.0)
-            if age >= run - _SAME_DAY:
-                return max(age - run, 0.0)
+        if self._unseen(unit) <= SAME_DAY and (age := self._stated(unit, mode)) is not None:
+            return age
         return None if self.hours.get(unit) else 0.0
+
+    def _unseen(self, unit: str) -> float:
+        """The hours run between the state and the log."""
+        return max(-self.states.get(unit, (None, 0.0))[1], 0.0)
+
+    def _stated(self, unit: str, mode: str | None) -> float | None:
+        """Its age by the state, if nothing renewed it between that and the log's opening."""
+        state, run = self.states.get(unit, (None, 0.0))
+        if not state or state.age is None:
+            return None
+        by_mode = state.age.values() if isinstance(state.age, dict) else [state.age]
+        age = state.age_of(mode) if mode else min(by_mode, default=0.0)
+        return max(age - run, 0.0) if age >= run - SAME_DAY else None
+
+    def carried_on(self, scenario: Scenario, unit: str, name: str) -> float | None:
+        """The stated age, unless a task or a failure must have renewed it before the log."""
+        if (age := self.exactly(unit, name)) is not None or (age := self._stated(unit, name)) is None:
+            return age
+        unseen, tasks = self._unseen(unit), scenario.tasks_of.get(unit, {})
+        mode = scenario.equipment[scenario.equipment_of[unit]].failures.get(name)
+        is_renewed = any(
+            restored_share(tasks, task, name) and _must_have_come(tasks[task], unseen) for task in tasks
+        )
+        is_renewed |= bool(mode and mode.restores and hardly_lasts(mode.life, age - unseen, age))
+        return None if is_renewed or self.states[unit][0].down else age
+
+    def stated_since(self, scenario: Scenario, unit: str, name: str) -> float | None:
+        """Running hours from a task to the log's opening, if the state gives them."""
+        state, run = self.states.get(unit, (None, 0.0))
+        tasks = next(policy.tasks for policy in scenario.policies.values() if name in policy.tasks)
+        if not state or _must_have_come(tasks[name], self._unseen(unit)):
+            return None
+        if state.since.get(name, -inf) >= run:
+            return state.since[name] - run
+        modes = scenario.equipment[scenario.equipment_of[unit]].failures
+        ages = [self._stated(unit, mode) for mode in modes if restored_share(tasks, name, mode)]
+        return min(age or 0.0 for age in ages) if ages and None not in ages else None
 
     def since_task(self, scenario: Scenario, unit: str, name: str, unseen_for: float) -> float:
         """Running hours since a task that the log's first `unseen_for` hours do not show."""
-        state, run = self.states.get(unit, (None, 0.0))
-        if state and state.since.get(name, -inf) >= run:
-            return state.since[name] - run
-        owners = (policy.tasks for policy in scenario.policies.values() if name in policy.tasks)
-        tasks, spec = next(owners), scenario.equipment[scenario.equipment_of[unit]]
-        ages = [self.exactly(unit, mode) for mode in spec.failures if restored_share(tasks, name, mode)]
-        if state and ages and None not in ages:
-            return min(age or 0.0 for age in ages)
+        if (stated := self.stated_since(scenario, unit, name)) is not None:
+            return stated
         hours = self.hours.get(unit, 0.0)
         task = scenario.tasks_of.get(unit, {}).get(name)
         if task and (interval := _kept_interval(task, unseen_for)) < hours:
@@ -63,7 +87,7 @@ class Ages:
 
     def likely(self, scenario: Scenario, unit: str, name: str, survived: float) -> float:
         """The best single age for a mode or wear part that then went on for `survived` hours."""
-        if (age := self.exactly(unit, name)) is not None:
+        if (age := self.carried_on(scenario, unit, name)) is not None:
             return age
         tasks, hours = scenario.tasks_of.get(unit, {}), self.hours[unit]
         for task in tasks:
@@ -103,6 +127,16 @@ class Ages:
 NEW, UNKNOWN = "new", "unknown"
 
 
+def hardly_lasts(life: Law, first: float, last: float) -> bool:
+    """From one age to another."""
+    hazard = derived(life).hazard_at
+    return not hazard(last) - hazard(max(first, 0.0)) <= -log(UNLIKELY)
+
+
+def _must_have_come(task: Task, hours: float) -> bool:
+    return bool(task.every and hours > task.every.expected)
+
+
 def _kept_interval(task: Task, unseen_for: float) -> float:
     """Infinite for a task that the log would have shown, had it been kept to."""
     return task.every.expected if task.every and unseen_for <= task.every.expected else inf
@@ -121,35 +155,4 @@ def _age_under_renewal(life: Law, hours: float, survived: float) -> float:
         chances /= chances.sum()
     if not np.isfinite(chances).all():
         return 0.0
-    return hours if chances[-1] >= _UNLIKELY else float(chances @ opening.ages[0])
-
-
-def from_dates(events: pl.DataFrame, dates: dict[str, datetime.datetime], period: Period) -> dict[str, float]:
-    """Before the log, a unit is taken to have run as much as its kind did during it."""
-    paces = _paces(events, period)
-    return {unit: (period[0] - date) / _HOUR * paces[unit] for unit, date in dates.items()}
-
-
-def from_state(ages: Ages, events: pl.DataFrame, scenario: Scenario, period: Period) -> None:
-    """The state holds at the scenario's `start`, which may lie before, within or after the log."""
-    paces, (first, last) = _paces(events, period), period
-    stated = [
-        unit for unit, s in scenario.unit_states.items() if s.age is not None or s.running_hours is not None
-    ]
-    when = scenario.start if "start" in scenario.model_fields_set else first
-    for (unit,), own in events.filter(pl.col("unit").is_in(stated)).group_by("unit"):
-        within = min(max(when, first), last)
-        after = own.filter(pl.col("start") >= within).row(0, named=True)
-        run = max(after["clock"] - min((after["start"] - within) / _HOUR, after["ran"]), 0.0)
-        run += (when - within) / _HOUR * paces[unit]
-        state = scenario.unit_states[unit]
-        if run > -_SAME_DAY:
-            ages.states[unit] = state, max(run, 0.0)
-        if (before := state.hours_run - run) > -_SAME_DAY:
-            ages.take({unit: before}, "the scenario's state")
-
-
-def _paces(events: pl.DataFrame, period: Period) -> dict[str, float]:
-    hours = (period[1] - period[0]) / _HOUR
-    pace = (pl.col("clock").mean().over("equipment") / hours) if hours else pl.lit(1.0)
-    return dict(events.filter(type="end").select("unit", pace=pace).rows())
+    return hours if chances[-1] >= UNLIKELY else float(chances @ opening.ages[0])

@@ -8,12 +8,12 @@ from math import inf
 import polars as pl
 
 from twin.errors import InputError, Problem, unknown
-from twin.records.history import ages as opening_ages
 from twin.records.history.ages import NEW, UNKNOWN, Ages
 from twin.records.history.events import History, with_counts
 from twin.records.history.joining import outages_of
 from twin.records.history.running_time import Period, running_time, with_rows
 from twin.records.history.tags import Tags
+from twin.records.history.unlogged import Unlogged
 from twin.records.reading.historian import Signals
 from twin.records.reading.log import Records
 from twin.records.reading.outage_rows import hours_between
@@ -273,13 +273,13 @@ class _Dated:
         if "entry_age" in self.rows.columns:
             entered = self.rows.drop_nulls("entry_age").group_by("unit").agg(pl.min("entry_age"))
             ages.take(dict(entered.rows()), "their entry ages")
-        at_this_pace = "and the share of the time that they run"
-        ages.take(opening_ages.from_dates(events, born, self.period), f"their commissioning {at_this_pace}")
+        unlogged = Unlogged(events, self.period, self.scenario, bool(self.signals))
+        ages.take(unlogged.since(born), f"their commissioning and {unlogged.share_in_words}")
         if self.scenario and self.scenario.state:
-            opening_ages.from_state(ages, events, self.scenario, self.period)
+            unlogged.take_state(ages)
         if self.new_on and self.new_on < first:
             dates = dict.fromkeys(units, self.new_on)
-            ages.take(opening_ages.from_dates(events, dates, self.period), f"{self.new_by} {at_this_pace}")
+            ages.take(unlogged.since(dates), f"{self.new_by} and {unlogged.share_in_words}")
         # Beside old units, one that has no row to give its meter is no more likely to be new.
         is_new = self.new_on and not any(by_meter.values())
         ages.take(dict.fromkeys(units, 0.0 if is_new else inf), NEW if is_new else UNKNOWN)

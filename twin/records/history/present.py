@@ -9,12 +9,17 @@ import numpy as np
 import polars as pl
 
 from twin.errors import InputError, Problem
+from twin.records.history import unnamed
+from twin.records.history.ages import hardly_lasts
 from twin.records.history.events import History
 from twin.records.history.flaws import derates_of
-from twin.records.history.spells import clock_of
+from twin.records.history.spells import Clock, clock_of
+from twin.records.history.stated import Stated, spares_at, working_hours
+from twin.records.history.stated import written as _hours
 from twin.records.history.tasks import Tasks
 from twin.records.reading.outage_rows import hours_between
 from twin.records.reading.remarks import some_of
+from twin.results.totals import Floats
 from twin.scenario.maintenance.policies import Task, included
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
@@ -28,10 +33,15 @@ _LIKELY_AGE = (
 )
 _NEVER_DONE = "The log does not show {}: taken never to have been done."
 _ON_TIME = "The log does not show {}: taken to have been done on time before it."
-
-
-def _hours(hours: float) -> str:
-    return f"{hours:.6f} h"
+_UNNAMED = (
+    "A failure of {} names no mode. It is taken as the commonest mode whose repair it leaves time for, "
+    "and renews no other."
+)
+_RENEWED = (
+    "One life of {} would hardly last through the log, so each failure that names no mode, and leaves time "
+    "for that repair, is taken to have renewed it."
+)
+_STILL_DOWN = "The records do not show {} back from the work that the scenario's state has under way."
 
 
 def _task_clock(events: pl.DataFrame) -> str:
@@ -52,7 +62,7 @@ class Present:
         self.logged = Tasks(history.events, scenario)
         self.logged.remark(history.events, history.remarks)
         self.guessed: dict[str, list[str]] = defaultdict(list)
-        """The modes and tasks of old units that the log never shows renewed, by how their age was taken."""
+        """For each kind of guess, the units, modes or tasks for which it was made."""
         self.strange: dict[str, list[int]] = defaultdict(list)
 
     def overrides(self) -> dict[str, Any]:
@@ -85,6 +95,9 @@ class Present:
             "units": written | units,
             "common_causes": (given.get("common_causes") or {}) | self.storms,
         }
+        if spares := spares_at(scenario, self.history):
+            state["spares"] = given["spares"] | spares
+            self.notes.append("The parts that the scenario's state has on order are taken to come when due.")
         if scenario.storage.keys() - (given.get("levels") or {}).keys():
             self.notes.append(
                 "No state gives the store's level, so it is taken as `initial`; set state.levels."
@@ -98,6 +111,8 @@ class Present:
         spec, run = scenario.equipment[scenario.equipment_of[unit]], float(events["clock"][-1])
         causes = [*opening.repairs_of(scenario, unit), *scenario.common_causes]
         strange = events.filter(pl.col("type") == "failure", ~pl.col("mode").is_in(causes))
+        stated = Stated(scenario, self.history, unit, events)
+        events = stated.with_that_work()
         only = next(iter(spec.failures)) if len(spec.failures) == 1 else None
         if only:
             events = events.with_columns(
@@ -107,52 +122,66 @@ class Present:
             )
         effect = f"it is taken as {only}" if only else "no age was reset"
         self.strange[f"the scenario has no such mode, so {effect}"] += strange["row"].to_list()
-        if spec.failures:
-            # A failure that names no mode is one of each, so that each mode's own `restores` holds.
-            events = events.with_columns(unnamed=(pl.col("type") == "failure") & pl.col("mode").is_null())
-        ages = self.history.ages
-        before = ages.hours.get(unit, 0.0)
-        state: dict[str, Any] = {"running_hours": _hours(run + (before if before < inf else 0.0)), "age": {}}
-        state |= {"age_at_repair": {}, "since": self._since_tasks(unit, events)}
-        for name in (*spec.failures, *spec.wear):
-            mode = spec.failures.get(name)
-            own = (
-                events.with_columns(mode=pl.when("unnamed").then(pl.lit(name)).otherwise("mode"))
-                if mode
-                else events
-            )
-            if mode and mode.hidden:
-                calendar = hours_between(pl.lit(self.history.since, pl.Datetime("ms")), pl.col("end"))
-                own = own.with_columns(aged=calendar.cum_max())
-            # A repair under way will do its restoring when it ends.
-            clock = clock_of(
-                own.filter(
-                    ~(
-                        pl.col("open")
-                        & (pl.col("type") == "failure")
-                        & (pl.col("mode") == self._cause(unit, events))
-                    ).fill_null(False)
-                ),
-                name,
-                self.logged,
-                ages,
-            )
-            age = ages.likely(scenario, unit, name, float(clock.ran[0]))
-            rule = (mode.restores, mode.kijima) if mode else (1.0, 2)
-            entry, exit = clock.ages(*rule, opening=np.where(clock.first, age, 0.0))
-            state["age"][name] = _hours(exit[-1])
-            if mode and len(repairs := np.flatnonzero(clock.fails)):
-                state["age_at_repair"][name] = _hours(entry[repairs[-1] + 1])
-            if clock.vague[0] and len(clock.ran) == 1 and not (mode and isinstance(mode.life, Exponential)):
-                self.guessed[_WHOLE_AGE if age == before else _LIKELY_AGE].append(f"{unit}.{name}")
+        if len(spec.failures) > 1 and events.filter(unnamed.UNNAMED).height:
+            self.guessed[_UNNAMED].append(unit)
+        before = self.history.ages.hours.get(unit, 0.0)
+        state: dict[str, Any] = {"running_hours": _hours(run + (before if before < inf else 0.0))}
+        state |= self._ages(unit, events, stated) | self._task_clocks(unit, events, stated)
         reading = _task_clock(events)
         if len(failed_at := events.filter(type="failure")[reading]):
             state["since_repair"] = _hours(events[reading][-1] - failed_at[-1])
+        elif stated.state.since_repair is not None:
+            state["since_repair"] = _hours(max(stated.state.since_repair + stated.run_since, 0.0))
         if hidden := [name for name, mode in spec.failures.items() if mode.hidden]:
             state["unseen_for"] = {name: _hours(self._unseen_for(unit, name, events)) for name in hidden}
-        if derated := self._derated(unit, events):
+        still = stated.derated({name: self._renews(name) for name in spec.failures})
+        if derated := sorted({*self._derated(unit, events), *still}):
             state["derated"] = derated
+        if stated.down:
+            self.guessed[_STILL_DOWN].append(unit)
+            return state | {"down": stated.down}
         return state | self._status(unit, events, shows_standby)
+
+    def _ages(self, unit: str, events: pl.DataFrame, stated: Stated) -> dict[str, dict[str, str]]:
+        scenario, ages = self.scenario, self.history.ages
+        spec = scenario.equipment[scenario.equipment_of[unit]]
+        has_unnamed = bool(spec.failures) and not events.filter(unnamed.UNNAMED).is_empty()
+        usual = unnamed.named(events, spec.failures) if has_unnamed else events
+        found: dict[str, dict[str, str]] = {"age": {}, "age_at_repair": {}}
+        for name in (*spec.failures, *spec.wear):
+            mode = spec.failures.get(name)
+            clock, entry, exit = self._lives(unit, name, usual)
+            if mode and has_unnamed and hardly_lasts(mode.life, entry[-1], exit[-1]):
+                age = exit[-1]
+                clock, entry, exit = self._lives(unit, name, unnamed.named(events, spec.failures, name))
+                if exit[-1] < age:
+                    self.guessed[_RENEWED].append(f"{unit}.{name}")
+            found["age"][name] = _hours(exit[-1])
+            if mode and len(repairs := np.flatnonzero(clock.fails)):
+                found["age_at_repair"][name] = _hours(entry[repairs[-1] + 1])
+            elif len(clock.ran) == 1 and name in stated.state.age_at_repair:
+                found["age_at_repair"][name] = _hours(stated.state.age_at_repair[name])
+            is_guess = len(clock.ran) == 1 and ages.carried_on(scenario, unit, name) is None
+            if is_guess and not (mode and isinstance(mode.life, Exponential)):
+                is_whole = entry[0] == ages.hours.get(unit, 0.0)
+                self.guessed[_WHOLE_AGE if is_whole else _LIKELY_AGE].append(f"{unit}.{name}")
+        return {key: by_mode for key, by_mode in found.items() if by_mode}
+
+    def _lives(self, unit: str, name: str, events: pl.DataFrame) -> tuple[Clock, Floats, Floats]:
+        """Of a mode or wear part, with its age before and after each run."""
+        scenario, ages = self.scenario, self.history.ages
+        mode = scenario.equipment[scenario.equipment_of[unit]].failures.get(name)
+        if mode and mode.hidden:
+            calendar = hours_between(pl.lit(self.history.since, pl.Datetime("ms")), pl.col("end"))
+            events = events.with_columns(aged=calendar.cum_max())
+        # A repair under way will do its restoring when it ends.
+        under_way = (
+            pl.col("open") & (pl.col("type") == "failure") & (pl.col("mode") == self._cause(unit, events))
+        )
+        clock = clock_of(events.filter(~under_way.fill_null(False)), name, self.logged, ages)
+        age = ages.likely(scenario, unit, name, float(clock.ran[0]))
+        rule = (mode.restores, mode.kijima) if mode else (1.0, 2)
+        return clock, *clock.ages(*rule, opening=np.where(clock.first, age, 0.0))
 
     def _derated(self, unit: str, events: pl.DataFrame) -> list[str]:
         """The modes whose partial outage lasts still, and on which no work is under way."""
@@ -203,7 +232,7 @@ class Present:
             ]
         return notes
 
-    def _since_tasks(self, unit: str, events: pl.DataFrame) -> dict[str, str]:
+    def _task_clocks(self, unit: str, events: pl.DataFrame, stated: Stated) -> dict[str, dict[str, str]]:
         reading = _task_clock(events)
         run, ages, done_at = float(events[reading][-1]), self.history.ages, dict[str, float]()
         planned = events.filter(type="planned").select(
@@ -214,25 +243,27 @@ class Present:
                 [name, *included(self.tasks, name)] if name in self.tasks else self.tasks if is_whole else ()
             )
             done_at |= dict.fromkeys(done, clock)
+        due_in = {name: hours for name, hours in stated.due_in().items() if name not in done_at}
         for name in self.tasks.keys() - done_at.keys():
             done_at[name] = -ages.since_task(self.scenario, unit, name, run)
             if (
                 name in self.scenario.tasks_of.get(unit, ())
                 and ages.hours.get(unit)
-                and unit not in ages.states
+                and name not in due_in
+                and ages.stated_since(self.scenario, unit, name) is None
             ):
                 self.guessed[_NEVER_DONE if -done_at[name] == ages.hours[unit] else _ON_TIME].append(
                     f"{unit}.{name}"
                 )
-        return {name: _hours(run - done_at[name]) for name in self.tasks}
+        since = {name: _hours(run - done_at[name]) for name in self.tasks}
+        return {"since": since} | ({"due_in": due_in} if due_in else {})
 
     def _cause(self, unit: str, events: pl.DataFrame) -> str:
         """Of the failure under way: as logged, or else the mode that fails most often."""
         repairs = opening.repairs_of(self.scenario, unit)
         named = [name for name in events.filter("open", type="failure")["mode"] if name in repairs]
         modes = self.scenario.equipment[self.scenario.equipment_of[unit]].failures
-        sudden = [name for name, mode in modes.items() if not (mode.derates or mode.hidden)] or list(modes)
-        return str(named[0] if named else min(sudden, key=lambda name: modes[name].life.expected, default=""))
+        return str(next(iter(named or unnamed.by_frequency(modes)), ""))
 
     def _status(self, unit: str, events: pl.DataFrame, shows_standby: bool) -> dict[str, Any]:
         for row in events.filter("open").sort(pl.col("type") == "absent", "type").to_dicts():
@@ -258,18 +289,19 @@ class Present:
                 )
             if cause != row["mode"] and len(opening.repairs_of(self.scenario, unit)) > 1:
                 self.notes.append(f"The log does not say why {unit} is down; taken as {cause}.")
-            return {
-                "down": {
-                    "cause": cause,
-                    "worked": self._worked(opening.repairs_of(self.scenario, unit)[cause], row),
-                }
-            }
+            return self._down(cause, opening.repairs_of(self.scenario, unit)[cause], row)
         return {"status": "running"} if shows_standby else {}
 
-    def _worked(self, work: Work, row: dict[str, Any]) -> str:
-        crew = self.scenario.crews.get(work.crew or "")
-        hours = crew.shift.hours_between(row["start"], self.now) if crew and crew.shift else row["lasted"]
-        return _hours(max(hours - (crew.travel.expected if crew else 0.0), 0.0))
+    def _down(self, cause: str, work: Work, row: dict[str, Any]) -> dict[str, Any]:
+        crew, signals = self.scenario.crews.get(work.crew or ""), self.history.signals
+        on_shift = working_hours(self.scenario, work, row["start"], self.now)
+        hours = on_shift if crew and crew.shift else row["lasted"]
+        down = {"cause": cause, "worked": _hours(max(hours - (crew.travel.expected if crew else 0.0), 0.0))}
+        # One that is down at a historian's first reading has been so for an unknown time.
+        is_dated = row["cut"] or not (signals and row["start"] <= signals.first)
+        if self.scenario.pipelines and is_dated:
+            down["lasted"] = _hours(row["lasted"])
+        return {"down": down}
 
     def _planned_stop(self, unit: str, row: dict[str, Any]) -> dict[str, Any]:
         """As a one-off outage, which every policy then shares. Its work is already in the ages."""
@@ -301,4 +333,4 @@ class Present:
             f"{unit} is in a planned stop, shown as outage-{len(self.outages)}; "
             f"it is taken to last as {model}."
         )
-        return {"down": {"cause": f"outage-{len(self.outages)}", "worked": self._worked(task or Work(), row)}}
+        return self._down(f"outage-{len(self.outages)}", task or Work(), row)

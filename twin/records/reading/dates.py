@@ -32,6 +32,8 @@ class Dates(NamedTuple):
     columns: dict[str, pl.Series]
     """Null where a cell is empty or no date."""
     notes: list[str]
+    zone: datetime.tzinfo | None = None
+    """Of the clock that they were put on, if they name one."""
 
 
 def _parts(cells: pl.Series) -> pl.DataFrame:
@@ -131,7 +133,8 @@ def read_dates(table: Table, cells: dict[str, pl.Series], order: str | None = No
     if any(part["unix"].count() for part in parts.values()):
         notes.append("Times counted from 1970 were read as UTC.")
     offset = offsets[0] if offsets else 0
-    return Dates({name: _moments(part, order, offset, table.day_zero) for name, part in parts.items()}, notes)
+    moments = {name: _moments(part, order, offset, table.day_zero) for name, part in parts.items()}
+    return Dates(moments, notes, datetime.timezone(datetime.timedelta(minutes=offset)) if notes else None)
 
 
 def _order(table: Table, parts: dict[str, pl.DataFrame], cells: dict[str, pl.Series]) -> str:

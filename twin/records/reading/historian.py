@@ -9,6 +9,7 @@ from itertools import pairwise
 import polars as pl
 
 from twin.errors import InputError, quoted, unknown
+from twin.files import text
 from twin.files.cell_text import plain
 from twin.files.tables import ERROR_CELL, ROW, Table, numbers
 from twin.records.reading import headings, words
@@ -43,6 +44,11 @@ class Signals:
     columns: dict[str, str]
     unused: list[str]
     samples: int
+    zone: datetime.tzinfo | None = None
+    """Of the times, if they name one; else they are by this machine's clock."""
+
+    def now(self) -> datetime.datetime:
+        return datetime.datetime.now(self.zone).replace(tzinfo=None, microsecond=0)
 
     def rests(self) -> pl.DataFrame:
         """`unit`, `start`, `end` (null while it lasts) and the `type`: standby or unknown."""
@@ -53,6 +59,14 @@ class Signals:
     def switches(self) -> pl.DataFrame:
         """`unit`, `time` and whether it `runs` from then on. Unknown time is passed over."""
         return self.states.drop_nulls("runs").filter((_RUNS.shift() != _RUNS).over("unit"))
+
+
+def finished_rows(content: bytes) -> bytes:
+    """Of an export that is still being written: "70" may be the start of "7000"."""
+    if text.is_workbook(content) or (end := max(content.rfind(b"\n"), content.rfind(b"\r"))) < 0:
+        return content
+    # In UTF-16 the line end's second byte follows.
+    return content[: end + 1 + (end % 2 == 0 and content[end + 1 : end + 2] == b"\0")]
 
 
 def rules_of(running: Running) -> list[tuple[str | None, Condition]]:
@@ -90,15 +104,15 @@ def read_signals(
         table.refuse_error_cells(
             [*columns.values(), *(() if is_long else (r.column for r in rules.values()))]
         )
-    times = _times(table, columns, order, remarks)
+    times, zone = _times(table, columns, order, remarks)
     every_time = pl.concat(
-        [times, *(_times(table, {"start": c}, order, remarks) for c in set(clocks.values()))]
+        [times, *(_times(table, {"start": c}, order, remarks)[0] for c in set(clocks.values()))]
     )
     states, used = [], {rule.column for rule in rules.values()}
     for unit, rule in rules.items():
         own_times = times
         if clock := clocks.get(rule.column):
-            own_times = _times(table, {"start": clock}, order, remarks)
+            own_times = _times(table, {"start": clock}, order, remarks)[0]
         own = table.cells[columns["tag"]] == rule.column if is_long else own_times.is_not_null()
         readings = replace(table, cells=table.cells.filter(own))
         heading = columns["value"] if is_long else rule.column
@@ -118,7 +132,9 @@ def read_signals(
     first, last = every_time.drop_nulls().sort().gather([0, -1])
     unused = [tag for tag in tags if tag not in used] + (others if is_long else [])
     remarks.notes[:] = dict.fromkeys(remarks.notes)
-    return Signals(table.name, rules, pl.concat(states), first, last, columns, unused, table.cells.height)
+    return Signals(
+        table.name, rules, pl.concat(states), first, last, columns, unused, table.cells.height, zone
+    )
 
 
 def _columns(table: Table, given: Mapping[str, str]) -> dict[str, str]:
@@ -204,11 +220,13 @@ def _matched(
             yield name, replace(rule, column=match[0])
 
 
-def _times(table: Table, columns: dict[str, str], order: str | None, remarks: Remarks) -> pl.Series:
+def _times(
+    table: Table, columns: dict[str, str], order: str | None, remarks: Remarks
+) -> tuple[pl.Series, datetime.tzinfo | None]:
     cells = table.cells[columns["start"]]
     if "start_time" in columns:
         cells = cells.str.replace(" 00:00:00$", "") + " " + table.cells[columns["start_time"]]
-    moments, notes = read_dates(table, {"time": cells}, order)
+    moments, notes, zone = read_dates(table, {"time": cells}, order)
     remarks.notes += notes
     frame = pl.DataFrame({"row": table.cells[ROW], "cell": cells.fill_null(""), **moments})
     # Exports often give the tags' units or descriptions under their names.
@@ -218,7 +236,7 @@ def _times(table: Table, columns: dict[str, str], order: str | None, remarks: Re
     if remarks.refuse(frame, _TIME.is_null(), message, "its time is not a date").is_empty():
         raise InputError(table.problem("has no row with a time"))
     remarks.stop_at_problems()
-    return moments["time"]
+    return moments["time"], zone
 
 
 def _runs(table: Table, heading: str, rule: Condition, remarks: Remarks) -> pl.Series:

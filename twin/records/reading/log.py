@@ -17,7 +17,15 @@ from twin.records.reading import headings, outage_rows, time_rows
 from twin.records.reading.account import Reading
 from twin.records.reading.columns import Roles
 from twin.records.reading.conditions import Where, conditions_of
-from twin.records.reading.historian import RULE_EXAMPLE, Running, Signals, is_tag, read_signals, rules_of
+from twin.records.reading.historian import (
+    RULE_EXAMPLE,
+    Running,
+    Signals,
+    finished_rows,
+    is_tag,
+    read_signals,
+    rules_of,
+)
 from twin.records.reading.kinds import KINDS, kind_of, refuse_runs_as_outages
 from twin.records.reading.questions import questions
 from twin.records.reading.remarks import Remarks, some_of
@@ -74,7 +82,12 @@ def moment(option: str, date: Date) -> datetime.datetime | None:
 
 
 def open_table(
-    source: File, name: str, named: Iterable[str] = (), sheet: str | None = None, running: Running = None
+    source: File,
+    name: str,
+    named: Iterable[str] = (),
+    sheet: str | None = None,
+    running: Running = None,
+    growing: bool = False,
 ) -> Table:
     """The headings that the user has `named` help to find the row of headings."""
     if not isinstance(source, bytes):
@@ -86,7 +99,7 @@ def open_table(
     def is_heading(cell: str) -> bool:
         return bool(headings.role_of(cell)) or plain(cell) in known or is_tag(cell, rules)
 
-    return read_table(source, name, is_heading=is_heading, sheet=sheet)
+    return read_table(finished_rows(source) if growing else source, name, is_heading=is_heading, sheet=sheet)
 
 
 def read_log(
@@ -106,6 +119,7 @@ def read_log(
     running: Running = None,
     historian: File | None = None,
     rename: Mapping[str, str] | None = None,
+    growing: bool = False,
 ) -> Records:
     """Read a CSV, TSV or xlsx file, or its bytes. What could be read in two ways is refused with a question.
 
@@ -113,7 +127,7 @@ def read_log(
     and `ignore` leaves columns out. `dates` is "dmy" or "mdy", and `time_unit` that of bare durations, where
     the file leaves them open. `running` has a rule such as "A: speed>5000" for each unit of a historian's
     export, which is `source` itself or the `historian` that goes with it. `rename` maps the log's names for
-    units, modes and tasks to a plant's.
+    units, modes and tasks to a plant's. A `growing` export's last row counts once it has its line end.
     """
     for what, value, choices in (("--dates", dates, ("dmy", "mdy", "ymd")), ("--kind", kind, KINDS)):
         if value not in (None, *choices):
@@ -133,13 +147,15 @@ def read_log(
         time_unit,
     )
     if running and historian is None:
-        records = options.signals(open_table(source, name, options.named, sheet, running), running)
+        records = options.signals(open_table(source, name, options.named, sheet, running, growing), running)
     else:
         records = options.log(open_table(source, name, options.named, sheet), kind)
     if rename:
         records = _renamed(records, rename)
     if historian is not None:
-        records = _with_historian(records, historian, running, dates)
+        records = _with_historian(
+            records, open_table(historian, "historian", running=running, growing=growing), running, dates
+        )
     born = {unit: date for unit, given in dated.items() if (date := moment("--commissioned", given))}
     if born and not records.is_dated:
         raise InputError(f"--commissioned goes with dates, and {records.name} has none; give entry ages")
@@ -154,10 +170,9 @@ def _renamed(log: Records, names: Mapping[str, str]) -> Records:
     return replace(log, rows=rows, units=units, reading=reading)
 
 
-def _with_historian(log: Records, source: File, running: Running, dates: str | None) -> Records:
+def _with_historian(log: Records, table: Table, running: Running, dates: str | None) -> Records:
     if log.kind != "outages":
         raise InputError(f"--historian goes with an outage log, and {log.name} holds {log.kind}")
-    table = open_table(source, "historian", running=running)
     alone = _Options({}, TypeWords(), dates, log.remarks.skip_bad_rows).signals(table, running)
     log.remarks.notes += [f"{alone.name}: {note}" for note in alone.remarks.notes]
     return replace(log, signals=alone.signals, reading=replace(log.reading, historian=alone.reading))

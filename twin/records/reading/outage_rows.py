@@ -28,7 +28,7 @@ def _after(start: pl.Expr, hours: pl.Expr) -> pl.Expr:
 def read_outages(rows: Rows, order: str | None, *, of_runs: bool = False) -> pl.DataFrame:
     """With `of_runs`, a row that has no type is a time of running."""
     remarks, written = rows.remarks, _written_moments(rows)
-    moments, notes = read_dates(rows.table, written, order)
+    moments, notes, _ = read_dates(rows.table, written, order)
     remarks.notes += notes
     if "commissioned" in moments:
         unread = written["commissioned"].is_not_null() & moments["commissioned"].is_null()
