@@ -2,7 +2,6 @@
 
 import datetime
 import os
-import time
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -10,143 +9,173 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
-from twin import InputError, Result
+from twin import InputError, Records, Result
+from twin.errors import SolverError
+from twin.live import freshness
 from twin.live.outlook import outlook
 from twin.live.recording import SIMULATED
+from twin.live.seen import Seen
 from twin.presentation.charts import timeline_charts
 from twin.presentation.tables.by_study import listings
 from twin.presentation.tables.summary import Listing
-from twin.results import plant_view
+from twin.presentation.wording import number
 from twin.sampling.options import Progress
 
-from . import mimic, parts
+from . import gas_path, mimic, parts, trunk_line
 from .panels import ask, panel
 from .storage import key_of
 from .workspace import FollowedLog, Opened, Request, Study, Workspace
 
-_WINDOW = 2190.0
-_SIMULATED = "SIMULATED: these readings are not of a real plant."
-_UP = ("running", "standby", "starting")
+_GANTT_UNITS = 48
+_STALE = "The data have stopped. This outlook starts now, with each unit fit unless it was last seen down."
 
 
 def layout(opened: Opened) -> list[Any]:
     return [
         dcc.Interval(id="look", interval=1000),
-        dcc.Store(id="log-stamp"),
+        *(dcc.Store(id=name) for name in ("log-stamp", "seen-stamp", "seen-unit")),
         html.Div(id="freshness"),
+        gas_path.card(html.H2("Plant", id="seen-at"), "seen-drawing", "seen"),
         panel("follow", opened.key),
+        html.Div(id="seen-charts", className="stack"),
     ]
+
+
+def _chances(result: Result) -> list[Listing]:
+    plant, found = result.scenario, []
+    assert plant
+    for (subject,), own in result["demand"].group_by("subject", maintain_order=True):
+        carrier = plant.carriers.get(subject)
+        unit, size = ("Mm³", 1e6) if carrier == "gas" else ("MWh", 1.0)
+        rows = [
+            [f"The next {period}", f"{chance:.1%}", f"{low:.1%} to {high:.1%}"]
+            + ([number(lost / size, digits=2)] if carrier else [])
+            for _, period, chance, low, high, lost in own.rows()
+        ]
+        headings = ["Period", "Chance", "Confidence interval"] + [f"Not delivered, {unit}"] * bool(carrier)
+        title = f"Chance that {subject} meets demand throughout, from {plant.start:%Y-%m-%d %H:%M}"
+        found.append(Listing(title, headings, rows))
+    return found
 
 
 def _show(result: Result) -> list[Any]:
-    plant, past = result.scenario, result["past"]
-    assert plant
-    logged = plant_view.scene_at(past, result["outputs"].clear(), 0.0)
-    simulated = plant_view.scene_at(
-        result["events"].filter(replication=0), result["outputs"].filter(replication=0), 0.0
-    )
-    # The twin may begin a due task at once; its outputs are then not those of the plant.
-    alike = all(
-        (state in _UP) == (simulated.units.get(unit, ("",))[0] in _UP)
-        for unit, (state, _) in logged.units.items()
-    )
-    unknown = dict.fromkeys(result.info["unknown"], ("unknown", None))
-    scene = plant_view.Scene(logged.units | unknown, simulated.values if alike and not unknown else {})
-    chances = [
-        [f"The next {period}", f"{chance:.1%}", f"{low:.1%} to {high:.1%}"]
-        for period, chance, low, high in result["demand"].rows()
+    return [parts.tables(_chances(result)), *parts.verdict(result), parts.tables(listings(result))]
+
+
+def _picture(seen: Seen, drawing: str, unit: str | None) -> list[Any]:
+    return [
+        *trunk_line.prospects(seen.lines),
+        gas_path.GasPath(seen.plant, seen.scene, seen.readings, 0.0, unit, seen.lines).draw()
+        if drawing == "path"
+        else mimic.diagram(seen.plant, seen.scene),
+        parts.hint(" ".join(seen.caveats)),
     ]
-    demand = Listing(
-        "Chance of meeting demand throughout", ["Period", "Chance", "Confidence interval"], chances
-    )
+
+
+def _charts(seen: Seen) -> list[Any]:
+    plant, window = seen.plant, (seen.hours + seen.window[0], seen.hours)
     gantt = timeline_charts.gantt(
-        past, list(plant.equipment_of)[:48], plant.start, (max(past["time"][0], -_WINDOW), 0.0)
+        seen.states, list(plant.equipment_of)[:_GANTT_UNITS], plant.start, seen.window
     )
     return [
-        parts.card(
-            mimic.diagram(plant, scene), title=f"The plant at {plant.start:%Y-%m-%d %H:%M}, by its log"
-        ),
-        parts.tables([demand] if chances else []),
-        *parts.verdict(result),
-        parts.tables(listings(result)),
+        *trunk_line.charts(plant, seen.lines, seen.whole.start, window),
         parts.card(parts.graph(gantt), kind="chart"),
     ]
 
 
-def _age(seconds: float) -> str:
-    for unit, size in (("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * size:
-            return f"{seconds / size:,.0f} {unit}"
-    return f"{max(seconds, 0):.0f} s"
+def _stamps(log: FollowedLog) -> tuple[tuple[float, int], ...]:
+    def stamp(path: str) -> tuple[float, int]:
+        with suppress(OSError):
+            facts = os.stat(path)
+            return facts.st_mtime, facts.st_size
+        return 0.0, 0
 
-
-def _stamp(path: str) -> tuple[float, int]:
-    with suppress(OSError):
-        facts = os.stat(path)
-        return facts.st_mtime, facts.st_size
-    return 0.0, 0
-
-
-def _freshness(log: FollowedLog, last: datetime.datetime | None) -> tuple[list[str], bool]:
-    """What to say of the data, and whether they are too old to show the plant as it is."""
-    if link := log.link:
-        heard, trouble, address = link.recording.heard, link.trouble, link.access.address
-        lines = [_SIMULATED] * (SIMULATED in link.recording.latest)
-        lines.append(
-            f"No link to {address}: {trouble}. Trying again." if trouble else f"Linked to {address}."
-        )
-        age = heard and _age(time.time() - heard.timestamp())
-        return [*lines, f"The data are {age} old." if age else "There are no data yet."], bool(trouble)
-    if not last:
-        return [], False
-    quiet = time.time() - _stamp((log.path, *log.also)[-1])[0]
-    age = _age((datetime.datetime.now() - last).total_seconds())
-    lines = [f"The last reading is of {last:%Y-%m-%d %H:%M}, so the data are {age} old."]
-    is_stale = quiet > log.stale_after
-    return lines + [f"The export has not grown for {_age(quiet)}."] * is_stale, is_stale
+    return tuple(map(stamp, (log.path, *log.also)))
 
 
 def register(app: Dash, workspace: Workspace) -> None:
     def study(opened: Opened, request: Request, progress: Progress) -> Result:
-        assert workspace.log
+        log, is_stale = workspace.log, bool(request.get("stale"))
+        assert log
         result = outlook(
-            opened.scenario, workspace.log.read(), workspace.log.since, request["policy"], progress
+            Seen(opened.scenario, log.read(), log.since, request["policy"], stale=is_stale), progress
         )
-        if (link := workspace.log.link) and SIMULATED in link.recording.latest:
-            result = replace(result, notes=(_SIMULATED, *result.notes))
-        if not request.get("stale"):
-            return result
-        note = "The data have stopped, so this outlook starts from the last that were seen."
-        unknown = list(opened.scenario.equipment_of)
-        return replace(result, info=result.info | {"unknown": unknown}, notes=(note, *result.notes))
+        is_simulated = bool(log.link and SIMULATED in log.link.recording.latest)
+        return replace(
+            result, notes=(*[_STALE] * is_stale, *[freshness.NOT_REAL] * is_simulated, *result.notes)
+        )
 
     workspace.studies["follow"] = Study(study, _show)
 
     @lru_cache(1)
-    def state(stamps: object) -> tuple[str, datetime.datetime | None]:
-        """A key that changes with the plant, or else hourly; and the time of the last reading."""
+    def read(stamps: object) -> tuple[str, Records | None]:
+        """A key that changes with the plant, or else hourly; and the records, if they can be read."""
         assert workspace.log
-        with suppress(InputError):
+        try:
             records = workspace.log.read()
-            if signals := records.signals:
-                changes = records.rows.write_csv(), signals.states.write_csv()
-                return key_of(changes, f"{signals.last:%F %H}"), signals.last
-        return key_of(stamps), None
+        except InputError:
+            return key_of(stamps), None
+        if not (signals := records.signals):
+            return key_of(stamps), records
+        return key_of(records.rows.write_csv(), signals.states.write_csv(), f"{signals.last:%F %H}"), records
 
     @app.callback(
         Output("log-stamp", "data"),
+        Output("seen-stamp", "data"),
         Output("freshness", "children"),
         Input("look", "n_intervals"),
         State("log-stamp", "data"),
+        State("seen-stamp", "data"),
         State("open", "data"),
     )
-    def look(_: int, seen: str | None, now: Request) -> Any:
+    def look(_: int, asked: str | None, drawn: Request | None, now: Request) -> Any:
         if not (log := workspace.log):
-            return no_update, no_update
-        key, last = state(tuple(map(_stamp, (log.path, *log.also))))
-        lines, is_stale = _freshness(log, last)
-        stamp = f"{key}/{is_stale}"
-        if stamp != seen:
+            return no_update, no_update, no_update
+        key, records = read(stamps := _stamps(log))
+        if log.link:
+            lines, is_stale = freshness.of_link(log.link)
+        else:
+            lines, is_stale = (
+                freshness.of_file(records, stamps[-1][0], log.stale_after) if records else ([], False)
+            )
+        # The present moves on although the data do not.
+        hour = f"{datetime.datetime.now():%F %H}" * is_stale
+        stamp, picture = f"{key}/{hour}", {"stamp": f"{key_of(stamps)}/{hour}", "stale": is_stale}
+        if stamp != asked:
             ask("follow", now["source"], {"policy": now["policy"], "stamp": stamp, "stale": is_stale})
         words = html.Div(html.P(" ".join(lines)), className="problem" if is_stale else "as-read")
-        return stamp if stamp != seen else no_update, words if lines else None
+        return (
+            stamp if stamp != asked else no_update,
+            picture if picture != drawn else no_update,
+            words if lines else None,
+        )
+
+    @lru_cache(4)
+    def seen_in(version: str, policy: str, stamp: str, is_stale: bool) -> Seen:
+        log = workspace.log
+        assert log
+        records = read(_stamps(log))[1] or log.read()
+        return Seen(workspace.open(version).scenario, records, log.since, policy, stale=is_stale)
+
+    # The picture does not wait for the outlook, so that a trip shows at once.
+    @app.callback(
+        Output("seen-at", "children"),
+        Output("seen", "children"),
+        Output("seen-charts", "children"),
+        Input("seen-stamp", "data"),
+        Input("seen-drawing", "value"),
+        Input("seen-unit", "data"),
+        State("open", "data"),
+    )
+    def draw(data: Request | None, drawing: str, unit: str | None, now: Request) -> Any:
+        if not data:
+            return no_update, no_update, no_update
+        try:
+            seen = seen_in(workspace.open(now["source"]).version, now["policy"], data["stamp"], data["stale"])
+            return (
+                f"The plant at {seen.plant.start:%Y-%m-%d %H:%M}",
+                _picture(seen, drawing, unit),
+                _charts(seen),
+            )
+        except (InputError, SolverError) as error:
+            return "Plant", parts.hint(f"It cannot be drawn: {str(error).splitlines()[0]}"), None

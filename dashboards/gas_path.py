@@ -2,26 +2,38 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import dash_mantine_components as dmc
 from dash import html
 
 from twin import Scenario
+from twin.results.line_view import LineView
 from twin.results.plant_view import Scene
+from twin.results.unit_view import NextTask, Reading
 from twin.scenario.network.networks import Carrying, Network
-from twin.studies.unit_readings import NextTask, Reading
+from twin.scenario.pipeline.drivers import station_blocks
 
-from . import mimic, parts
+from . import mimic, parts, trunk_line
 
 _MOST_MEMBERS, _MOST_IN_FULL = 24, 8
-_UP = ("running", "standby", "starting")
+_UP = ("running", "standby", "starting", "available")
+_DRAWINGS = {"path": "Gas path", "blocks": "Block diagram"}
 
 
 def is_wide(plant: Scenario) -> bool:
     """Whether the picture needs the whole width of the page."""
-    return bool(plant.networks) or len(plant.equipment_of) > 12
+    return bool(plant.carriers) or len(plant.equipment_of) > 12
+
+
+def card(title: html.H2, switch: str, picture: str) -> html.Div:
+    """With the ids of the switch between its two drawings, and of the place for them."""
+    drawings = dmc.SegmentedControl(
+        id=switch, data=parts.labelled(_DRAWINGS), value="path", size="xs", **parts.remembered("drawing")
+    )
+    return parts.card(html.Div([title, drawings], className="plant-title"), html.Div(id=picture))
 
 
 @dataclass
@@ -31,12 +43,15 @@ class GasPath:
     readings: dict[str, Reading]
     time: float
     selected: str | None
+    lines: Mapping[str, LineView]
     _placed: set[str] = field(default_factory=set)
 
     def draw(self) -> html.Div:
         plant, structure = self.plant, self.plant.structure
         tops = sorted(structure.outermost, key=lambda name: name != plant.headline)
-        rows = [self._line(name) for name in tops]
+        rows = [trunk_line.drawing(plant, name, self.lines.get(name), self._block) for name in plant.routes]
+        on_lines = {member for block in station_blocks(plant) for member in structure.within(block)}
+        rows += [self._line(name) for name in tops if not on_lines.issuperset(self._units_in(name))]
         shared = (name for name in structure.powers if name not in structure.parent)
         rows += [self._supply(name) for name in shared if name not in self._placed]
         rows += [self._network(name, network) for name, network in plant.networks.items()]
@@ -46,9 +61,11 @@ class GasPath:
 
     # Stations and their pipes.
 
+    def _units_in(self, block: str) -> list[str]:
+        return [unit for unit in self.plant.structure.within(block) if unit in self.plant.equipment_of]
+
     def _line(self, name: str) -> html.Div:
-        plant = self.plant
-        units = (unit for unit in plant.structure.within(name) if unit in plant.equipment_of)
+        plant, units = self.plant, self._units_in(name)
         is_gas = any(self._spec(unit).kind in ("gpu", "pipeline") for unit in units)
         inside = set(plant.structure.within(name))
         stores = [store for store, spec in plant.storage.items() if spec.by in inside]
@@ -178,7 +195,7 @@ class GasPath:
         state, reading = self.scene.units[name][0], self.readings[name]
         strength = self.scene.values.get((name, "strength"), 1.0)
         short = name.removeprefix(f"{self.plant.structure.parent.get(name)}/")
-        hours = f"{reading.running_hours:,.0f} h"
+        hours = f"{'≥ ' * (not reading.has_all_hours)}{reading.running_hours:,.0f} h"
         if small:
             word = "TRIP" if reading.tripped else state
             lines = [hours if state == "running" else word]
@@ -226,6 +243,8 @@ class GasPath:
         need = self.scene.values.get((block, "need"), self.plant.blocks[block].need)
         members = self.plant.structure.members[block]
         running = sum(self.scene.units.get(member, ("",))[0] == "running" for member in members)
+        if (block, "most_output") in self.scene.values or (block, "could_give") in self.scene.values:
+            return ""
         share = self.scene.values.get((name, "strength"), 1.0) / max(need, running)
         return f"{share:.0%} of need" if need else ""
 
@@ -252,7 +271,13 @@ class GasPath:
         reading = self.readings[name]
         tasks = [self._task(task) for task in reading.tasks[:3]] or ["no task scheduled"]
         facts = [self._state(name), self._load(name), self._back(reading)]
-        return [*filter(None, facts), f"{reading.running_hours:,.0f} running hours", *tasks]
+        facts += [f"its mode is not recorded, and is taken as {reading.assumed_mode}"] * bool(
+            reading.assumed_mode
+        )
+        hours = f"{reading.running_hours:,.0f} running hours" + " in its records" * (
+            not reading.has_all_hours
+        )
+        return [*filter(None, facts), hours, *tasks]
 
     def _details(self) -> html.P:
         if self.selected not in self.readings:

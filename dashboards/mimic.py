@@ -77,23 +77,32 @@ def _members(plant: Scenario, scene: Scene, names: Any) -> list[Any]:
 
 
 def heading(plant: Scenario, scene: Scene, name: str) -> html.Div:
-    """A block's name, its rule and its output."""
+    """A block's name, its rule and its output: a range, where that hangs on units that are unknown."""
     spec, members = plant.blocks[name], plant.structure.members[name]
     output, need = scene.values.get((name, "output")), scene.values.get((name, "need"))
+    most, could = scene.values.get((name, "most_output")), (name, "could_give") in scene.values
     rule = "in series" if spec.series else f"needs {need or spec.need:g} of {len(members)}"
-    if spec.demand:
-        rule = "meets a demand"
-        if need and output is not None:
-            delivered, demanded = (amount(size, spec.demand.carrier) for size in (need * output, need))
-            rule = f"delivers {delivered} of {demanded}"
+    if spec.demand and (output is None or not need):
+        rule = "meets a demand" if output is None else "no demand now"
+    elif spec.demand and need and output is not None:
+        least, greatest, whole = (amount(need * part, spec.demand.carrier) for part in (output, most or 0, 1))
+        given = f"{least.split()[0]} to {greatest}" if most else least
+        rule = f"{'could deliver' if could else 'delivers'} {given} of {whole}"
+        if most == 1 and not output:
+            rule = f"demand {whole}"
     supply = supplies_beside(plant).get(name)
     rule += f", powered by {spec.powered_by}" if spec.powered_by and not supply else ""
-    reading = html.Span("no need", className="reading idle")
-    if need and output is not None:
-        reading = html.Span(f"{output:.0%}", className="reading " + ("full" if output == 1 else "short"))
-    return html.Div(
-        [html.Strong(name), html.Span(rule), *([] if output is None else [reading])], className="head"
-    )
+    if not need or output is None:
+        words, look = "no need", "idle"
+    elif most:
+        words, look = f"{output:.0%} or more" if output else "unknown", "unknown"
+    else:
+        words, look = (
+            f"{'up to ' * could}{output:.0%}",
+            "short" if output < 1 else "idle" if could else "full",
+        )
+    reading = [] if output is None else [html.Span(words, className=f"reading {look}")]
+    return html.Div([html.Strong(name), html.Span(rule), *reading], className="head")
 
 
 def _block(plant: Scenario, scene: Scene, name: str) -> html.Div:

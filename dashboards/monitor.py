@@ -10,22 +10,23 @@ from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 
 import twin
 from twin import InputError, Result, Scenario
+from twin.errors import SolverError
 from twin.presentation.charts import timeline_charts
 from twin.presentation.tables.by_study import listings
 from twin.presentation.tables.summary import Listing
 from twin.results import plant_view
 from twin.sampling.options import Progress
 from twin.scenario.start.opening import repairs_of
+from twin.studies.line_readings import LinePast, station_changes
 from twin.studies.unit_readings import Replay
 
-from . import follow, gas_path, mimic, parts
+from . import follow, gas_path, mimic, parts, trunk_line
 from .jobs import Recent
 from .panels import ask, panel
 from .workspace import Opened, Request, Study, Workspace
 
 _SPEEDS = {"1": "2 h a second", "12": "1 day a second", "84": "1 week a second", "365": "1 month a second"}
 _WINDOWS = {"168": "1 week", "720": "30 days", "2190": "3 months", "8760": "1 year"}
-_DRAWINGS = {"path": "Gas path", "blocks": "Block diagram"}
 _GANTT_UNITS, _EVENTS = 48, 12
 _EVENT_WORDS = {
     "failure": "fails",
@@ -89,12 +90,7 @@ def _simulated(opened: Opened, policy: str) -> Any:
         kind="stack",
     )
     events = parts.card(html.Div(id="events"), title="Latest events")
-    drawings = dmc.SegmentedControl(
-        id="drawing", data=parts.labelled(_DRAWINGS), value="path", size="xs", **parts.remembered("drawing")
-    )
-    picture = parts.card(
-        html.Div([html.H2("Plant"), drawings], className="plant-title"), html.Div(id="mimic")
-    )
+    picture = gas_path.card(html.H2("Plant"), "drawing", "mimic")
     above, beside = ([picture], []) if gas_path.is_wide(plant) else ([], [picture])
     return [
         dcc.Store(id="clock", storage_type="session"),
@@ -109,6 +105,7 @@ def _simulated(opened: Opened, policy: str) -> Any:
                     [
                         *beside,
                         panel("outlook", opened.key),
+                        html.Div(id="line-charts", className="stack"),
                         history_card(),
                     ],
                     className="stack",
@@ -172,15 +169,22 @@ def _output(plant: Scenario, block: str, outputs: Any, window: tuple[float, floa
 
 
 def _picture(
-    history: Result, time: float, width: float, replay: Replay | None = None, unit: str | None = None
+    history: Result, time: float, width: float, replay: Replay, drawing: str, unit: str | None
 ) -> tuple[Any, ...]:
-    """Only the window in view goes to the browser. Without a replay, the plant is drawn as blocks."""
+    """Only the window in view goes to the browser."""
     plant, events, outputs = history.scenario, history["events"], history["outputs"]
     assert plant
     scene, window = plant_view.scene_at(events, outputs, time), (max(time - width, 0.0), max(time, 1e-3))
-    drawing = (
-        gas_path.GasPath(plant, scene, replay.readings(time), time, unit).draw()
-        if replay
+    readings = replay.readings(time) if drawing == "path" or plant.pipelines else {}
+    past = LinePast(plant, station_changes(plant, outputs))
+    try:
+        lines = {name: past.view(name, (window[0], time), readings) for name in plant.routes}
+        said = trunk_line.prospects(lines)
+    except SolverError as error:
+        lines, said = {}, [parts.problems([error])]
+    drawn = (
+        gas_path.GasPath(plant, scene, readings, time, unit, lines).draw()
+        if drawing == "path"
         else mimic.diagram(plant, scene)
     )
     units = _units(plant)
@@ -201,7 +205,8 @@ def _picture(
     ]
     return (
         _date(plant, time),
-        drawing,
+        [*said, drawn],
+        trunk_line.charts(plant, lines, plant.start, window),
         mimic.gauges(plant, scene),
         parts.table(Listing("", ["When", "Unit", "Event"], latest, words=3))
         if latest
@@ -282,7 +287,7 @@ def register(app: Dash, workspace: Workspace) -> None:
     )
 
     @app.callback(
-        *(Output(name, "children") for name in ("now", "mimic", "gauges", "events")),
+        *(Output(name, "children") for name in ("now", "mimic", "line-charts", "gauges", "events")),
         Output("output", "figure"),
         Output("output", "style"),
         Output("gantt", "figure"),
@@ -309,7 +314,7 @@ def register(app: Dash, workspace: Workspace) -> None:
                 ask("outlook", now["source"], None)
             history = history_of(clock)
         except InputError as error:
-            return no_update, parts.problems(error.problems), *[no_update] * 9
+            return no_update, parts.problems(error.problems), *[no_update] * 10
         if ctx.triggered_id == "scrub":
             clock["time"] = float(scrubbed)
         elif ctx.triggered_id == "step":
@@ -326,8 +331,7 @@ def register(app: Dash, workspace: Workspace) -> None:
             except InputError as error:
                 trouble = parts.problems(error.problems)
         moved = no_update if clock == before else clock
-        replay = replay_of(clock, history) if drawing == "path" else None
-        picture = _picture(history, clock["time"], float(width), replay, unit)
+        picture = _picture(history, clock["time"], float(width), replay_of(clock, history), drawing, unit)
         return *picture, clock["time"], moved, clock["time"], trouble
 
 

@@ -31,7 +31,7 @@ def test_monitor_follows_rows_as_they_are_appended(open_tab, serve, tmp_path):
     expect(tab('[data-unit="gpu-2"]')).to_contain_text("running")
     with path.open("a") as file:
         file.write("gpu-2,2026-01-05 10:00,,failure\n")
-    expect(tab('[data-unit="gpu-2"]')).to_contain_text("repair")
+    expect(tab('[data-unit="gpu-2"]')).to_contain_text("TRIP")
     expect(tab("#follow-panel .verdict")).to_contain_text("It is below full output now")
 
 

@@ -17,6 +17,7 @@ from twin.live.link import Access, Link
 from twin.live.outlook import outlook
 from twin.live.readings import recorded
 from twin.live.recording import SIMULATED, Recording
+from twin.live.seen import Seen
 
 PLANT = PLANTS / "three-units.yaml"
 
@@ -51,8 +52,12 @@ def test_an_export_shows_a_trip_a_standby_and_a_unit_with_no_tag(tmp_path):
     rows = ["Time,S gpu-1,S gpu-2,T gpu-2", "2025-03-01 08:00,7000,7000,0", "2025-03-01 09:00,0,0,1"]
     (path := tmp_path / "export.csv").write_text("\n".join([*rows, "2025-03-01 10:00,0,0,1"]))
     records = Live(tripped=["T *=1"]).read(str(path), Reading(running=["S *>5000"]), None)
-    result = outlook(twin.load(PLANT), records, None, None)
-    assert dict(result["past"].select("unit", "state").rows()[3:]) == {"gpu-1": "standby", "gpu-2": "repair"}
+    result = outlook(Seen(twin.load(PLANT), records))
+    assert dict(result["past"].select("unit", "state").rows()) == {
+        "gpu-1": "standby",
+        "gpu-2": "repair",
+        "gpu-3": "unknown",
+    }
     assert result.info["unknown"] == ["gpu-3"]
     assert result["demand"]["chance"].to_list() == [0, 0, 0]
 
@@ -101,14 +106,16 @@ def test_a_server_that_asks_for_a_user_and_a_certificate(tmp_path):
         await server.load_private_key(files["server"][1])
         await server.nodes.objects.add_variable(2, "Speed", 7000.0)
 
-        def link(password):
+        def link(password, trusted="server"):
             address = f"opc.tcp://127.0.0.1:{server.bserver.port}"
-            access = Access(address, "ann", password, *files["client"], files["server"][0])
+            access = Access(address, "ann", password, *files["client"], files[trusted][0])
             return Link(access, ["A: Speed>5000"], Recording(tmp_path / "seen.csv"))
 
         async with server:
             with pytest.raises(asyncua.ua.UaStatusCodeError, match="Denied"):
                 await heard(link("wrong"), 1)
             await heard(link("right"), 1)
+            assert "is not the one in" in await link("right", "client").access.explained(TimeoutError())
+            assert "may not trust" in await link("right").access.explained(TimeoutError())
 
     run(check())

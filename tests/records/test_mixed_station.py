@@ -8,6 +8,7 @@ import pytest
 import twin
 from dashboards import mimic, monitor, policy_form
 from twin.results import plant_view
+from twin.studies.unit_readings import Replay
 
 _HEAD = "unit,start,end,type,mode\n"
 _BY_HAND = """small-1,2027-01-04 00:00,2027-01-05 00:00,standby,
@@ -79,7 +80,8 @@ def test_monitor_shows_flaws_and_the_demand():
         assert words in shown
         assert "rated 16 Mm³/d" in shown
         assert "running: " not in shown
-    *_, delivery, _, gantt = monitor._picture(history, events.filter(event="found")["time"][0], 8760)
+    found = events.filter(event="found")["time"][0]
+    *_, delivery, _, gantt = monitor._picture(history, found, 8760, Replay(plant), "blocks", None)
     assert [trace.name for trace in delivery.data] == ["delivered", "demand"]
     assert "failed unseen" in [trace.name for trace in gantt.data]
 

@@ -83,6 +83,27 @@ class Access:
             )
         return client
 
+    async def explained(self, error: Exception) -> str:
+        """A server drops a secured link that it cannot read without a word, so it is asked in the open."""
+        from asyncua.client.client import Client
+        from asyncua.crypto import uacrypto
+        from cryptography.hazmat.primitives.serialization import Encoding
+
+        said = str(error).rstrip(".")
+        if self.server_certificate and not isinstance(error, InputError):
+            with suppress(Exception):
+                given = (await uacrypto.load_certificate(self.server_certificate)).public_bytes(Encoding.DER)
+                endpoints = await Client(self.address).connect_and_get_server_endpoints()
+                # A server may send the certificates of its issuers after its own.
+                if not any((one.ServerCertificate or b"").startswith(given) for one in endpoints):
+                    return (
+                        "the server answers, but its certificate is not the one in --opcua-server-certificate"
+                    )
+                return (
+                    said or "the server answers, but refuses the link; it may not trust --opcua-certificate"
+                )
+        return said or "the server does not answer"
+
 
 class Link:
     """Records the tags that the `rules` name, from a thread of its own, and reconnects for ever."""
@@ -106,7 +127,7 @@ class Link:
                 await self._session()
             except Exception as error:  # a server, a network and a disk can fail in any way
                 wait = min(1.5 * wait, _LONGEST_RETRY_SECONDS) if self.trouble else _RETRY_SECONDS
-                self.trouble = str(error).rstrip(".") or "the server does not answer"
+                self.trouble = await self.access.explained(error)
             self._tags = {}
             with suppress(InputError):
                 self.recording.lose()

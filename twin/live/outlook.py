@@ -1,54 +1,62 @@
 """The outlook from the plant's last known state."""
 
 from dataclasses import replace
+from typing import Any
 
 import polars as pl
 
-from twin.records.history.tags import Tags
-from twin.records.reading.log import Records
+from twin.live.seen import Seen
 from twin.results.result import Result
 from twin.sampling.options import Progress
-from twin.scenario.model import Scenario
+from twin.scenario.values.quantities import YEAR
 from twin.studies.forecast import forecast
+from twin.studies.outlook_start import patterns_begin_anew, with_its_pack
 
 PERIODS = {"day": "1 d", "week": "7 d", "month": "30 d"}
+_DEMAND = dict.fromkeys(("subject", "period"), pl.String) | dict.fromkeys(
+    ("chance", "low", "high", "unserved"), pl.Float64
+)
 _STOPS = (
     "A stop that no trip tag or outage log explains is taken as standby: the unit is assumed ready to start. "
     "If it has failed, this outlook is too good."
 )
+_BLIND = "Time with no reading counts as not running, so units may be up to {:,.0f} h older than is shown."
 
 
-def outlook(
-    plant: Scenario, records: Records, since: str | None, policy: str | None, progress: Progress | None = None
-) -> Result:
-    """The month's forecast, with the table `demand`, and in `info` the units whose state is `unknown`."""
+def outlook(seen: Seen, progress: Progress | None = None) -> Result:
+    """The month's forecast, with the table `demand`, and in `info` the units whose state is `unknown`.
+
+    `demand` has the chance that the system, and each network and pipeline, is never short; for the last two
+    also the m³ or MWh that are expected to go `unserved`.
+    """
+    plant, notes = seen.plant, [_STOPS] * bool(seen.history.signals)
+    if plant.pipelines:
+        plant, said = with_its_pack(plant, seen.line_past, seen.hours)
+        notes += said
     ahead = {
-        period: forecast(plant, log=records, since=since, policy=policy, horizon=horizon, progress=progress)
-        for period, horizon in PERIODS.items()
+        period: forecast(plant, horizon=horizon, progress=progress) for period, horizon in PERIODS.items()
     }
+    subjects = [*filter(None, [plant.headline]), *plant.carriers]
+    rows = [_row(subject, period, result) for subject in subjects for period, result in ahead.items()]
+    blind = seen.history.events.filter(type="unknown").group_by("unit").agg(pl.sum("lasted"))["lasted"]
+    if (longest := max(blind, default=0.0)) >= 1:
+        notes.append(_BLIND.format(longest))
     month = ahead["month"]
-    assert month.scenario
-    rows = []
-    if system := month.scenario.headline:
-        for period, result in ahead.items():
-            chance = result.figure(system, "reliability")
-            rows.append((period, chance["mean"], chance["low"], chance["high"]))
-    demand = pl.DataFrame(rows, schema=["period", "chance", "low", "high"], orient="row")
-    notes = [_STOPS] * bool(records.signals)
-    notes += [note.replace("; --at gives another", "") for note in month.notes]
+    notes += patterns_begin_anew(plant) + [note.replace("; --at gives another", "") for note in month.notes]
+    tables = {
+        "past": seen.states.drop("last_seen"),
+        "remarks": seen.history.remarks.frame(),
+        "demand": pl.DataFrame(rows, schema=_DEMAND, orient="row"),
+    }
     return replace(
-        month,
-        tables={**month.tables, "demand": demand},
-        info=month.info | {"unknown": _unknown(month.scenario, records)},
-        notes=tuple(notes),
+        month, tables=month.tables | tables, info=month.info | {"unknown": seen.unknown}, notes=tuple(notes)
     )
 
 
-def _unknown(plant: Scenario, records: Records) -> list[str]:
-    """Those with no good reading now, and those of which the records say nothing."""
-    if not (signals := records.signals):
-        return []
-    tags = Tags(records.rows, [*records.units["unit"], *signals.rules], plant)
-    last = dict(tags.renamed(signals.states).select("unit", "runs").rows())
-    logged = set(tags.renamed(records.units)["unit"]) - last.keys()
-    return [unit for unit in plant.equipment_of if last.get(unit) is None and unit not in logged]
+def _row(subject: str, period: str, result: Result) -> tuple[Any, ...]:
+    plant, lost = result.scenario, None
+    assert plant
+    if subject in plant.carriers:
+        lost = result.figure(subject, "unserved")["mean"] * plant.horizon / YEAR
+    chance = result.figure(subject, "reliability" if lost is None else "no_shortage")
+    return subject, period, chance["mean"], chance["low"], chance["high"], lost

@@ -5,6 +5,8 @@ import io
 from collections.abc import Sequence
 from dataclasses import replace
 
+import polars as pl
+
 from twin.errors import InputError
 from twin.live.recording import SIMULATED, Recording
 from twin.records.reading.historian import is_tag, rules_of
@@ -23,11 +25,17 @@ def running_rules(recording: Recording, rules: Sequence[str]) -> list[str]:
     return heard
 
 
-def _trips_as_log(tripped: Records) -> bytes:
-    """`tripped` was read with the rules for a trip. A trip lasts through unknown time."""
+def _trips_as_log(running: Records, tripped: Records) -> bytes:
+    """A trip lasts through unknown time, but not once the unit is seen to run."""
+    assert running.signals
     assert tripped.signals
+    tags = pl.concat(
+        [running.signals.states, tripped.signals.states.rename({"runs": "trip"})], how="diagonal"
+    )
+    known = pl.col("runs", "trip").forward_fill().over("unit").fill_null(False)
+    tags = tags.sort("time").with_columns(known).unique(["unit", "time"], keep="last", maintain_order=True)
     rows, since = list[tuple[object, ...]](), dict[str, object]()
-    for unit, time, is_tripped in tripped.signals.states.select("unit", "time", "runs").drop_nulls().rows():
+    for unit, time, is_tripped in tags.select("unit", "time", pl.col("trip") & ~pl.col("runs")).rows():
         if is_tripped:
             since.setdefault(unit, time)
         elif unit in since:
@@ -40,9 +48,9 @@ def _trips_as_log(tripped: Records) -> bytes:
 
 def with_trips(running: Records, tripped: Records) -> Records:
     """Both are one export, read with the rules for running and with those for a trip."""
-    log = read_log(_trips_as_log(tripped), name=running.name)
+    log = read_log(_trips_as_log(running, tripped), name=running.name)
     log.remarks.notes += running.remarks.notes
-    said = "A unit counts as failed while its --tripped rule holds."
+    said = "A unit counts as failed while it stands and its --tripped rule holds."
     unused = [tag for tag in running.reading.unused if tag in tripped.reading.unused]
     reading = replace(running.reading, unused=unused, assumed=[*running.reading.assumed, said])
     return replace(log, signals=running.signals, reading=reading)

@@ -2,10 +2,9 @@
 
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import isfinite, log
 from statistics import fmean
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from twin.engines.simpy.engine import opened_plant
 from twin.plant.distributions import derived
@@ -16,6 +15,7 @@ from twin.plant.snapshot import snapshot
 from twin.plant.task import Task
 from twin.plant.unit import Unit
 from twin.results.totals import WAITING
+from twin.results.unit_view import NextTask, Reading
 from twin.sampling.options import DEFAULT_SEED, Options
 from twin.scenario.model import Scenario
 from twin.scenario.start.opening import repairs_of
@@ -25,24 +25,6 @@ from twin.studies.watch import MOMENT, Action, play_actions
 # The further hazard at the middle of each of 200 equally likely slices.
 _SLICES = [-log((place + 0.5) / 200) for place in range(200)]
 _JUST_AFTER = 1e-8
-
-
-class NextTask(NamedTuple):
-    name: str
-    due_in: float
-    """Hours on its own clock; zero once it is due."""
-    by_calendar: bool
-
-
-@dataclass(frozen=True)
-class Reading:
-    running_hours: float
-    tasks: list[NextTask]
-    """The soonest first, if the unit ran from now on."""
-    tripped: bool = False
-    back_in: float | None = None
-    """The mean hours until it is fit again, without any wait for a team that is busy elsewhere."""
-    waits_for: Literal["part", "team", None] = None
 
 
 class Replay:
@@ -65,8 +47,13 @@ class Replay:
             taken = [action for action in self._actions if action.time + MOMENT < until]
             if until > self._plant.now:
                 play_actions(self._plant, taken[self._taken :], until)
-            self._taken, known = len(taken), snapshot(self._plant)["units"]
-            return {unit.name: _reading(unit, known[unit.name]) for unit in self._plant.units}
+            self._taken = len(taken)
+            return readings_of(self._plant)
+
+
+def readings_of(plant: Plant) -> dict[str, Reading]:
+    known = snapshot(plant)["units"]
+    return {unit.name: _reading(unit, known[unit.name]) for unit in plant.units}
 
 
 def mean_remaining(duration: Law, spent: float) -> float:
@@ -116,19 +103,32 @@ def _reading(unit: Unit, known: dict[str, Any]) -> Reading:
     return Reading(unit.running_hours(), tasks, tripped, max(ends, default=None), waits_for)
 
 
+def _part_comes_at(job: Job, spare: str) -> float:
+    """Parts go to the repairs in turn, whoever ordered them. An order has its date, as in the outlook."""
+    plant, shelf = job.unit.plant, job.shelf
+    assert shelf
+    place = list(shelf.repairs).index(job) - shelf.stock
+    if place < 0:
+        return plant.now
+    if plant.now > 0:
+        return sorted(shelf.deliveries)[place]
+    # At the first instant, an order that the state does not date has only a drawn date.
+    stated = plant.scenario.state and plant.scenario.state.spares.get(spare)
+    dates = sorted(stated.arrivals) if stated else []
+    return dates[place] if place < len(dates) else plant.scenario.spares[spare].lead.expected
+
+
 def _job_ends_in(job: Job, worked: float, needs_part: bool) -> float:
-    """The part's lead time, the team's journey and the rest of the work, in the team's working hours."""
+    """The wait for the part, the team's journey and the rest of the work, in the team's working hours."""
     unit = job.unit
     scenario, now = unit.plant.scenario, unit.plant.now
     spec: Any = repairs_of(scenario, unit.name)[job.name] if job.is_repair else scenario.tasks[job.name]
     work = mean_remaining(spec.repair if job.is_repair else spec.duration, worked)
-    begins = now
-    if needs_part:
-        begins += mean_remaining(scenario.spares[spec.spare].lead, now - job.queued_at)
+    begins = _part_comes_at(job, spec.spare) if needs_part else now
     if not job.crew:
         return begins + work - now
     team = next((team for team in job.crew.teams if team.job is job), None)
-    if not team or team.travelling:
+    if team.travelling if team else not job.team_is_there:
         own = scenario.equipment[scenario.equipment_of[unit.name]].travel
         journey = own.get(spec.crew, scenario.crews[spec.crew].travel)
         begins += mean_remaining(journey, now - team.since if team else 0.0)

@@ -31,6 +31,8 @@ from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.start import opening
 from twin.scenario.values import quantities
+from twin.studies.line_readings import LinePast, station_changes
+from twin.studies.outlook_start import patterns_begin_anew, with_its_pack
 
 _MOST_EVENTS = 1_000_000
 # An action follows all else that happens at its time by this many hours.
@@ -99,16 +101,22 @@ def outlook(
     if not actions:
         raise InputError("an outlook needs an action")
     base, time = opened(scenario, set).under(policy), actions[-1].time + 2 * MOMENT
-    plants, spent = {}, {}
+    plants, spent, notes = {}, {}, []
     for name, taken in ((WITHOUT, actions[:-1]), (WITH, actions)):
         plant = _with_stops(base, taken)
-        twin = opened_plant(plant, seed, replication)
+        twin = opened_plant(plant, seed, replication, logged=bool(plant.pipelines))
         play_actions(twin, taken, time)
         spent[name] = np.array(twin.ledger.spent)
         moment = plant.start + datetime.timedelta(hours=time)
         plants[name] = load(
             plant, set=opening.starting_at(plant, moment, snapshot(twin)) | {"horizon": horizon}
         )
+        if plant.pipelines:
+            write_log(twin, log := Log(plant.equipment_of))
+            outputs = station_changes(plant, output_frame({(name, replication): log}))
+            past = LinePast(plant, outputs, seed=seed, replication=replication)
+            plants[name], said_of_pack = with_its_pack(plants[name], past, time)
+            notes += [f"{name.capitalize()} the action: {note}" for note in said_of_pack]
     options = Options(replications, seed=seed, progress=progress)
     sample = Sample(plants, options, keep=0, first=replication + 1)
     pairing = Pairing(sample.estimators[WITH], sample.estimators[WITHOUT])
@@ -119,11 +127,11 @@ def outlook(
     price = spent[WITH] - spent[WITHOUT]
     metrics = _with_price(metrics, price, plants[WITH].horizon / quantities.YEAR)
     said = f"The cost includes {sum(price):,.0f} {base.currency} that is spent as the action begins."
-    notes = (said,) * (round(sum(price)) > 0)
+    notes += [said] * (round(sum(price)) > 0) + patterns_begin_anew(base)
     action = (
         f"the {'trip' if actions[-1].kind == 'trip' else 'stop'} of {actions[-1].unit} on {moment:%Y-%m-%d}"
     )
-    return Result("outlook", plants[WITH], metrics, {}, sample.info() | {"action": action}, notes)
+    return Result("outlook", plants[WITH], metrics, {}, sample.info() | {"action": action}, tuple(notes))
 
 
 def _with_price(metrics: pl.DataFrame, price: Floats, years: float) -> pl.DataFrame:

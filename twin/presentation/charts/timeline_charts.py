@@ -12,12 +12,15 @@ from twin.results.plant_view import spans, state_changes
 
 STATE_COLOURS = {
     "running": style.GREEN,
+    "available": "#A9D8C8",
     "starting": style.YELLOW,
     "standby": "#CBD2DA",
     "waiting": style.ORANGE,
     "repair": style.VERMILION,
     "maintenance": style.BLUE,
+    "unknown": "#FFFFFF",
 }
+_HATCHED = {"pattern": {"shape": "/", "fgcolor": style.GREY, "bgcolor": "#FFFFFF", "size": 6}}
 _LEFT = 96
 _STRENGTH = pl.col("value")
 _FLAWS = {
@@ -28,13 +31,13 @@ DEMAND_UNITS = {"gas": ("Mm³/d", 24 / 1e6), "power": ("MW", 1.0)}
 """By carrier: the unit to show, and what the twin's own is in it."""
 
 
-def _dated(start: datetime.datetime, hours: Sequence[float] | pl.Series) -> list[str]:
+def dated(start: datetime.datetime, hours: Sequence[float] | pl.Series) -> list[str]:
     return [f"{start + datetime.timedelta(hours=hour):%Y-%m-%d %H:%M:%S}" for hour in hours]
 
 
-def _on_the_calendar(figure: go.Figure, start: datetime.datetime, window: tuple[float, float]) -> go.Figure:
+def on_the_calendar(figure: go.Figure, start: datetime.datetime, window: tuple[float, float]) -> go.Figure:
     # The same left margin keeps charts of one window in line with each other.
-    return figure.update_layout(xaxis={"type": "date", "range": _dated(start, window)}, margin={"l": _LEFT})
+    return figure.update_layout(xaxis={"type": "date", "range": dated(start, window)}, margin={"l": _LEFT})
 
 
 def _output_spans(outputs: pl.DataFrame, block: str, window: tuple[float, float]) -> pl.DataFrame:
@@ -48,7 +51,7 @@ def output(
 ) -> go.Figure:
     figure = chart(f"Output of {block}", "Date", "% of need", height=200)
     rows = _output_spans(outputs, block, window)
-    edges = _dated(start, [edge for span in rows.select("time", "until").rows() for edge in span])
+    edges = dated(start, [edge for span in rows.select("time", "until").rows() for edge in span])
     shares = [
         100 * share if need else None for share, need in rows.select("output", "need").rows() for _ in "ab"
     ]
@@ -57,7 +60,7 @@ def output(
         figure.add_annotation(
             text="No need in this window", showarrow=False, xref="paper", yref="paper", x=0.5, y=0.5
         )
-    return _on_the_calendar(figure.update_yaxes(range=[-5, 108], dtick=50), start, window)
+    return on_the_calendar(figure.update_yaxes(range=[-5, 108], dtick=50), start, window)
 
 
 def delivery(
@@ -66,7 +69,7 @@ def delivery(
     unit, factor = DEMAND_UNITS[carrier]
     figure = chart(f"Demand and delivery of {block}", "Date", unit, legend=True, height=260)
     rows = _output_spans(outputs, block, window)
-    edges = _dated(start, [edge for span in rows.select("time", "until").rows() for edge in span])
+    edges = dated(start, [edge for span in rows.select("time", "until").rows() for edge in span])
     demand = rows["need"] * factor
     for name, values, colour, fill in (
         ("delivered", demand * rows["output"], style.BLUE, "tozeroy"),
@@ -74,7 +77,7 @@ def delivery(
     ):
         steps, line = [value for value in values for _ in "ab"], {"color": colour, "width": 1}
         figure.add_scatter(x=edges, y=steps, mode="lines", line=line, fill=fill, name=name)
-    return _on_the_calendar(figure.update_yaxes(rangemode="tozero"), start, window)
+    return on_the_calendar(figure.update_yaxes(rangemode="tozero"), start, window)
 
 
 def gantt(
@@ -90,13 +93,13 @@ def gantt(
     for state, colour in STATE_COLOURS.items():
         if (own := rows.filter(state=state)).height:
             figure.add_bar(
-                base=_dated(start, own["time"]),
+                base=dated(start, own["time"]),
                 x=list((own["until"] - own["time"]) * 3.6e6),
                 y=[text(unit) for unit in own["unit"]],
                 hovertext=[text(f"{state}: {cause}" if cause else state) for cause in own["cause"]],
                 hoverinfo="y+text",
                 orientation="h",
-                marker_color=colour,
+                marker={"color": colour} | (_HATCHED if state == "unknown" else {}),
                 name=state,
             )
     if outputs is not None:
@@ -104,7 +107,7 @@ def gantt(
         for name, (holds, colour) in _FLAWS.items():
             if (own := spans(strengths, ["subject"], *window).filter(holds)).height:
                 figure.add_bar(
-                    base=_dated(start, own["time"]),
+                    base=dated(start, own["time"]),
                     x=list((own["until"] - own["time"]) * 3.6e6),
                     y=[text(unit) for unit in own["subject"]],
                     hovertext=[f"{name}: {share:.0%} of its capacity" for share in own["value"]],
@@ -115,4 +118,4 @@ def gantt(
                     name=name,
                 )
     figure.update_yaxes(categoryorder="array", categoryarray=[text(unit) for unit in units])
-    return _on_the_calendar(bars_down(figure).update_layout(barmode="overlay", bargap=0.25), start, window)
+    return on_the_calendar(bars_down(figure).update_layout(barmode="overlay", bargap=0.25), start, window)

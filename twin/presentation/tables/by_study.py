@@ -239,8 +239,9 @@ def _outlook(result: Result) -> Iterator[Listing]:
         "Lost output, full hours": (system, "lost_output"),
         money_title("Cost", result.scenario): ("total", "cost_rate"),
     }
-    for net, spec in result.scenario.networks.items():
-        wanted[f"Unserved in {net}, {'Mm³' if spec.carrier == 'gas' else 'MWh'}"] = net, "unserved"
+    for name, carrier in result.scenario.carriers.items():
+        wanted[f"Chance of no shortage in {name}"] = name, "no_shortage"
+        wanted[f"Unserved in {name}, {'Mm³' if carrier == 'gas' else 'MWh'}"] = name, "unserved"
     cells = [
         [
             label,
