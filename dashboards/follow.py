@@ -18,7 +18,6 @@ from twin.live.seen import Seen
 from twin.presentation.charts import timeline_charts
 from twin.presentation.tables.by_study import listings
 from twin.presentation.tables.summary import Listing
-from twin.presentation.wording import number
 from twin.sampling.options import Progress
 
 from . import gas_path, mimic, parts, trunk_line
@@ -27,7 +26,7 @@ from .storage import key_of
 from .workspace import FollowedLog, Opened, Request, Study, Workspace
 
 _GANTT_UNITS = 48
-_STALE = "The data have stopped. This outlook starts now, with each unit fit unless it was last seen down."
+_STALE = "The data have stopped. This outlook starts now, and not at the last reading."
 
 
 def layout(opened: Opened) -> list[Any]:
@@ -49,7 +48,7 @@ def _chances(result: Result) -> list[Listing]:
         unit, size = ("Mm³", 1e6) if carrier == "gas" else ("MWh", 1.0)
         rows = [
             [f"The next {period}", f"{chance:.1%}", f"{low:.1%} to {high:.1%}"]
-            + ([number(lost / size, digits=2)] if carrier else [])
+            + ([f"{lost / size:,.2f}"] if carrier else [])
             for _, period, chance, low, high, lost in own.rows()
         ]
         headings = ["Period", "Chance", "Confidence interval"] + [f"Not delivered, {unit}"] * bool(carrier)
@@ -59,7 +58,8 @@ def _chances(result: Result) -> list[Listing]:
 
 
 def _show(result: Result) -> list[Any]:
-    return [parts.tables(_chances(result)), *parts.verdict(result), parts.tables(listings(result))]
+    warning = [parts.problems([said])] if (said := result.info["warning"]) else []
+    return [*warning, parts.tables(_chances(result)), *parts.verdict(result), parts.tables(listings(result))]
 
 
 def _picture(seen: Seen, drawing: str, unit: str | None) -> list[Any]:
@@ -74,9 +74,9 @@ def _picture(seen: Seen, drawing: str, unit: str | None) -> list[Any]:
 
 def _charts(seen: Seen) -> list[Any]:
     plant, window = seen.plant, (seen.hours + seen.window[0], seen.hours)
-    gantt = timeline_charts.gantt(
-        seen.states, list(plant.equipment_of)[:_GANTT_UNITS], plant.start, seen.window
-    )
+    # A sliver beyond the present shows the states that have only just begun.
+    shown = seen.window[0], -0.01 * seen.window[0]
+    gantt = timeline_charts.gantt(seen.states, list(plant.equipment_of)[:_GANTT_UNITS], plant.start, shown)
     return [
         *trunk_line.charts(plant, seen.lines, seen.whole.start, window),
         parts.card(parts.graph(gantt), kind="chart"),
@@ -105,7 +105,7 @@ def register(app: Dash, workspace: Workspace) -> None:
             result, notes=(*[_STALE] * is_stale, *[freshness.NOT_REAL] * is_simulated, *result.notes)
         )
 
-    workspace.studies["follow"] = Study(study, _show)
+    workspace.studies["follow"] = Study(study, _show, is_renewed=True)
 
     @lru_cache(1)
     def read(stamps: object) -> tuple[str, Records | None]:
@@ -127,8 +127,9 @@ def register(app: Dash, workspace: Workspace) -> None:
         State("log-stamp", "data"),
         State("seen-stamp", "data"),
         State("open", "data"),
+        State("tab", "data"),
     )
-    def look(_: int, asked: str | None, drawn: Request | None, now: Request) -> Any:
+    def look(_: int, asked: str | None, drawn: Request | None, now: Request, tab: str) -> Any:
         if not (log := workspace.log):
             return no_update, no_update, no_update
         key, records = read(stamps := _stamps(log))
@@ -141,6 +142,9 @@ def register(app: Dash, workspace: Workspace) -> None:
         # The present moves on although the data do not.
         hour = f"{datetime.datetime.now():%F %H}" * is_stale
         stamp, picture = f"{key}/{hour}", {"stamp": f"{key_of(stamps)}/{hour}", "stale": is_stale}
+        # A plant that changes faster than its outlook is worked out would never get one.
+        if asked and workspace.jobs.is_busy((tab, "follow")):
+            stamp = asked
         if stamp != asked:
             ask("follow", now["source"], {"policy": now["policy"], "stamp": stamp, "stale": is_stale})
         words = html.Div(html.P(" ".join(lines)), className="problem" if is_stale else "as-read")

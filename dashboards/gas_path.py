@@ -195,7 +195,9 @@ class GasPath:
         state, reading = self.scene.units[name][0], self.readings[name]
         strength = self.scene.values.get((name, "strength"), 1.0)
         short = name.removeprefix(f"{self.plant.structure.parent.get(name)}/")
-        hours = f"{'≥ ' * (not reading.has_all_hours)}{reading.running_hours:,.0f} h"
+        hours = f"{reading.running_hours:,.0f} h"
+        if not reading.has_all_hours:
+            hours = f"≥ {hours}" if reading.running_hours >= 1 else "? h"
         if small:
             word = "TRIP" if reading.tripped else state
             lines = [hours if state == "running" else word]

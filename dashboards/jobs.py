@@ -87,6 +87,10 @@ class Jobs:
             job.watchers.add(watcher)
             return self.by_watcher.put(watcher, job)
 
+    def is_busy(self, watcher: Hashable) -> bool:
+        job = self.by_watcher.get(watcher)
+        return bool(job and not job.ended.is_set())
+
     def let_go(self, watcher: Hashable) -> None:
         if job := self.by_watcher.get(watcher):
             job.watchers.discard(watcher)

@@ -48,7 +48,8 @@ _TICK = """(_, playing, speed, clock, drawn, end) => {
 def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     if not workspace.log:
         return _simulated(opened, policy)
-    views = parts.labelled({"log": f"Follow {Path(workspace.log.path).name}", "twin": "A simulated history"})
+    source = "the OPC UA server" if workspace.log.link else Path(workspace.log.path).name
+    views = parts.labelled({"log": f"Follow {source}", "twin": "A simulated history"})
     switch = dmc.SegmentedControl(
         id="view", data=views, value="log", color="station", **parts.remembered("view")
     )

@@ -96,7 +96,8 @@ def register(app: Dash, workspace: Workspace) -> None:
         job = workspace.watch(watcher, request)
         if not job.ended.wait(0.2):
             # One more poll at a time, so that a slow answer is never overtaken by the next question.
-            return [] if idle else no_update, False, 100 * job.share_done, (polls or 0) + 1, True
+            is_cleared = idle and not workspace.studies[request["panel"]].is_renewed
+            return [] if is_cleared else no_update, False, 100 * job.share_done, (polls or 0) + 1, True
         shown = (
             workspace.studies[request["panel"]].show(job.result)
             if job.result

@@ -57,6 +57,8 @@ class Study:
     show: Callable[[Result], Any]
     is_kept: bool = False
     """Whether its results go into the workspace, and its panel shows the last one again."""
+    is_renewed: bool = False
+    """Whether its last result stays in view, faded, while the next is worked out."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class FollowedLog:
     """Other files that `read` reads."""
     link: Link | None = None
     stale_after: float = float("inf")
-    """The seconds for which a historian's export may stop growing."""
+    """The seconds for which a historian's export may go without a new reading."""
 
 
 class Workspace:

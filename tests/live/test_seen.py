@@ -6,10 +6,10 @@ import time
 import pytest
 
 import twin
-from twin.dashboards import mimic
 from tests.support import PLANTS, exponential, mean, scenario
 from twin.cli.live import Live
 from twin.cli.log_options import Reading
+from twin.dashboards import mimic
 from twin.live import freshness
 from twin.live.outlook import outlook
 from twin.live.seen import Seen
@@ -118,6 +118,11 @@ def test_work_and_orders_in_the_state_go_on_until_the_unit_is_seen_to_run(export
 )
 def test_what_is_delivered_follows_the_units_that_are_seen_to_run(export, now, words):
     assert header(Seen(station(), export(USUAL, now))) == words
+
+
+def test_the_outlook_of_a_stopped_station_says_that_it_must_be_started(export):
+    warning = outlook(Seen(station(), export(USUAL, (STANDS, STANDS, STANDS)))).info["warning"]
+    assert warning.startswith("The output of shop is short now. These chances hold only if")
 
 
 def test_an_outage_log_does_not_claim_that_the_reserve_runs():

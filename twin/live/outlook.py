@@ -6,8 +6,10 @@ from typing import Any
 import polars as pl
 
 from twin.live.seen import Seen
+from twin.records.reading.remarks import some_of
 from twin.results.result import Result
 from twin.sampling.options import Progress
+from twin.scenario.pipeline.drivers import station_blocks
 from twin.scenario.values.quantities import YEAR
 from twin.studies.forecast import forecast
 from twin.studies.outlook_start import patterns_begin_anew, with_its_pack
@@ -24,7 +26,7 @@ _BLIND = "Time with no reading counts as not running, so units may be up to {:,.
 
 
 def outlook(seen: Seen, progress: Progress | None = None) -> Result:
-    """The month's forecast, with the table `demand`, and in `info` the units whose state is `unknown`.
+    """The month's forecast, with the table `demand`, and in `info` the `unknown` units and any `warning`.
 
     `demand` has the chance that the system, and each network and pipeline, is never short; for the last two
     also the m³ or MWh that are expected to go `unserved`.
@@ -48,9 +50,33 @@ def outlook(seen: Seen, progress: Progress | None = None) -> Result:
         "remarks": seen.history.remarks.frame(),
         "demand": pl.DataFrame(rows, schema=_DEMAND, orient="row"),
     }
-    return replace(
-        month, tables=month.tables | tables, info=month.info | {"unknown": seen.unknown}, notes=tuple(notes)
-    )
+    warning = _warning(seen)
+    info = month.info | {"unknown": seen.unknown, "warning": warning}
+    return replace(month, tables=month.tables | tables, info=info, notes=tuple(notes))
+
+
+def _warning(seen: Seen) -> str:
+    """Where the outlook starts from a better plant than the one that is seen."""
+    plant, values, said = seen.plant, seen.scene.values, []
+    resting = {unit for unit, (state, _) in seen.scene.units.items() if state == "standby"}
+    short = [
+        name
+        for name in dict.fromkeys([*filter(None, [plant.headline]), *station_blocks(plant)])
+        if values[name, "need"]
+        and values.get((name, "most_output"), values[name, "output"]) < 1
+        and resting.intersection(plant.structure.within(name))
+    ]
+    if short:
+        said.append(
+            f"The output of {some_of(short)} is short now. These chances hold only if the units on standby "
+            "are started at once."
+        )
+    if seen.unknown:
+        said.append(
+            f"The state of {some_of(seen.unknown)} is unknown. These chances take each as fit, unless it was "
+            "last seen down."
+        )
+    return " ".join(said)
 
 
 def _row(subject: str, period: str, result: Result) -> tuple[Any, ...]:

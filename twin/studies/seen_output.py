@@ -1,5 +1,6 @@
 """What a plant gives when just the units that are seen to run do, by the blocks' own rules."""
 
+import threading
 from collections.abc import Collection, Mapping
 
 from twin.engines.simpy.engine import opened_plant
@@ -14,7 +15,7 @@ class SeenPlant:
     def __init__(self, scenario: Scenario, whole: Scenario) -> None:
         """`scenario` begins now. Demands go by the calendar of the `whole` one that it was cut from."""
         self._plant = plant = opened_plant(scenario, DEFAULT_SEED, 0)
-        self.readings = readings_of(plant)
+        self.readings, self._lock = readings_of(plant), threading.Lock()
         self._supplies = {name: block.supply for name, block in plant.named_blocks.items()}
         season = sorted(scenario.seasons)[plant.seasons.present()] if plant.seasons else None
         for name, block in plant.named_blocks.items():
@@ -30,12 +31,13 @@ class SeenPlant:
     def outputs(self, giving: Collection[str], proven: Collection[str] = ()) -> dict[str, float]:
         """Of each block. The `proven` units are seen to run, so they have power whatever its state."""
         plant, structure = self._plant, self._plant.scenario.structure
-        for unit in plant.units:
-            unit.fit = unit.name in giving
-        powered = {name for unit in proven for name in structure.around(unit)}
-        for name, block in plant.named_blocks.items():
-            block.supply = None if name in powered else self._supplies[name]
-        return {name: block.could_give() if block.need else 0.0 for name, block in plant.named_blocks.items()}
+        powered, blocks = {name for unit in proven for name in structure.around(unit)}, plant.named_blocks
+        with self._lock:
+            for unit in plant.units:
+                unit.fit = unit.name in giving
+            for name, block in blocks.items():
+                block.supply = None if name in powered else self._supplies[name]
+            return {name: block.could_give() if block.need else 0.0 for name, block in blocks.items()}
 
     def values(self, outputs: Mapping[str, float]) -> dict[tuple[str, str], float]:
         """As in a scene. A store has the level that was stated, and its season's rate at this output."""
