@@ -104,7 +104,7 @@ class LinePast:
         before, after = max(ahead.times[max(later[0] - 1, 0)], now), ahead.times[later[0]]
         if not self.scenario.pipelines[name].line_pack:
             return float(after - now)
-        closer = self._played(name, now, before, after)
+        closer = self._played(name, now, float(before), float(after))
         return float(next(iter(closer.times[turned(closer)]), after) - now)
 
 
