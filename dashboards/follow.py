@@ -78,7 +78,7 @@ def _charts(seen: Seen) -> list[Any]:
     shown = seen.window[0], -0.01 * seen.window[0]
     gantt = timeline_charts.gantt(seen.states, list(plant.equipment_of)[:_GANTT_UNITS], plant.start, shown)
     return [
-        *trunk_line.charts(plant, seen.lines, seen.whole.start, window),
+        *trunk_line.charts(plant, seen.lines, plant.start - datetime.timedelta(hours=seen.hours), window),
         parts.card(parts.graph(gantt), kind="chart"),
     ]
 

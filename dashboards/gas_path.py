@@ -203,8 +203,9 @@ class GasPath:
             lines = [hours if state == "running" else word]
             lines += [] if reading.back_in is None else [f"≈ {self._date(reading.back_in, '%d %b')}"]
         else:
+            unbroken = f"run {hours}".replace(" ", "\N{NO-BREAK SPACE}")
             task = f"next: {self._task(reading.tasks[0])}" if reading.tasks else "no task scheduled"
-            lines = [self._state(name), " · ".join(filter(None, [self._load(name), f"run {hours}"]))]
+            lines = [self._state(name), " · ".join(filter(None, [self._load(name), unbroken]))]
             lines.append(self._back(reading) or task)
         looks = {
             "small": small,

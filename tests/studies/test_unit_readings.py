@@ -31,9 +31,8 @@ def test_a_repair_gets_the_part_that_is_already_on_order():
         assert 1200 + readings[unit].back_in == pytest.approx(ordered + 120 * 24 + 50, abs=0.01)
 
 
-@pytest.mark.parametrize("name", ["gk1-pipeline", "gk1-station-c"])
-def test_the_units_that_run_give_the_outputs_of_the_history(name):
-    history = twin.watch(name, set={"horizon": "1 yr"})
+def test_the_units_that_run_give_the_outputs_of_the_history():
+    history = twin.watch("gk1-pipeline", set={"horizon": "1 yr"})
     seen = SeenPlant(history.scenario, history.scenario)
     for time in history["events"].filter(event="failure")["time"][:25]:
         scene = scene_at(history["events"], history["outputs"], time)

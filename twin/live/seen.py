@@ -4,7 +4,7 @@ import datetime
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
-from math import inf
+from math import ceil, inf
 
 import polars as pl
 
@@ -17,6 +17,7 @@ from twin.results.unit_view import Reading
 from twin.scenario.loading.reader import load
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
+from twin.scenario.values.quantities import YEAR
 from twin.studies.forecast import from_log
 from twin.studies.line_readings import MEMORY, LinePast
 from twin.studies.seen_output import SeenPlant
@@ -48,9 +49,7 @@ class Seen:
         self.states = self._with_stated_work(states_of(self.plant, records, self.history))
         self.window = min(max(self.states["time"][0], -_WINDOW), -_SHORTEST_WINDOW), 0.0
         self._now = {row["unit"]: row for row in self.states.to_dicts()}
-        self._proven = [
-            unit for unit in self._units("running") if self.history.sources.get(unit) == "historian"
-        ]
+        self._tagged = {unit for unit, source in self.history.sources.items() if source == "historian"}
         self._model = SeenPlant(self.plant, self.whole)
 
     def _with_stated_work(self, states: pl.DataFrame) -> pl.DataFrame:
@@ -83,8 +82,9 @@ class Seen:
         One that `could_give` counts units that may stand in reserve.
         """
         giving, structure = self._units(*_GIVING), self.plant.structure
-        least = self._model.outputs(giving, self._proven)
-        most = self._model.outputs([*giving, *self.unknown], self._proven)
+        proven = self._tagged.intersection(giving)
+        least = self._model.outputs(giving, proven)
+        most = self._model.outputs([*giving, *self.unknown], proven)
         values = self._model.values(least)
         values |= {(name, "most_output"): most[name] for name in most if most[name] > least[name]}
         values |= {
@@ -104,16 +104,14 @@ class Seen:
             is_down = row["state"] in _DOWN
             cause = opening.cause_of(plant, unit, own) if own else None
             is_guess = row["state"] == "repair" and cause != row["cause"]
+            before = self.history.ages.hours.get(unit, 0.0 if unit in self.whole.unit_states else inf)
             found[unit] = replace(
                 reading,
                 tripped=row["state"] == "repair",
                 back_in=reading.back_in if is_down else None,
                 # Records do not show where the teams are.
                 waits_for="part" if is_down and reading.waits_for == "part" else None,
-                has_all_hours=self.history.ages.hours.get(
-                    unit, 0.0 if unit in self.whole.unit_states else inf
-                )
-                < inf,
+                has_all_hours=before < inf,
                 assumed_mode=cause if is_guess and len(opening.repairs_of(plant, unit)) > 1 else None,
             )
         return found
@@ -122,20 +120,31 @@ class Seen:
 
     @cached_property
     def hours(self) -> float:
-        """Now, on the whole scenario's calendar, by which the lines' demands go."""
-        return self.whole.hours_to(self.plant.start)
+        """Now, on the whole scenario's calendar, by which the lines' demands go.
+
+        A line cannot be played before that begins, so earlier records are put off by whole periods of demand.
+        """
+        now, lines = self.whole.hours_to(self.plant.start), self.whole.pipelines.values()
+        demands = (own.demand for line in lines for own in line.deliveries.values())
+        period = max((len(own.values) * (own.step or 0.0) for own in demands), default=0.0) or YEAR
+        return now + period * max(ceil(-(now + self._line_opens) / period), 0)
+
+    @property
+    def _line_opens(self) -> float:
+        return float(max(self.states["time"][0], self.window[0] - MEMORY))
 
     @cached_property
     def line_past(self) -> LinePast:
         """A unit with no reading stays as it was last seen; one that never had any runs."""
-        opens, giving, changes = self.window[0] - MEMORY, set[str](), []
+        opens, giving, changes = self._line_opens, set[str](), []
         rows = self.states.select(
             pl.col("time").clip(opens), "unit", pl.col("last_seen").fill_null(AVAILABLE)
         )
         for time, changed in groupby(rows.rows(), key=lambda row: row[0]):
             for _, unit, state in changed:
                 (giving.add if state in _GIVING else giving.discard)(unit)
-            changes += [(self.hours + time, *item) for item in self._model.outputs(giving).items()]
+            outputs = self._model.outputs(giving, giving & self._tagged)
+            changes += [(self.hours + time, *item) for item in outputs.items()]
         whole, ends = self.whole, self.hours + LOOK_AHEAD
         if ends > whole.horizon:
             whole = load(whole, set={"horizon": f"{ends:f} h"}).under(whole.policy)
@@ -144,10 +153,7 @@ class Seen:
     @cached_property
     def lines(self) -> dict[str, LineView]:
         """Those whose stations' outputs are all known. Their times are `hours` at present."""
-        window = (
-            max(self.hours + self.window[0], self.line_past.opens) if self.plant.pipelines else 0.0,
-            self.hours,
-        )
+        window = self.hours + max(self.window[0], self._line_opens), self.hours
         return {
             name: self.line_past.view(name, window, self.readings)
             for name, line in self.plant.pipelines.items()
