@@ -21,18 +21,24 @@ from twin.presentation.tables.summary import Listing
 from twin.sampling.options import Progress
 
 from . import gas_path, mimic, parts, trunk_line
-from .panels import ask, panel
+from .panels import ask, panel, working
 from .storage import key_of
 from .workspace import FollowedLog, Opened, Request, Study, Workspace
 
 _GANTT_UNITS = 48
 _STALE = "The data have stopped. This outlook starts now, and not at the last reading."
+# One look at a time, since the browser drops an answer that a later question has overtaken.
+_NEXT_LOOK = """(_, asked, answered) =>
+    asked === answered || Date.now() - asked > 15000 ? Date.now() : dash_clientside.no_update"""
 
 
 def layout(opened: Opened) -> list[Any]:
     return [
         dcc.Interval(id="look", interval=1000),
-        *(dcc.Store(id=name) for name in ("log-stamp", "seen-stamp", "seen-unit")),
+        *(
+            dcc.Store(id=name)
+            for name in ("look-asked", "look-answered", "log-stamp", "seen-stamp", "seen-unit")
+        ),
         html.Div(id="freshness"),
         gas_path.card(html.H2("Plant", id="seen-at"), "seen-drawing", "seen"),
         panel("follow", opened.key),
@@ -93,6 +99,12 @@ def _stamps(log: FollowedLog) -> tuple[tuple[float, int], ...]:
     return tuple(map(stamp, (log.path, *log.also)))
 
 
+def _freshness(log: FollowedLog, records: Records | None, written: float) -> freshness.Freshness:
+    if log.link:
+        return freshness.of_link(log.link)
+    return freshness.of_file(records, written, log.stale_after) if records else freshness.Freshness([], False)
+
+
 def register(app: Dash, workspace: Workspace) -> None:
     def study(opened: Opened, request: Request, progress: Progress) -> Result:
         log, is_stale = workspace.log, bool(request.get("stale"))
@@ -119,47 +131,51 @@ def register(app: Dash, workspace: Workspace) -> None:
             return key_of(stamps), records
         return key_of(records.rows.write_csv(), signals.states.write_csv(), f"{signals.last:%F %H}"), records
 
-    @app.callback(
-        Output("log-stamp", "data"),
-        Output("seen-stamp", "data"),
-        Output("freshness", "children"),
-        Input("look", "n_intervals"),
-        State("log-stamp", "data"),
-        State("seen-stamp", "data"),
-        State("open", "data"),
-        State("tab", "data"),
-    )
-    def look(_: int, asked: str | None, drawn: Request | None, now: Request, tab: str) -> Any:
-        if not (log := workspace.log):
-            return no_update, no_update, no_update
-        key, records = read(stamps := _stamps(log))
-        if log.link:
-            lines, is_stale = freshness.of_link(log.link)
-        else:
-            lines, is_stale = (
-                freshness.of_file(records, stamps[-1][0], log.stale_after) if records else ([], False)
-            )
-        # The present moves on although the data do not.
-        hour = f"{datetime.datetime.now():%F %H}" * is_stale
-        stamp, picture = f"{key}/{hour}", {"stamp": f"{key_of(stamps)}/{hour}", "stale": is_stale}
-        # A plant that changes faster than its outlook is worked out would never get one.
-        if asked and workspace.jobs.is_busy((tab, "follow")):
-            stamp = asked
-        if stamp != asked:
-            ask("follow", now["source"], {"policy": now["policy"], "stamp": stamp, "stale": is_stale})
-        words = html.Div(html.P(" ".join(lines)), className="problem" if is_stale else "as-read")
-        return (
-            stamp if stamp != asked else no_update,
-            picture if picture != drawn else no_update,
-            words if lines else None,
-        )
-
     @lru_cache(4)
     def seen_in(version: str, policy: str, stamp: str, is_stale: bool) -> Seen:
         log = workspace.log
         assert log
         records = read(_stamps(log))[1] or log.read()
         return Seen(workspace.open(version).scenario, records, log.since, policy, stale=is_stale)
+
+    def seen_of(now: Request, picture: Request) -> Seen:
+        return seen_in(
+            workspace.open(now["source"]).version, now["policy"], picture["stamp"], picture["stale"]
+        )
+
+    app.clientside_callback(
+        _NEXT_LOOK,
+        Output("look-asked", "data"),
+        Input("look", "n_intervals"),
+        State("look-asked", "data"),
+        State("look-answered", "data"),
+    )
+
+    @app.callback(
+        *(Output(name, "data") for name in ("look-answered", "log-stamp", "seen-stamp")),
+        Output("freshness", "children"),
+        Input("look-asked", "data"),
+        *(State(name, "data") for name in ("log-stamp", "seen-stamp", "open", "tab")),
+        State(working("follow"), "hidden"),
+    )
+    def look(question: int, asked: str | None, drawn: Request | None, now: Request, *rest: Any) -> Any:
+        (tab, idle), log = rest, workspace.log
+        assert log
+        key, records = read(stamps := _stamps(log))
+        lines, is_stale = _freshness(log, records, stamps[-1][0])
+        # The present moves on although the data do not.
+        hour = f"{datetime.datetime.now():%F %H}" * is_stale
+        stamp, picture = f"{key}/{hour}", {"stamp": f"{key_of(stamps)}/{hour}", "stale": is_stale}
+        if picture != drawn:
+            with suppress(InputError):
+                seen_of(now, picture)  # so that drawing it is quick, and is not overtaken
+        # A plant that changes faster than its outlook is worked out would never get one.
+        is_busy = asked and (workspace.jobs.is_busy((tab, "follow")) or not all(idle))
+        if is_due := stamp != asked and not is_busy:
+            ask("follow", now["source"], {"policy": now["policy"], "stamp": stamp, "stale": is_stale})
+        words = html.Div(html.P(" ".join(lines)), className="problem" if is_stale else "as-read")
+        renewed = stamp if is_due else no_update, picture if picture != drawn else no_update
+        return question, *renewed, words if lines else None
 
     # The picture does not wait for the outlook, so that a trip shows at once.
     @app.callback(
@@ -175,11 +191,11 @@ def register(app: Dash, workspace: Workspace) -> None:
         if not data:
             return no_update, no_update, no_update
         try:
-            seen = seen_in(workspace.open(now["source"]).version, now["policy"], data["stamp"], data["stale"])
+            seen = seen_of(now, data)
             return (
                 f"The plant at {seen.plant.start:%Y-%m-%d %H:%M}",
                 _picture(seen, drawing, unit),
                 _charts(seen),
             )
         except (InputError, SolverError) as error:
-            return "Plant", parts.hint(f"It cannot be drawn: {str(error).splitlines()[0]}"), None
+            return "Plant", parts.hint(str(error).splitlines()[0]), None

@@ -5,7 +5,7 @@ from base64 import b64encode
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
+from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from twin.studies.report import render
 
@@ -54,6 +54,11 @@ def panel(name: str, source: str, request: Request | None = None, *, last: Reque
         ],
         id=f"{name}-panel",
     )
+
+
+def working(name: str) -> dict[str, Any]:
+    """The ids of a panel's progress bars, which are hidden while it is idle."""
+    return _id("working", name, ALL)
 
 
 def ask(name: str, source: str, request: Request | None) -> None:

@@ -89,6 +89,8 @@ class Access:
         from asyncua.crypto import uacrypto
         from cryptography.hazmat.primitives.serialization import Encoding
 
+        if isinstance(error, ConnectionRefusedError):
+            return "no server listens there"
         said = str(error).rstrip(".")
         if self.server_certificate and not isinstance(error, InputError):
             with suppress(Exception):

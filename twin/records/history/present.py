@@ -41,6 +41,7 @@ _RENEWED = (
     "One life of {} would hardly last through the log, so each failure that names no mode, and leaves time "
     "for that repair, is taken to have renewed it."
 )
+_NO_READING = "The historian has no reading of {} now: taken to be fit."
 _STILL_DOWN = "The records do not show {} back from the work that the scenario's state has under way."
 
 
@@ -268,7 +269,7 @@ class Present:
     def _status(self, unit: str, events: pl.DataFrame, shows_standby: bool) -> dict[str, Any]:
         for row in events.filter("open").sort(pl.col("type") == "absent", "type").to_dicts():
             if row["type"] == "unknown":
-                self.notes.append(f"The historian has no reading of {unit} now, so it is taken to be fit.")
+                self.guessed[_NO_READING].append(unit)
                 return {}
             if row["type"] == "absent":
                 raise InputError(f"{unit} is not yet commissioned on {self.now:%Y-%m-%d}")
