@@ -51,7 +51,7 @@ def test_a_trip_with_a_short_repair_loses_no_gas():
 
 @pytest.mark.parametrize(
     ("actions", "within"),
-    [([trip(100, "a-1"), trip(110, "b-1")], 0.001), ([trip(100, "a-1"), trip(115, "a-2")], 0.15)],
+    [([trip(100, "a-1"), trip(110, "b-1")], 0.001), ([trip(100, "a-1"), trip(110, "a-2")], 0.1)],
 )
 def test_the_outlook_loses_the_gas_that_the_history_goes_on_to_lose(actions, within):
     """In the second case the station has been drawing on the pack since before its last trip."""
