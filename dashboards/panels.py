@@ -5,7 +5,7 @@ from base64 import b64encode
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
+from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from twin.studies.report import render
 
@@ -56,6 +56,11 @@ def panel(name: str, source: str, request: Request | None = None, *, last: Reque
     )
 
 
+def working(name: str) -> dict[str, Any]:
+    """The ids of a panel's progress bars, which are hidden while it is idle."""
+    return _id("working", name, ALL)
+
+
 def ask(name: str, source: str, request: Request | None) -> None:
     """From within a callback."""
     set_props(
@@ -96,7 +101,8 @@ def register(app: Dash, workspace: Workspace) -> None:
         job = workspace.watch(watcher, request)
         if not job.ended.wait(0.2):
             # One more poll at a time, so that a slow answer is never overtaken by the next question.
-            return [] if idle else no_update, False, 100 * job.share_done, (polls or 0) + 1, True
+            is_cleared = idle and not workspace.studies[request["panel"]].is_renewed
+            return [] if is_cleared else no_update, False, 100 * job.share_done, (polls or 0) + 1, True
         shown = (
             workspace.studies[request["panel"]].show(job.result)
             if job.result
