@@ -2,11 +2,11 @@ import threading
 
 import flask
 import pytest
-
-import twin
 from twin.dashboards.jobs import Jobs
 from twin.dashboards.server import guard
 from twin.dashboards.workspace import Workspace
+
+import twin
 
 
 def client(host="127.0.0.1", password=None, names=()):

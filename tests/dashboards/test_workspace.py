@@ -4,11 +4,11 @@ import base64
 import json
 
 import pytest
+from twin.dashboards.workspace import Workspace
 
 import twin
 from tests.support import PLANTS
 from twin import limits
-from twin.dashboards.workspace import Workspace
 
 
 def upload(workspace, **files):

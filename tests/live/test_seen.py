@@ -4,12 +4,12 @@ import datetime
 import time
 
 import pytest
+from twin.dashboards import mimic
 
 import twin
 from tests.support import PLANTS, exponential, mean, scenario
 from twin.cli.live import Live
 from twin.cli.log_options import Reading
-from twin.dashboards import mimic
 from twin.live import freshness
 from twin.live.outlook import outlook
 from twin.live.seen import Seen

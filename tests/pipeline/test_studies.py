@@ -158,3 +158,18 @@ def test_a_line_goes_to_a_workbook_and_back():
     gas = {"composition": {"methane": "95 %", "CO2": 0.05}, "temperature": "15 °C"}
     plant = trunk(main__gas=gas, main__sections={"old": {"from": "0 km", "to": "40 km", "bore": "900 mm"}})
     assert twin.loads(as_workbook(plant)).pipelines == plant.pipelines
+
+
+def test_a_state_with_todays_pressures_goes_on_from_them():
+    """With the steady line's pressures, a stop at the first instant loses what a later one does."""
+    steady = twin.analyse(trunk())
+    gauges = {
+        own: {"arriving": f"{mean(steady, f'main/{own}', 'suction')} bar", "leaving": "70 bar"}
+        for own in "ab"
+    }
+    gauges["city"] = f"{mean(steady, 'city', 'pressure')} bar"
+    stops = [{"unit": f"gpu-a-{unit}", "date": "2027-01-04", "duration": "30 h"} for unit in (1, 2, 3)]
+    plant = trunk(outages=stops, main__full_transient=True, state={"pressures": {"main": gauges}})
+    assert total(twin.run(plant, replications=1), "main", "unserved") == pytest.approx(2_436_758, rel=1e-3)
+    with pytest.raises(twin.InputError, match="needs the pressures at a, b"):
+        trunk(state={"pressures": {"main": {"city": "50 bar"}}})

@@ -4,7 +4,7 @@ import json
 import pytest
 
 import twin
-from tests.support import PLANTS, assert_near, machine, mean, played_until, scenario, timeline
+from tests.support import PLANTS, assert_near, machine, mean, played_until, scenario, timeline, total
 from twin.plant.snapshot import snapshot
 
 TASK = {"equipment": "g", "clock": "running", "every": "300 h", "duration": "48 h"}
@@ -113,3 +113,17 @@ def test_actuals_that_could_be_misread_are_refused(headings, words, tmp_path):
     (path := tmp_path / "actuals.csv").write_text(f"month,{headings}\n2025-02,1,2")
     with pytest.raises(twin.InputError, match=words):
         twin.backtest(PLANTS / "three-units.yaml", PLANTS / "outages.csv", at="2025-01-01", actuals=path)
+
+
+def test_a_demand_that_follows_a_series_keeps_its_dates():
+    """Only the second week asks for more than the unit gives. On its Saturday noon 36 h are left."""
+    block = {"of": ["gpu"], "demand": {"peak": "20 MW", "weekly": [40, 100, 40, 40]}}
+    plant = scenario(
+        start="2027-01-04",
+        horizon="1 yr",
+        equipment={"gpu": machine(capacity="10 MW")},
+        blocks={"shop": block},
+        state={"units": {"gpu": {"age": "1 h"}}},
+    )
+    result = twin.forecast(plant, at="2027-01-16 12:00", horizon="5 d", replications=2)
+    assert total(result, "shop", "not_delivered") == pytest.approx(36 * 10)

@@ -50,12 +50,18 @@ def test_a_trip_with_a_short_repair_loses_no_gas():
 
 
 @pytest.mark.parametrize(
-    ("actions", "within"),
-    [([trip(100, "a-1"), trip(110, "b-1")], 0.001), ([trip(100, "a-1"), trip(110, "a-2")], 0.1)],
+    "actions",
+    [
+        [trip(100, "a-1"), trip(110, "b-1")],
+        [trip(100, "a-1"), trip(110, "a-2")],
+        [trip(100, "a-1"), trip(115, "a-2")],
+    ],
 )
-def test_the_outlook_loses_the_gas_that_the_history_goes_on_to_lose(actions, within):
-    """In the second case the station has been drawing on the pack since before its last trip."""
-    plant = twin.load(LINE, set={"pipelines.main.stations.west.power": "12 MW"})
+def test_the_outlook_loses_the_gas_that_the_history_goes_on_to_lose(actions):
+    """In the later cases the station has been drawing on the pack since before its last trip."""
+    plant = twin.load(
+        LINE, set={"pipelines.main.stations.west.power": "12 MW", "pipelines.main.full_transient": True}
+    )
     stops = [{"unit": a.unit, "date": str(plant.start + a.time * HOUR), "duration": "20 h"} for a in actions]
 
     def lost(until):
@@ -63,4 +69,4 @@ def test_the_outlook_loses_the_gas_that_the_history_goes_on_to_lose(actions, wit
         return total(run, "main", "unserved")
 
     ahead = mean(twin.outlook(plant, actions, replications=2), "main", "unserved", "with") * 720 / 8760
-    assert ahead == pytest.approx(lost(500) - lost(actions[-1].time), rel=within)
+    assert ahead == pytest.approx(lost(500) - lost(actions[-1].time), rel=0.005)

@@ -12,7 +12,6 @@ from twin.sampling.options import Progress
 from twin.scenario.pipeline.drivers import station_blocks
 from twin.scenario.values.quantities import YEAR
 from twin.studies.forecast import forecast
-from twin.studies.outlook_start import patterns_begin_anew, with_its_pack
 
 PERIODS = {"day": "1 d", "week": "7 d", "month": "30 d"}
 _DEMAND = dict.fromkeys(("subject", "period"), pl.String) | dict.fromkeys(
@@ -33,8 +32,7 @@ def outlook(seen: Seen, progress: Progress | None = None) -> Result:
     """
     plant, notes = seen.plant, [_STOPS] * bool(seen.history.signals)
     if plant.pipelines:
-        plant, said = with_its_pack(plant, seen.line_past, seen.hours)
-        notes += said
+        plant = seen.line_past.continued_by(plant, seen.hours)
     ahead = {
         period: forecast(plant, horizon=horizon, progress=progress) for period, horizon in PERIODS.items()
     }
@@ -44,7 +42,7 @@ def outlook(seen: Seen, progress: Progress | None = None) -> Result:
     if (longest := max(blind, default=0.0)) >= 1:
         notes.append(_BLIND.format(longest))
     month = ahead["month"]
-    notes += patterns_begin_anew(plant) + [note.replace("; --at gives another", "") for note in month.notes]
+    notes += [note.replace("; --at gives another", "") for note in month.notes]
     tables = {
         "past": seen.states.drop("last_seen"),
         "remarks": seen.history.remarks.frame(),

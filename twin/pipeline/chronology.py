@@ -32,6 +32,7 @@ class Line(Struct):
     books: Books
     usual: UsualHistory | None
     has_pack: bool
+    is_opened_by_state: bool
     first_step: float
     """After any change; and the shortest that an error can ask for."""
     # What the caller sets for each history.
@@ -52,7 +53,7 @@ class Line(Struct):
     steps: int
     next_change: float
     sampled: int
-    last_sampled: float
+    last_sampled: float = -inf
     opening_pack: float
 
     def __init__(self, scenario: Scenario, name: str, fineness: Fineness, *, at_means: bool = False) -> None:
@@ -60,6 +61,9 @@ class Line(Struct):
         route, horizon = scenario.routes[name], scenario.horizon
         line, order = route.line, [leg.name for leg in route.legs]
         self.grid, self.has_pack, self.seed = Grid(route, fineness), line.line_pack, Stream()
+        self.is_opened_by_state = self.has_pack and not at_means
+        if scenario.state and name in scenario.state.pressures:
+            self.grid.give(scenario.state.pressures[name])
         self.customers, self.stations = [], []
         for own, offtake in zip(route.deliveries, self.grid.offtakes, strict=True):
             amount = line.deliveries[own].demand
@@ -106,7 +110,7 @@ class Line(Struct):
     # The first instant.
 
     def _open(self) -> None:
-        """In the steady state; but stations that are known to have stopped a while ago stop then."""
+        """In the steady state, unless the state gives the pressures, or tells when a station stopped."""
         key, begins = self.seed.key_of(self.replication), self.now
         for customer in self.customers:
             customer.demands.draw(key)
@@ -119,13 +123,16 @@ class Line(Struct):
         self.timeline.read_until(begins)
         earliest = begins
         for station in self.stations:
-            is_recent = self.has_pack and station.coming < 1 and station.down_for < inf
+            is_recent = self.is_opened_by_state and station.coming < 1 and station.down_for < inf
             station.output = 1.0 if is_recent else station.coming
             earliest = min(earliest, begins - station.down_for) if is_recent else earliest
         self._read_series()
         self.grid.fill()
         self._settle()
-        self._replay_stops(earliest, begins)
+        if not (self.is_opened_by_state and self.grid.nodes[0].at_start):
+            self._replay_stops(earliest, begins)
+        elif not self.is_usual_history:
+            self._take_given_pressures()
         self.books.open()
         self.is_open, self.timeline.next_event = True, begins
         if self.usual:
@@ -133,6 +140,18 @@ class Line(Struct):
         self._follow_changes()
         self.opening_pack = self.grid.pack()
         self._sample(True)
+
+    def _take_given_pressures(self) -> None:
+        for station in self.stations:
+            station.output = station.coming
+        for node in self.grid.nodes:
+            node.pressure = node.at_start
+            for customer in self.customers:
+                if customer.offtake is node.offtake and node.at_start > customer.offtake.least + 0.01:
+                    customer.opening.lack, customer.opening.margin = (
+                        0.0,
+                        node.at_start - customer.offtake.least,
+                    )
 
     def _replay_stops(self, earliest: float, begins: float) -> None:
         sampled_from, self.sampled_from, self.now = self.sampled_from, inf, earliest

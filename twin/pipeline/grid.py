@@ -6,15 +6,19 @@ the two-stage, L-stable SDIRK method of second order (Alexander, 1977), which co
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from itertools import accumulate, pairwise
 from math import ceil, inf, sqrt
 from statistics import median_high
 from typing import NamedTuple
 
+import numpy as np
+
 from twin.pipeline.parts import CUT_OFF, GIVE, SHUT, Compressor, Node, Offtake
 from twin.plant.structs import Struct
 from twin.scenario.pipeline.pipelines import Delivery, LineStation
 from twin.scenario.pipeline.route import Route
+from twin.scenario.start.state import Gauges
 
 STAGE = 1 - sqrt(0.5)
 """The share of a step at which its first stage ends."""
@@ -65,9 +69,11 @@ class Grid(Struct):
     """What the rates of the last step's first stage count for."""
     tolerance: float
     """In bar."""
+    places: dict[str, int]
+    """The node at which gas reaches each part. A station's discharge is the next one."""
 
     def __init__(self, route: Route, fineness: Fineness) -> None:
-        self.inlet = route.line.inlet.pressure
+        self.inlet, self.places = route.line.inlet.pressure, {}
         self.scale = sum(delivery.demand.typical for delivery in route.line.deliveries.values())
         self.tolerance, self.nodes = fineness.tolerance * self.inlet, [Node(0.0)]
         for leg, coarseness in zip(route.legs, _coarseness(route, fineness), strict=True):
@@ -79,6 +85,7 @@ class Grid(Struct):
                 last.storage += node.storage
                 last.weight = node.weight = 1 / coarseness
                 self.nodes.append(node)
+            self.places |= {leg.name: len(self.nodes) - 1} if leg.part else {}
             if isinstance(leg.part, Delivery):
                 node.offtake = Offtake(leg.part)
             elif isinstance(leg.part, LineStation):
@@ -91,6 +98,18 @@ class Grid(Struct):
         for node in self.nodes:
             node.weight, node.ceiling = node.weight * min(node.storage / usual, 1.0), highest + 100 * GIVE
             highest = max(highest, node.compressor.discharge) if node.compressor else highest
+
+    def give(self, gauges: Mapping[str, Gauges]) -> None:
+        """Between two gauges the square of the pressure falls evenly, as in steady flow."""
+        first, bar = 0, self.inlet
+        for name, last in self.places.items():
+            own, nodes = gauges[name], self.nodes[first : last + 1]
+            squares = np.square([bar, *own.on_the_way, own.arriving])
+            along = np.linspace(nodes[0].km, nodes[-1].km, len(squares))
+            for node in nodes[1:]:
+                node.at_start = sqrt(np.interp(node.km, along, squares))
+            nodes[0].at_start = bar
+            first, bar = (last + 1, own.leaving) if own.leaving else (last, own.arriving)
 
     def pack(self) -> float:
         """The m³ in the line."""

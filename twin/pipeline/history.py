@@ -24,6 +24,8 @@ _STOPS_AT = 1.0
 
 class History(NamedTuple):
     km: Floats
+    places: dict[str, int]
+    """Where in `km` gas reaches each part. A station's discharge is the next one."""
     times: Floats
     pressures: Floats
     """By time and place."""
@@ -56,9 +58,8 @@ def history(
     line, route = Line(scenario, name, fineness, at_means=at_means), scenario.routes[name]
     width, span = 2 + 2 * len(line.customers) + len(line.grid.nodes), max(end - sampled_from, 0.0)
     line.sampled_from, line.longest_step = sampled_from, max(span / 200, 0.01)
-    for station in line.stations if begins or at_means else ():
-        station.down_for = inf
-    rows, wanted = _rows(scenario, outputs, begins), _USUAL_SAMPLES * (sampled_from < inf)
+    line.is_opened_by_state &= not begins
+    rows, wanted = _rows(scenario, outputs, begins), _USUAL_SAMPLES if sampled_from < inf else 0
     while True:
         line.most_samples, line.samples = wanted, Room(wanted * width)
         player = Player(scenario, name, line)
@@ -70,6 +71,7 @@ def history(
     pack = sum(node.storage * player.value_of(node, "pressure") for node in line.grid.nodes)
     return History(
         np.array([node.km for node in line.grid.nodes]),
+        line.grid.places,
         samples[:, 0],
         samples[:, 2 + 2 * len(customers) :],
         samples[:, 1],
@@ -122,7 +124,7 @@ def _after_a_stop(scenario: Scenario, name: str, station: str | None, fineness: 
     line, stations = Line(scenario, name, fineness, at_means=True), scenario.routes[name].stations
     line.timeline.by_driver = [[line.stations[stations.index(station)]] if station else []]
     for own in line.stations:
-        own.is_driven, own.down_for = own in line.timeline.by_driver[0], inf
+        own.is_driven = own in line.timeline.by_driver[0]
     player = Player(scenario, name, line)
     player.play(np.array([(0.0, 0, 1.0), (_STOPS_AT, 0, -1.0)]), 10 * YEAR)
     return player

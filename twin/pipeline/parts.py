@@ -53,6 +53,8 @@ class Node(Struct):
     """What an error here counts for: less where the node holds little, or lies far from any delivery."""
     ceiling: float
     """The highest pressure that anything upstream can give it."""
+    at_start: float
+    """Its pressure at the start, if the state has that."""
     km: float
 
     def __init__(self, km: float) -> None:

@@ -1,6 +1,5 @@
 """A running plant as a scenario's `state`: what its operators could know, and none of its luck."""
 
-from math import inf
 from typing import Any
 
 from twin.plant.flaws import Derate, Flaw, Hidden
@@ -9,8 +8,7 @@ from twin.plant.mode import Mode
 from twin.plant.plant import Plant
 from twin.plant.task import Task
 from twin.plant.unit import Unit
-from twin.results.log import Log
-from twin.results.totals import STANDBY, STATES, WAITING
+from twin.results.totals import STANDBY, WAITING
 
 
 def _hours(hours: float) -> str:
@@ -18,7 +16,6 @@ def _hours(hours: float) -> str:
 
 
 def snapshot(plant: Plant) -> dict[str, Any]:
-    """Only a plant that keeps its journal can tell a pipeline for how long its units have been down."""
     now, seasons = plant.now, plant.seasons
     tasks = [task for unit in plant.units if unit.planner for task in unit.planner.tasks]
     spares = {
@@ -29,12 +26,8 @@ def snapshot(plant: Plant) -> dict[str, Any]:
         }
         for name, shelf in plant.named_shelves.items()
     }
-    units = {unit.name: _unit(unit) for unit in plant.units}
-    for name, since in _down_since(plant).items() if plant.scenario.pipelines else ():
-        if "down" in units[name] and since > -inf:
-            units[name]["down"]["lasted"] = _hours(now - since)
     return {
-        "units": units,
+        "units": {unit.name: _unit(unit) for unit in plant.units},
         "spares": spares,
         "levels": {name: f"{store.level_at(now)!r} m3" for name, store in plant.named_stores.items()},
         "common_causes": {
@@ -43,24 +36,6 @@ def snapshot(plant: Plant) -> dict[str, Any]:
         },
         **({"season": sorted(plant.scenario.seasons)[seasons.present()]} if seasons else {}),
     }
-
-
-def _down_since(plant: Plant) -> dict[str, float]:
-    if not plant.journal:
-        return {}
-    plant.names.replay(plant.journal.words, log := Log(plant.named_units))
-    since: dict[str, float] = {}
-    back: dict[str, float] = {}
-    for name, state in plant.scenario.unit_states.items():
-        if state.down:
-            since[name] = -inf if state.down.lasted is None else -state.down.lasted
-    for time, name, _, now_in, _ in log.events_in_horizon():
-        if now_in in STATES[:WAITING]:
-            back.setdefault(name, time)
-        # Work that follows other work in the same instant goes on with the same outage.
-        elif back.pop(name, time) < time or name not in since:
-            since[name] = time
-    return since
 
 
 def _unit(unit: Unit) -> dict[str, Any]:

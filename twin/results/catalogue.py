@@ -260,6 +260,8 @@ class _Catalogue:
         inspections = [task.inspect for task in self.scenario.tasks.values() if task.inspect]
         if all(isinstance(inspection.every, Fixed) for inspection in inspections):
             certain.add("inspection")  # they come by the calendar
+        if not any(crew.rate or crew.callout or crew.on_call for crew in self.scenario.crews.values()):
+            certain.add("labour")  # a standing cost alone
         if not self.scenario.doubts:
             priced -= certain
         costs = added((TOTAL, part) for part in COST_PARTS)

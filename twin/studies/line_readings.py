@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -10,6 +11,7 @@ from twin.pipeline.history import History, history
 from twin.results.line_view import LOOK_AHEAD, LineView, Served
 from twin.results.unit_view import Reading
 from twin.sampling.options import DEFAULT_SEED
+from twin.scenario.loading.reader import load
 from twin.scenario.model import Scenario
 from twin.scenario.pipeline.drivers import station_blocks, units_behind
 
@@ -18,6 +20,8 @@ Change = tuple[float, str, float]
 MEMORY = 720.0
 """The hours after which a line has forgotten its past."""
 _JUST_AFTER = 1e-5
+_GAUGES = 19
+"""Along each pipe, for the start of an outlook."""
 _SHORT = 1e-4
 """Of the demand; a smaller lack is the solver's."""
 
@@ -57,14 +61,31 @@ class LinePast:
             replication=self.replication,
         )
 
-    def pack(self, name: str, time: float) -> float:
-        return float(self._played(name, time, time, time + _JUST_AFTER).pack[-1])
+    def gauges(self, name: str, time: float) -> dict[str, dict[str, Any]]:
+        """The pressures then, as a `state` gives them."""
+        played, first, found = self._played(name, time, time, time + _JUST_AFTER), 0, {}
+        bars = [f"{max(bar, 1.0):.5f} bar" for bar in played.pressures[-1]]
+        for part, last in played.places.items():
+            even = np.linspace(played.km[first], played.km[last], _GAUGES + 2)[1:-1]
+            between = np.interp(even, played.km[first : last + 1], played.pressures[-1, first : last + 1])
+            found[part] = {
+                "arriving": bars[last],
+                "on_the_way": [f"{max(bar, 1.0):.5f} bar" for bar in between],
+            }
+            first = last + (part in self.scenario.pipelines[name].stations)
+            found[part] |= {"leaving": bars[first]} if first > last else {}
+        return found
+
+    def continued_by(self, plant: Scenario, time: float) -> Scenario:
+        """`plant` begins at this time, and gets the gas that the lines hold then."""
+        lines = [name for name, line in plant.pipelines.items() if line.line_pack]
+        return load(plant, set={"state.pressures": {name: self.gauges(name, time) for name in lines}})
 
     def view(self, name: str, window: tuple[float, float], readings: Mapping[str, Reading]) -> LineView:
         """At the window's end. It sees nothing of the history's future."""
         (first, now), route = window, self.scenario.routes[name]
         past = self._played(name, now, first, now + _JUST_AFTER)
-        pressures, places = past.pressures[-1], _places(self.scenario, name, past)
+        pressures, places = past.pressures[-1], past.places
         ahead, served = self._played(name, now, now, now + LOOK_AHEAD), {}
         for own in route.deliveries:
             is_short = bool(_is_short(past, own)[-1])
@@ -110,16 +131,6 @@ class LinePast:
 
 def _is_short(played: History, delivery: str) -> np.ndarray:
     return played.takes[delivery] < played.demands[delivery] * (1 - _SHORT)
-
-
-def _places(scenario: Scenario, name: str, played: History) -> dict[str, int]:
-    """The node at which gas reaches each part. A station's discharge is the next one, at the same place."""
-    places, node = {}, 0
-    for leg in scenario.routes[name].legs:
-        node += 1 + int(np.argmax(played.km[node + 1 :] >= leg.ends - 1e-9))
-        places[leg.name] = node
-        node += leg.name in scenario.routes[name].stations
-    return places
 
 
 def _missed(scenario: Scenario, weak: Sequence[str], outputs: Mapping[str, float]) -> set[str]:

@@ -32,7 +32,6 @@ from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.start import opening
 from twin.scenario.values import quantities
 from twin.studies.line_readings import LinePast, station_changes
-from twin.studies.outlook_start import patterns_begin_anew, with_its_pack
 
 _MOST_EVENTS = 1_000_000
 # An action follows all else that happens at its time by this many hours.
@@ -101,7 +100,7 @@ def outlook(
     if not actions:
         raise InputError("an outlook needs an action")
     base, time = opened(scenario, set).under(policy), actions[-1].time + 2 * MOMENT
-    plants, spent, notes = {}, {}, []
+    plants, spent = {}, {}
     for name, taken in ((WITHOUT, actions[:-1]), (WITH, actions)):
         plant = _with_stops(base, taken)
         twin = opened_plant(plant, seed, replication, logged=bool(plant.pipelines))
@@ -115,8 +114,7 @@ def outlook(
             write_log(twin, log := Log(plant.equipment_of))
             outputs = station_changes(plant, output_frame({(name, replication): log}))
             past = LinePast(plant, outputs, seed=seed, replication=replication)
-            plants[name], said_of_pack = with_its_pack(plants[name], past, time)
-            notes += [f"{name.capitalize()} the action: {note}" for note in said_of_pack]
+            plants[name] = past.continued_by(plants[name], time)
     options = Options(replications, seed=seed, progress=progress)
     sample = Sample(plants, options, keep=0, first=replication + 1)
     pairing = Pairing(sample.estimators[WITH], sample.estimators[WITHOUT])
@@ -127,7 +125,7 @@ def outlook(
     price = spent[WITH] - spent[WITHOUT]
     metrics = _with_price(metrics, price, plants[WITH].horizon / quantities.YEAR)
     said = f"The cost includes {sum(price):,.0f} {base.currency} that is spent as the action begins."
-    notes += [said] * (round(sum(price)) > 0) + patterns_begin_anew(base)
+    notes = [said] * (round(sum(price)) > 0)
     action = (
         f"the {'trip' if actions[-1].kind == 'trip' else 'stop'} of {actions[-1].unit} on {moment:%Y-%m-%d}"
     )

@@ -258,6 +258,10 @@ def headline_rows(figures: Figures) -> list[tuple[str, Row]]:
         unit = "Mm³" if missed["unit"].startswith("m3") else "MWh"
         found.insert(2, (f"Not delivered, {unit} a year", in_mm3(missed)))
         found.append(("Of the loss, for too little capacity", figures.get(scenario.headline, "criticality")))
+    for name in sorted(scenario.pipelines):
+        if lost := figures.get(name, "unserved"):
+            found.append((f"Not delivered by {name}, Mm³ a year", in_mm3(lost)))
+            found.append((f"Shortage on {name}, h a year", figures.get(name, "shortage_hours")))
     if figures.mean("total", "cost_rate"):
         found.append((f"Cost, {scenario.currency or 'money'} a year", figures.get("total", "cost_rate")))
     return [(label, row) for label, row in found if row]

@@ -96,6 +96,8 @@ class Present:
             "units": written | units,
             "common_causes": (given.get("common_causes") or {}) | self.storms,
         }
+        if self.now != scenario.start:
+            state.pop("pressures", None)  # they were those of another day
         if spares := spares_at(scenario, self.history):
             state["spares"] = given["spares"] | spares
             self.notes.append("The parts that the scenario's state has on order are taken to come when due.")

@@ -114,7 +114,9 @@ def _read(document: Document, found: list[Problem]) -> Scenario | None:
     names = Names(document)
     reading = Reading(names.by_kind(), document)
     with suppress(ValueError):
-        reading.first_day = read_moment(document.data.get("start")).weekday()
+        start = read_moment(document.data.get("start"))
+        first = read_moment(entries(document.data, "state").get("series_from") or start)
+        reading.first_day, reading.series_age = first.weekday(), (start - first).total_seconds() / 3600
     faults, scenario = list(names.clashes()), None
     data = stations.without_templates(document.data)
     try:

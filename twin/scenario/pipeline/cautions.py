@@ -1,9 +1,11 @@
 """What a line is allowed, but is seldom meant; and what its figures assume."""
 
 from collections.abc import Iterator
+from math import inf
 
 from twin.errors import KeyPath
 from twin.scenario.model import Scenario
+from twin.scenario.pipeline.drivers import hours_down, units_behind
 from twin.scenario.pipeline.route import Route
 
 _MM3_A_DAY = 24e-6
@@ -14,6 +16,8 @@ def of_pipelines(plant: Scenario) -> Iterator[str]:
         path = "pipelines", name
         yield from _too_much_demand(plant, path, route)
         yield from _drivers(plant, route)
+        if plant.state and route.line.line_pack and name not in plant.state.pressures:
+            yield from _unknown_pack(plant, name, route)
         if route.line.gas.composition:
             gas = route.line.gas.at(route.mean_pressure, route.line.gas.temperature)
             yield (
@@ -49,6 +53,22 @@ def _too_much_demand(plant: Scenario, path: KeyPath, route: Route) -> Iterator[s
             )
             yield str(plant.document.problem((*path, "deliveries", short, "demand"), message))
             return
+
+
+def _unknown_pack(plant: Scenario, name: str, route: Route) -> Iterator[str]:
+    for station, spec in route.line.stations.items():
+        states = (plant.unit_states.get(unit) for unit in (units_behind(plant, spec.by) if spec.by else ()))
+        if spec.by and any(state and state.down for state in states):
+            taken = (
+                "for long, so that any pack which they cost is gone"
+                if hours_down(plant, spec.by) == inf
+                else "only since the last of them stopped"
+            )
+            yield (
+                f"The state has no 'pressures' for {name}, "
+                f"so the units that are down at station {station} are "
+                f"taken to have been so {taken}."
+            )
 
 
 def _drivers(plant: Scenario, route: Route) -> Iterator[str]:

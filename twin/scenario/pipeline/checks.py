@@ -1,14 +1,14 @@
 """Lines whose parts do not fit together."""
 
 from twin import limits
-from twin.errors import KeyPath
+from twin.errors import KeyPath, unknown
 from twin.scenario.checks import Faults
 from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.pipeline.pipelines import Delivery, LineStation, Pipeline
 
 
 def pipeline_faults(scenario: Scenario) -> Faults:
-    faults = list(_names(scenario))
+    faults = [*_names(scenario), *_gauges(scenario)]
     for name, line in scenario.pipelines.items():
         path = "pipelines", name
         faults += [*_pipes(path, line), *_stations(path, line), *_steps(scenario, path, line)]
@@ -40,6 +40,25 @@ def _names(scenario: Scenario) -> Faults:
                 ("pipelines", name, "stations", shared),
                 f"the name {shared!r} is already used for a delivery",
             )
+
+
+def _gauges(scenario: Scenario) -> Faults:
+    for name, gauges in scenario.state.pressures.items() if scenario.state else ():
+        path = "state", "pressures", name
+        if not (line := scenario.pipelines.get(name)):
+            yield path, unknown("pipeline", name, scenario.pipelines)
+            continue
+        parts = {*line.stations, *line.deliveries}
+        most = max([line.inlet.pressure, *(station.discharge for station in line.stations.values())])
+        if missing := sorted(parts - gauges.keys()):
+            yield path, "needs the pressures at " + ", ".join(missing)
+        for part, own in gauges.items():
+            if part not in parts:
+                yield (*path, part), unknown("station or delivery", part, parts)
+            elif (own.leaving is None) == (part in line.stations):
+                yield (*path, part), "a station has 'arriving' and 'leaving', and a delivery only the first"
+            elif (bar := max(own.arriving, own.leaving or 0.0, *own.on_the_way)) > 1.05 * most:
+                yield (*path, part), f"{bar:g} bar is more than the inlet or any station gives, {most:g} bar"
 
 
 def _pipes(path: KeyPath, line: Pipeline) -> Faults:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from twin.scenario.maintenance.policies import restored_share
 from twin.scenario.model import Scenario
 from twin.scenario.seasonal.seasons import read_level
-from twin.scenario.start.state import UnitState
+from twin.scenario.start.state import State, UnitState
 from twin.scenario.station.equipment import START_FAILURE
 from twin.scenario.values import quantities
 
@@ -99,5 +99,6 @@ def season_now(scenario: Scenario, windows: list[Window]) -> int | None:
 
 def starting_at(scenario: Scenario, moment: Any, state: Mapping[str, Any]) -> dict[str, Any]:
     """The overrides that begin the scenario at another moment, in this state, with the same calendar."""
-    anchor = (scenario.state and scenario.state.calendar_from) or scenario.start
-    return {"start": str(moment), "warmup": "0 h", "state": {"calendar_from": str(anchor), **state}}
+    before = scenario.state or State.model_construct()
+    anchors = {key: str(getattr(before, key) or scenario.start) for key in ("calendar_from", "series_from")}
+    return {"start": str(moment), "warmup": "0 h", "state": {**anchors, **state}}

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, Tag, model_validator
 
+from twin.scenario.pipeline.pipelines import LinePressure
 from twin.scenario.station.drive import by_form
 from twin.scenario.values import quantities
 from twin.scenario.values.fields import (
@@ -96,6 +97,19 @@ class Spell(Section):
     lasted: Hours = 0.0
 
 
+class Gauges(Section):
+    arriving: LinePressure
+    leaving: LinePressure | None = None
+    """A station's discharge."""
+    on_the_way: tuple[LinePressure, ...] = ()
+    """At even distances along the pipe from the station or delivery before."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_is_enough(cls, data: Any) -> Any:
+        return {"arriving": data} if isinstance(data, str) else data
+
+
 class State(Section):
     units: dict[UnitsName, UnitState] = Field(default_factory=dict)
     spares: dict[SpareName, Stock] = Field(default_factory=dict)
@@ -104,3 +118,7 @@ class State(Section):
     season: SeasonName | None = None
     calendar_from: Moment | None = None
     """The date from which calendar tasks are counted, if not `start`."""
+    series_from: Moment | None = None
+    """The date of the first value of each load shape and file of values, if not `start`."""
+    pressures: dict[Text, dict[Text, Gauges]] = Field(default_factory=dict)
+    """By pipeline, and by station or delivery."""

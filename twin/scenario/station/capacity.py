@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, Wit
 
 from twin.errors import InputError, quoted
 from twin.scenario.values import quantities
-from twin.scenario.values.amounts import CARRIERS, column_of
+from twin.scenario.values.amounts import CARRIERS, column_of, from_the_start
 from twin.scenario.values.fields import PositiveHours, Section, Share, Temperature, Text
 
 ZERO_CELSIUS = 273.15
@@ -67,7 +67,11 @@ def _read_air(value: Any, info: ValidationInfo) -> Air:
             )
         except InputError as error:
             raise ValueError(str(error)) from None
-        air = Air(tuple(degrees + ZERO_CELSIUS * (spec.unit != "K") for degrees in read), spec.step)
+        air = Air(
+            *from_the_start(
+                (degrees + ZERO_CELSIUS * (spec.unit != "K") for degrees in read), spec.step, info
+            )
+        )
     elif isinstance(value, list) and len(value) != 12:
         raise ValueError(f"has {len(value)} temperatures; give one for each month, from January to December")
     else:

@@ -1,6 +1,6 @@
 """A capacity or a demand: a constant, a value drawn anew every step, a column of a file, or a load shape."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from statistics import fmean
@@ -17,6 +17,7 @@ from pydantic import (
     model_validator,
 )
 
+from twin import limits
 from twin.errors import InputError, quoted, unknown
 from twin.scenario.loading.spellings import new_name
 from twin.scenario.station.resources import Day
@@ -118,6 +119,17 @@ def column_of(
     return tuple(values)
 
 
+def from_the_start(
+    values: Iterable[float], step: float, info: ValidationInfo
+) -> tuple[tuple[float, ...], float]:
+    """A repeating series and its step, turned to the scenario's start to within half an hour."""
+    series, age = tuple(values), info.context.series_age if info.context else 0.0
+    if round(age) % step and step.is_integer() and len(series) * step <= limits.LINE_STEPS:
+        series, step = tuple(value for value in series for _ in range(int(step))), 1.0
+    passed = round(age / step) % len(series)
+    return series[passed:] + series[:passed], step
+
+
 def _from_file(spec: FileColumn, info: ValidationInfo) -> Amount:
     assert info.context
     size, carrier = _rate(f"1 {spec.unit}")
@@ -125,7 +137,7 @@ def _from_file(spec: FileColumn, info: ValidationInfo) -> Amount:
         values = column_of(info.context.document.file(spec.file), spec.file, spec.column, spec.sheet)
     except InputError as error:
         raise ValueError(str(error)) from None
-    return Amount(carrier, tuple(size * spec.scale * value for value in values), spec.step)
+    return Amount(carrier, *from_the_start((size * spec.scale * value for value in values), spec.step, info))
 
 
 @cache
@@ -178,7 +190,9 @@ def _read_amount(value: Any, info: ValidationInfo) -> Amount:
         return _from_file(FileColumn.model_validate(value, context=info.context), info)
     shape, (peak, carrier) = LoadShape.model_validate(value, context=info.context), _rate(value["peak"])
     shares = shape.shares(info.context.first_day if info.context else 0)
-    return Amount(carrier, tuple(peak * share for share in shares), 1.0 if shape.hourly else 24.0)
+    return Amount(
+        carrier, *from_the_start((peak * share for share in shares), 1.0 if shape.hourly else 24.0, info)
+    )
 
 
 Varying = Annotated[

@@ -33,6 +33,8 @@ class Reading:
     names: dict[str, Collection[str]]
     document: Document | None = None
     first_day: int = 0
+    series_age: float = 0.0
+    """The hours from the first value of every series to the start."""
     carrier: str = ""
     keys_of: dict[int, Collection[str]] = field(default_factory=dict)
     length: float | None = None
