@@ -10,10 +10,10 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
 import twin
 from twin import Result
-from twin.planning.outage_jobs import datable
+from twin.planning.outage_policy import SCHEDULED
 from twin.sampling.options import Progress
 from twin.studies.report import render
-from twin.studies.schedule import DEFAULT_SLIP, SCHEDULED
+from twin.studies.schedule import DEFAULT_SLIP, has_work_to_date
 
 from . import parts
 from .panels import ask, panel, switch_to
@@ -21,11 +21,7 @@ from .workspace import Opened, Request, Study, Workspace
 
 
 def applies(opened: Opened) -> bool:
-    plants = (opened.scenario.under(name) for name in opened.scenario.policy_names)
-    return any(
-        plant.headline and not plant.networks and (datable(plant) or plant.undated_outages)
-        for plant in plants
-    )
+    return any(has_work_to_date(opened.scenario.under(name)) for name in opened.scenario.policy_names)
 
 
 def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
@@ -65,15 +61,21 @@ def _run(workspace: Workspace, opened: Opened, request: Request, progress: Progr
 
 
 def _show(result: Result) -> list[Any]:
-    jobs = [row["job"] for row in result["plan"].to_dicts() if row["status"] != "fixed"]
+    jobs = [[row["job"], row["start"][:10]] for row in result["plan"].to_dicts() if row["status"] != "fixed"]
     return [*parts.whole(result), dcc.Store(id={"plan": "jobs"}, data=jobs)]
 
 
 def register(app: Dash, workspace: Workspace) -> None:
     workspace.studies["schedule"] = Study(partial(_run, workspace), _show, is_kept=True)
     app.clientside_callback(
-        "(jobs) => jobs[0] || window.dash_clientside.no_update",
+        "(jobs) => jobs[0]?.map(([name]) => name) ?? window.dash_clientside.no_update",
         Output("plan-job", "data"),
+        Input({"plan": ALL}, "data"),
+    )
+    app.clientside_callback(
+        "(job, jobs) => jobs[0]?.find(([name]) => name === job)?.[1] ?? window.dash_clientside.no_update",
+        Output("plan-date", "value"),
+        Input("plan-job", "value"),
         Input({"plan": ALL}, "data"),
     )
 

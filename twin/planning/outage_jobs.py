@@ -1,13 +1,11 @@
 """The work that a schedule has to date: outages with a window, and the tasks that fall due."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import ceil, floor
-from typing import Any
+from math import floor
 
 from twin.errors import InputError
-from twin.scenario.maintenance.ages import duty
-from twin.scenario.maintenance.due import due_times
+from twin.scenario.maintenance.due import Meter, due_times
 from twin.scenario.maintenance.policies import Policy, Task, included, restored_share
 from twin.scenario.model import Scenario
 from twin.scenario.station.resources import WEEK
@@ -25,14 +23,18 @@ class Job:
     earliest: int
     latest: int
     """In days from the midnight before the scenario's start."""
-    hours: float
-    """For which its units are down, nights included."""
     is_fixed: bool = False
     source: str = ""
     """The name of its task; empty for an outage."""
+    description: str = ""
     restored: dict[str, float] = field(default_factory=dict)
-    before: float | None = None
-    """The hours since the same task's last date, if that is in the horizon."""
+    previous: float | None = None
+    following: float | None = None
+    """When the same work is due before and after it, if that is in the horizon."""
+
+
+Days = Mapping[Job, int]
+"""A plan: the day on which each job is to begin."""
 
 
 def midnight(plant: Scenario) -> float:
@@ -44,17 +46,30 @@ def day_of(plant: Scenario, hours: float) -> int:
     return floor((hours - midnight(plant)) / DAY + 1e-9)
 
 
-def jobs_of(plant: Scenario, slip: float) -> list[Job]:
+def days_in(plant: Scenario) -> int:
+    return day_of(plant, plant.horizon - 1e-3) + 1
+
+
+def jobs_of(plant: Scenario, running: Mapping[str, Meter], slip: float) -> list[Job]:
     """Outages that have their date are among them, since others must fit around those."""
     jobs = list(_outages(plant))
     for name in datable(plant):
         for unit in plant.units_in(plant.tasks[name].equipment):
-            jobs += _occasions(plant, unit, name, slip)
+            jobs += _occasions(plant, unit, name, running[unit], slip)
             if len(jobs) > MOST_JOBS:
-                raise InputError(
-                    f"over {MOST_JOBS:,} jobs fall due; shorten the horizon, as with --horizon 1yr"
-                )
+                raise InputError(f"over {MOST_JOBS:,} jobs fall due; shorten the horizon")
     return jobs
+
+
+def not_due(plant: Scenario, jobs: Sequence[Job]) -> list[Job]:
+    """A stand-in for each dated task on each unit that has none of the jobs. In some histories it has one."""
+    have, last = {(job.source, *job.units) for job in jobs}, days_in(plant) - 1
+    return [
+        Job(f"{name} of {unit}", (unit,), plant.tasks[name], last, last, last, source=name)
+        for name in datable(plant)
+        for unit in plant.units_in(plant.tasks[name].equipment)
+        if (name, unit) not in have
+    ]
 
 
 def datable(plant: Scenario) -> list[str]:
@@ -80,15 +95,6 @@ def datable(plant: Scenario) -> list[str]:
     return sorted(names)
 
 
-def _hours_down(plant: Scenario, task: Task) -> float:
-    shift = plant.crews[task.crew].shift if task.crew else None
-    work = task.duration.expected
-    if not shift or work <= shift.hours:
-        return work
-    days = (ceil(work / shift.hours) - 1) * 7 / len(set(shift.days))
-    return DAY * days + work - (ceil(work / shift.hours) - 1) * shift.hours
-
-
 def _restored(plant: Scenario, unit: str, name: str) -> dict[str, float]:
     spec = plant.equipment[plant.equipment_of[unit]]
     shares = {mode: restored_share(plant.tasks_of[unit], name, mode) for mode in (*spec.failures, *spec.wear)}
@@ -96,69 +102,53 @@ def _restored(plant: Scenario, unit: str, name: str) -> dict[str, float]:
 
 
 def _outages(plant: Scenario) -> Iterator[Job]:
-    for number, outage in enumerate((*plant.outages, *plant.policies.get(plant.policy, Policy()).outages), 1):
-        task, units = plant.tasks[name := f"outage-{number}"], plant.units_in(outage.unit)
-        first, last = (
-            day_of(plant, plant.hours_to(end))
-            for end in ((outage.date,) * 2 if outage.date else outage.window or ())
-        )
-        if last >= 0 and plant.hours_to(outage.begins) < plant.horizon:
-            first, hours = max(first, 0), _hours_down(plant, task)
-            last = max(min(last, day_of(plant, plant.horizon - hours)), first)
+    for name, outage in plant.named_outages:
+        task, units = plant.tasks[name], plant.units_in(outage.unit)
+        if 0 <= (begins := task.first or 0.0) < plant.horizon:
+            first = day_of(plant, begins)
+            last = first if outage.date else day_of(plant, plant.hours_to(max(outage.window or ())))
             yield Job(
                 name,
                 units,
                 task,
-                first,
-                first,
-                last,
-                hours,
-                bool(outage.date),
+                due=first,
+                earliest=first,
+                latest=min(last, days_in(plant) - 1),
+                is_fixed=bool(outage.date),
+                description=outage.description,
                 restored=_restored(plant, units[0], name),
             )
 
 
-def _occasions(plant: Scenario, unit: str, name: str, slip: float) -> Iterator[Job]:
-    tasks, task = plant.tasks_of[unit], plant.tasks[name]
+def _times(plant: Scenario, unit: str, name: str, running: Meter) -> tuple[list[float], list[float]]:
+    """When a task falls due; and when those do that include it."""
+    tasks = plant.tasks_of[unit]
+    greater = [
+        time
+        for other in tasks
+        if name in included(tasks, other)
+        for time in _times(plant, unit, other, running)[0]
+    ]
+    return due_times(plant, unit, name, running, greater), greater
+
+
+def _occasions(plant: Scenario, unit: str, name: str, running: Meter, slip: float) -> Iterator[Job]:
+    task = plant.tasks[name]
     assert task.every
-    hours, slip = _hours_down(plant, task), task.slip if task.slip is not None else slip
     # Occasions must not change places.
-    reach = int(
-        min(slip, 0.45 * task.every.expected / (1 if task.clock == "calendar" else duty(plant, unit))) // DAY
-    )
-    greater = sorted(
-        time for other in tasks if name in included(tasks, other) for time in due_times(plant, unit, other)
-    )
-    last: float | None = None
-    for count, time in enumerate(due_times(plant, unit, name, greater), 1):
+    reach = int(min(slip if task.slip is None else task.slip, 0.45 * task.every.expected) // DAY)
+    times, greater = _times(plant, unit, name, running)
+    for count, time in enumerate(times, 1):
         due = day_of(plant, time)
-        ends = max(due - reach, 0), max(min(due + reach, day_of(plant, plant.horizon - hours)), due)
-        last = max(
-            [earlier for earlier in (last, *greater) if earlier is not None and earlier < time], default=None
-        )
-        since = None if last is None else time - last
         yield Job(
             f"{name} of {unit}, no. {count}",
             (unit,),
             task,
-            due,
-            *ends,
-            hours,
-            False,
-            name,
-            _restored(plant, unit, name),
-            since,
+            due=due,
+            earliest=max(due - reach, 0),
+            latest=min(due + reach, days_in(plant) - 1),
+            source=name,
+            restored=_restored(plant, unit, name),
+            previous=max((other for other in (*times, *greater) if other < time), default=None),
+            following=min((other for other in (*times, *greater) if other > time), default=None),
         )
-        last = time
-
-
-def as_outage(plant: Scenario, job: Job, date: str) -> dict[str, Any]:
-    """A task's occasion, as a policy writes it."""
-    written = plant.document.data["policies"][plant.policy]["tasks"][job.source]
-    keys = {
-        key: written[key] for key in ("duration", "crew", "spare", "cost", "first_life") if key in written
-    }
-    restores = (
-        {"restores": float(max(job.restored.values())), "modes": list(job.restored)} if job.restored else {}
-    )
-    return {"unit": job.units[0], "date": date, "description": job.source, **keys, **restores}

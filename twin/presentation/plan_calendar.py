@@ -18,10 +18,20 @@ def ics(result: Result) -> bytes:
         # The same job keeps its identity, so a new plan moves its entry and adds no second.
         event.add("uid", sha256(f"{result.scenario.name}\0{row['job']}".encode()).hexdigest()[:32])
         event.add("dtstamp", datetime.datetime.now(datetime.UTC))
-        event.add("summary", row["job"] if row["unit"] in row["job"] else f"{row['job']} of {row['unit']}")
+        event.add("summary", _title(row))
+        event.add("status", "TENTATIVE" if row["reason"] else "CONFIRMED")
         for key in ("start", "end"):
             event.add(f"dt{key}", datetime.datetime.fromisoformat(row[key]))
         words = [f"Due on {row['due']}", row["crew"], row["reason"] and f"at odds with {row['reason']}"]
-        event.add("description", "; ".join(filter(None, words)))
+        event.add(
+            "description", "\n".join(filter(None, [row["description"], "; ".join(filter(None, words))]))
+        )
         calendar.add_component(event)
     return bytes(calendar.to_ical())
+
+
+def _title(row: dict[str, str]) -> str:
+    title = row["job"] if f" of {row['unit']}" in row["job"] else f"{row['job']} of {row['unit']}"
+    if remark := (row["description"] or "").strip():
+        title += f": {remark.splitlines()[0]}"
+    return f"NOT PLACED: {title}" if row["status"] == "not placed" else title

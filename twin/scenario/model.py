@@ -103,9 +103,14 @@ class Scenario(Section):
     def tasks(self) -> dict[str, Task]:
         """The first policy's tasks, with one-off outages as tasks that fall due once."""
         policy = self.policies.get(self.policy, Policy())
-        outages = enumerate((*self.outages, *policy.outages), 1)
-        once = {f"outage-{number}": outage.as_task(self._hours_until(outage)) for number, outage in outages}
+        once = {name: outage.as_task(self._hours_until(outage)) for name, outage in self.named_outages}
         return dict(sorted((once | policy.tasks).items()))
+
+    @property
+    def named_outages(self) -> list[tuple[str, Outage]]:
+        """The plant's own and then the first policy's, each with its name in results."""
+        outages = (*self.outages, *self.policies.get(self.policy, Policy()).outages)
+        return [(outage.name or f"outage-{number}", outage) for number, outage in enumerate(outages, 1)]
 
     def _hours_until(self, outage: Outage) -> float:
         """One whose window is open at the start begins at once."""
@@ -116,9 +121,7 @@ class Scenario(Section):
 
     @property
     def undated_outages(self) -> int:
-        return sum(
-            not outage.date for outage in (*self.outages, *self.policies.get(self.policy, Policy()).outages)
-        )
+        return sum(not outage.date for _, outage in self.named_outages)
 
     @cached_property
     def tasks_of(self) -> dict[str, dict[str, Task]]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from twin.errors import InputError
+from twin.planning.usage import HOW_DUE_DATES_ARE_FOUND, when_run
 from twin.presentation import wording
 from twin.records import export
 from twin.records.history.dated import from_outages
@@ -17,7 +18,7 @@ from twin.results.result import Result
 from twin.sampling.options import DEFAULT_SEED, Options, Progress
 from twin.sampling.sample import Sample
 from twin.scenario.loading.reader import Overrides, Source, build, load
-from twin.scenario.maintenance.due import due_in, pace
+from twin.scenario.maintenance.due import due_in
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
 from twin.scenario.station.causes import causes_by_unit
@@ -97,7 +98,8 @@ def forecast(
     plant = whole.under(policy)
     sample = Sample({plant.policy: plant}, options, extra=_chances(plant)).fill()
     metrics = sample.metrics()
-    tables = _at_risk(plant, metrics) | sample.tables()
+    tables = _at_risk(plant, metrics, sample.engine) | sample.tables()
+    by_hours = any(plant.tasks[name].clock in ("running", "age") for name in tables["tasks"]["task"])
     if history:
         tables |= {"past": export.as_events(history, plant), "remarks": history.remarks.frame()}
     metrics = metrics.filter(pl.col("metric") != "not_begun")
@@ -107,7 +109,7 @@ def forecast(
         metrics,
         tables,
         sample.info() | {"at": str(plant.start)},
-        tuple(sample.notes()),
+        (*sample.notes(), *[HOW_DUE_DATES_ARE_FOUND] * by_hours),
         sample.options.record(),
     )
     result.info["verdict"] = _verdict(result, plant)
@@ -130,7 +132,7 @@ def _chances(plant: Scenario) -> list[Metric]:
     return metrics
 
 
-def _at_risk(plant: Scenario, metrics: pl.DataFrame) -> dict[str, pl.DataFrame]:
+def _at_risk(plant: Scenario, metrics: pl.DataFrame, engine: str) -> dict[str, pl.DataFrame]:
     chances = {
         row["subject"]: row
         for row in metrics.filter(pl.col("metric").is_in(["reliability", "not_begun"])).to_dicts()
@@ -146,23 +148,36 @@ def _at_risk(plant: Scenario, metrics: pl.DataFrame) -> dict[str, pl.DataFrame]:
             since = (
                 opening.hours_since(plant, unit, state, name) if state and task.clock != "calendar" else None
             )
-            tasks.append((unit, name, since, 1 - chances[f"{unit}.{name}"]["mean"], *_due(plant, unit, name)))
+            if (chance := 1 - chances[f"{unit}.{name}"]["mean"]) > 0:
+                tasks.append((unit, name, since, chance, due_in(plant, unit, name)))
+    dates = _due_dates(plant, [(unit, name, hours) for unit, name, *_, hours in tasks], engine)
+    rows = [(*task, date) for task, date in zip(tasks, dates, strict=True)]
     return {
         "units": pl.DataFrame(units, schema=_UNITS, orient="row").sort(
             "chance_of_failure", descending=True, maintain_order=True
         ),
-        "tasks": pl.DataFrame(tasks, schema=_TASKS, orient="row")
-        .filter(pl.col("chance") > 0)
-        .sort("chance", descending=True, maintain_order=True),
+        "tasks": pl.DataFrame(rows, schema=_TASKS, orient="row").sort(
+            "chance", descending=True, maintain_order=True
+        ),
     }
 
 
-def _due(plant: Scenario, unit: str, name: str) -> tuple[float | None, str | None]:
-    """In hours of the task's own clock, and as a date."""
-    if (hours := due_in(plant, unit, name)) is None:
-        return None, None
-    wait = datetime.timedelta(hours=min(hours / pace(plant, unit, name), 100 * YEAR))
-    return hours, f"{plant.start + wait:%Y-%m-%d}"
+def _due_dates(plant: Scenario, tasks: list[tuple[str, str, float | None]], engine: str) -> list[str | None]:
+    """For each unit, task, and hours left on the task's own clock."""
+    by_hours = [
+        (unit, hours) for unit, name, hours in tasks if hours and plant.tasks[name].clock != "calendar"
+    ]
+    times = when_run(plant, by_hours, engine)
+    waits = (
+        times[unit, hours] if hours and plant.tasks[name].clock != "calendar" else hours
+        for unit, name, hours in tasks
+    )
+    return [
+        None
+        if wait is None or wait > 100 * YEAR
+        else f"{plant.start + datetime.timedelta(hours=wait):%Y-%m-%d}"
+        for wait in waits
+    ]
 
 
 def _verdict(result: Result, plant: Scenario) -> str:

@@ -117,11 +117,8 @@ def _compare(result: Result) -> Iterator[go.Figure]:
 
 def _schedule(result: Result) -> Iterator[go.Figure]:
     assert result.scenario
-    demand = result.scenario.blocks[result.scenario.headline or ""].demand
-    need = (
-        ("Units needed", 1.0) if not demand else ("Mm³/d", 24e-6) if demand.carrier == "gas" else ("MW", 1.0)
-    )
-    yield schedule_charts.gantt(result["plan"], result["weeks"], *need)
+    barred = result.scenario.under().barred
+    yield schedule_charts.gantt(result["plan"], result["weeks"], barred, result.info["weeks_subject"])
 
 
 def _optimise(result: Result) -> Iterator[go.Figure]:

@@ -176,11 +176,12 @@ def _compare(result: Result) -> Iterator[Listing]:
 
 
 def _schedule(result: Result) -> Iterator[Listing]:
-    rows = [
-        [row[key] or "" for key in ("job", "unit", "crew", "status", "start", "end", "due")]
-        for row in result["plan"].to_dicts()
-    ]
-    yield Listing("The plan", ["Job", "Unit", "Crew", "", "Begins", "Ends about", "Due"], rows, words=4)
+    plan = result["plan"]
+    words = {"job": "Job", "unit": "Unit", "crew": "Crew", "description": "Description", "status": "Status"}
+    words = {key: label for key, label in words.items() if plan[key].count()}
+    columns = words | {"start": "Begins", "end": "Ends about", "due": "Due"}
+    rows = [[" ".join((row[key] or "").split()) for key in columns] for row in plan.to_dicts()]
+    yield Listing("The plan", list(columns.values()), rows, words=len(words))
     yield from _compare(result)
 
 

@@ -7,10 +7,12 @@ from twin.scenario.model import Scenario
 from twin.scenario.values.distributions import Fixed
 from twin.scenario.values.quantities import YEAR
 
+WINDOW_IGNORED = "An outage with a window begins on its earliest day here; `twin schedule` finds the best."
+
 
 def unsaid_in_tasks(plant: Scenario) -> Iterator[str]:
     if plant.undated_outages:
-        yield "An outage with a window begins on its earliest day here; `twin schedule` finds the best."
+        yield WINDOW_IGNORED
     for name, task in plant.tasks.items():
         said, crew = task.model_fields_set, plant.crews.get(task.crew or "")
         if task.opportunity and "during_repair" not in said:

@@ -1,15 +1,20 @@
 """Tasks that could never run, or that name what is not there."""
 
+from collections import Counter
+
 from twin.errors import KeyPath, unknown
 from twin.scenario.checks import Faults
 from twin.scenario.maintenance.policies import NEVER_DUE, Policy, Task, included, restored_share
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE, STARTING
 
+_NAME_TAKEN = "this name already stands for another cause of these units' downtime; choose another"
+
 
 def task_faults(scenario: Scenario) -> Faults:
     policy = scenario.policies.get(scenario.policy, Policy())
     home: KeyPath = ("policies", scenario.policy)
+    stops = Counter(name for name, _ in scenario.named_outages)
     for path, outages in (((), scenario.outages), (home, policy.outages)):
         for place, outage in enumerate(outages):
             kinds = [
@@ -18,18 +23,20 @@ def task_faults(scenario: Scenario) -> Faults:
             modes = {mode for kind in kinds for mode in (*kind.failures, *kind.wear)}
             for mode in sorted({*(outage.modes or ())} - modes):
                 yield (*path, "outages", place, "modes"), unknown("failure mode or wear part", mode, modes)
+            others = {*modes, *scenario.common_causes, START_FAILURE, STARTING}
+            if outage.name and (outage.name in others or stops[outage.name] > 1):
+                yield (*path, "outages", place, "name"), _NAME_TAKEN
             if outage.begins < scenario.start and not scenario.state:
                 yield (
                     (*path, "outages", place, "date" if outage.date else "window"),
                     f"is before the scenario's start, {scenario.start:%Y-%m-%d}",
                 )
-    stops = {f"outage-{number + 1}" for number in range(len(scenario.outages) + len(policy.outages))}
     for name, task in policy.tasks.items():
         path = (*home, "tasks", name)
         kinds = [scenario.equipment[kind] for kind in _equipment(scenario, task)]
         modes = {mode for kind in kinds for mode in (*kind.failures, *kind.wear)}
         if name in {*modes, *scenario.common_causes, *stops, START_FAILURE, STARTING}:
-            yield path, "this name already stands for another cause of these units' downtime; choose another"
+            yield path, _NAME_TAKEN
         for mode in task.modes or ():
             if mode not in modes:
                 yield (*path, "modes"), unknown("failure mode or wear part", mode, modes)

@@ -157,13 +157,14 @@ class Task(Work):
 class Outage(Work):
     """A planned stop that happens once."""
 
+    name: Name | None = None
+    """In results; by default outage-1, outage-2 and so on."""
     unit: Units
     date: Moment | None = None
     window: tuple[Moment, Moment] | None = None
     """The first and the last day on which it may begin, for `twin schedule` to choose from."""
     duration: Duration
     restores: DoubtableShare = 0.0
-
     modes: Names | None = None
     first_life: bool = False
     description: Text = ""

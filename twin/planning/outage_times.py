@@ -1,0 +1,122 @@
+"""When a job really begins and ends, through shifts and the wait for parts, if nothing fails meanwhile.
+
+Journeys, work and lead times take their means. Times are in hours from the scenario's start.
+"""
+
+import datetime
+from collections.abc import Mapping
+from heapq import heappop, heappush, heapreplace
+from typing import NamedTuple
+
+from twin.planning.outage_jobs import DAY, Days, Job, midnight
+from twin.plant.clock import TICK
+from twin.plant.rota import Rota, Shifts
+from twin.scenario.model import Scenario
+from twin.scenario.start import opening
+
+
+class Visit(NamedTuple):
+    """Of a team at one unit."""
+
+    sets_out: float
+    stops: float
+    ends: float
+
+
+class Slot(NamedTuple):
+    called: float
+    """The job's date in the policy. Its part is ordered then."""
+    begins: float
+    ends: float
+
+
+class Timetable:
+    def __init__(self, plant: Scenario, down_until: Mapping[str, float]) -> None:
+        self.plant, self.down_until, self.midnight = plant, down_until, midnight(plant)
+        self.rotas = {
+            name: Shifts(crew.shift, plant.start) if crew.shift else Rota()
+            for name, crew in plant.crews.items()
+        }
+        self.supply = {name: _supply(plant, name) for name in plant.spares}
+
+    def moment(self, hours: float) -> datetime.datetime:
+        return self.plant.start + datetime.timedelta(seconds=round(3600 * min(hours, 1e6)))
+
+    def date_of(self, day: int) -> datetime.date:
+        return self.plant.start.date() + datetime.timedelta(day)
+
+    def notice(self, job: Job) -> float:
+        """By how long its order must come before it: the lead time of a part that is never in stock."""
+        name = job.task.spare
+        return self.plant.spares[name].lead.expected if name and not self.supply[name] else 0.0
+
+    def opens(self, job: Job, day: int) -> float:
+        """The first moment at which it may begin, if it is given this day."""
+        if job.is_fixed:
+            return (job.task.first or 0.0) + self.notice(job)
+        shift = self.plant.crews[job.task.crew].shift if job.task.crew else None
+        return max(self.midnight + DAY * day + (shift.begins if shift else 0.0), 0.0)
+
+    def travel(self, job: Job, unit: str) -> float:
+        if not (crew := job.task.crew):
+            return 0.0
+        journeys = self.plant.equipment[self.plant.equipment_of[unit]].travel
+        return (journeys.get(crew) or self.plant.crews[crew].travel).expected
+
+    def _visit(self, job: Job, unit: str, time: float) -> Visit:
+        work, travel = job.task.duration.expected, self.travel(job, unit)
+        if not job.task.crew:
+            return Visit(time, time, time + work)
+        rota, shift = self.rotas[job.task.crew], self.plant.crews[job.task.crew].shift
+        time = rota.opens(time)
+        if shift and not shift.late_starts:
+            needed = travel + work if travel + work <= shift.hours else shift.hours / 2
+            if rota.done_at(time, needed) > time + needed + TICK:
+                time = rota.opens(rota.stretch_from(time)[1])
+        stops = rota.opens(rota.done_at(time, travel))
+        return Visit(time, stops, rota.done_at(stops, work))
+
+    def visits(self, job: Job, day: int) -> list[Visit]:
+        """For each of its units, if the job had the crew to itself."""
+        teams = self.plant.crews[job.task.crew].size if job.task.crew else len(job.units)
+        free_at, found = [self.opens(job, day)] * min(teams, len(job.units)), []
+        for unit in job.units:
+            found.append(self._visit(job, unit, free_at[0]))
+            heapreplace(free_at, found[-1].ends)
+        return found
+
+    def slots(self, days: Days) -> dict[Job, Slot]:
+        """In the order of their days, each job waits for its part, its unit and a team."""
+        parts = {name: list(times) for name, times in self.supply.items()}
+        teams = {name: [0.0] * crew.size for name, crew in self.plant.crews.items()}
+        unit_free, found = dict(self.down_until), {}
+        for job in sorted(days, key=lambda job: (self.opens(job, days[job]), not job.is_fixed, job.name)):
+            spare, notice, visits = job.task.spare, self.notice(job), list[Visit]()
+            shelf = parts[spare] if spare and not notice else []
+            called, free_at = job.task.first if job.is_fixed else None, teams.get(job.task.crew or "", [0.0])
+            for unit in job.units:
+                part = heappop(shelf) if shelf else notice
+                ready = max(self.opens(job, days[job]), part, unit_free.get(unit, 0.0), free_at[0])
+                visits.append(visit := self._visit(job, unit, ready))
+                called = visit.sets_out - notice if called is None else called
+                unit_free[unit] = visit.ends
+                if job.task.crew:
+                    heapreplace(free_at, visit.ends)
+                if spare and not notice:
+                    heappush(shelf, called + self.plant.spares[spare].lead.expected)
+            found[job] = Slot(called or 0.0, visits[0].sets_out, max(visit.ends for visit in visits))
+        return found
+
+
+def _supply(plant: Scenario, name: str) -> list[float]:
+    """When each part that is on the shelf or on order is there, after those that repairs wait for."""
+    spare, given = plant.spares[name], plant.state.spares.get(name) if plant.state else None
+    awaited = sum(
+        opening.repairs_of(plant, unit)[opening.cause_of(plant, unit, state) or ""].spare == name
+        for unit, state in plant.unit_states.items()
+        if state.down and state.down.needs_part
+    )
+    stock = given.stock if given else 0 if awaited else spare.stock
+    on_order = max(spare.stock - stock + awaited, 0)
+    arrivals = [*sorted(given.arrivals if given else ()), *[spare.lead.expected] * on_order][:on_order]
+    return sorted([0.0] * stock + arrivals)[awaited:]
