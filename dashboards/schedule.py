@@ -1,7 +1,9 @@
 """Schedule: next year's outage plan, with dates that can be moved."""
 
 import datetime
+import re
 from base64 import b64encode
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -55,9 +57,16 @@ def _run(workspace: Workspace, opened: Opened, request: Request, progress: Progr
         plant = twin.from_log(plant, twin.read_log(content, name=name), at=request["start"])
     elif request["start"] != f"{plant.start:%Y-%m-%d}":
         plant = twin.load(plant, set={"start": request["start"]})
-    return twin.schedule(
+    result = twin.schedule(
         plant, **{key: request[key] for key in ("policy", "horizon", "slip", "pins")}, progress=progress
     )
+    return replace(result, notes=tuple(filter(None, map(_without_flags, result.notes))))
+
+
+def _without_flags(note: str) -> str:
+    """A log's notes advise options of the command line, which this page does not have."""
+    clauses = re.split(r"(?<=[.;]) ", note)
+    return re.sub(";$", ".", " ".join(clause for clause in clauses if not re.search(r"(^| )--[a-z]", clause)))
 
 
 def _show(result: Result) -> list[Any]:

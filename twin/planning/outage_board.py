@@ -207,7 +207,7 @@ class Board:
             np.full(len(places), -1),
         )
 
-    def costs(self, job: Job) -> tuple[Wholes, Floats]:
+    def costs(self, job: Job, *, needs_part: bool = True) -> tuple[Wholes, Floats]:
         """The days that are open to a job that is not on the board, and what it would add on each."""
         options = self.options(job)
         states = self.states[options.days_of_parts]
@@ -218,7 +218,7 @@ class Board:
         options.seen[:] = states
         costs = options.own_costs + options.added[options.parts_of_firsts].sum(axis=1)
         is_open = costs < inf
-        if job.task.spare:
+        if job.task.spare and needs_part:
             is_open &= self._has_part(job)[options.firsts]
         return options.firsts[is_open], costs[is_open]
 

@@ -52,7 +52,9 @@ class Policies:
                 outages[places[job.name] - len(plant.outages)]["date"] = date
         dated = datable(plant)
         tasks = {name: task for name, task in (written.get("tasks") or {}).items() if name not in dated}
-        return {key: value for key, value in (("tasks", tasks), ("outages", outages)) if value}, dates
+        until = str(self.times.moment(plant.horizon)) if dated else written.get("dated_until")
+        policy = {"tasks": tasks, "outages": outages, "dated_until": until}
+        return {key: value for key, value in policy.items() if value}, dates
 
 
 def _as_outage(task: dict[str, Any], job: Job, date: str) -> dict[str, Any]:

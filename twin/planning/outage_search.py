@@ -11,6 +11,7 @@ from twin.planning.outage_jobs import Days, Job, day_of
 _ROUNDS, _ROUNDS_A_JOB, _MOST_TAKEN_OUT = 400, 6, 4
 # Of dates that cost the same, the one nearest the due date wins.
 _TIE = 1e-15
+_MUCH_BETTER = 0.8
 
 
 class Plan:
@@ -119,6 +120,15 @@ class Plan:
             if job not in faults and any(day in days for day in board.barred):
                 faults[job] = BARRED
         return faults
+
+    def held_by_parts(self) -> Iterator[Job]:
+        """The jobs that would have a much better day, if their part could be had for it."""
+        board = self.board
+        for job in [job for job in self.free if job.task.spare]:
+            board.restore({other: day for other, day in self.days.items() if other is not job})
+            costs, wishes = board.costs(job)[1], board.costs(job, needs_part=False)[1]
+            if len(costs) and wishes.min() < _MUCH_BETTER * costs.min():
+                yield job
 
     def alternatives(self, job: Job, most: int) -> Iterator[Days]:
         """Plans with this job on another day: the quick model's best in each stretch of its window.

@@ -120,6 +120,10 @@ class Scenario(Section):
         )
 
     @property
+    def dated_until(self) -> datetime.datetime | None:
+        return self.policies.get(self.policy, Policy()).dated_until
+
+    @property
     def undated_outages(self) -> int:
         return sum(not outage.date for _, outage in self.named_outages)
 

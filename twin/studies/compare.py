@@ -59,7 +59,8 @@ def compare(
     standings = Ranking(sample, goal)
     within = decision = Decision.of(sample.fill(), standings)
     tables = {"ranking": _table(within)}
-    if not end_of_life and (hours := long_run.long_horizon(plants.values())):
+    dated = [name for name, plant in plants.items() if plant.dated_until and not end_of_life]
+    if not (end_of_life or dated) and (hours := long_run.long_horizon(plants.values())):
         count = long_run.replications_for(hours, plants[within.best], sample.count)
         further = replace(options.after(sample.count), replications=count)
         decision = Decision.in_the_long_run(plants, goal, further, hours)
@@ -93,6 +94,10 @@ def compare(
         )
         said += [sentence for change in output.to_dicts() for sentence in verdicts.side_effect(change)]
     notes = sample.notes() + objectives.unpriced_loss(goal, plants.values())
+    notes += [
+        f"{name} has dates for one horizon only, so the verdict leaves out what is put off until after it."
+        for name in dated
+    ]
     notes += unseen_ages(decision.sample.plants.values())
     notes += [
         f"The override of {path} replaces that of policy {name}." for name, path in whole.document.displaced

@@ -13,6 +13,11 @@ WINDOW_IGNORED = "An outage with a window begins on its earliest day here; `twin
 def unsaid_in_tasks(plant: Scenario) -> Iterator[str]:
     if plant.undated_outages:
         yield WINDOW_IGNORED
+    if (until := plant.dated_until) and plant.hours_to(until) < plant.horizon - 1:
+        yield (
+            f"{plant.policy} has dates for its work only until {until:%Y-%m-%d}. After that the work is left "
+            "undone, so these figures are not those of a plan for the whole horizon."
+        )
     for name, task in plant.tasks.items():
         said, crew = task.model_fields_set, plant.crews.get(task.crew or "")
         if task.opportunity and "during_repair" not in said:

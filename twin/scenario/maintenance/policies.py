@@ -193,6 +193,8 @@ class Policy(Section):
     description: Text = ""
     tasks: dict[Name, Task] = Field(default_factory=dict)
     outages: tuple[Outage, ...] = ()
+    dated_until: Moment | None = None
+    """Its outages stand for recurring tasks, but only until then."""
     set: dict[str, Any] = Field(default_factory=dict)
     """Overrides by dotted path, such as `crews.mechanics.size: 2`."""
 

@@ -88,8 +88,11 @@ class Judgement:
         later, within = self.later[SCHEDULED], self.within[SCHEDULED]
         if abs(later) > _WORTH_SAYING * abs(within["mean"]):
             size = _size({"unit": within["unit"], "mean": float(f"{later:.2g}"), "low": None, "high": None})
-            what = "against it, for work that it leaves" if later > 0 else "for it, for work that it saves"
-            yield f"That counts about {size} {what} after the horizon; the tables cover the horizon alone."
+            what, who = ("charge", "the plan") if later > 0 else ("credit", AS_DUE)
+            yield (
+                f"That includes a {what} of about {size} for what {who} leaves to be done after the horizon; "
+                "the tables cover the horizon alone."
+            )
 
     def _why_worse(self) -> Iterator[str]:
         tasks = [job.task for job in self.board.jobs if job.source]
@@ -163,6 +166,11 @@ def notes(plan: Plan, slip: str, polished: Collection[Job]) -> Iterator[str]:
             yield f"{job.name} could not be placed, for {reason}; it stands on {begins}."
         else:
             yield f"{job.name} could not be placed, for {reason}; it is left until after the horizon."
+    for job in plan.held_by_parts():
+        yield (
+            f"The stock of {job.task.spare} keeps {job.name} from its best days. "
+            "More stock, or more room to move for the jobs that share it, may give a better plan."
+        )
     tasks = {job.source: job.task for job in board.jobs if job.source}
     if usual := sorted(name for name, task in tasks.items() if task.slip is None):
         yield (

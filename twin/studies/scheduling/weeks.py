@@ -23,6 +23,13 @@ _MM3_A_DAY = 24e-6
 class _ReadWeekly(Scenario):
     """The engines read their totals at the end of each of a scenario's `months`. Here those are weeks."""
 
+    @classmethod
+    def of(cls, plant: Scenario) -> Scenario:
+        fields = {name: getattr(plant, name) for name in Scenario.model_fields}
+        weekly = cls.model_construct(plant.model_fields_set, **fields)
+        weekly._document = plant.document
+        return weekly
+
     @cached_property
     def months(self) -> list[Month]:
         edges = _edges(self).tolist()
@@ -44,7 +51,7 @@ def weeks_of(plant: Scenario, seed: int, replications: int, engine: str) -> pl.D
     hours, size = np.diff(_edges(plant)), batch_size(plant, engine, monthly=True) // 4 + 1
     read = _of_a_line if plant.pipelines else _of_a_block
     if not plant.pipelines:
-        plant = _ReadWeekly.model_construct(plant.model_fields_set, **dict(plant))
+        plant = _ReadWeekly.of(plant)
     parts = [read(plant, seed, numbers[first : first + size], engine) for first in numbers[::size]]
     demanded, short = np.concatenate(parts, axis=1)
     unit, scale = _unit_of(plant)
