@@ -3,8 +3,6 @@
 import random
 from collections.abc import Iterator
 
-import numpy as np
-
 from twin.planning.outage_board import BARRED, Board
 from twin.planning.outage_jobs import Days, Job, day_of
 
@@ -34,8 +32,8 @@ class Plan:
         for job in [job for job in self.free if not len(board.costs(job)[0])]:
             self._put_when_it_can(job)
         for job in sorted(self.free, key=lambda job: len(board.options(job).firsts)):
-            self._put_at_its_best(job, None)
-        least, near = board.cost(), {job: self._near(job) for job in self.free}
+            self.put_at_its_best(job, None)
+        least, near = board.cost(), {job: self.near(job) for job in self.free}
         for _ in range(_ROUNDS + _ROUNDS_A_JOB * len(self.free) if len(self.free) > 1 else 0):
             middle = luck.choice(self.free)
             count = min(len(near[middle]), luck.randrange(1, _MOST_TAKEN_OUT))
@@ -47,13 +45,13 @@ class Plan:
                 board.restore(before)
         for job in self.free:
             board.take_out(job)
-            self._put_at_its_best(job, None)
+            self.put_at_its_best(job, None)
         for job in sorted((job for job in self.free if job not in board.days), key=lambda job: job.due):
             self._put_when_it_can(job)
         self.days = dict(board.days)
         return self
 
-    def _near(self, job: Job) -> list[Job]:
+    def near(self, job: Job) -> list[Job]:
         """Those that it can meet on some day, or at the shelf."""
         days = {other: self.board.options(other).days_of_parts for other in self.free}
         first, last = days[job].min(), days[job].max()
@@ -65,7 +63,7 @@ class Plan:
             or (job.task.spare and job.task.spare == other.task.spare)
         ]
 
-    def _put_at_its_best(self, job: Job, luck: random.Random | None) -> None:
+    def put_at_its_best(self, job: Job, luck: random.Random | None) -> None:
         days, costs = self.board.costs(job)
         if len(days):
             least = costs.min()
@@ -83,12 +81,12 @@ class Plan:
         if luck.random() < 0.3 and (open_days := board.costs(jobs[0])[0].tolist()):
             board.put(jobs[0], luck.choice([open_days[0], open_days[-1], luck.choice(open_days)]))
         else:
-            self._put_at_its_best(jobs[0], luck)
+            self.put_at_its_best(jobs[0], luck)
         for job in jobs[1:]:
-            self._put_at_its_best(job, luck)
+            self.put_at_its_best(job, luck)
         if all(job in board.days for job in jobs):
             board.take_out(jobs[0])
-            self._put_at_its_best(jobs[0], luck)
+            self.put_at_its_best(jobs[0], luck)
 
     def _bars(self, job: Job, day: int) -> str:
         board = self.board
@@ -113,13 +111,18 @@ class Plan:
         self.free.remove(job)
 
     def faults(self) -> dict[Job, str]:
-        """The `reasons`, with the jobs that have to wait for others until a barred day."""
-        board, faults = self.board, dict(self.reasons)
-        for job, slot in board.times.slots(self.days).items():
-            days = range(day_of(board.plant, slot.begins), day_of(board.plant, slot.ends - 1e-3) + 1)
-            if job not in faults and any(day in days for day in board.barred):
-                faults[job] = BARRED
-        return faults
+        """The `reasons`, with the jobs that wait for others until a day that they may not have."""
+        return self.late_ones(self.days) | self.reasons
+
+    def late_ones(self, days: Days) -> dict[Job, str]:
+        board, found = self.board, {}
+        for job, slot in board.times.slots(days).items():
+            taken = range(day_of(board.plant, slot.begins), day_of(board.plant, slot.ends - 1e-3) + 1)
+            if any(day in taken for day in board.barred):
+                found[job] = BARRED
+            elif taken.start > days[job] and not job.is_fixed:
+                found[job] = "other work, for which it has to wait"
+        return found
 
     def held_by_parts(self) -> Iterator[Job]:
         """The jobs that would have a much better day, if their part could be had for it."""
@@ -129,30 +132,3 @@ class Plan:
             costs, wishes = board.costs(job)[1], board.costs(job, needs_part=False)[1]
             if len(costs) and wishes.min() < _MUCH_BETTER * costs.min():
                 yield job
-
-    def alternatives(self, job: Job, most: int) -> Iterator[Days]:
-        """Plans with this job on another day: the quick model's best in each stretch of its window.
-
-        Jobs that are then in its way go to their next best day.
-        """
-        board, near = self.board, self._near(job)
-        board.restore(self.days)
-        board.take_out(job)
-        beside = dict(zip(*(column.tolist() for column in board.costs(job)), strict=True))
-        for other in near:
-            board.take_out(other)
-        bare, (days, costs) = dict(board.days), board.costs(job)
-        others = np.flatnonzero(days != self.days[job])
-        for stretch in np.array_split(others, min(most, len(others))) if len(others) else ():
-            day = min(
-                zip(days[stretch].tolist(), costs[stretch].tolist(), strict=True),
-                key=lambda pair: (pair[0] not in beside, beside.get(*pair)),
-            )[0]
-            board.restore({**bare, job: day})
-            for other in near:
-                if not board.others_bar(other, self.days[other]):
-                    board.put(other, self.days[other])
-            for other in [other for other in near if other not in board.days]:
-                self._put_at_its_best(other, None)
-            if len(board.days) == len(self.days):
-                yield dict(board.days)

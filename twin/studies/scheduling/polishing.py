@@ -1,16 +1,17 @@
-"""Each job is tried on other days on the twin itself, which sees the waits that the quick model misses.
+"""Jobs are tried on other days on the twin itself, which sees the waits that the quick model misses.
 
 The days are narrowed down by successive halving (Karnin, Koren and Somekh, 2013). The last one left must then
-beat the job's present day on further replications. None of these is one that the confirmation plays.
+beat the present plan on further replications. None of these is one that the confirmation plays.
 """
 
 from collections.abc import Callable, Sequence
-from math import ceil, log2
+from math import ceil, log2, prod
 
 import numpy as np
 
 from twin.planning.outage_jobs import Days, Job
 from twin.planning.outage_search import Plan
+from twin.planning.outage_variants import variants
 from twin.planning.usage import PLANNING_SEED, UNSEEN
 from twin.results.catalogue import station_metrics
 from twin.results.totals import Floats, Key
@@ -24,8 +25,7 @@ from twin.scenario.workload import is_random
 # Work is counted in events, not seconds, so that a plan does not depend on the machine. These take a few.
 _EVENTS = 30_000_000
 _SLOWER_UNDER_SIMPY, _SLOWER_WITH_A_LINE, _TO_BUILD_A_PART = 100, 6, 2_500
-_PASSES = (0.7, 0.3)
-_DAYS_TRIED, _DAYS_TRIED_WITHOUT_CHANCE = 8, 30
+_TRIED, _TRIED_WITHOUT_CHANCE = 8, 30
 _FEWEST, _MOST = 200, 20_000
 _STANDARD_ERRORS = 1.5
 
@@ -55,24 +55,29 @@ class Polisher:
         self.tried: set[Job] = set()
 
     def polish(self) -> "Polisher":
-        """The longest jobs get the most work, and go first."""
-        plan = self.plan
-        sizes = {job: job.task.duration.expected * len(job.units) + 1 for job in plan.free}
-        for share in _PASSES:
-            before = plan.days
-            for job in sorted(sizes, key=lambda job: -sizes[job]):
-                self._move(job, share * self.events * sizes[job] / sum(sizes.values()))
-            if plan.days == before:
-                break
+        """Single jobs, then pairs, and single jobs again if that has changed anything."""
+        plan, before = self.plan, self.plan.days
+        self._move_each([(job,) for job in plan.free], 0.55)
+        pairs = [(job, other) for job in plan.free for other in plan.near(job) if job.name < other.name]
+        self._move_each(pairs, 0.3)
+        if plan.days != before:
+            self._move_each([(job,) for job in plan.free], 0.15)
         return self
 
-    def _move(self, job: Job, events: float) -> None:
+    def _move_each(self, groups: Sequence[tuple[Job, ...]], share: float) -> None:
+        """The longest jobs get the most of this share of the work, and go first."""
+        sizes = {jobs: prod(job.task.duration.expected * len(job.units) + 1 for job in jobs) for jobs in groups}
+        each = share * self.events / (sum(sizes.values()) or 1)
+        for jobs in sorted(sizes, key=lambda jobs: -sizes[jobs]):
+            self._move(jobs, each * sizes[jobs])
+
+    def _move(self, jobs: tuple[Job, ...], events: float) -> None:
         each = self.to_build + self.to_play * (3 * _FEWEST if self.is_random else 1)
-        most = min(int(events // each) - 1, _DAYS_TRIED if self.is_random else _DAYS_TRIED_WITHOUT_CHANCE)
+        most = min(int(events // each) - 1, len(jobs) * (_TRIED if self.is_random else _TRIED_WITHOUT_CHANCE))
         if most < 2:
             return
-        self.tried.add(job)
-        if not (plans := list(self.plan.alternatives(job, most))):
+        self.tried.update(jobs)
+        if not (plans := variants(self.plan, jobs, most)):
             return
         plans.append(self.plan.days)
         plants, sums = list(map(self.plant_of, plans)), np.zeros(len(plans))
