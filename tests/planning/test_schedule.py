@@ -369,7 +369,10 @@ def test_a_worn_unit_is_overhauled_early_and_a_pin_has_its_price():
     assert rows(twin.schedule(plant, replications=2), "start", "due") == {
         "t of g-1, no. 1": (f"{day(5)} 00:00", day(25))
     }
-    assert "with no pins it loses" in twin.schedule(plant, pins={"t of g-1, no. 1": day(40)}, replications=50).info["verdict"]
+    assert (
+        "with no pins it loses"
+        in twin.schedule(plant, pins={"t of g-1, no. 1": day(40)}, replications=50).info["verdict"]
+    )
 
 
 def test_the_calendar_is_read_back_and_names_stay_text(cli):

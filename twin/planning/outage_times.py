@@ -83,7 +83,11 @@ class Timetable:
         opens, parts = free_at[0], self.supply.get(job.task.spare or "")
         for count, unit in enumerate(job.units):
             # Units beyond the stock wait for the parts that the job itself orders.
-            lead = self.plant.spares[job.task.spare or ""].lead.expected if parts and count >= len(parts) else 0.0
+            lead = (
+                self.plant.spares[job.task.spare or ""].lead.expected
+                if parts and count >= len(parts)
+                else 0.0
+            )
             found.append(self._visit(job, unit, max(free_at[0], opens + lead)))
             heapreplace(free_at, found[-1].ends)
         return found

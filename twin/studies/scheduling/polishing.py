@@ -66,7 +66,9 @@ class Polisher:
 
     def _move_each(self, groups: Sequence[tuple[Job, ...]], share: float) -> None:
         """The longest jobs get the most of this share of the work, and go first."""
-        sizes = {jobs: prod(job.task.duration.expected * len(job.units) + 1 for job in jobs) for jobs in groups}
+        sizes = {
+            jobs: prod(job.task.duration.expected * len(job.units) + 1 for job in jobs) for jobs in groups
+        }
         each = share * self.events / (sum(sizes.values()) or 1)
         for jobs in sorted(sizes, key=lambda jobs: -sizes[jobs]):
             self._move(jobs, each * sizes[jobs])

@@ -35,7 +35,7 @@ class Judgement:
         return row if self.goal.sign > 0 else _negated(row)
 
     def _left_for_later(self, name: str) -> float:
-        """The jobs that only one of the two begins within the horizon, and the life that early work wastes."""
+        """The jobs that only one of the two begins in the horizon, and the life that early work wastes."""
         board, model = self.board, self.board.model
         alike: dict[tuple[str, str], list[Job]] = defaultdict(list)
         for job in (*board.jobs, *not_due(board.plant, board.jobs)):
