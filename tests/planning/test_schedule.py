@@ -222,6 +222,14 @@ def test_due_dates_follow_the_order_of_the_units_and_the_seasons():
     assert dict(tasks.select("unit", "due_on").rows()) == {"g-1": day(10), "g-2": day(40)}
 
 
+def test_a_task_waits_for_its_season_and_its_clock_restarts_then():
+    seasons = {"busy": {"from": "01-01"}, "quiet": {"from": "01-31"}}
+    result = twin.schedule(
+        scenario(**priced_task(every="20 d", season="quiet"), seasons=seasons), replications=1
+    )
+    assert list(rows(result, "due", "status").values()) == [(day(30), "placed"), (day(51), "placed")]
+
+
 def test_a_station_of_unlike_units_with_one_team_and_one_spare():
     result = twin.schedule(UNLIKE, replications=60)
     plan = rows(result, "due", "start", "end", "status")

@@ -71,7 +71,10 @@ def _in_season(plant: Scenario, name: str, time: float) -> float:
 def due_times(
     plant: Scenario, unit: str, name: str, running: Meter, greater: Sequence[float] = ()
 ) -> list[float]:
-    """Of those that can begin within the horizon. At the `greater` times a task that includes it is done."""
+    """Within the horizon; one that falls due out of season waits for it.
+
+    At the `greater` times a task that includes it is done.
+    """
     task = plant.tasks[name]
     if task.clock != "calendar":
         return _by_running_hours(plant, unit, name, running, greater)
@@ -87,7 +90,7 @@ def due_times(
         # Dates that pass while it waits for its season add no work.
         is_needed = date > begins and not any(abs(other - date) <= every / 10 for other in greater)
         if is_needed and (begins := _in_season(plant, name, date)) < plant.horizon:
-            found.append(date)
+            found.append(begins)
     return found
 
 
@@ -97,10 +100,10 @@ def _by_running_hours(
     task, waiting, found = plant.tasks[name], sorted(greater, reverse=True), []
     assert task.every
     every, mark = task.every.expected, due_in(plant, unit, name) or 0.0
-    while (begins := _in_season(plant, name, time := running.when(mark))) < plant.horizon:
+    while (begins := _in_season(plant, name, running.when(mark))) < plant.horizon:
         if waiting and running.at(waiting[-1]) <= running.at(begins) + every / 10:
             begins = waiting.pop()
         else:
-            found.append(time)
+            found.append(begins)
         mark = running.at(begins) + every
     return found

@@ -177,6 +177,8 @@ def notes(plan: Plan, slip: str, polished: Collection[Job]) -> Iterator[str]:
             f"Taken to be free to move by {slip} either way: {', '.join(usual)}. "
             "A task can have a slip of its own."
         )
+    if seasonal := sorted(name for name, task in tasks.items() if task.season):
+        yield f"Taken as due when their season next begins, if they fall due out of it: {', '.join(seasonal)}."
     if any(plant.tasks[name].clock != "calendar" for name in datable(plant)):
         yield HOW_DUE_DATES_ARE_FOUND
     if idle := [job.name for job in not_due(plant, board.jobs)]:
@@ -195,6 +197,9 @@ def notes(plan: Plan, slip: str, polished: Collection[Job]) -> Iterator[str]:
             "fail independently, and with the deliveries nearest the inlet served first. "
             "The twin plays the full line."
         )
+    unseen = {"a store's level": plant.storage, "wear parts": any(e.wear for e in plant.equipment.values())}
+    if left_out := [words for words, applies in unseen.items() if applies]:
+        yield f"The search's quick model leaves out {listing_of(left_out)}; the twin does not."
     if untried := [job for job in plan.free if job not in polished and job.earliest < job.latest]:
         yield (
             f"The dates of {counted(len(untried), 'job')} rest on the quick model alone: "
