@@ -60,10 +60,10 @@ def _run(workspace: Workspace, opened: Opened, request: Request, progress: Progr
     result = twin.schedule(
         plant, **{key: request[key] for key in ("policy", "horizon", "slip", "pins")}, progress=progress
     )
-    return replace(result, notes=tuple(filter(None, map(_without_flags, result.notes))))
+    return replace(result, notes=tuple(filter(None, map(without_flags, result.notes))))
 
 
-def _without_flags(note: str) -> str:
+def without_flags(note: str) -> str:
     """A log's notes advise options of the command line, which this page does not have."""
     clauses = re.split(r"(?<=[.;]) ", note)
     return re.sub(";$", ".", " ".join(clause for clause in clauses if not re.search(r"(^| )--[a-z]", clause)))

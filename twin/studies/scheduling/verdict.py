@@ -178,7 +178,7 @@ def notes(plan: Plan, slip: str, polished: Collection[Job]) -> Iterator[str]:
             "A task can have a slip of its own."
         )
     if seasonal := sorted(name for name, task in tasks.items() if task.season):
-        yield f"Taken as due when their season next begins, if they fall due out of it: {', '.join(seasonal)}."
+        yield f"Taken as due when their season begins, if they fall due out of it: {', '.join(seasonal)}."
     if any(plant.tasks[name].clock != "calendar" for name in datable(plant)):
         yield HOW_DUE_DATES_ARE_FOUND
     if idle := [job.name for job in not_due(plant, board.jobs)]:
