@@ -11,7 +11,6 @@ import pytest
 
 import twin
 from tests.support import assert_near, exponential, machine, problems, scenario
-from twin.dashboards.schedule import without_flags
 from twin.planning.outage_board import Board
 from twin.planning.outage_jobs import jobs_of
 from twin.planning.outage_risk import RiskModel, Work
@@ -408,5 +407,7 @@ def test_the_calendar_is_read_back_and_names_stay_text(cli):
 
 
 def test_the_page_drops_advice_about_options_of_the_command_line():
+    from twin.dashboards.schedule import without_flags
+
     note = "The log is taken to end at its last date; --until gives another."
     assert without_flags(note) == "The log is taken to end at its last date."
