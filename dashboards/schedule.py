@@ -1,7 +1,9 @@
 """Schedule: next year's outage plan, with dates that can be moved."""
 
 import datetime
+import re
 from base64 import b64encode
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,10 +12,10 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
 import twin
 from twin import Result
-from twin.planning.outage_jobs import datable
+from twin.planning.outage_policy import SCHEDULED
 from twin.sampling.options import Progress
 from twin.studies.report import render
-from twin.studies.schedule import DEFAULT_SLIP, SCHEDULED
+from twin.studies.schedule import DEFAULT_SLIP, has_work_to_date
 
 from . import parts
 from .panels import ask, panel, switch_to
@@ -21,11 +23,7 @@ from .workspace import Opened, Request, Study, Workspace
 
 
 def applies(opened: Opened) -> bool:
-    plants = (opened.scenario.under(name) for name in opened.scenario.policy_names)
-    return any(
-        plant.headline and not plant.networks and (datable(plant) or plant.undated_outages)
-        for plant in plants
-    )
+    return any(has_work_to_date(opened.scenario.under(name)) for name in opened.scenario.policy_names)
 
 
 def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
@@ -59,21 +57,34 @@ def _run(workspace: Workspace, opened: Opened, request: Request, progress: Progr
         plant = twin.from_log(plant, twin.read_log(content, name=name), at=request["start"])
     elif request["start"] != f"{plant.start:%Y-%m-%d}":
         plant = twin.load(plant, set={"start": request["start"]})
-    return twin.schedule(
+    result = twin.schedule(
         plant, **{key: request[key] for key in ("policy", "horizon", "slip", "pins")}, progress=progress
     )
+    return replace(result, notes=tuple(filter(None, map(without_flags, result.notes))))
+
+
+def without_flags(note: str) -> str:
+    """A log's notes advise options of the command line, which this page does not have."""
+    clauses = re.split(r"(?<=[.;]) ", note)
+    return re.sub(";$", ".", " ".join(clause for clause in clauses if not re.search(r"(^| )--[a-z]", clause)))
 
 
 def _show(result: Result) -> list[Any]:
-    jobs = [row["job"] for row in result["plan"].to_dicts() if row["status"] != "fixed"]
+    jobs = [[row["job"], row["start"][:10]] for row in result["plan"].to_dicts() if row["status"] != "fixed"]
     return [*parts.whole(result), dcc.Store(id={"plan": "jobs"}, data=jobs)]
 
 
 def register(app: Dash, workspace: Workspace) -> None:
     workspace.studies["schedule"] = Study(partial(_run, workspace), _show, is_kept=True)
     app.clientside_callback(
-        "(jobs) => jobs[0] || window.dash_clientside.no_update",
+        "(jobs) => jobs[0]?.map(([name]) => name) ?? window.dash_clientside.no_update",
         Output("plan-job", "data"),
+        Input({"plan": ALL}, "data"),
+    )
+    app.clientside_callback(
+        "(job, jobs) => jobs[0]?.find(([name]) => name === job)?.[1] ?? window.dash_clientside.no_update",
+        Output("plan-date", "value"),
+        Input("plan-job", "value"),
         Input({"plan": ALL}, "data"),
     )
 

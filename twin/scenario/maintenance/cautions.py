@@ -7,10 +7,17 @@ from twin.scenario.model import Scenario
 from twin.scenario.values.distributions import Fixed
 from twin.scenario.values.quantities import YEAR
 
+WINDOW_IGNORED = "An outage with a window begins on its earliest day here; `twin schedule` finds the best."
+
 
 def unsaid_in_tasks(plant: Scenario) -> Iterator[str]:
     if plant.undated_outages:
-        yield "An outage with a window begins on its earliest day here; `twin schedule` finds the best."
+        yield WINDOW_IGNORED
+    if (until := plant.dated_until) and plant.hours_to(until) < plant.horizon - 1:
+        yield (
+            f"{plant.policy} has dates for its work only until {until:%Y-%m-%d}. After that the work is left "
+            "undone, so these figures are not those of a plan for the whole horizon."
+        )
     for name, task in plant.tasks.items():
         said, crew = task.model_fields_set, plant.crews.get(task.crew or "")
         if task.opportunity and "during_repair" not in said:
