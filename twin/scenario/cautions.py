@@ -17,6 +17,7 @@ def cautions(plants: Iterable[Scenario]) -> list[str]:
         _wear,
         _idle_members,
         _studies,
+        _surplus_orders,
         _dropped_doubts,
         _capacities,
         unsaid_in_tasks,
@@ -150,6 +151,16 @@ def _idle_members(plant: Scenario) -> Iterator[str]:
                         "passes over it, and counts that time as "
                         f"delivered. If {name} stands still then, give it those needs, and any store."
                     )
+
+
+def _surplus_orders(plant: Scenario) -> Iterator[str]:
+    awaited = sum(bool(own.down and own.down.needs_part) for own in plant.unit_states.values())
+    for name, given in sorted(plant.state.spares.items()) if plant.state else ():
+        if given.arrivals and not (plant.spares[name].stock or awaited):
+            yield (
+                f"No stock of {name} is kept, so the state's parts on order are not counted: "
+                "each job orders its own."
+            )
 
 
 def _studies(plant: Scenario) -> Iterator[str]:

@@ -28,7 +28,11 @@ class Tasks:
             modes = [name for spec in scenario.equipment.values() for name in (*spec.failures, *spec.wear)]
         self.modes = sorted(set(modes) - {START_FAILURE})
         logged = events["task"].drop_nulls().unique().sort().to_list()
-        self.one_offs = [task for task in logged if scenario and task.startswith("outage-")]
+        plants = [scenario.under(policy) for policy in scenario.policy_names] if scenario else []
+        outages = {name for plant in plants for name, _ in plant.named_outages} - self.described.keys()
+        self.one_offs = [
+            task for task in logged if scenario and (task in outages or task.startswith("outage-"))
+        ]
         self.of_scenario = [task for task in logged if task in self.described]
         words = {mode: f" {plain(mode).removesuffix('s')} " for mode in self.modes}
         self.naming = {

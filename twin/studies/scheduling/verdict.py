@@ -189,7 +189,7 @@ def notes(plan: Plan, slip: str, polished: Collection[Job]) -> Iterator[str]:
     if parts := sorted({job.task.spare or "" for job in board.jobs if board.times.notice(job)}):
         yield (
             f"No stock of {', '.join(parts)} is kept, so each job's part is ordered for it one lead time "
-            "before it begins, and that is its date in the saved policy. Parts on order are not counted."
+            "before it begins, and that is its date in the saved policy."
         )
     if board.model.prices:
         yield (
