@@ -1,10 +1,10 @@
+import os
 import sys
 from typing import NamedTuple
 
 import pytest
 
-from twin.cli.main import main
-
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, and before numpy is imported
 pytest.register_assert_rewrite("tests.support")
 
 
@@ -24,6 +24,8 @@ class Finished(NamedTuple):
 @pytest.fixture
 def cli(monkeypatch, capsys, tmp_path):
     """Runs `twin` in this process, in an empty folder."""
+    from twin.cli.main import main
+
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):

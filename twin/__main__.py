@@ -1,3 +1,5 @@
+import os
+
 from twin.cli.exits import run_and_exit
 from twin.cli.stopping import stopping_on_signals
 
@@ -10,6 +12,8 @@ def _import_and_run() -> None:
 
 
 def main() -> None:
+    # Our matrices are small and our workers fill the cores, so threads of numpy's own only get in the way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with stopping_on_signals():
         run_and_exit(_import_and_run)
 

@@ -68,7 +68,7 @@ def test_a_wrong_formula_disagrees(monkeypatch):
 
 def test_intervals_cover_the_exact_value_95_times_in_100():
     plant, seeds = twin.load(PLANT, set={"horizon": "1 yr"}), 300
-    results = [twin.validate(plant, replications=40, seed=seed) for seed in range(seeds)]
+    results = [twin.validate(plant, replications=40, seed=seed, engine="compiled") for seed in range(seeds)]
     for metric in ("availability", "outage_frequency", "mean_outage"):
         rows = [check(result, metric=metric) for result in results]
         covered = sum(row["low"] <= row["formula"] <= row["high"] for row in rows) / seeds

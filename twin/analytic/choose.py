@@ -19,6 +19,7 @@ from twin.analytic.solution import Figure, Gap, NoFormulaError, Solution
 from twin.results.catalogue import priced_parts
 from twin.results.pipeline_metrics import fuel_burnt
 from twin.scenario.model import TOTAL, Scenario
+from twin.scenario.network import wiring
 from twin.scenario.values.quantities import YEAR
 
 
@@ -115,7 +116,11 @@ class Station:
         self.lives |= part.lives
         names, parent = part.signal.names, self.scenario.structure.parent
         self.blocks |= {name: part.signal.only([name]) for name in names if name in self.scenario.blocks}
-        self.pool.add(part.signal.only(name for name in names if parent.get(name) not in names))
+        # A power supply that nothing else asks for would only multiply the joint states.
+        spent = self.scenario.structure.powers.keys() - parent.keys() - {*wiring.drivers(self.scenario)}
+        self.pool.add(
+            part.signal.only(name for name in names if parent.get(name) not in names and name not in spent)
+        )
 
     def _join(self, name: str) -> None:
         if name in self.blocks or name not in self.scenario.blocks or name in self.reasons:

@@ -9,10 +9,10 @@ import polars as pl
 
 from twin.errors import InputError, Problem, quoted, unknown
 from twin.presentation.wording import counted
-from twin.records.fitting import findings as fitting
 from twin.records.fitting import frames
+from twin.records.fitting import subjects as fitting
 from twin.records.fitting.applying import with_laws
-from twin.records.fitting.findings import ALL, Findings
+from twin.records.fitting.findings import ALL, FEW, Findings
 from twin.records.fitting.likelihood import Estimate
 from twin.records.history.dated import from_outages
 from twin.records.history.events import History, from_event_times
@@ -173,7 +173,7 @@ def _verdict(found: Findings) -> str:
     for what, laws in found.laws.items():
         if laws.constant:
             sentences.append(f"Every {what} takes {laws.best()}.")
-        elif laws.spells.failures < fitting.FEW or not laws.fits:
+        elif laws.spells.failures < FEW or not laws.fits:
             seen = counted(laws.spells.failures, "failure" if what == "life" else "repair")
             sentences.append(f"The records, with {seen}, are too few to choose a {what} distribution.")
         else:
