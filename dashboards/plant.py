@@ -15,6 +15,7 @@ import twin
 from twin import InputError
 from twin.errors import Problem
 from twin.results.plant_view import Scene
+from twin.scenario.cautions import cautions
 from twin.scenario.loading import editing, tables
 from twin.scenario.loading.cells import Column
 from twin.scenario.loading.columns import REST, TABLES
@@ -202,7 +203,7 @@ def register(app: Dash, workspace: Workspace) -> None:
             return (
                 _rows(draft, title),
                 no_update if columns == columns_now else columns,
-                parts.problems(messages) if messages else None,
+                parts.problems(messages) if messages else _cautions(shown),
                 _status(draft),
                 _diagram(shown),
                 not (draft.is_ahead or shown.undo_to),
@@ -278,6 +279,11 @@ def _columns(draft: Draft, title: str, all_columns: bool) -> list[dict[str, Any]
         return column is not REST and (all_columns or is_used or not column.is_rare)
 
     return [*map(defined, filter(is_shown, table.columns)), *([_REMOVE] if table.keys else [])]
+
+
+def _cautions(shown: Opened) -> Any:
+    said = cautions(shown.scenario.under(policy) for policy in shown.scenario.policy_names)
+    return html.Div([html.P(caution) for caution in said[:6]], className="note") if said else None
 
 
 def _status(draft: Draft) -> str:

@@ -7,12 +7,12 @@ import twin
 from tests.pipeline.cases import failing_trunk
 from tests.random_lines import random_line, random_outages
 from tests.support import exponential, mean
-from twin.analytic.steady_flow import steady_flow
 from twin.pipeline import player
 from twin.pipeline.chronology import Line
 from twin.pipeline.grid import COARSE, FINE
 from twin.pipeline.history import history, settled_takes
 from twin.sampling.engine_check import compare_engines
+from twin.scenario.pipeline.steady_flow import steady_flow
 
 SEEDS = range(60)
 A_HAIR = 1e-3

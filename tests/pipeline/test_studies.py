@@ -173,3 +173,58 @@ def test_a_state_with_todays_pressures_goes_on_from_them():
     assert total(twin.run(plant, replications=1), "main", "unserved") == pytest.approx(2_436_758, rel=1e-3)
     with pytest.raises(twin.InputError, match="needs the pressures at a, b"):
         trunk(state={"pressures": {"main": {"city": "50 bar"}}})
+
+
+def test_the_delivery_that_goes_short_is_the_one_that_is_named():
+    works = {"at": "150 km", "demand": "1 Mm3/d", "least_pressure": "20 bar", "shortage_cost": "1 /m3"}
+    plant = trunk(main__deliveries__works=works, main__deliveries__city__demand="200 Mm3/d")
+    result = twin.run(plant, replications=1)
+    too_much, unpriced = result.notes
+    assert "deliveries.city.demand" in too_much
+    assert f"can get {200 - mean(result, 'city', 'unserved') / 365e6:.4g} Mm3/d" in too_much
+    assert mean(result, "city", "shortage_free") == 0
+    assert "to city costs nothing" in unpriced
+
+
+def test_a_least_pressure_above_the_last_discharge_is_named():
+    plant = trunk(main__stations__b__discharge="60 bar", main__deliveries__city__least_pressure="62 bar")
+    (note,) = twin.run(plant, replications=1).notes
+    assert "city.least_pressure" in note
+    assert "not below station b's discharge of 60 bar" in note
+
+
+@pytest.mark.parametrize("bore", ["36 mm", "100 mm"])
+def test_a_pipe_that_is_far_too_narrow_still_has_its_pressures(bore):
+    plant = trunk("long-trip", main__bore=bore)
+    assert mean(twin.run(plant, replications=1), "main", "provision") == pytest.approx(
+        mean(twin.analyse(plant), "main", "capacity") / (39e6 * 365), rel=0.01
+    )
+
+
+def test_the_verdict_says_when_the_cheapest_policy_delivers_less():
+    neglect = {"set": {"equipment.gpu-b.failures.trip.repair": "2000 h"}}
+    values = {"gas": {"price": "0.2 /m3"}, "pipelines.main.stations.b.fuel_use": "0.3 m3/kWh"}
+    plant = twin.load(
+        failing_trunk("steady", 10, "2 yr"), set=values | {"policies": {"repair": {}, "neglect": neglect}}
+    )
+    result = twin.compare(plant, replications=20, engine="compiled")
+    assert "more unserved in main than the baseline" in result.info["verdict"]
+    assert any("wins by the fuel that it saves" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("days", "step", "words"),
+    [
+        (range(4, 20), "1 d", None),
+        (range(4, 20), "1 h", "has rows 24 h apart"),
+        ([*range(4, 9), *range(15, 25)], "1 d", "has no rows for 144 h after 2026-01-08"),
+        (range(9, 20), "1 d", "begins on 2026-01-09"),
+    ],
+)
+def test_a_files_own_dates_are_held_against_its_step(days, step, words, tmp_path):
+    (tmp_path / "flow.csv").write_text("day,flow\n" + "".join(f"2026-01-{day:02},{day}\n" for day in days))
+    demand = f"{{file: flow.csv, column: flow, unit: Mm3/d, step: {step}}}"
+    (tmp_path / "t.yaml").write_text((HERE / "trunk-line.yaml").read_text().replace("39 Mm3/d", demand))
+    (tmp_path / "copies").mkdir()
+    copy = twin.new(tmp_path / "copies" / "t.xlsx", example=str(tmp_path / "t.yaml"))
+    assert [words in note for note in twin.run(copy, replications=1).notes] == [True] * bool(words)

@@ -166,11 +166,11 @@ def test_a_job_that_the_weekend_takes_into_a_barred_day_is_not_placed():
         replications=1,
     )
     assert rows(result, "start", "end", "status") == {
-        "outage-1": (f"{day(4)} 07:00", f"{day(7)} 15:00", "not placed"),
+        "outage-1": (f"{day(8)} 07:00", f"{day(9)} 15:00", "not placed"),
         "outage-2": (f"{day(21)} 07:00", f"{day(22)} 15:00", "placed"),
     }
-    assert result.info["loss"]["mean"] == pytest.approx(-48_000)
-    assert (168 * result["weeks"]["time_short"]).to_list()[:5] == pytest.approx([65, 15, 0, 32, 0])
+    assert result.info["loss"]["mean"] == pytest.approx(-2 * 48_000)  # neither job lies over a weekend
+    assert (168 * result["weeks"]["time_short"]).to_list()[:5] == pytest.approx([0, 32, 0, 32, 0])
     assert result["weeks"].select("need", "need_unit").row(0) == (3, "units")
     (figure,) = charts(result)
     assert [shape.x0 for shape in figure.layout.shapes] == [day(7)]
@@ -357,7 +357,7 @@ def test_crews_parts_and_barred_days_are_respected_and_what_cannot_be_placed_is_
     }
     result = twin.schedule(shop(outages=outages, **rules), replications=2)
     assert result["plan"].sort("job")["start"].str.slice(0, 10).to_list() == list(
-        map(day, (8, 0, 30, 40, 50))
+        map(day, (8, 0, 34, 40, 50))
     )
     assert "outage-3 could not be placed, for barred days" in " ".join(result.notes)
 
@@ -411,3 +411,13 @@ def test_the_page_drops_advice_about_options_of_the_command_line():
 
     note = "The log is taken to end at its last date; --until gives another."
     assert without_flags(note) == "The log is taken to end at its last date."
+
+
+def test_a_job_that_cannot_be_placed_leaves_the_only_part_to_one_that_can():
+    plant = shop(
+        spares={"kit": {"stock": 1, "lead": "100 d"}},
+        state={"spares": {"kit": {"stock": 0, "arrivals": ["10 d"]}}},
+        outages=[outage("g-1", 0, 5, 1, spare="kit"), outage("g-2", 12, 20, 1, spare="kit")],
+    )
+    plan = twin.schedule(plant, replications=10)["plan"]
+    assert dict(plan.select("job", "status").rows()) == {"outage-1": "not placed", "outage-2": "placed"}

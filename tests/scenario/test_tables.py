@@ -80,7 +80,7 @@ def test_error_cells_keep_their_text_and_place(corner):
 def test_an_error_in_an_unused_column_is_no_fault_even_if_it_is_a_new_one():
     content = edited(workbook([("load", "x"), (5, "#REF!"), (6, 1)]), b"#REF!", b"#SPILL!")
     assert read(content).error_cells(["x"]) == [(2, "x", "#SPILL!")]
-    assert column_of(content, "t", "load", None) == (5, 6)
+    assert column_of(content, "t", "load", None)[0] == (5, 6)
 
 
 def test_a_load_profile_does_not_close_up_over_an_error():
@@ -215,7 +215,7 @@ def test_a_sideways_sheet_counts_columns_from_a():
 
 def test_a_year_of_hours_may_lie_sideways():
     rows = [["time", *["2024-01-01 00:00:00"] * 8760], ["load", *(f"{n},5" for n in range(8760))]]
-    assert column_of(as_csv(rows, ";").encode(), "t", "load", None) == tuple(n + 0.5 for n in range(8760))
+    assert column_of(as_csv(rows, ";").encode(), "t", "load", None)[0] == tuple(n + 0.5 for n in range(8760))
 
 
 @pytest.mark.parametrize(
@@ -258,7 +258,7 @@ def test_two_visible_sheets_with_the_column_must_be_told_apart():
 
     with pytest.raises(InputError, match="several sheets"):
         read(content := workbook([["load"], [5]], finish=second))
-    assert column_of(content, "t", "load", "other") == (9,)
+    assert column_of(content, "t", "load", "other")[0] == (9,)
     assert records(read(workbook([["load"], [5]], finish=hidden_second))) == [("5",)]
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from twin.analytic.adequacy import COARSE, Adequacy
 from twin.analytic.profiles import profile_of
 from twin.analytic.solution import Basis, Figure, Gap, NoFormulaError
-from twin.analytic.steady_flow import steady_flow
 from twin.results.pipeline_metrics import consumers
 from twin.scenario.pipeline.route import Route
+from twin.scenario.pipeline.steady_flow import steady_flow
 from twin.scenario.values.quantities import YEAR
 
 STEADY = Basis("steady flow")

@@ -31,7 +31,9 @@ def new(
     ],
     example: Annotated[
         str | None,
-        typer.Option("--from", metavar="NAME", help="The bundled scenario to copy (default gk1-station-c)."),
+        typer.Option(
+            "--from", metavar="NAME", help="A bundled scenario (default gk1-station-c), or your file."
+        ),
     ] = None,
     log: Annotated[
         str | None,

@@ -49,6 +49,17 @@ class Fineness(NamedTuple):
 COARSE, FINE = Fineness(20.0, 5, 1.5e-2, 0.1, 0.3), Fineness(5.0, 12, 5e-5, 0.003)
 
 
+def _sizes(route: Route) -> dict[str, float]:
+    """Each delivery's peak, or less if no pressure could drive that through the pipes before it."""
+    bar = max([route.line.inlet.pressure, *(station.discharge for station in route.line.stations.values())])
+    narrowest = accumulate((leg.resistance for leg in route.legs), max)
+    return {
+        leg.name: min(leg.part.demand.typical, bar / sqrt(resistance))
+        for leg, resistance in zip(route.legs, narrowest, strict=True)
+        if isinstance(leg.part, Delivery)
+    }
+
+
 def _coarseness(route: Route, fineness: Fineness) -> list[float]:
     """For each leg, from 1 up."""
     passed = [0, *accumulate(isinstance(leg.part, LineStation) for leg in route.legs)]
@@ -63,7 +74,7 @@ class Grid(Struct):
     offtakes: list[Offtake]
     inlet: float
     scale: float
-    """The sum of the peak demands."""
+    """The greatest flow that the deliveries can draw."""
     inflow: float
     first_share: float
     """What the rates of the last step's first stage count for."""
@@ -74,7 +85,8 @@ class Grid(Struct):
 
     def __init__(self, route: Route, fineness: Fineness) -> None:
         self.inlet, self.places = route.line.inlet.pressure, {}
-        self.scale = sum(delivery.demand.typical for delivery in route.line.deliveries.values())
+        sizes = _sizes(route)
+        self.scale = sum(sizes.values())
         self.tolerance, self.nodes = fineness.tolerance * self.inlet, [Node(0.0)]
         for leg, coarseness in zip(route.legs, _coarseness(route, fineness), strict=True):
             length = leg.ends - leg.begins
@@ -87,7 +99,7 @@ class Grid(Struct):
                 self.nodes.append(node)
             self.places |= {leg.name: len(self.nodes) - 1} if leg.part else {}
             if isinstance(leg.part, Delivery):
-                node.offtake = Offtake(leg.part)
+                node.offtake = Offtake(leg.part, sizes[leg.name])
             elif isinstance(leg.part, LineStation):
                 node.compressor = Compressor(leg, leg.part, node, self.scale)
                 self.nodes.append(Node(leg.ends))

@@ -88,8 +88,7 @@ class Offtake(Struct):
     surplus: float
     """By how much it could take more than its demand at its least pressure."""
 
-    def __init__(self, spec: Delivery) -> None:
-        size = spec.demand.typical
+    def __init__(self, spec: Delivery, size: float) -> None:
         self.least, self.stiffness, self.rounding = spec.least_pressure, size / GIVE, size * ROUNDING
 
     def straighten(self) -> None:

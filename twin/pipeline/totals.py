@@ -7,6 +7,7 @@ import numpy as np
 
 from twin.doubt.draws import Values
 from twin.jit.layout import Packed
+from twin.pipeline.accounts import Shortages
 from twin.pipeline.chronology import Line
 from twin.pipeline.grid import COARSE, FINE
 from twin.pipeline.player import FAMILY, Player
@@ -93,11 +94,15 @@ class _LineTotals:
             column = drawn.of(number) if isinstance(number, Drawn) else None
             return float(number) if column is None else column
 
+        def hours(shortages: Shortages) -> Floats:
+            """A sum of many steps misses the whole by its rounding."""
+            return np.where(of(shortages.hours) > ends * (1 - 1e-9), ends, of(shortages.hours))
+
         lost = np.zeros(len(replications))
-        yield (PIPELINE, self.name, "short"), of(line.books.shortages.hours)
+        yield (PIPELINE, self.name, "short"), hours(line.books.shortages)
         yield (PIPELINE, self.name, "falls"), of(line.books.shortages.count)
         for name, customer in zip(self.route.deliveries, line.customers, strict=True):
-            yield (PIPELINE, name, "short"), of(customer.shortages.hours)
+            yield (PIPELINE, name, "short"), hours(customer.shortages)
             yield (PIPELINE, name, "falls"), of(customer.shortages.count)
             yield (PIPELINE, name, "demanded"), of(customer.demanded)
             yield (PIPELINE, name, "unserved"), of(customer.unserved)

@@ -28,8 +28,11 @@ class Plan:
         for job in sorted(board.jobs, key=lambda job: not job.is_fixed):
             if job.is_fixed or job in self.pins:
                 self._put_as_told(job)
-        # The others must know of the work that no order of theirs could make room for.
-        for job in [job for job in self.free if not len(board.costs(job)[0])]:
+        # The others must know of the work that no order of theirs could make room for,
+        # but it may not take their parts.
+        hopeless = [job for job in self.free if not len(board.costs(job)[0])]
+        self.free = [job for job in self.free if job not in hopeless]
+        for job in (job for job in hopeless if not job.task.spare):
             self._put_when_it_can(job)
         for job in sorted(self.free, key=lambda job: len(board.options(job).firsts)):
             self.put_at_its_best(job, None)
@@ -46,7 +49,9 @@ class Plan:
         for job in self.free:
             board.take_out(job)
             self.put_at_its_best(job, None)
-        for job in sorted((job for job in self.free if job not in board.days), key=lambda job: job.due):
+        for job in sorted(
+            (job for job in (*hopeless, *self.free) if job not in board.days), key=lambda job: job.due
+        ):
             self._put_when_it_can(job)
         self.days = dict(board.days)
         return self
@@ -101,14 +106,15 @@ class Plan:
         board.put(job, day)
 
     def _put_when_it_can(self, job: Job) -> None:
-        """On the first day from its due date on which it can be done, though that breaks a rule."""
+        """On the first day from its due date on which it can be done, though that is outside its window."""
         board = self.board
         bars = (self._bars(job, day) for day in range(job.earliest, job.latest + 1))
         self.reasons[job] = " and ".join(dict.fromkeys(filter(None, bars)))
         days = range(job.due, board.model.days)
-        possible = (day for day in days if not (board.calendar_bars(job, day) or board.others_bar(job, day)))
-        board.put(job, next(possible, days.stop))
-        self.free.remove(job)
+        possible = [day for day in days if not (board.calendar_bars(job, day) or board.others_bar(job, day))]
+        allowed = (day for day in possible if board.rules_bar(job, day) != BARRED)
+        board.put(job, next(allowed, possible[0] if possible else days.stop))
+        self.free = [other for other in self.free if other is not job]
 
     def faults(self) -> dict[Job, str]:
         """The `reasons`, with the jobs that wait for others until a day that they may not have."""

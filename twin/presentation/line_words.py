@@ -19,8 +19,10 @@ def _repairs(view: LineView) -> str:
     ends = " to end" * view.is_planned
     if len(returns) == 1:
         return f"; the {work} is expected{ends} in {_span(returns[0])}"
-    spans = " to ".join(dict.fromkeys([_span(returns[0]), _span(returns[-1])]))
-    return f"; each of the {len(returns)} {work}s is expected{ends} in {spans}"
+    first, last = _span(returns[0]), _span(returns[-1])
+    if first == last:
+        return f"; the {len(returns)} {work}s are expected{ends} in {first}"
+    return f"; the first of {len(returns)} {work}s is expected{ends} in {first}, and the last in {last}"
 
 
 def prospects(view: LineView) -> str:

@@ -8,6 +8,7 @@ from twin.presentation.wording import (
     Row,
     chance,
     duration,
+    in_mm3,
     in_words,
     listing_of,
     roughly,
@@ -124,6 +125,15 @@ def the_other_way(leader: str, lead: Row, best: str) -> str:
     return (
         f"The tables for the horizon point the other way: there {leader} is ahead of {best} by "
         f"{size_of(lead)}, but not over the longer time."
+    )
+
+
+def more_unserved(name: str, change: Row) -> list[str]:
+    """What the cheapest policy may have saved by."""
+    return (
+        [f"It leaves {size_of(in_mm3(change))} more unserved in {name} than the baseline."]
+        if (change["low"] or 0) > 0
+        else []
     )
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import polars as pl
 
-from twin.analytic.steady_flow import steady_flow
 from twin.pipeline.history import settled_takes
 from twin.results.pipeline_metrics import PIPELINE
 from twin.sampling.batches import Batch
 from twin.scenario.loading.reader import load
 from twin.scenario.model import Scenario
+from twin.scenario.pipeline.steady_flow import steady_flow
 from twin.scenario.values.quantities import YEAR
 
 ALLOWED, _STEADY_ALLOWED = 0.1, 1e-4

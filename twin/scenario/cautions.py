@@ -17,6 +17,7 @@ def cautions(plants: Iterable[Scenario]) -> list[str]:
         _wear,
         _idle_members,
         _studies,
+        _files,
         _surplus_orders,
         _dropped_doubts,
         _capacities,
@@ -161,6 +162,10 @@ def _surplus_orders(plant: Scenario) -> Iterator[str]:
                 f"No stock of {name} is kept, so the state's parts on order are not counted: "
                 "each job orders its own."
             )
+
+
+def _files(plant: Scenario) -> Iterator[str]:
+    return iter(plant.file_remarks)
 
 
 def _studies(plant: Scenario) -> Iterator[str]:

@@ -83,6 +83,7 @@ class Scenario(Section):
     policies: dict[Name, Policy] = Field(default_factory=dict, max_length=limits.POLICIES)
 
     _document: Document = PrivateAttr()
+    _remarks: tuple[str, ...] = PrivateAttr(())
     _variants: dict[str, "Scenario"] = PrivateAttr(default_factory=dict)
 
     def under(self, policy: str | None = None) -> "Scenario":
@@ -178,6 +179,11 @@ class Scenario(Section):
 
     def hours_to(self, moment: datetime.datetime) -> float:
         return (moment - self.start) / datetime.timedelta(hours=1)
+
+    @property
+    def file_remarks(self) -> tuple[str, ...]:
+        """Where the files of values that it names do not fit the way in which they are played."""
+        return self._remarks
 
     @property
     def document(self) -> Document:

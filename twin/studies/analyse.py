@@ -66,6 +66,11 @@ def _survival_times(plant: Scenario) -> Iterator[Figure]:
 
 def _at_means(plant: Scenario) -> Iterator[str]:
     for name, line in sorted(plant.pipelines.items()):
+        if (route := plant.routes[name]).first_short(route.mean_demands, route.powers):
+            yield (
+                f"{name} is short before any station stops, "
+                "so its survival times tell nothing of their worth."
+            )
         if any(own.demand.step for own in line.deliveries.values()) or any(
             s.warm_air for s in line.stations.values()
         ):

@@ -17,7 +17,7 @@ from twin.sampling.options import DEFAULT_SEED, Options, Progress
 from twin.sampling.ranking import Ranking
 from twin.sampling.sample import Sample
 from twin.scenario.loading.reader import Overrides, Source
-from twin.scenario.model import Scenario
+from twin.scenario.model import TOTAL, Scenario
 
 _RANKING = pl.Schema(
     {
@@ -93,6 +93,9 @@ def compare(
             metric="production_availability_change",
         )
         said += [sentence for change in output.to_dicts() for sentence in verdicts.side_effect(change)]
+    for name in plants[found.best].carriers if goal.subject == TOTAL else ():
+        lost = metrics.filter(policy=found.best, subject=name, metric="unserved_change")
+        said += [sentence for change in lost.to_dicts() for sentence in verdicts.more_unserved(name, change)]
     notes = sample.notes() + objectives.unpriced_loss(goal, plants.values())
     notes += [
         f"{name} has dates for one horizon only, so the verdict leaves out what is put off until after it."

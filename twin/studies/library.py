@@ -3,9 +3,8 @@
 import copy
 import json
 import os
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import reduce
-from operator import getitem
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +15,6 @@ from twin.scenario.loading.document import put
 from twin.scenario.loading.reader import Overrides, Source, build, bundled, load
 from twin.scenario.loading.writer import as_workbook, as_yaml
 from twin.scenario.model import Scenario
-from twin.scenario.network import wiring
 from twin.scenario.values.fields import listed
 
 if TYPE_CHECKING:
@@ -37,16 +35,18 @@ def new(path: str | os.PathLike[str], *, example: str | None = None) -> Path:
     """Copy a bundled scenario, comments and all, to a file that does not exist yet.
 
     By default it is the one that the file is named after, or else gk1-station-c.
-    A name that ends in .xlsx gives a workbook.
+    A name that ends in .xlsx gives a workbook. `example` may be a file of your own, too.
     """
     example = example or (Path(path).stem if Path(path).stem in bundled() else DEFAULT_EXAMPLE)
-    if example not in bundled():
+    if example not in bundled() and not os.path.isfile(example):
         raise InputError(unknown("bundled scenario", example, bundled()))
     target = Path(path)
     if not target.suffix and target.name:
         target = target.with_suffix(".yaml")
     if os.path.lexists(target):
         raise InputError(Problem("exists already; choose another name", str(target)))
+    if example not in bundled():
+        return write_file(target, file_content(load(example), target), replace=False)
     source = bundled()[example]
     content = as_workbook(load(source)) if target.suffix.lower() == ".xlsx" else source.read_bytes()
     return write_file(target, content, replace=False)
@@ -102,12 +102,18 @@ def file_content(scenario: Scenario, path: Path) -> bytes:
 def _moved(scenario: Scenario, folder: str | os.PathLike[str] | None) -> Scenario:
     if folder is not None and (home := scenario.document.folder) and scenario.document.files:
         data = json.loads(json.dumps(scenario.document.data))  # a copy in which aliases share nothing
-        for path, _ in wiring.amounts(scenario):
-            written = reduce(getitem, path, data)
-            if isinstance(written, dict) and written.get("file") in scenario.document.files:
+        for written in _file_columns(data):
+            if written["file"] in scenario.document.files:
                 written["file"] = os.path.relpath(home / written["file"], folder)
         scenario = build(replace(scenario.document, data=data, folder=Path(folder), files={}))
     return scenario
+
+
+def _file_columns(data: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(data, dict) and isinstance(data.get("file"), str) and "column" in data:
+        yield data
+    for inner in data.values() if isinstance(data, dict) else data if isinstance(data, list) else ():
+        yield from _file_columns(inner)
 
 
 def schema() -> dict[str, Any]:

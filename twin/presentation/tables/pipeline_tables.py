@@ -74,8 +74,9 @@ def _worth(figures: Figures, name: str) -> Iterator[Listing]:
         for station, own in zip(route.stations, station_subjects(figures.scenario, name), strict=True)
     ]
     yield Listing(
-        f"What each station is worth: {last} asks for {route.mean_demands[last] * 24e-6:,.4g} Mm³/d",
-        ["Stopped", f"{last} can get, Mm³/d", "bcm a year", "Customers last, h"],
+        f"What each station is worth: {last} asks for {route.mean_demands[last] * 24e-6:,.4g} Mm³/d"
+        + ", and gets what serving the others in full leaves" * (len(route.deliveries) > 1),
+        ["Stopped", f"{last} can get, Mm³/d", "bcm a year", "First shortage after, h"],
         rows,
     )
 

@@ -17,6 +17,7 @@ from twin.records.history.spells import Clock, clock_of
 from twin.records.history.stated import Stated, spares_at, working_hours
 from twin.records.history.stated import written as _hours
 from twin.records.history.tasks import Tasks
+from twin.records.history.unlogged import date_of_state
 from twin.records.reading.outage_rows import hours_between
 from twin.records.reading.remarks import some_of
 from twin.results.totals import Floats
@@ -88,6 +89,13 @@ class Present:
             ] * bool(fresh)
         self.notes += [how.format(some_of(sorted(set(names)))) for how, names in self.guessed.items()]
         self.notes += self._unknowns()
+        down = [unit for unit, own in scenario.unit_states.items() if own.down]
+        if down and date_of_state(scenario, (self.history.since, self.now)) > self.now:
+            self.notes.append(
+                f"The scenario's state is of {scenario.start:%Y-%m-%d}, after the records end, "
+                "so the work that it "
+                f"has under way on {some_of(down)} is left out."
+            )
         written = given.get("units") or {}
         for unit, state in units.items():
             own_wear = (written.get(unit) or written.get(scenario.equipment_of[unit]) or {}).get("wear")

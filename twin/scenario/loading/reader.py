@@ -116,12 +116,12 @@ def _read(document: Document, found: list[Problem]) -> Scenario | None:
     with suppress(ValueError):
         start = read_moment(document.data.get("start"))
         first = read_moment(entries(document.data, "state").get("series_from") or start)
-        reading.first_day, reading.series_age = first.weekday(), (start - first).total_seconds() / 3600
+        reading.series_from, reading.series_age = first, (start - first).total_seconds() / 3600
     faults, scenario = list(names.clashes()), None
     data = stations.without_templates(document.data)
     try:
         scenario = Scenario.model_validate(data, context=reading)
-        scenario._document = document
+        scenario._document, scenario._remarks = document, tuple(reading.remarks)
     except ValidationError as error:
         reading.keys_of[id(data)] = [*reading.keys_of.get(id(data), ()), *stations.KEYS]
         faults += messages.explain(error, data, reading)

@@ -1,14 +1,19 @@
 """What a line is allowed, but is seldom meant; and what its figures assume."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 from math import inf
 
 from twin.errors import KeyPath
 from twin.scenario.model import Scenario
 from twin.scenario.pipeline.drivers import hours_down, units_behind
+from twin.scenario.pipeline.pipelines import LineStation
 from twin.scenario.pipeline.route import Route
+from twin.scenario.pipeline.steady_flow import steady_flow
 
 _MM3_A_DAY = 24e-6
+_LEAST_FUEL, _MOST_FUEL = 100.0, 1500.0
+"""In m³/MWh."""
 
 
 def of_pipelines(plant: Scenario) -> Iterator[str]:
@@ -16,6 +21,7 @@ def of_pipelines(plant: Scenario) -> Iterator[str]:
         path = "pipelines", name
         yield from _too_much_demand(plant, path, route)
         yield from _drivers(plant, route)
+        yield from _prices(plant, name, route)
         if plant.state and route.line.line_pack and name not in plant.state.pressures:
             yield from _unknown_pack(plant, name, route)
         if route.line.gas.composition:
@@ -43,16 +49,49 @@ def _too_much_demand(plant: Scenario, path: KeyPath, route: Route) -> Iterator[s
         (peaks, weakest, " in the warmest air", "It may go short then"),
     )
     for takes, powers, when, so in trials:
-        if short := route.first_short(takes, powers):
-            most = route.most_for(short, takes, powers)
+        if route.first_short(takes, powers):
+            gets = steady_flow(route, takes, powers).takes
+            short = max(takes, key=lambda name: takes[name] - gets[name])
+            least, (source, sent) = line.deliveries[short].least_pressure, _fed_by(route, short)
+            key, why = (
+                ("least_pressure", f", which is not below {source} {sent:g} bar")
+                if least >= sent
+                else ("demand", "")
+            )
             message = (
                 f"the line cannot meet this demand{when} even with every station at work: {short} asks for "
-                f"{takes[short] * _MM3_A_DAY:.4g} Mm3/d, and can get {most * _MM3_A_DAY:.4g} Mm3/d at "
-                f"{line.deliveries[short].least_pressure:g} bar beside the others. "
-                f"{so}, and that shortage is no station's fault."
+                f"{takes[short] * _MM3_A_DAY:.4g} Mm3/d, "
+                f"and can get {max(round(gets[short]), 0) * _MM3_A_DAY:.4g} Mm3/d at "
+                f"{least:g} bar{why}. {so}, and that shortage is no station's fault."
             )
-            yield str(plant.document.problem((*path, "deliveries", short, "demand"), message))
+            yield str(plant.document.problem((*path, "deliveries", short, key), message))
             return
+
+
+def _fed_by(route: Route, delivery: str) -> tuple[str, float]:
+    source = "the inlet's", route.line.inlet.pressure
+    for leg in takewhile(lambda leg: leg.name != delivery, route.legs):
+        source = (
+            (f"station {leg.name}'s discharge of", leg.part.discharge)
+            if isinstance(leg.part, LineStation)
+            else source
+        )
+    return source
+
+
+def _prices(plant: Scenario, name: str, route: Route) -> Iterator[str]:
+    deliveries, stations = route.line.deliveries, route.line.stations.values()
+    fuel_has_a_price = (
+        plant.gas and plant.gas.price + plant.gas.co2_price and any(s.fuel_use for s in stations)
+    )
+    unpriced = [own for own in route.deliveries if not deliveries[own].shortage_cost]
+    if unpriced and (fuel_has_a_price or len(unpriced) < len(deliveries)):
+        yield (
+            f"Gas that {name} does not deliver to {', '.join(unpriced)} costs nothing here: "
+            "give a 'shortage_cost'."
+            + " Otherwise a policy that stops the stations wins by the fuel that it saves."
+            * bool(fuel_has_a_price)
+        )
 
 
 def _unknown_pack(plant: Scenario, name: str, route: Route) -> Iterator[str]:
@@ -72,7 +111,18 @@ def _unknown_pack(plant: Scenario, name: str, route: Route) -> Iterator[str]:
 
 
 def _drivers(plant: Scenario, route: Route) -> Iterator[str]:
+    first_of: dict[str, str] = {}
     for name, station in route.line.stations.items():
+        if station.fuel_use and not _LEAST_FUEL <= station.fuel_use <= _MOST_FUEL:
+            yield (
+                f"Station {name} burns {station.fuel_use / 1000:g} m3/kWh, and a gas turbine about 0.3; "
+                "check the unit."
+            )
+        if station.by and first_of.setdefault(station.by, name) != name:
+            yield (
+                f"Stations {first_of[station.by]} and {name} both follow {station.by}, "
+                "so they always stop together."
+            )
         if not station.by:
             yield f"Station {name} has no 'by', so it is taken never to stop."
             continue

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, WithJsonSchema
 
-from twin.errors import InputError, quoted
+from twin.errors import quoted
 from twin.scenario.values import quantities
-from twin.scenario.values.amounts import CARRIERS, column_of, from_the_start
+from twin.scenario.values.amounts import CARRIERS, from_the_start, values_in
 from twin.scenario.values.fields import PositiveHours, Section, Share, Temperature, Text
 
 ZERO_CELSIUS = 273.15
@@ -61,12 +61,7 @@ class _AirFile(Section):
 def _read_air(value: Any, info: ValidationInfo) -> Air:
     if isinstance(value, dict) and info.context:
         spec = _AirFile.model_validate(value, context=info.context)
-        try:
-            read = column_of(
-                info.context.document.file(spec.file), spec.file, spec.column, spec.sheet, signed=True
-            )
-        except InputError as error:
-            raise ValueError(str(error)) from None
+        read = values_in(spec.file, spec.column, spec.sheet, spec.step, info.context, signed=True)
         air = Air(
             *from_the_start(
                 (degrees + ZERO_CELSIUS * (spec.unit != "K") for degrees in read), spec.step, info

@@ -23,7 +23,8 @@ from twin.scenario.loading.spellings import new_name
 from twin.scenario.station.resources import Day
 from twin.scenario.values import quantities
 from twin.scenario.values.distributions import Duration, Law
-from twin.scenario.values.fields import Number, PositiveHours, Section, Text, Whole, listed
+from twin.scenario.values.fields import Number, PositiveHours, Reading, Section, Text, Whole, listed
+from twin.scenario.values.time_columns import Times, misfits, times_in
 
 CARRIERS = {"gas": quantities.FLOW, "power": quantities.POWER}
 _SUMS = ("total", "totals", "sum", "mean", "average", "всього", "усього", "разом", "сума")
@@ -95,10 +96,22 @@ class LoadShape(Section):
                 yield from (of_peak * self.daily[day] * percent / 1e6 for percent in hours)
 
 
+def values_in(
+    file: str, column: str, sheet: str | None, step: float, reading: Reading, *, signed: bool = False
+) -> tuple[float, ...]:
+    assert reading.document
+    try:
+        values, times = column_of(reading.document.file(file), file, column, sheet, signed=signed)
+    except InputError as error:
+        raise ValueError(str(error)) from None
+    reading.remarks += (f"{file} {misfit}" for misfit in misfits(times, step, reading.series_from))
+    return values
+
+
 @lru_cache(maxsize=32)
 def column_of(
     content: bytes, name: str, column: str, sheet: str | None, *, signed: bool = False
-) -> tuple[float, ...]:
+) -> tuple[tuple[float, ...], Times]:
     from twin.files.cell_text import plain
     from twin.files.tables import ROW, numbers, read_table
 
@@ -116,7 +129,7 @@ def column_of(
         )
     if not len(values):
         raise InputError(table.problem("has no rows"))
-    return tuple(values)
+    return tuple(values), times_in(table)
 
 
 def from_the_start(
@@ -133,10 +146,7 @@ def from_the_start(
 def _from_file(spec: FileColumn, info: ValidationInfo) -> Amount:
     assert info.context
     size, carrier = _rate(f"1 {spec.unit}")
-    try:
-        values = column_of(info.context.document.file(spec.file), spec.file, spec.column, spec.sheet)
-    except InputError as error:
-        raise ValueError(str(error)) from None
+    values = values_in(spec.file, spec.column, spec.sheet, spec.step, info.context)
     return Amount(carrier, *from_the_start((size * spec.scale * value for value in values), spec.step, info))
 
 
@@ -189,7 +199,9 @@ def _read_amount(value: Any, info: ValidationInfo) -> Amount:
     if "peak" not in value:
         return _from_file(FileColumn.model_validate(value, context=info.context), info)
     shape, (peak, carrier) = LoadShape.model_validate(value, context=info.context), _rate(value["peak"])
-    shares = shape.shares(info.context.first_day if info.context else 0)
+    shares = shape.shares(
+        info.context.series_from.weekday() if info.context and info.context.series_from else 0
+    )
     return Amount(
         carrier, *from_the_start((peak * share for share in shares), 1.0 if shape.hourly else 24.0, info)
     )

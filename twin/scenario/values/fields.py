@@ -32,9 +32,11 @@ class Reading:
 
     names: dict[str, Collection[str]]
     document: Document | None = None
-    first_day: int = 0
+    remarks: list[str] = field(default_factory=list)
+    """On the files that it names."""
+    series_from: datetime.datetime | None = None
     series_age: float = 0.0
-    """The hours from the first value of every series to the start."""
+    """When every series has its first value, and the hours from then to the start."""
     carrier: str = ""
     keys_of: dict[int, Collection[str]] = field(default_factory=dict)
     length: float | None = None
