@@ -67,7 +67,8 @@ class Timelines(NamedTuple):
     changes: Floats
 
     def without_blame(self) -> "Timelines":
-        kept = self.drivers >= 0
+        if (kept := self.drivers >= 0).all():
+            return self
         starts = np.append(0, np.cumsum(kept))[self.starts]
         return Timelines(starts, self.times[kept], self.drivers[kept], self.changes[kept])
 

@@ -28,15 +28,16 @@ class Tournament(Clock):
         self.times, self.winners = [inf] * (2 * self.leaves), [0] * self.leaves + list(range(self.leaves))
 
     def set(self, alarm: int, time: float) -> None:
-        times, winners, node, winner = self.times, self.winners, self.leaves + alarm, alarm
+        times, winners, node = self.times, self.winners, self.leaves + alarm
         if alarm == self.rung:
             self.rung = -1
         times[node] = time
         while node > 1:
-            # Of alarms that ring together, the one that was made first wins. No branch: it is a toss-up.
-            rival, rival_time = winners[node ^ 1], times[node ^ 1]
-            loses = (rival_time < time) | ((rival_time == time) & (node & 1 == 1))
-            node, time, winner = node >> 1, min(rival_time, time), rival if loses else winner
+            # Of alarms that ring together, the one that was made first wins. It is picked by its place,
+            # since a branch would be a toss-up for the processor.
+            rival, rival_time = node ^ 1, times[node ^ 1]
+            loses = (rival_time < time) | ((rival_time == time) & (rival < node))
+            winner, time, node = winners[node ^ loses], min(rival_time, time), node >> 1
             times[node], winners[node] = time, winner
 
     def next_time(self) -> float:
