@@ -7,6 +7,12 @@ import sys
 import time
 from contextlib import contextmanager
 
+# A child's peak counts its parent's memory at the fork, so a small process stands between.
+_WEIGHING = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print()
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+
 
 def best_rates(*jobs, rounds=5):
     """Each job returns how much it did. They take turns, so a busy moment does not favour one."""
@@ -35,13 +41,10 @@ def one_core():
 
 def command(*arguments):
     """The JSON that a twin command prints, and its peak memory in MB."""
-    process = subprocess.Popen(
-        [sys.executable, "-m", "twin", *map(str, arguments), "--json"], stdout=subprocess.PIPE
-    )
-    output = process.stdout.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return json.loads(output), usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    twin = [sys.executable, "-m", "twin", *map(str, arguments), "--json"]
+    done = subprocess.run([sys.executable, "-c", _WEIGHING, *twin], stdout=subprocess.PIPE, check=True)
+    output, _, peak = done.stdout.rstrip().rpartition(b"\n")
+    return json.loads(output), int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def report(name, value, *, least=None, most=None, detail=""):

@@ -4,7 +4,8 @@ A reference is an address, or 0 for None. Nothing is checked when compiled code 
 """
 
 import ctypes
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
@@ -14,10 +15,15 @@ from twin.plant.structs import Struct
 from twin.scenario.values.doubts import Drawn
 
 PLAIN = ("float", "int", "bool")
+_LONG_LIST = 32
 
 
 def peek(address: int) -> float:
     return ctypes.c_double.from_address(address).value
+
+
+def prefetch(struct: Struct) -> None:
+    """Has the processor load a Struct and what lies after it all at once, and not link by link."""
 
 
 def copy_words(to: int, source: int, count: int) -> None:
@@ -56,19 +62,22 @@ def item_of(kind: str) -> str:
     return kind[5:-1]
 
 
+def _is_long(thing: Any, kind: str) -> bool:
+    return is_list(kind) and getattr(thing, "size", len(thing)) > _LONG_LIST
+
+
 class Packed:
     """A Struct and all that it refers to, as words. References count from the first until it is `placed`."""
 
     def __init__(self, family: Family, root: Struct) -> None:
         self.family, self.places = family, dict[int, int]()
-        self._size, self._waiting = 1, list[tuple[Any, str]]()  # word 0 is the length of every empty list
+        self._size = 1  # word 0 is the length of every empty list
         self._integers: dict[int, int] = {}
         self._reals: dict[int, float] = {}
         self._references: list[int] = []
         self.drawn: list[tuple[int, Drawn]] = []
         """The words that each replication may be given its own of."""
-        self._place(root, "")
-        for thing, kind in self._waiting:
+        for thing, kind in list(self._placed(root)):
             self._write(thing, kind)
         self.words = np.zeros(self._size, np.int64)
         self.words.view(np.uint64)[list(self._integers)] = np.array(list(self._integers.values()), np.uint64)
@@ -76,22 +85,35 @@ class Packed:
         self.references = np.array(self._references, np.int64)
         del self._integers, self._reals, self._references
 
-    def _place(self, thing: Any, kind: str) -> int:
-        if is_list(kind) and not (thing or kind.startswith("Room")):
-            return 0
-        if id(thing) not in self.places:
-            size = (
-                getattr(thing, "size", len(thing)) if is_list(kind) else len(self.family.fields(type(thing)))
-            )
+    def _placed(self, root: Struct) -> Iterator[tuple[Any, str]]:
+        """Depth first, but long lists last: a unit then lies beside its modes and streams, which matters
+        once the plant is larger than the processor's cache."""
+        waiting: deque[tuple[Any, str]] = deque([(root, "")])
+        while waiting:
+            thing, kind = waiting.popleft()
+            if id(thing) in self.places or (is_list(kind) and not (thing or kind.startswith("Room"))):
+                continue
+            if is_list(kind):
+                size, own = getattr(thing, "size", len(thing)), item_of(kind)
+                held = [(item, own) for item in thing] if own not in PLAIN else []
+            else:
+                fields = self.family.fields(type(thing))
+                size, held = (
+                    len(fields),
+                    [(getattr(thing, f), own) for f, (_, own) in fields.items() if own not in PLAIN],
+                )
             self.places[id(thing)], self._size = self._size, self._size + 1 + size
-            self._waiting.append((thing, kind))
-        return self.places[id(thing)]
+            held = [pair for pair in held if pair[0] is not None]
+            waiting.extend(pair for pair in held if _is_long(*pair))
+            waiting.extendleft(pair for pair in reversed(held) if not _is_long(*pair))
+            yield thing, kind
 
     def _write(self, thing: Any, kind: str) -> None:
         first = self.places[id(thing)]
         if is_list(kind):
             self._integers[first] = len(thing)
-            words = [(place, item_of(kind), item) for place, item in enumerate(thing, 1)]
+            each = item_of(kind)
+            words = [(place, each, item) for place, item in enumerate(thing, 1)]
         else:
             self._integers[first] = self.family.numbers[type(thing)]
             fields = self.family.fields(type(thing)).items()
@@ -105,7 +127,7 @@ class Packed:
                 self._integers[first + place] = value % 2**64
             elif value is not None:
                 self._references.append(first + place)
-                self._integers[first + place] = self._place(value, own)
+                self._integers[first + place] = self.places.get(id(value), 0)
 
     def place_of(self, struct: Struct, field: str, item: int | None = None) -> int:
         if item is not None:

@@ -21,6 +21,7 @@ from twin.jit.teaching import REAL, WORD, Program, Reference
 
 # Found by the benchmarks.
 _INLINING = 300
+_PREFETCHED_BYTES = 1024
 
 
 class Unoptimised(JITCodeLibrary):  # type: ignore[misc]
@@ -82,7 +83,26 @@ def _copy_words(_: Any, to: Any, source: Any, count: Any) -> Any:
     return types.none(*[types.int64] * 3), code
 
 
-_BUILT_IN = {"min": _lesser("<"), "max": _lesser(">"), "peek": _peek, "copy_words": _copy_words}
+@intrinsic
+def _prefetch(_: Any, struct: Any) -> Any:
+    def code(_: Any, builder: Any, __: Any, values: Any) -> None:
+        flag, pointer = ir.IntType(32), WORD.as_pointer()
+        shape = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
+        load = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        for offset in range(0, _PREFETCHED_BYTES, 64):
+            address = builder.inttoptr(builder.add(values[0], WORD(offset)), pointer)
+            builder.call(load, [address, flag(0), flag(3), flag(1)])  # to be read, kept close, and data
+
+    return types.none(struct), code
+
+
+_BUILT_IN = {
+    "prefetch": _prefetch,
+    "min": _lesser("<"),
+    "max": _lesser(">"),
+    "peek": _peek,
+    "copy_words": _copy_words,
+}
 _BUILT_IN |= {name: _special(name) for name in SPECIAL}
 
 

@@ -4,7 +4,11 @@ from __future__ import annotations
 
 from math import inf
 
+from twin.jit.layout import prefetch
 from twin.plant.clock import Alarm, Clock, Sleeper
+
+_FIT_IN_CACHE = 1024
+"""Alarms, with their units."""
 
 
 class Tournament(Clock):
@@ -45,6 +49,8 @@ class Tournament(Clock):
 
     def ring_next(self) -> None:
         alarm = self.rung = self.winners[1]
+        if self.leaves > _FIT_IN_CACHE:
+            prefetch(self.sleepers[alarm])
         self.sleepers[alarm].wake()
         if self.rung >= 0:
             self.set(alarm, inf)
