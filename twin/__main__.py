@@ -1,3 +1,4 @@
+import gc
 import os
 
 from twin.cli.exits import run_and_exit
@@ -14,6 +15,7 @@ def _import_and_run() -> None:
 def main() -> None:
     # Our matrices are small and our workers fill the cores, so threads of numpy's own only get in the way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # nearly all that start-up makes is kept, so looking through it is wasted
     with stopping_on_signals():
         run_and_exit(_import_and_run)
 

@@ -44,9 +44,14 @@ def main():
         "gk1-line, 200 × 20 years / its equipment alone", alone / both, most=20, detail=f"{200 / both:.1f} s"
     )
     report("50 stations / 5, for as many outages", few / many, most=10)
-    small, large = (command("run", "gk1-line", "-n", count, "--workers", 1)[1] for count in (400, 1600))
+    # Both are past the cap on the values that any study keeps for its percentiles.
+    briefly = "run", "gk1-line", "--set", "horizon=3mo", "--workers", 1
+    small, large = (command(*briefly, "-n", count)[1] for count in (20_000, 80_000))
     report(
-        "gk1-line, peak memory at 1,600 / 400 replications", large / small, most=1.1, detail=f"{large:.0f} MB"
+        "gk1-line, peak memory at 80,000 / 20,000 replications",
+        large / small,
+        most=1.1,
+        detail=f"{large:.0f} MB",
     )
     for demand in DEMANDS:
         for repair in REPAIRS:

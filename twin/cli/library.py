@@ -10,7 +10,7 @@ import twin
 from twin.cli import arguments as shared
 from twin.cli.log_options import Reading
 from twin.cli.new_plant import PlantFacts, from_log
-from twin.cli.output import print_json, say, table
+from twin.cli.output import print_json, printable, say, table
 from twin.cli.output_options import Json, Output
 from twin.errors import InputError
 
@@ -79,7 +79,7 @@ def check(scenario: shared.ScenarioName, set: shared.Set = None, json: Json = Fa
     if problems:
         raise InputError(*problems)
     if not json:
-        say("\n".join([f"{scenario}: no problems", *notes]))
+        print(printable("\n".join([f"{scenario}: no problems", *notes])))
 
 
 def schema(json: Annotated[bool, typer.Option("--json", hidden=True)] = True) -> None:

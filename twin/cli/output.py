@@ -6,12 +6,12 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+# rich is imported where it is used: `check` needs none of it, and would wait a tenth longer.
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.text import Text
 
 _QUIET_SECONDS = 0.7
 
@@ -20,11 +20,15 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
 
 
-def _console() -> Console:
+def _console() -> "Console":
+    from rich.console import Console
+
     return Console(highlight=False, markup=False, emoji=False, width=None if sys.stdout.isatty() else 120)
 
 
 def say(text: str = "", style: str = "") -> None:
+    from rich.text import Text
+
     _console().print(Text(printable(text), style))
 
 
@@ -33,9 +37,13 @@ def print_json(data: Any) -> None:
 
 
 def table(
-    title: str, headings: Sequence[str], rows: Iterable[Sequence[str | Text]], *, words: int = 1
+    title: str, headings: Sequence[str], rows: Iterable[Sequence["str | Text"]], *, words: int = 1
 ) -> None:
     """The first `words` columns hold words; the others hold figures."""
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for place, heading in enumerate(headings):
         grid.add_column(
@@ -52,6 +60,7 @@ def table(
 @contextmanager
 def progress_bar(what: str = "replications") -> Iterator[Callable[[int, int], None]]:
     """A bar on standard error, once the work has lasted long enough to need one."""
+    from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
     console, began = Console(stderr=True), monotonic()

@@ -15,7 +15,7 @@ from twin.errors import InputError, Problem, unknown
 from twin.files import text, yaml_data
 from twin.scenario import checks
 from twin.scenario.doubted import inputs_in
-from twin.scenario.loading import messages, stations, workbook
+from twin.scenario.loading import messages, stations
 from twin.scenario.loading.document import Document
 from twin.scenario.loading.names import Names, entries
 from twin.scenario.loading.overrides import for_policy, overridden
@@ -78,6 +78,8 @@ def _from_bytes(
 ) -> Scenario:
     text.refuse_oversize(len(content), limits.FILE_BYTES, name)
     if text.is_workbook(content):
+        from twin.scenario.loading import workbook
+
         tabled, places = workbook.read(content, name)
         tabled.setdefault("name", Path(name).stem)
         document = stations.expanded(
