@@ -51,10 +51,9 @@ COARSE, FINE = Fineness(20.0, 5, 1.5e-2, 0.1, 0.3), Fineness(5.0, 12, 5e-5, 0.00
 
 def _sizes(route: Route) -> dict[str, float]:
     """Each delivery's peak, or less if no pressure could drive that through the pipes before it."""
-    bar = max([route.line.inlet.pressure, *(station.discharge for station in route.line.stations.values())])
     narrowest = accumulate((leg.resistance for leg in route.legs), max)
     return {
-        leg.name: min(leg.part.demand.typical, bar / sqrt(resistance))
+        leg.name: min(leg.part.demand.typical, route.line.highest_pressure / sqrt(resistance))
         for leg, resistance in zip(route.legs, narrowest, strict=True)
         if isinstance(leg.part, Delivery)
     }

@@ -32,8 +32,6 @@ class History(NamedTuple):
     pack: Floats
     demands: dict[str, Floats]
     takes: dict[str, Floats]
-    first_short: dict[str, float]
-    """By delivery; infinite if it never was."""
     unserved: dict[str, float]
     entered: float
     packed: float
@@ -51,11 +49,10 @@ def history(
     sampled_from: float = inf,
     seed: int = 0,
     replication: int = 0,
-    at_means: bool = False,
     fineness: Fineness = FINE,
 ) -> History:
     """From the steady state at `begins`. The line's state is kept from `sampled_from` on."""
-    line, route = Line(scenario, name, fineness, at_means=at_means), scenario.routes[name]
+    line, route = Line(scenario, name, fineness), scenario.routes[name]
     width, span = 2 + 2 * len(line.customers) + len(line.grid.nodes), max(end - sampled_from, 0.0)
     line.sampled_from, line.longest_step = sampled_from, max(span / 200, 0.01)
     line.is_opened_by_state &= not begins
@@ -77,7 +74,6 @@ def history(
         samples[:, 1],
         {own: samples[:, 2 + 2 * place] for place, own in enumerate(customers)},
         {own: samples[:, 3 + 2 * place] for place, own in enumerate(customers)},
-        {own: float(player.value_of(c.shortages, "first_began")) for own, c in customers.items()},
         {own: float(player.value_of(c.unserved, "value")) for own, c in customers.items()},
         float(player.value_of(line.books.entered, "value")),
         float(pack - player.value_of(line, "opening_pack")),

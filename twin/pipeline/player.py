@@ -2,14 +2,14 @@
 
 import datetime
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from twin.errors import SolverError
-from twin.jit.cache import MachineCode, cache_folder, heed_stop, kept
+from twin.jit.cache import MachineCode, heed_stop
 from twin.jit.layout import Family, Memory, Packed
+from twin.jit.programs import program
 from twin.pipeline.chronology import Line
 from twin.plant.luck import label
 from twin.results.totals import Floats
@@ -22,15 +22,15 @@ NO_EVENTS = np.zeros((0, 3))
 
 @cache
 def machine_code() -> MachineCode:
-    def build() -> bytes:
-        from twin.jit.linking import object_file
-
-        return bytes(
-            object_file(FAMILY, Line.play, ["Node", "Offtake", "Reading"], ["Line._open", "Series.draw"])
-        )
-
-    sources = [path for pattern in _SOURCES for path in sorted(Path(__file__).parents[1].glob(pattern))]
-    return MachineCode(kept(cache_folder("pipeline", sources), "the pipeline's solver", build))
+    return program(
+        FAMILY,
+        Line.play,
+        name="pipeline",
+        what="the pipeline's solver",
+        sources=_SOURCES,
+        inline=["Node", "Offtake", "Reading"],
+        aside=["Line._open", "Series.draw"],
+    )
 
 
 class Player(Memory):

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from functools import cache
 from itertools import pairwise
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +11,9 @@ from twin.doubt.draws import Values
 from twin.engines.compiled.clock import Tournament
 from twin.engines.compiled.player import Player
 from twin.engines.readout import Played, Readout, model_of, places_of, runaway
-from twin.jit.cache import MachineCode, cache_folder, heed_stop, kept
+from twin.jit.cache import MachineCode, heed_stop
 from twin.jit.layout import Family, Memory, Packed
+from twin.jit.programs import program
 from twin.plant.journal import Journal, Tape
 from twin.plant.luck import Stream
 from twin.plant.structs import YEAR, Room
@@ -53,13 +53,15 @@ _AT_FEW_EVENTS = """Journal Tape Plant.trace Plant.begin
 
 @cache
 def machine_code() -> MachineCode:
-    def build() -> bytes:
-        from twin.jit.linking import object_file
-
-        return bytes(object_file(FAMILY, Player.play, _AT_EVERY_EVENT.split(), _AT_FEW_EVENTS.split()))
-
-    sources = [path for pattern in _SOURCES for path in sorted(Path(__file__).parents[2].glob(pattern))]
-    return MachineCode(kept(cache_folder("engine", sources), "the simulation engine", build))
+    return program(
+        FAMILY,
+        Player.play,
+        name="engine",
+        what="the simulation engine",
+        sources=_SOURCES,
+        inline=_AT_EVERY_EVENT.split(),
+        aside=_AT_FEW_EVENTS.split(),
+    )
 
 
 class _Task(NamedTuple):

@@ -49,7 +49,7 @@ def _gauges(scenario: Scenario) -> Faults:
             yield path, unknown("pipeline", name, scenario.pipelines)
             continue
         parts = {*line.stations, *line.deliveries}
-        most = max([line.inlet.pressure, *(station.discharge for station in line.stations.values())])
+        most = line.highest_pressure
         if missing := sorted(parts - gauges.keys()):
             yield path, "needs the pressures at " + ", ".join(missing)
         for part, own in gauges.items():

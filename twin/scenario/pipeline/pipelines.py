@@ -118,3 +118,7 @@ class Pipeline(Pipe):
     @property
     def length(self) -> float:
         return max(delivery.at for delivery in self.deliveries.values())
+
+    @property
+    def highest_pressure(self) -> float:
+        return max([self.inlet.pressure, *(station.discharge for station in self.stations.values())])
