@@ -68,7 +68,9 @@ def test_a_long_history_sends_only_its_window(open_tab):
     tab("#scrub").click(position={"x": 400, "y": 4}, delay=400)
     expect(tab("#now")).not_to_contain_text("2001")
     tab.page.wait_for_load_state("networkidle")
-    assert 0 < max(len(response.body()) for response in responses) < 150_000
+    # The browser may have dropped a body by now. 204 is Dash's empty answer.
+    sizes = [int(response.headers["content-length"]) for response in responses if response.status != 204]
+    assert 0 < max(sizes) < 150_000
     tab.page.get_by_text("Block diagram").click()
     expect(tab(".mimic .unit")).to_have_count(46)
 
