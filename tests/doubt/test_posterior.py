@@ -10,8 +10,8 @@ import twin
 from tests.doubt.calibration import MODE, TRUTH, trial
 from tests.support import exponential, machine, mean, scenario
 from twin.doubt.families import EXPONENTIAL, WEIBULL
-from twin.records.fitting.findings import Laws
 from twin.records.fitting.learning import learn_probability
+from twin.records.fitting.subject_fit import Laws
 from twin.records.history.spells import Spells
 from twin.sampling.engine_check import compare_engines
 

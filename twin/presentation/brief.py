@@ -61,7 +61,7 @@ def brief(result: Result) -> Brief:
         f"{subject}: {scenario.name}" if scenario else subject,
         f"{today.day} {today:%B %Y}",
         recommendation,
-        "What it saves, and how surely" if is_choice else "Findings",
+        "What it saves, and how surely" if is_choice else "SubjectFit",
         list(_key_figures(result)),
         _without_paths(result, verdict),
         [_without_paths(result, note) for note in summary.further_notes(result)],

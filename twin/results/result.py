@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from twin.errors import InputError, unknown
+from twin.findings import Finding
 from twin.results.network_metrics import split_months
 from twin.scenario.model import Scenario
 
@@ -26,6 +27,8 @@ class Result:
     notes: tuple[str, ...] = ()
     """What a reader must know before relying on the figures."""
     options: dict[str, Any] = field(default_factory=dict)
+    findings: tuple[Finding, ...] = ()
+    """The notes that have been given a weight."""
 
     def __post_init__(self) -> None:
         metrics, monthly = split_months(self.metrics)

@@ -12,8 +12,8 @@ from twin.presentation.wording import counted
 from twin.records.fitting import frames
 from twin.records.fitting import subjects as fitting
 from twin.records.fitting.applying import with_laws
-from twin.records.fitting.findings import ALL, FEW, Findings
 from twin.records.fitting.likelihood import Estimate
+from twin.records.fitting.subject_fit import ALL, FEW, SubjectFit
 from twin.records.history.dated import from_outages
 from twin.records.history.events import History, from_event_times
 from twin.records.history.indices import Tallies
@@ -115,7 +115,7 @@ def _history(records: Records, plant: Scenario | None, since: Date, until: Date)
     return from_event_times(records, plant) if records.kind == "events" else None
 
 
-def _findings(records: Records, history: History | None, by: str, plant: Scenario | None) -> list[Findings]:
+def _findings(records: Records, history: History | None, by: str, plant: Scenario | None) -> list[SubjectFit]:
     if not history:
         of_times = fitting.of_lives if records.kind == "lives" else fitting.of_repairs
         return [of_times(found.subject, own, found.mode) for found, own in fitting.subjects(records.rows, by)]
@@ -131,7 +131,7 @@ def _findings(records: Records, history: History | None, by: str, plant: Scenari
     ]
 
 
-def _add_indices(findings: list[Findings], tallies: Tallies) -> None:
+def _add_indices(findings: list[SubjectFit], tallies: Tallies) -> None:
     of_kinds, of_units = dict(tallies.of("equipment")), dict(tallies.of("unit"))
     for found in findings:
         if found.unit:
@@ -144,7 +144,7 @@ def _add_indices(findings: list[Findings], tallies: Tallies) -> None:
         found.figures |= more | found.figures
 
 
-def _notes(findings: list[Findings]) -> list[str]:
+def _notes(findings: list[SubjectFit]) -> list[str]:
     subjects: dict[str, list[str]] = {}
     for found in findings:
         for note in found.notes:
@@ -155,7 +155,7 @@ def _notes(findings: list[Findings]) -> list[str]:
 
 
 def _cautions(
-    records: Records, rows: pl.DataFrame, findings: list[Findings], plant: Scenario | None
+    records: Records, rows: pl.DataFrame, findings: list[SubjectFit], plant: Scenario | None
 ) -> Iterator[str]:
     tags = records.rows["unit"].value_counts().sort("count", "unit")
     is_rare = tags.height > 1 and 8 * tags["count"][0] <= tags["count"][tags.height // 2]
@@ -168,7 +168,7 @@ def _cautions(
         yield f"{unnamed:,} failures name no mode: they count for the whole unit, and for no mode."
 
 
-def _verdict(found: Findings) -> str:
+def _verdict(found: SubjectFit) -> str:
     sentences = []
     for what, laws in found.laws.items():
         if laws.constant:
@@ -187,7 +187,7 @@ def _verdict(found: Findings) -> str:
     return "Over all records: " + " ".join(sentences)
 
 
-def _running(found: Findings, units: pl.DataFrame) -> str:
+def _running(found: SubjectFit, units: pl.DataFrame) -> str:
     if not (share := found.figures.get("service_factor")):
         return "The period has no length."
     now = units.filter(state="running").height

@@ -10,8 +10,8 @@ from typing import Any
 import polars as pl
 
 from twin.errors import InputError, Problem, unknown
-from twin.records.fitting.findings import ALL, rounded
 from twin.records.fitting.learning import FEWEST
+from twin.records.fitting.subject_fit import ALL, rounded
 from twin.records.history.outline import OVERHAUL, Logged, Outline, UnitType, task_name
 from twin.records.reading.log import Date, LogSource, records_of
 from twin.results.result import Result

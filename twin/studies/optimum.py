@@ -27,7 +27,7 @@ from twin.scenario.model import Scenario
 _BEST, _AS_WRITTEN, _RUNNER_UP = "best", "as written", "runner-up"
 
 
-class Findings:
+class SubjectFit:
     def __init__(self, race: Race, finalists: list[Candidate], plant: Scenario, most: int) -> None:
         self.race, self.goal, self.plant, self.most = race, race.goal, plant, most
         self.winner, self.finalists = finalists[0], finalists

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from twin.presentation.wording import listing_of
-from twin.records.fitting.findings import rounded
+from twin.records.fitting.subject_fit import rounded
 from twin.records.history.outline import OVERHAUL, task_name
 from twin.results.result import Result
 from twin.sampling.options import Progress

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from twin.records.fitting.findings import Findings, Laws
 from twin.records.fitting.learning import FEWEST, expected_failures, learn, learn_probability
 from twin.records.fitting.posterior import oldest_age
+from twin.records.fitting.subject_fit import Laws, SubjectFit
 from twin.scenario.loading.reader import load
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE, FailureMode, StartFailure
@@ -14,7 +14,7 @@ from twin.scenario.values.distributions import Fittable, Law
 
 
 def with_laws(
-    scenario: Scenario, findings: Iterable[Findings], *, hands_on: bool, source: str, doubt: bool
+    scenario: Scenario, findings: Iterable[SubjectFit], *, hands_on: bool, source: str, doubt: bool
 ) -> tuple[Scenario, list[str]]:
     """With notes on what was left. `hands_on` says that the repair times are of the work alone."""
     changes = _Changes(scenario, hands_on, doubt)
@@ -54,7 +54,7 @@ class _Changes:
         self.unfitted: dict[str, str] = {}
         self.notes, self.oldest = list[str](), list[str]()
 
-    def by_mode(self, findings: Iterable[Findings]) -> dict[tuple[str, str], Findings]:
+    def by_mode(self, findings: Iterable[SubjectFit]) -> dict[tuple[str, str], SubjectFit]:
         """A mode's own findings take the place of its equipment's."""
         scenario, chosen = self.scenario, {}
         for found in findings:
@@ -78,7 +78,7 @@ class _Changes:
                 )
         return chosen
 
-    def take(self, kind: str, mode: str, found: Findings) -> None:
+    def take(self, kind: str, mode: str, found: SubjectFit) -> None:
         spec, name, before = self.scenario.equipment[kind], f"{kind}.{mode}", len(self.values)
         work = spec.start_failure if mode == START_FAILURE else spec.failures[mode]
         path = f"equipment.{kind}." + (START_FAILURE if mode == START_FAILURE else f"failures.{mode}")

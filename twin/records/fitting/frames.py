@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from twin.records.fitting.findings import ALL, Findings
 from twin.records.fitting.likelihood import misfit
+from twin.records.fitting.subject_fit import ALL, SubjectFit
 from twin.records.history.indices import Tallies
 from twin.results.frames import metric_frame
 from twin.results.indices import INDICES
@@ -34,7 +34,7 @@ _POINTS = pl.Schema(
 )
 
 
-def metrics(findings: list[Findings]) -> pl.DataFrame:
+def metrics(findings: list[SubjectFit]) -> pl.DataFrame:
     def unit(name: str) -> str:
         if name in _UNITS:
             return _UNITS[name]
@@ -50,7 +50,7 @@ def metrics(findings: list[Findings]) -> pl.DataFrame:
     return metric_frame(None, labels, list(np.where(np.isfinite(table), table, np.nan).T))
 
 
-def laws(findings: list[Findings]) -> pl.DataFrame:
+def laws(findings: list[SubjectFit]) -> pl.DataFrame:
     rows: list[tuple[Any, ...]] = [
         (
             *(found.subject, what, one.family.name, fitted.in_words(one), rank, fitted.spells.failures),
@@ -74,7 +74,7 @@ def laws(findings: list[Findings]) -> pl.DataFrame:
     )
 
 
-def points(findings: list[Findings]) -> pl.DataFrame:
+def points(findings: list[SubjectFit]) -> pl.DataFrame:
     rows = [
         {"subject": found.subject, "of": what, **point}
         for found in findings[:60]

@@ -12,8 +12,8 @@ from scipy import special
 from twin.doubt.draws import value_at
 from twin.doubt.families import BY_NAME, EXPONENTIAL, Family
 from twin.plant.distributions import derived
-from twin.records.fitting.findings import Laws, rounded, written
 from twin.records.fitting.posterior import Posterior, oldest_age, under_prior
+from twin.records.fitting.subject_fit import Laws, rounded, written
 from twin.results.totals import Floats
 from twin.scenario.values.distributions import Duration, Exponential, Fittable, Law, Weibull
 from twin.scenario.values.doubts import Z_90, Doubted

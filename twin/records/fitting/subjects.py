@@ -8,12 +8,12 @@ import polars as pl
 
 from twin.doubt.families import WEIBULL
 from twin.records.fitting import repairable
-from twin.records.fitting.findings import ALL, FEW, Findings
 from twin.records.fitting.likelihood import (
     Estimate,
     Z,
     fit_law,
 )
+from twin.records.fitting.subject_fit import ALL, FEW, SubjectFit
 from twin.records.history.events import History
 from twin.records.history.flaws import at_onsets, derates_of
 from twin.records.history.spells import Clock, Spells, clock_of
@@ -26,8 +26,8 @@ _HARDLY_WORN, _RARELY_REACHED = 0.05, 3.0
 _CLEARLY_BETTER = 2.0
 
 
-def of_lives(subject: str, rows: pl.DataFrame, mode: str | None = None) -> Findings:
-    found, hours = Findings(subject, mode=mode), rows["hours"].to_numpy()
+def of_lives(subject: str, rows: pl.DataFrame, mode: str | None = None) -> SubjectFit:
+    found, hours = SubjectFit(subject, mode=mode), rows["hours"].to_numpy()
     failed = (
         rows.select((pl.col("type") == "failure") & (pl.col("mode") == mode if mode else True))
         .to_series()
@@ -42,10 +42,10 @@ def of_lives(subject: str, rows: pl.DataFrame, mode: str | None = None) -> Findi
     return found
 
 
-def of_repairs(subject: str, rows: pl.DataFrame, mode: str | None = None) -> Findings:
+def of_repairs(subject: str, rows: pl.DataFrame, mode: str | None = None) -> SubjectFit:
     rows = rows.filter(mode=mode) if mode else rows
     found, hours, done = (
-        Findings(subject, mode=mode),
+        SubjectFit(subject, mode=mode),
         rows["hours"].to_numpy(),
         (rows["type"] != "end").to_numpy(),
     )
@@ -56,7 +56,7 @@ def of_repairs(subject: str, rows: pl.DataFrame, mode: str | None = None) -> Fin
     return found
 
 
-def _note_instant(found: Findings, count: int) -> None:
+def _note_instant(found: SubjectFit, count: int) -> None:
     if count:
         found.notes.append(
             f"{count:,} failure{'s' * (count > 1)} came after no running "
@@ -64,7 +64,7 @@ def _note_instant(found: Findings, count: int) -> None:
         )
 
 
-def of_history(found: Findings, history: History, events: pl.DataFrame, tasks: Tasks) -> Findings:
+def of_history(found: SubjectFit, history: History, events: pl.DataFrame, tasks: Tasks) -> SubjectFit:
     mode, scenario = found.mode, tasks.scenario
     fails = (pl.col("type") == "failure") & (pl.col("mode") == mode if mode else True)
     modes = scenario.equipment[found.equipment].failures if scenario and found.equipment else {}
@@ -128,7 +128,7 @@ def _why_unfitted(
     return ""
 
 
-def _as_new(found: Findings, clock: Clock) -> Spells:
+def _as_new(found: SubjectFit, clock: Clock) -> Spells:
     """An old unit may have failed before the log, unless that is unlikely or the log speaks against it."""
     hours = clock.opening[clock.vague & np.isfinite(clock.opening)]
     renewed = clock.as_new(first_lives=False)
@@ -154,7 +154,7 @@ def _as_new(found: Findings, clock: Clock) -> Spells:
     return first_lives if is_first else renewed
 
 
-def _starts(found: Findings, failed: int, good: int) -> None:
+def _starts(found: SubjectFit, failed: int, good: int) -> None:
     if not (tries := failed + good):
         return
     found.starts = failed, tries
@@ -164,7 +164,7 @@ def _starts(found: Findings, failed: int, good: int) -> None:
     found.figures["probability"] = Estimate(share, sqrt(share * (1 - share) / tries), *ends)
 
 
-def _repairs(found: Findings, failures: pl.DataFrame) -> None:
+def _repairs(found: SubjectFit, failures: pl.DataFrame) -> None:
     found.average("mean_cost", failures["cost"].drop_nulls().to_numpy())
     column = "work_hours" if failures["work_hours"].count() else "lasted"
     if column == "work_hours":
@@ -183,18 +183,18 @@ def _repairs(found: Findings, failures: pl.DataFrame) -> None:
 
 def subjects(
     events: pl.DataFrame, by: str, plant: Scenario | None = None
-) -> Iterator[tuple[Findings, pl.DataFrame]]:
+) -> Iterator[tuple[SubjectFit, pl.DataFrame]]:
     """Each subject, with the rows of the units that it covers. A plant's modes count, failed or not."""
     kinds = sorted(events["equipment"].drop_nulls().unique())
     alone = kinds[0] if len(kinds) == 1 else None
-    yield Findings(ALL, alone), events
+    yield SubjectFit(ALL, alone), events
     if by == "unit":
         for (unit,), own in events.group_by("unit", maintain_order=True):
-            yield Findings(str(unit), own["equipment"][0], unit=str(unit)), own
+            yield SubjectFit(str(unit), own["equipment"][0], unit=str(unit)), own
     for kind in (kinds if len(kinds) > 1 else [alone]) if by == "mode" else ():
         own = events.filter(equipment=kind) if len(kinds) > 1 else events
         if len(kinds) > 1:
-            yield Findings(str(kind), kind), own
+            yield SubjectFit(str(kind), kind), own
         counts = (
             own["mode"]
             .filter(own["type"] == "failure")
@@ -213,4 +213,4 @@ def subjects(
             modes |= {START_FAILURE} if spec.start_failure and not strays else set()
         for mode in sorted(modes):
             subject = f"{kind}.{mode}" if len(kinds) > 1 or mode == ALL else mode
-            yield Findings(subject, kind, mode, strays=strays), own
+            yield SubjectFit(subject, kind, mode, strays=strays), own

@@ -115,7 +115,7 @@ class Laws:
 
 
 @dataclass
-class Findings:
+class SubjectFit:
     subject: str
     equipment: str | None = None
     mode: str | None = None
