@@ -1,5 +1,6 @@
 """What a study has noticed, and how much that weighs on its answer."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -22,3 +23,23 @@ class Finding:
     """It names no flag and no form field, so that every front end can show it."""
     setting: str | None = None
     """The API's name for the option that would settle it, such as `overhaul_every`."""
+
+    @property
+    def is_heavy(self) -> bool:
+        """No answer is called sure beside a heavy finding."""
+        return self.weight != Weight.DETAIL
+
+    def to_dict(self) -> dict[str, str | None]:
+        return vars(self) | {"weight": self.weight.value}
+
+
+def heaviest_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Each sentence once, at its greatest weight. Those of one weight keep their order."""
+    by_sentence: dict[str, Finding] = {}
+    for finding in sorted(findings, key=lambda finding: list(Weight).index(finding.weight)):
+        by_sentence.setdefault(finding.sentence, finding)
+    return tuple(by_sentence.values())
+
+
+def heavy(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in heaviest_first(findings) if finding.is_heavy]

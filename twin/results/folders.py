@@ -14,6 +14,7 @@ import polars as pl
 from twin import limits
 from twin.errors import InputError, Problem
 from twin.files.writing import finish_replacing, refusing_unwritable, write_folder
+from twin.findings import Finding, Weight
 from twin.results.frames import METRICS
 from twin.results.result import Result
 from twin.scenario.loading.document import Document
@@ -83,6 +84,7 @@ def _files(result: Result) -> Iterator[tuple[str, bytes]]:
         "options": result.options,
         "info": result.info,
         "notes": result.notes,
+        "findings": [finding.to_dict() for finding in result.findings],
         "tables": list(tables),
         "scenario": result.scenario and result.scenario.document.data,
         "files": {name: b64encode(zlib.compress(content)).decode() for name, content in files.items()},
@@ -124,7 +126,13 @@ def open_run(folder: str | os.PathLike[str]) -> Result:
         metrics = metrics.with_columns(
             pl.lit(None, METRICS[name]).alias(name) for name in METRICS if name not in metrics
         )
-        return Result(record["command"], scenario, metrics, tables, record["info"], notes, record["options"])
+        findings = tuple(
+            Finding(Weight(own["weight"]), own["subject"], own["sentence"], own["setting"])
+            for own in record.get("findings", ())
+        )
+        return Result(
+            record["command"], scenario, metrics, tables, record["info"], notes, record["options"], findings
+        )
     except InputError:
         raise
     except (

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from twin.errors import InputError, unknown
-from twin.findings import Finding
+from twin.findings import Finding, heaviest_first
 from twin.results.network_metrics import split_months
 from twin.scenario.model import Scenario
 
@@ -25,15 +25,25 @@ class Result:
     info: dict[str, Any] = field(default_factory=dict)
     """Plain facts about the run, such as `replications`, `seed` and `engine`."""
     notes: tuple[str, ...] = ()
-    """What a reader must know before relying on the figures."""
+    """What a reader must know before relying on the figures: heavy findings first, and details last."""
     options: dict[str, Any] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
-    """The notes that have been given a weight."""
+    """The notes that have been given a weight, heaviest first. Those that the scenario carries are added."""
 
     def __post_init__(self) -> None:
         metrics, monthly = split_months(self.metrics)
         object.__setattr__(self, "metrics", metrics)
         self.tables.update(monthly)
+        carried = self.scenario.carried_findings if self.scenario else ()
+        findings = heaviest_first([*self.findings, *carried])
+        weighed = {finding.sentence for finding in findings}
+        notes = (
+            *(finding.sentence for finding in findings if finding.is_heavy),
+            *(note for note in self.notes if note not in weighed),
+            *(finding.sentence for finding in findings if not finding.is_heavy),
+        )
+        object.__setattr__(self, "findings", findings)
+        object.__setattr__(self, "notes", notes)
 
     def __getitem__(self, table: str) -> pl.DataFrame:
         tables = {"metrics": self.metrics, **self.tables}
@@ -63,6 +73,7 @@ class Result:
             **{name: frame.to_dicts() for name, frame in self.tables.items() if name not in BULK_TABLES},
             **self.info,
             "notes": list(self.notes),
+            "findings": [finding.to_dict() for finding in self.findings],
             "assumptions": list(self.scenario.assumptions) if self.scenario else [],
             "metrics": self.metrics.to_dicts(),
         }

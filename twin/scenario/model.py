@@ -9,6 +9,8 @@ from pydantic import BeforeValidator, Field, PrivateAttr
 
 from twin import limits
 from twin.errors import InputError, unknown
+from twin.findings import Finding, heaviest_first
+from twin.scenario.carried import CarriedFinding, carried
 from twin.scenario.doubted import Input, inputs_in
 from twin.scenario.loading.document import Document
 from twin.scenario.maintenance.dates import Days
@@ -52,6 +54,8 @@ class Scenario(Section):
     description: Text = ""
     assumptions: tuple[Text, ...] = ()
     """Inputs that are assumed, not measured or published; results repeat them."""
+    findings: tuple[CarriedFinding, ...] = ()
+    """What speaks against the plant as a model of its records; every study repeats them."""
     start: Moment = datetime.datetime(2001, 1, 1)
     horizon: PositiveHours = 0.0
     warmup: Hours = 0.0
@@ -91,6 +95,10 @@ class Scenario(Section):
         if policy is not None and policy not in self.policy_names:
             raise InputError(unknown("policy", policy, self.policy_names))
         return self._variants.get(policy or self.policy, self)
+
+    @property
+    def carried_findings(self) -> tuple[Finding, ...]:
+        return heaviest_first(carried(self.findings, self.assumptions))
 
     @property
     def policy_names(self) -> tuple[str, ...]:

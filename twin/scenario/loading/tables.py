@@ -32,6 +32,7 @@ Rows = dict[str, list[Row]]
 ELSEWHERE = "(see other settings)"
 """Stands in a cell whose value is too intricate for it."""
 _LONGEST_REST, _LONGEST_VALUE = 30_000, 200
+_SENTENCES = (("assumptions",), ("findings",))
 _ABSENT: Any = object()
 
 
@@ -99,7 +100,7 @@ def _settings(value: Any, path: KeyPath) -> Iterator[tuple[KeyPath, Any]]:
     if isinstance(value, dict) and value:
         for key, inner in value.items():
             yield from _settings(inner, (*path, key))
-    elif isinstance(value, list) and (path == ("assumptions",) or len(str(value)) > _LONGEST_VALUE) and value:
+    elif isinstance(value, list) and (path in _SENTENCES or len(str(value)) > _LONGEST_VALUE) and value:
         for index, inner in enumerate(value):
             yield from _settings(inner, (*path, index))
     else:
