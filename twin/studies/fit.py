@@ -147,7 +147,7 @@ def _add_indices(findings: list[SubjectFit], tallies: Tallies) -> None:
 def _notes(findings: list[SubjectFit]) -> list[str]:
     subjects: dict[str, list[str]] = {}
     for found in findings:
-        for note in found.notes:
+        for note in (*found.concerns.values(), *found.notes):
             subjects.setdefault(note, []).append(found.subject)
     return [
         f"{', '.join(names[:10])}{', …' * (len(names) > 10)}: {note}." for note, names in subjects.items()

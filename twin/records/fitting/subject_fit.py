@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property
 from math import exp, sqrt
 from typing import Any
@@ -114,6 +115,16 @@ class Laws:
             )
 
 
+class Concern(Enum):
+    """The ways in which records can speak against a fit. What each weighs depends on the plant."""
+
+    TREND = auto()
+    POOR_LIFE = auto()
+    POOR_REPAIR = auto()
+    NOT_AS_NEW = auto()
+    NO_YOUNG_AGES = auto()
+
+
 @dataclass
 class SubjectFit:
     subject: str
@@ -123,6 +134,8 @@ class SubjectFit:
     figures: dict[str, Estimate] = field(default_factory=dict)
     laws: dict[str, Laws] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    concerns: dict[Concern, str] = field(default_factory=dict)
+    """Notes that `fit` gives a weight."""
     survivals: Laws | None = None
     """The lives, if none ended in a failure."""
     starts: tuple[int, int] | None = None
@@ -169,12 +182,12 @@ class SubjectFit:
         for fit in laws.fits:
             self.figures |= {f"{prefix}{fit.family.name}_{name}": e for name, e in laws.figures(fit).items()}
         if laws.youngest:
-            self.notes.append(
+            self.concerns[Concern.NO_YOUNG_AGES] = (
                 f"no age below {laws.youngest:,.0f} h was seen, "
                 "so the fit says nothing of younger or renewed units"
             )
         if laws.fits and laws.is_poor(laws.fits[0]) and not laws.constant:
-            self.notes.append(
+            self.concerns[Concern.POOR_LIFE if what == "life" else Concern.POOR_REPAIR] = (
                 f"even the best {what} distribution, {laws.fits[0].family.name}, fits poorly; "
                 "the records may mix several causes or kinds of unit"
             )
@@ -190,13 +203,13 @@ class SubjectFit:
             )
         if "trend_p" in figures and figures["trend_p"].value < _DOUBT:
             way = "ever faster" if figures["trend_z"].value > 0 else "ever more slowly"
-            self.notes.append(
+            self.concerns[Concern.TREND] = (
                 f"failures come {way} (p = {figures['trend_p'].value:.1g}), so no one "
                 "life distribution describes the whole period; see the power law"
             )
         shares = [figures.get(f"kijima{kind}_restores") for kind in (1, 2)]
         if shares[1] and all(share and (share.high or 1) < 0.9 for share in shares):
-            self.notes.append(
+            self.concerns[Concern.NOT_AS_NEW] = (
                 "repairs do not seem to leave it as new: they remove about "
                 f"{shares[1].value:.0%} of its age (Kijima II)"
             )
