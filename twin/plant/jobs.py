@@ -14,7 +14,9 @@ from twin.scenario.values.distributions import Law
 if TYPE_CHECKING:
     from twin.plant.block import Block
     from twin.plant.crew import Crew
+    from twin.plant.rework import Rework
     from twin.plant.shelf import Shelf
+    from twin.plant.task import Task
     from twin.plant.unit import Unit
 
 
@@ -68,6 +70,14 @@ class Job(Cause):
     """It goes on beside whatever the unit is doing, and does not hold it."""
     travels: Durations
     leads: Durations
+    lesser: list[Task]
+    """The tasks whose work it includes."""
+    restored: list[Job]
+    shares: list[float]
+    first_lives: list[bool]
+    """The modes and wear parts that it acts on, how much of their age it removes, and whether each gets
+    back its first life."""
+    rework: Rework | None
 
     def __init__(self, unit: Unit, name: str, work: Work, duration: Law) -> None:
         super().__init__(unit, name)
@@ -112,6 +122,20 @@ class Job(Cause):
 
     def finish(self) -> None:
         """What the finished work does to the unit."""
+
+    def restore_and_reset(self) -> None:
+        """Take age from what it acts on, and count the tasks that it includes as done."""
+        for place in range(len(self.restored)):
+            self.restored[place].restore(self.shares[place])
+            if self.first_lives[place] and self.shares[place] == 1:
+                self.restored[place].give_back_first_life()
+        for task in self.lesser:
+            task.reset()
+
+    def look_as_included(self) -> None:
+        for task in self.lesser:
+            if task.sought:
+                task.look()
 
     def restore(self, share: float) -> None:
         """A task takes away this share of the age of whatever this job repairs."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from twin.plant.distributions import Distribution
 from twin.plant.jobs import Job
 from twin.plant.luck import Durations, Hazards
+from twin.plant.rework import Rework
 from twin.scenario.station.equipment import FailureMode
 
 if TYPE_CHECKING:
@@ -36,6 +37,9 @@ class Mode(Job):
     """For how long signs show before this life ends."""
     follow_up: Task | None
     """The task that its signs have called for."""
+    included_share: float
+    """The share of its own age that the tasks which its repair includes remove."""
+    regains_first_life: bool
 
     def __init__(self, unit: Unit, name: str, spec: FailureMode) -> None:
         super().__init__(unit, name, spec, spec.repair)
@@ -44,6 +48,7 @@ class Mode(Job):
         self.life = self.first_life = unit.plant.distribution(spec.life)
         self.life_after_repair = unit.plant.distribution(spec.life_after_repair or spec.life)
         self.warnings = unit.plant.durations(spec.warning, *self.key, "warning") if spec.warning else None
+        self.rework = Rework(self, spec, spec.rework) if spec.rework else None
 
     def clock(self) -> float:
         return self.unit.plant.now if self.by_calendar else self.unit.age
@@ -68,11 +73,26 @@ class Mode(Job):
         self.life, age, limit = self.life_after_repair, 0.0, self.next_hazard()
         if self.restores < 1 or self.kijima == 1:
             kept = self.age_after_repair if self.kijima == 1 else 0.0
-            age = self.age_after_repair = kept + (1 - self.restores) * (self.clock() - self.born - kept)
+            age = kept + (1 - self.restores) * (self.clock() - self.born - kept)
+            if self.included_share:
+                age = min(age, (1 - self.included_share) * (self.clock() - self.born))
+            self.age_after_repair = age
             limit += self.life.hazard_at(age)
         self.set_age(age, limit)
         if self.warnings:
             self.begin_life()
+        if self.lesser:
+            self._do_included_work()
+        if self.rework:
+            self.rework.follow_job()
+
+    def _do_included_work(self) -> None:
+        for task in self.lesser:
+            task.skip_ripe_date()
+        self.restore_and_reset()
+        if self.regains_first_life and self.included_share == 1:
+            self.give_back_first_life()
+        self.look_as_included()
 
     def restore(self, share: float) -> None:
         self.take_age(share)

@@ -10,6 +10,7 @@ from twin.plant.condition import ConditionTask
 from twin.plant.flaws import Derate
 from twin.plant.jobs import Job
 from twin.plant.journal import HELD, WORK
+from twin.plant.mode import Mode
 from twin.plant.task import Task
 from twin.plant.task_kinds import DatedTask, Remedy
 from twin.results.totals import MAINTENANCE, RUNNING, WAITING
@@ -39,14 +40,13 @@ class Planner(Sleeper):
             name: (ConditionTask if spec.above else DatedTask if spec.dates else Task)(self, name, spec)
             for name, spec in specs.items()
         }
-        ageing: list[Job] = [*unit.all_modes, *(unit.drive.parts if unit.drive else ())]
         for name, task in tasks.items():
             task.then = tasks.get(specs[name].then or "")
             task.lesser = [tasks[lesser] for lesser in policies.included(specs, name)]
-            shares = {
-                job: share for job in ageing if (share := policies.restored_share(specs, name, job.name))
-            }
-            task.restored, task.shares = list(shares), list(shares.values())
+            self._give_effects(task, specs, [name])
+            task.first_lives = [specs[name].first_life for _ in task.restored]
+        for mode in unit.all_modes:
+            self._include_tasks(mode, specs, tasks)
         remedies = [Remedy(self, flaw) for flaw in unit.flaws if isinstance(flaw, Derate)]
         self.tasks, self.overlaps = (
             [*remedies, *tasks.values()],
@@ -54,6 +54,23 @@ class Planner(Sleeper):
         )
         self.needs_parts = any(task.shelf for task in self.tasks)
         self.by_hours = [task for task in self.tasks if not task.by_calendar]
+
+    def _give_effects(self, job: Job, specs: dict[str, policies.Task], names: list[str]) -> None:
+        """It does the work of the named tasks, on all that ages but itself."""
+        ageing: list[Job] = [*self.unit.all_modes, *(self.unit.drive.parts if self.unit.drive else ())]
+        shares = {other: policies.share_restored_by(specs, names, other.name) for other in ageing}
+        job.restored = [other for other in ageing if shares[other] and other is not job]
+        job.shares = [shares[other] for other in job.restored]
+
+    def _include_tasks(self, mode: Mode, specs: dict[str, policies.Task], tasks: dict[str, Task]) -> None:
+        scenario = self.unit.plant.scenario
+        spec = scenario.equipment[scenario.equipment_of[self.unit.name]].failures[mode.name]
+        if names := policies.with_included(specs, spec.includes):
+            mode.lesser = [tasks[name] for name in names]
+            self._give_effects(mode, specs, names)
+            mode.included_share = policies.share_restored_by(specs, names, mode.name)
+            mode.first_lives = [policies.gives_first_life(specs, names, job.name) for job in mode.restored]
+            mode.regains_first_life = policies.gives_first_life(specs, names, mode.name)
 
     # What the unit tells and asks.
 
@@ -106,8 +123,18 @@ class Planner(Sleeper):
     def join_the_repair(self) -> None:
         for task in self.tasks:
             if task.during_repair and (task.is_ripe() or (task.due and task.could_begin())):
+                if self._is_part_of_the_repair(task):
+                    continue
                 task.bring_forward()
                 self.mark()
+
+    def _is_part_of_the_repair(self, task: Task) -> bool:
+        job = self.unit.job
+        included = False
+        if job and job.is_repair:
+            for lesser in job.lesser:
+                included |= lesser is task
+        return included
 
     # Releasing work.
 
@@ -166,7 +193,9 @@ class Planner(Sleeper):
     def _next_task(self) -> Task | None:
         for task in self.tasks:
             equipped = task.due and (task.has_part or not task.shelf)
-            equipped = equipped and (self.unit.fit or task.during_repair)
+            equipped = equipped and (
+                self.unit.fit or (task.during_repair and not self._is_part_of_the_repair(task))
+            )
             task.is_ready = equipped and task.in_season() and not self._puts_off(task)
         self._cover_lesser()
         first: Task | None = None

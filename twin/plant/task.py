@@ -11,6 +11,7 @@ from twin.plant.journal import TASK, WORK
 from twin.plant.ledger import TASKS
 from twin.plant.luck import Durations, Stream
 from twin.plant.mode import Mode
+from twin.plant.rework import Rework
 from twin.results.totals import MAINTENANCE
 from twin.scenario.maintenance import policies
 from twin.scenario.start.opening import calendar_offset
@@ -44,10 +45,6 @@ class Task(Job, Sleeper):
     first_top: int
     first_bottom: int
     """The first interval is the offset and this fraction of a usual one."""
-    lesser: list[Task]
-    restored: list[Job]
-    shares: list[float]
-    """The modes and wear parts that it acts on, and how much of their age it removes."""
     date_alarm: Alarm
     deadline_alarm: Alarm
     defer: float
@@ -63,7 +60,6 @@ class Task(Job, Sleeper):
     then: Task | None
     online: bool
     during_repair: bool
-    gives_first_life: bool
     timer: Timer | None
     """For work that needs no team, and may go on beside the unit's own."""
 
@@ -81,11 +77,9 @@ class Task(Job, Sleeper):
             not (spec.clock or spec.above),
             scenario.tasks_in_warmup and bool(every),
         )
-        self.online, self.during_repair, self.gives_first_life = (
-            spec.leaves_it_running,
-            spec.during_repair,
-            spec.first_life,
-        )
+        self.online = spec.leaves_it_running
+        self.during_repair = spec.during_repair
+        self.rework = Rework(self, spec, spec.rework) if spec.rework else None
         self.timer = Timer(self) if (self.online or self.during_repair) and not spec.crew else None
         self.shift_needed *= not self.online
         if spec.finds:
@@ -169,6 +163,11 @@ class Task(Job, Sleeper):
             return False
         return self.crew.has_a_team_to_spare() if self.crew else True
 
+    def skip_ripe_date(self) -> None:
+        """A repair has done its work, at a stop that it would have taken as an opportunity."""
+        if self.by_calendar and not self.due and self.opportunity and self.has_come(self.opportunity):
+            self.pass_date()
+
     def bring_forward(self) -> None:
         if self.by_calendar and not self.due:
             self.pass_date()
@@ -244,24 +243,21 @@ class Task(Job, Sleeper):
         self.planner.drop_active()
         if unit.found and unit.fit:
             unit.repair_what_is_found()
+        elif self.rework:
+            unit.watch_again()
 
     def finish(self) -> None:
         self.begun = False
-        for place in range(len(self.restored)):
-            self.restored[place].restore(self.shares[place])
-            if self.gives_first_life and self.shares[place] == 1:
-                self.restored[place].give_back_first_life()
+        self.restore_and_reset()
         if not (self.by_calendar or self.online):
             self.reset()
-        for task in self.lesser:
-            task.reset()
         if self.sought:
-            self._look()
-        for task in self.lesser:
-            if task.sought:
-                task._look()
+            self.look()
+        self.look_as_included()
+        if self.rework:
+            self.rework.follow_job()
 
-    def _look(self) -> None:
+    def look(self) -> None:
         for mode in self.sought:
             # It draws whatever there is to find, so that policies share their luck.
             if self.looks.uniform() < self.chance:

@@ -53,6 +53,7 @@ class Remedy(Task):
         keys = {key: getattr(mode, key) for key in ("crew", "spare", "defer")}
         super().__init__(planner, derate.name, policies.Task.model_construct(duration=mode.repair, **keys))
         self.is_repair, self.derate, derate.remedy, derate.booked_to = True, derate, self, self
+        self.lesser = list(derate.lesser)
 
     def take_part(self) -> None:
         if self.begun:  # the plant has opened with it under way

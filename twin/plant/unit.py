@@ -14,6 +14,7 @@ from twin.plant.ledger import REPAIRS
 from twin.plant.luck import Durations, Stream
 from twin.plant.member import Member
 from twin.plant.mode import Mode
+from twin.plant.rework import Rework
 from twin.plant.structs import Room, total
 from twin.results.totals import REPAIR, RUNNING, STANDBY, STARTING, STATES, WAITING
 from twin.scenario.station import equipment
@@ -49,6 +50,9 @@ class Unit(Member, Sleeper):
     all_modes: list[Mode]
     """Those that age as it runs; and with the hidden ones."""
     next_mode: Mode | None
+    reworks: list[Rework]
+    next_rework: Rework | None
+    """Of the faults that jobs have left, the first to trip it."""
     flaws: list[Flaw]
     has_flaws: bool
     found: Room[Flaw]
@@ -80,6 +84,7 @@ class Unit(Member, Sleeper):
         if state := plant.scenario.unit_states.get(name):
             self.hours[RUNNING] = state.hours_run
         self.causes, self.held_by = [], Room(len(plant.scenario.common_causes))
+        self.reworks = []
         self.all_modes = [
             (Hidden if failure.hidden else Derate if failure.derates else Mode)(self, mode, failure)
             for mode, failure in sorted(spec.failures.items())
@@ -116,7 +121,7 @@ class Unit(Member, Sleeper):
             self.finish_job(self.job)  # work that needs no team is timed by the unit itself
         elif self.state == STARTING:
             self.run()
-        elif self.planner or self.drive:
+        elif self.planner or self.drive or self.next_rework:
             self._reach_task_or_failure()
         elif self.next_mode:
             self.trip(self.next_mode)  # a mode that derates has a planner
@@ -192,6 +197,8 @@ class Unit(Member, Sleeper):
         part = self.drive.next_break() if self.drive and self.state == RUNNING else None
         if part:
             wait = min(wait, part.breaks_at - self.hours[RUNNING])
+        if self.next_rework and self.state == RUNNING:
+            wait = min(wait, self.next_rework.trips_at - self.hours[RUNNING])
         self.alarm.set(self.since + wait if wait > 0 else self.since)
 
     def watch_again(self) -> None:
@@ -205,10 +212,13 @@ class Unit(Member, Sleeper):
         if self.planner:
             self.planner.note_running_hours()
         part = self.drive.next_break() if self.drive and self.state == RUNNING else None
+        rework = self.next_rework if self.state == RUNNING else None
         if self.next_mode and self.next_mode.fails_at - self.age <= TICK:
             self.next_mode.strike()
         elif part and part.breaks_at - self.hours[RUNNING] <= TICK:
             self.trip(part)
+        elif rework and rework.trips_at - self.hours[RUNNING] <= TICK:
+            rework.strike()
         else:
             self._watch_ages()
 

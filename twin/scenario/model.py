@@ -25,7 +25,7 @@ from twin.scenario.seasonal.seasons import Season, Store
 from twin.scenario.start.state import State, UnitState
 from twin.scenario.station.blocks import Block
 from twin.scenario.station.capacity import AirTemperature
-from twin.scenario.station.equipment import CommonCause, Equipment, unit_names
+from twin.scenario.station.equipment import CommonCause, Equipment, FailureMode, unit_names
 from twin.scenario.station.gas import Gas
 from twin.scenario.station.resources import Crew, Spare
 from twin.scenario.station.structure import Structure
@@ -179,6 +179,11 @@ class Scenario(Section):
         given = self.state.units if self.state else {}
         names = sorted(given, key=lambda name: name not in self.equipment)
         return {unit: given[name] for name in names for unit in self.units_in([name])}
+
+    def jobs_with_rework(self, unit: str) -> dict[str, FailureMode | Task]:
+        """The unit's modes and tasks whose work may leave a fault."""
+        jobs = self.equipment[self.equipment_of[unit]].failures | self.tasks_of.get(unit, {})
+        return {name: job for name, job in sorted(jobs.items()) if job.rework}
 
     def stores_of(self, unit: str) -> list[str]:
         """The stores for which the unit moves gas."""

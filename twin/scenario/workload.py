@@ -6,6 +6,7 @@ from math import fsum
 from twin.errors import KeyPath
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import StartFailure
+from twin.scenario.station.work import Rework
 from twin.scenario.values.amounts import Amount
 from twin.scenario.values.distributions import Fixed, Law
 from twin.scenario.values.fields import Section
@@ -16,7 +17,8 @@ def event_sources(scenario: Scenario) -> Iterator[tuple[KeyPath, float]]:
     for name, equipment in scenario.equipment.items():
         for mode, failure in equipment.failures.items():
             cycle = (failure.life_after_repair or failure.life).expected + failure.repair.expected
-            yield ("equipment", name, "failures", mode), 2 * len(scenario.units[name]) * hours / cycle
+            events = _events_per_job(failure.rework) * len(scenario.units[name]) * hours / cycle
+            yield ("equipment", name, "failures", mode), events
         for name_of_part, part in equipment.wear.items():
             if part.fails_at:
                 yield (
@@ -27,9 +29,10 @@ def event_sources(scenario: Scenario) -> Iterator[tuple[KeyPath, float]]:
         path, units = ("policies", scenario.policy, "tasks", name), scenario.units_in(task.equipment)
         worn = scenario.equipment[scenario.equipment_of[units[0]]].wear.get(task.wear or "")
         if every := task.every or (task.inspect and task.inspect.every):
-            yield path, 2 * len(units) * hours / every.expected
+            yield path, _events_per_job(task.rework) * len(units) * hours / every.expected
         elif worn and task.above:
-            yield path, 2 * len(units) * hours / (worn.hours_to(task.above) * task.restores)
+            cycle = worn.hours_to(task.above) * task.restores
+            yield path, _events_per_job(task.rework) * len(units) * hours / cycle
     if fleet := scenario.fleet_study:
         delivered = (fleet.supply.rate or 0.0) * hours + abs(fleet.supply.growth) * hours**2 / 2
         units_in_all = max(fleet.units.start, fleet.units.end or 0) + delivered
@@ -43,6 +46,10 @@ def event_sources(scenario: Scenario) -> Iterator[tuple[KeyPath, float]]:
     yield ("seasons",), len(scenario.seasons) * len(scenario.equipment_of) * hours / 8760
     for name, cause in scenario.common_causes.items():
         yield ("common_causes", name), 2 * hours / (cause.life.expected + cause.repair.expected)
+
+
+def _events_per_job(rework: Rework | None) -> float:
+    return 2 * (1 + rework.probability) if rework else 2
 
 
 def expected_events(scenario: Scenario) -> float:
@@ -61,7 +68,7 @@ def _has_chance(part: object) -> bool:
         return part.law is not None
     if getattr(part, "availability", None):
         return True
-    if isinstance(part, StartFailure) and 0 < part.probability < 1:
+    if isinstance(part, StartFailure | Rework) and 0 < part.probability < 1:
         return True
     if getattr(part, "finds", ()) and getattr(part, "chance", 1) < 1:
         return True

@@ -166,7 +166,7 @@ class Clock:
 
 
 def clock_of(events: pl.DataFrame, mode: str | None, tasks: Tasks, ages: Ages) -> Clock:
-    """With no `mode`, every failure counts. Else other modes' failures leave the age as it is."""
+    """With no `mode`, every failure counts. Other modes' repairs change the age by the tasks they include."""
     kind, name, scenario = pl.col("type"), pl.col("mode"), tasks.scenario
     fails = (kind == "failure") & (name == mode if mode else name.ne_missing(START_FAILURE)).fill_null(False)
     renews = (kind == "end") | ((kind == "failure") & name.is_null())
@@ -178,7 +178,14 @@ def clock_of(events: pl.DataFrame, mode: str | None, tasks: Tasks, ages: Ages) -
         counts=pl.col("counts").fill_null(False),
         restores=pl.when(kind == "planned").then(tasks.restores(mode)).otherwise(renews.cast(pl.Float64)),
         by_task=kind == "planned",
-    ).filter(pl.col("fails") | (pl.col("restores") > 0))
+        included=tasks.restored_by_repair(mode),
+    )
+    if (frame["included"] > 0).any():
+        # The included work is an event of its own, straight after the repair.
+        frame = frame.with_row_index("place")
+        work = frame.filter(pl.col("included") > 0).with_columns(fails=False, restores="included")
+        frame = pl.concat([frame, work]).sort("place", maintain_order=True).drop("place")
+    frame = frame.drop("included").filter(pl.col("fails") | (pl.col("restores") > 0))
     first = frame["unit"].ne_missing(frame["unit"].shift()).to_numpy()
     opening, vague = np.zeros(frame.height), np.zeros(frame.height, bool)
     for place, unit in zip(np.flatnonzero(first), frame["unit"].filter(first), strict=True):

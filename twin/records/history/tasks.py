@@ -7,7 +7,7 @@ import polars as pl
 from twin.errors import quoted
 from twin.files.cell_text import plain
 from twin.records.reading.remarks import Remarks, some_of
-from twin.scenario.maintenance.policies import Task, restored_share
+from twin.scenario.maintenance.policies import Task, restored_share, share_restored_by, with_included
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE
 
@@ -53,6 +53,47 @@ class Tasks:
             modes = [mode] if mode else self._modes_under(tasks[task])
             shares[task] = min((restored_share(tasks, task, name) for name in modes), default=1.0)
         return _TASK.replace_strict(shares, default=1.0 - pl.col("minor"), return_dtype=pl.Float64)
+
+    def included_in(self, equipment: str, mode: str) -> dict[str, Task]:
+        """The tasks whose work a mode's repair does: those of the first policy, and any in the log."""
+        assert self.scenario
+        found: dict[str, Task] = {}
+        for name in self.scenario.equipment[equipment].failures[mode].includes:
+            if name in self.described and (name in self.scenario.tasks or name in self.of_scenario):
+                tasks = self.described[name]
+                found |= {part: tasks[part] for part in with_included(tasks, [name])}
+        return found
+
+    def repairs_with_tasks(self) -> Iterator[tuple[str, str, dict[str, Task]]]:
+        """Each unit and mode whose repair includes tasks that are done on that unit, with those tasks."""
+        if not (scenario := self.scenario):
+            return
+        for kind, spec in scenario.equipment.items():
+            for mode in spec.failures:
+                included = self.included_in(kind, mode)
+                for unit in scenario.units[kind]:
+                    own = {
+                        n: task for n, task in included.items() if unit in scenario.units_in(task.equipment)
+                    }
+                    if done := with_included(own, spec.failures[mode].includes):
+                        yield unit, mode, {name: own[name] for name in done}
+
+    def restored_by_repair(self, mode: str | None) -> pl.Expr:
+        """As `restores`, for the tasks that each failure's repair includes, after its own effect."""
+        shares = {}
+        for unit, failed, tasks in self.repairs_with_tasks():
+            assert self.scenario
+            modes = self.scenario.equipment[self.scenario.equipment_of[unit]].failures
+            share = min(share_restored_by(tasks, tasks, name) for name in ([mode] if mode else modes))
+            if failed == mode and share < 1:
+                # Of the repair's own share and the tasks', the greater one holds.
+                own = modes[failed].restores
+                share = (share - own) / (1 - own) if share > own else 0.0
+            shares[f"{unit}\n{failed}"] = float(share)
+        if not shares:
+            return pl.lit(0.0)
+        repair = pl.concat_str("unit", pl.when(pl.col("type") == "failure").then("mode"), separator="\n")
+        return repair.replace_strict(shares, default=0.0, return_dtype=pl.Float64)
 
     def on_signs(self, mode: str, events: pl.DataFrame) -> list[str]:
         """The logged work that may have renewed a mode because its signs were seen."""

@@ -1,6 +1,7 @@
 """Maintenance policies and their tasks."""
 
 import datetime
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -13,7 +14,7 @@ from pydantic import (
 )
 
 from twin.scenario.maintenance.dates import RecurringDate
-from twin.scenario.station.work import Work
+from twin.scenario.station.work import Rework, Work
 from twin.scenario.values import quantities
 from twin.scenario.values.distributions import Duration, PositiveDuration
 from twin.scenario.values.doubts import Doubtable
@@ -23,6 +24,7 @@ from twin.scenario.values.fields import (
     Moment,
     Money,
     Name,
+    Names,
     SeasonName,
     Section,
     Share,
@@ -39,7 +41,6 @@ NEVER_DUE = (
 _read_hours: Any = quantity(quantities.TIME).func
 
 Units = Annotated[tuple[UnitsName, ...], Field(min_length=1), BeforeValidator(listed)]
-Names = Annotated[tuple[Text, ...], BeforeValidator(listed)]
 Stagger = Annotated[
     bool | float,
     BeforeValidator(lambda value: value if isinstance(value, bool) else _read_hours(value)),
@@ -86,6 +87,7 @@ class Task(Work):
     during_repair: bool = False
     first_life: bool = False
     """Whether a mode that it renews gets back its `life`, in the place of `life_after_repair`."""
+    rework: Rework | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -214,8 +216,13 @@ class Policy(Section):
 
 def included(tasks: dict[str, Task], name: str) -> list[str]:
     """The lesser tasks that a task includes, directly or through others."""
+    return with_included(tasks, tasks[name].includes)
+
+
+def with_included(tasks: dict[str, Task], names: Iterable[str]) -> list[str]:
+    """Those of the named tasks that are among `tasks`, and all that they include."""
     found: set[str] = set()
-    waiting = list(tasks[name].includes)
+    waiting = list(names)
     while waiting:
         if (lesser := waiting.pop()) in tasks and lesser not in found:
             found.add(lesser)
@@ -225,5 +232,17 @@ def included(tasks: dict[str, Task], name: str) -> list[str]:
 
 def restored_share(tasks: dict[str, Task], name: str, mode: str) -> float:
     """The share of a mode's age that a task removes, with the work of those that it includes."""
-    parts = (tasks[part] for part in (name, *included(tasks, name)))
+    return share_restored_by(tasks, [name], mode)
+
+
+def share_restored_by(tasks: dict[str, Task], names: Iterable[str], mode: str) -> float:
+    """The same for the work of several tasks at once, such as those that a repair includes."""
+    parts = (tasks[part] for part in with_included(tasks, names))
     return max((part.restores for part in parts if part.acts_on(mode)), default=0.0)
+
+
+def gives_first_life(tasks: dict[str, Task], names: Iterable[str], mode: str) -> bool:
+    """Whether the work of these tasks, where it renews a mode, gives it back its first life."""
+    return any(
+        tasks[name].first_life and restored_share(tasks, name, mode) for name in with_included(tasks, names)
+    )

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, Validati
 from twin import limits
 from twin.scenario.station.capacity import Capacity, WarmAir
 from twin.scenario.station.drive import Fuel, PowerSpec, WearPart
-from twin.scenario.station.work import Work
+from twin.scenario.station.work import Rework, Work
 from twin.scenario.values import quantities
 from twin.scenario.values.distributions import BOUNDED, NO_TIME, Duration, PositiveDuration
 from twin.scenario.values.doubts import Doubtable
@@ -19,6 +19,7 @@ from twin.scenario.values.fields import (
     Length,
     Money,
     Name,
+    Names,
     Section,
     Share,
     UnitsName,
@@ -49,6 +50,9 @@ class FailureMode(Work):
     """It ages by the calendar, and nobody knows of it until a task or a call from standby finds it."""
     warning: PositiveDuration | None = None
     """The P-F interval: the last part of a life, in which signs show."""
+    rework: Rework | None = None
+    includes: Names = ()
+    """The tasks whose work its repair does, under the policies that have them."""
 
     @model_validator(mode="after")
     def _is_one_kind_of_failure(self) -> Self:

@@ -145,6 +145,7 @@ def refers_to(kind: str) -> AfterValidator:
 
 Text = Annotated[str, BeforeValidator(read_text)]
 Name = Annotated[Text, AfterValidator(_printable)]
+Names = Annotated[tuple[Text, ...], BeforeValidator(listed)]
 Number = Annotated[float, BeforeValidator(_plain_number)]
 Whole = Annotated[int, BeforeValidator(_plain_number)]
 Money = Annotated[float, Field(ge=0, le=1e30), BeforeValidator(_plain_number), Doubtable()]

@@ -1,0 +1,57 @@
+"""The fault that a repair or a task may leave, and the repair of the trip that it causes."""
+
+from __future__ import annotations
+
+from math import inf
+from typing import TYPE_CHECKING
+
+from twin.plant.jobs import Job
+from twin.plant.luck import Durations, Stream
+from twin.scenario.station import work
+
+if TYPE_CHECKING:
+    pass
+
+
+class Rework(Job):
+    probability: float
+    chances: Stream
+    lives: Durations
+    trips_at: float = inf
+    """In the unit's running hours; infinite while no fault is left."""
+    job_ended_at: float = inf
+    """The running hours at the end of the job; infinite before the first one, and once its fault is known."""
+    job_name: str
+
+    def __init__(self, job: Job, job_spec: work.Work, spec: work.Rework) -> None:
+        super().__init__(job.unit, work.rework_name(job.name), spec.work_after(job_spec), spec.repair)
+        self.job_name = job.name
+        self.probability = spec.probability
+        self.chances = job.unit.plant.stream(*self.key, "chance")
+        self.lives = job.unit.plant.durations(spec.life, *self.key, "life")
+        job.unit.reworks.append(self)
+
+    def follow_job(self) -> None:
+        """The job has just ended. Both draws are made every time, so that policies share their luck."""
+        life = self.lives.draw()
+        self.expect(0.0, life if self.chances.uniform() < self.probability else inf)
+
+    def expect(self, ran: float, left: float) -> None:
+        """It has run `ran` hours since the job, and trips after `left` more. An earlier fault is gone."""
+        hours = self.unit.running_hours()
+        self.job_ended_at = hours - ran
+        self.trips_at = hours + left
+        self._find_first()
+
+    def strike(self) -> None:
+        self.job_ended_at = inf
+        self.trips_at = inf
+        self._find_first()
+        self.unit.trip(self)
+
+    def _find_first(self) -> None:
+        first: Rework | None = None
+        for rework in self.unit.reworks:
+            if rework.trips_at < (first.trips_at if first else inf):
+                first = rework
+        self.unit.next_rework = first
