@@ -15,6 +15,8 @@ BENCHMARKS = (
     "doubt",
     "schedule",
     "commands",
+    "advice_speed",
+    "advice",
 )
 
 if __name__ == "__main__":
