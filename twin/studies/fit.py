@@ -125,10 +125,7 @@ def _findings(records: Records, history: History | None, by: str, plant: Scenari
         ]
     tasks = Tasks(history.events, plant)
     tasks.remark(history.events, history.remarks)
-    return [
-        fitting.of_history(found, history, own, tasks)
-        for found, own in fitting.subjects(history.events, by, plant)
-    ]
+    return fitting.of_every_subject(history, by, tasks)
 
 
 def _add_indices(findings: list[SubjectFit], tallies: Tallies) -> None:

@@ -3,25 +3,33 @@
 from collections.abc import Iterable
 from typing import Any
 
-from twin.records.fitting.learning import FEWEST, expected_failures, learn, learn_probability
+from twin.records.fitting.learning import FEWEST, expected_failures, learn, learn_mean, learn_probability
 from twin.records.fitting.posterior import oldest_age
+from twin.records.fitting.rework import ReworkedJob, reworked_jobs
 from twin.records.fitting.subject_fit import Laws, SubjectFit
 from twin.scenario.loading.reader import load
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE, FailureMode, StartFailure
-from twin.scenario.station.work import Work
+from twin.scenario.station.work import Rework, Work
 from twin.scenario.values.distributions import Fittable, Law
+from twin.scenario.values.doubts import Doubted
 
 
 def with_laws(
-    scenario: Scenario, findings: Iterable[SubjectFit], *, hands_on: bool, source: str, doubt: bool
+    scenario: Scenario, findings: list[SubjectFit], *, hands_on: bool, source: str, doubt: bool
 ) -> tuple[Scenario, list[str]]:
     """With notes on what was left. `hands_on` says that the repair times are of the work alone."""
     changes = _Changes(scenario, hands_on, doubt)
     for (kind, mode), found in changes.by_mode(findings).items():
         changes.take(kind, mode, found)
+    reworks = {found.subject: found for found in findings if found.is_rework}
+    jobs = reworked_jobs(scenario)
+    for job in jobs:
+        if job.subject in reworks:
+            changes.take_rework(job, reworks[job.subject])
     values, notes, done = changes.values, changes.notes, list(changes.done)
     every = [f"{kind}.{mode}" for kind, spec in scenario.equipment.items() for mode in spec.failures]
+    every += [job.subject for job in jobs]
     if kept := [name for name in every if name not in done and name not in changes.unfitted]:
         notes.append(
             f"The scenario's own distributions were kept for {', '.join(kept[:12])}: "
@@ -61,7 +69,7 @@ class _Changes:
             kind = found.equipment or (
                 next(iter(scenario.equipment)) if len(scenario.equipment) == 1 else None
             )
-            if not kind or found.unit:
+            if not kind or found.unit or found.is_rework:
                 continue
             spec = scenario.equipment[kind]
             mode = found.mode or (next(iter(spec.failures)) if len(spec.failures) == 1 else "")
@@ -85,25 +93,40 @@ class _Changes:
         assert work
         if found.unfitted:
             self.unfitted[name] = found.unfitted
-        if isinstance(work, StartFailure) and found.starts:
-            self._starts(path, work, *found.starts)
+        if isinstance(work, StartFailure) and found.trials:
+            self._probability(path, work, *found.trials)
         if isinstance(work, FailureMode) and (lives := found.laws.get("life") or found.survivals):
             self._life(name, path, work, lives, found.strays)
         if repairs := found.laws.get("repair"):
-            self._repair(name, path, work, repairs)
+            self._repair(name, path, work.repair, work, repairs)
         if len(self.values) > before:
             self.done[f"the repair of {name}" if found.unfitted else name] = None
 
-    def _starts(self, path: str, work: StartFailure, failed: int, tries: int) -> None:
-        if failed < FEWEST and getattr(work.probability, "is_fitted", False):
+    def take_rework(self, job: ReworkedJob, found: SubjectFit) -> None:
+        name, spec, before = job.subject, job.spec, len(self.values)
+        for path in job.paths:
+            if found.trials:
+                self._probability(path, spec, *found.trials)
+            if lives := found.laws.get("life"):
+                self._write(name, f"{path}.life", lives, spec.life)
+            if repairs := found.laws.get("repair"):
+                self._repair(name, path, spec.repair, Work.model_construct(crew=job.crew), repairs)
+            if found.costs.sum() > 0 and (len(found.costs) >= FEWEST or not _is_fitted(spec.cost)):
+                self._number(f"{path}.cost", *learn_mean(found.costs, spec.cost))
+        if len(self.values) > before:
+            self.done[name] = None
+
+    def _number(self, path: str, estimate: float, ends: list[float]) -> None:
+        self.values[path] = {"estimate": estimate, "between": ends} if self.doubt else estimate
+
+    def _probability(self, path: str, work: StartFailure | Rework, failed: int, tries: float) -> None:
+        if failed < FEWEST and _is_fitted(work.probability):
             return
         estimate, ends = learn_probability(failed, tries, work.probability)
         if failed < FEWEST and work.probability in (0, 1) and failed == work.probability * tries:
             return
         if self.doubt or estimate != work.probability:
-            self.values[f"{path}.probability"] = (
-                {"estimate": estimate, "between": ends} if self.doubt else estimate
-            )
+            self._number(f"{path}.probability", estimate, ends)
 
     def _life(self, name: str, path: str, work: FailureMode, lives: Laws, strays: int) -> None:
         seen = lives.spells.failures
@@ -132,7 +155,7 @@ class _Changes:
                     "so its life_after_repair was removed."
                 )
 
-    def _repair(self, name: str, path: str, work: FailureMode | StartFailure, repairs: Laws) -> None:
+    def _repair(self, name: str, path: str, guess: Law, work: Work, repairs: Laws) -> None:
         if not self.hands_on and (wait := _waits(self.scenario, work)):
             if repairs.spells.failures >= FEWEST:
                 self.notes.append(
@@ -140,7 +163,7 @@ class _Changes:
                     f"{wait}, which the twin adds itself. Give a work_hours column."
                 )
             return
-        if self._write(name, f"{path}.repair", repairs, work.repair):
+        if self._write(name, f"{path}.repair", repairs, guess):
             self.notes.append(
                 f"The log's few repairs of {name} speak against the scenario's time, so it was replaced."
             )
@@ -166,6 +189,11 @@ class _Changes:
                 "Fit all the records together."
             )
         return learned.is_refuted
+
+
+def _is_fitted(number: float) -> bool:
+    """Then it may rest on these very records."""
+    return isinstance(number, Doubted) and number.is_fitted
 
 
 def _waits(scenario: Scenario, work: Work) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import e, exp, log
+from math import e, exp, log, sqrt
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ _GUESS, _GUESSED_SPREAD = log(3) / Z_90, log(1.5) / Z_90
 _WRONG, _IF_WRONG = 0.02, log(100) / Z_90
 _NEGLIGIBLE = 0.01
 _BEYOND = [0.6, 1.67]
+_USUAL_SCATTER = 0.5
 
 
 @dataclass(frozen=True)
@@ -178,7 +179,25 @@ def _between(low: float, high: float) -> Any:
     return {"between": ends} if ends[0] < ends[1] else ends[0]
 
 
-def learn_probability(failed: int, tries: int, guess: float) -> tuple[float, list[float]]:
+def learn_mean(values: Floats, guess: float) -> tuple[float, list[float]]:
+    """The estimate, and the ends of its doubt. Few values are weighed against the scenario's guess."""
+    count, mean = len(values), float(values.mean())
+    # One more value, as scattered as costs usually are, keeps a few alike from passing for certainty.
+    variance = (count * float(values.var()) / mean**2 + _USUAL_SCATTER**2) / count**2
+    middle = log(mean)
+    has_prior = isinstance(guess, Doubted) and not guess.is_fitted
+    if guess and (has_prior or count < FEWEST):
+        believed, sd = (
+            guess.middle_and_sd if isinstance(guess, Doubted) and has_prior else (log(guess), _GUESS)
+        )
+        if abs(believed - middle) < 3 * sqrt(variance + sd**2):
+            weight = variance / (variance + sd**2)
+            middle, variance = middle + weight * (believed - middle), variance * (1 - weight)
+    ends = [rounded(exp(middle + way * Z_90 * sqrt(variance)), 4) for way in (-1, 1)]
+    return rounded(exp(middle), 4), ends
+
+
+def learn_probability(failed: int, tries: float, guess: float) -> tuple[float, list[float]]:
     """The estimate, and the ends of its doubt. With enough failures and no doubt, the prior is Jeffreys's."""
     logits = np.linspace(-25, 12, 7401)
     chance = special.expit(logits)

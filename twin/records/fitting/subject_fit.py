@@ -138,8 +138,10 @@ class SubjectFit:
     """Notes that `fit` gives a weight."""
     survivals: Laws | None = None
     """The lives, if none ended in a failure."""
-    starts: tuple[int, int] | None = None
-    """Those that failed, and all."""
+    trials: tuple[int, float] | None = None
+    """Of starts, or of jobs that may leave a fault: those that failed, and all."""
+    is_rework: bool = False
+    costs: Floats = field(default_factory=lambda: np.empty(0))
     strays: int = 0
     """Failures of its equipment that name no mode of the scenario, and so may be this one's."""
     unfitted: str = ""

@@ -8,11 +8,14 @@ import polars as pl
 
 from twin.doubt.families import WEIBULL
 from twin.records.fitting import repairable
+from twin.records.fitting.included_work import as_included_tasks, restored_by_repair
 from twin.records.fitting.likelihood import (
     Estimate,
     Z,
     fit_law,
 )
+from twin.records.fitting.repeat_trips import with_rework_named
+from twin.records.fitting.rework import ReworkedJob, Watches, is_rework, reworked_jobs
 from twin.records.fitting.subject_fit import ALL, FEW, SubjectFit
 from twin.records.history.events import History
 from twin.records.history.flaws import at_onsets, derates_of
@@ -64,7 +67,42 @@ def _note_instant(found: SubjectFit, count: int) -> None:
         )
 
 
-def of_history(found: SubjectFit, history: History, events: pl.DataFrame, tasks: Tasks) -> SubjectFit:
+def of_every_subject(history: History, by: str, tasks: Tasks) -> list[SubjectFit]:
+    jobs = reworked_jobs(tasks.scenario)
+    events = with_rework_named(history, tasks, jobs)
+    findings = [
+        _of_history(found, history, own, tasks, is_rework(jobs))
+        for found, own in subjects(events, by, tasks.scenario)
+    ]
+    is_named = history.events.select(is_rework(jobs).any()).item()
+    for job in jobs:
+        own = events.filter(pl.col("unit").is_in(job.units))
+        if own.select((job.is_done | is_rework([job])).any()).item():
+            findings.append(_of_rework(job, history, own, is_named=is_named))
+    return findings
+
+
+def _of_rework(job: ReworkedJob, history: History, events: pl.DataFrame, *, is_named: bool) -> SubjectFit:
+    found = SubjectFit(job.subject, job.equipment, job.cause, is_rework=True)
+    trips, watches = events.filter(is_rework([job])), Watches.of(events, job)
+    lives, tries = watches.lives_and_tries(job.spec)
+    found.figures["failures"] = Estimate(trips.filter("counts").height)
+    _trials(found, int(watches.trips.sum()), tries)
+    found.fit("life", lives)
+    if history.period:
+        _repairs(found, trips)
+    if not is_named:
+        found.notes.append(
+            "the log does not name rework, so failures were shared out between it and the modes, by how soon "
+            "after the job they came and how long they lasted; the doubts leave that sharing out"
+        )
+    return found
+
+
+def _of_history(
+    found: SubjectFit, history: History, events: pl.DataFrame, tasks: Tasks, is_fault: pl.Expr
+) -> SubjectFit:
+    """Rows that are `is_fault`, the rework of a job, count as failures but end no life and renew nothing."""
     mode, scenario = found.mode, tasks.scenario
     fails = (pl.col("type") == "failure") & (pl.col("mode") == mode if mode else True)
     modes = scenario.equipment[found.equipment].failures if scenario and found.equipment else {}
@@ -87,24 +125,20 @@ def of_history(found: SubjectFit, history: History, events: pl.DataFrame, tasks:
     elif mode == START_FAILURE:
         found.figures.pop("mtbf", None)
         if history.period:
-            _starts(found, count, history.starts.join(events.filter(type="end"), "unit").height)
+            _trials(found, count, count + history.starts.join(events.filter(type="end"), "unit").height)
     elif not (scenario and mode in scenario.common_causes):
+        lived = as_included_tasks(lived.filter(~is_fault), modes, name, tasks)
         clock = clock_of(lived, mode, tasks, history.ages)
-        if not spec or spec.restores == 1:
+        restores = restored_by_repair(spec, name, tasks) if spec else 1.0
+        if not spec or restores == 1:
             found.fit("life", _as_new(found, clock))
         else:
-            found.fit("life", clock.virtual(spec.restores, spec.kijima) if spec.restores else clock.as_old())
-        if not spec or spec.restores:
+            found.fit("life", clock.virtual(restores, spec.kijima) if restores else clock.as_old())
+        if restores:
             _note_instant(found, int((clock.fails & clock.counts & (clock.ran == 0)).sum()))
-        found.figures |= repairable.trend(events, fails) | repairable.imperfect_repair(clock)
+        found.figures |= repairable.trend(events, fails & ~is_fault) | repairable.imperfect_repair(clock)
     if history.period:
-        _repairs(
-            found,
-            events.lazy()
-            .filter(fails, ~pl.col("cut"))
-            .select("cost", "work_hours", "lasted", "open")
-            .collect(),
-        )
+        _repairs(found, events.filter(fails, ~is_fault))
     found.remark()
     return found
 
@@ -154,10 +188,10 @@ def _as_new(found: SubjectFit, clock: Clock) -> Spells:
     return first_lives if is_first else renewed
 
 
-def _starts(found: SubjectFit, failed: int, good: int) -> None:
-    if not (tries := failed + good):
+def _trials(found: SubjectFit, failed: int, tries: float) -> None:
+    if tries < 1:
         return
-    found.starts = failed, tries
+    found.trials = failed, tries
     share, pull = failed / tries, Z**2 / tries
     half = sqrt(pull * share * (1 - share) + pull**2 / 4)
     ends = ((share + pull / 2 + way * half) / (1 + pull) for way in (-1, 1))
@@ -165,7 +199,9 @@ def _starts(found: SubjectFit, failed: int, good: int) -> None:
 
 
 def _repairs(found: SubjectFit, failures: pl.DataFrame) -> None:
-    found.average("mean_cost", failures["cost"].drop_nulls().to_numpy())
+    failures = failures.select("cost", "work_hours", "lasted", "open", "cut").filter(~pl.col("cut"))
+    found.costs = failures["cost"].drop_nulls().to_numpy()
+    found.average("mean_cost", found.costs)
     column = "work_hours" if failures["work_hours"].count() else "lasted"
     if column == "work_hours":
         found.average("mean_downtime", failures.filter(~pl.col("open"))["lasted"].drop_nulls().to_numpy())
@@ -186,6 +222,7 @@ def subjects(
 ) -> Iterator[tuple[SubjectFit, pl.DataFrame]]:
     """Each subject, with the rows of the units that it covers. A plant's modes count, failed or not."""
     kinds = sorted(events["equipment"].drop_nulls().unique())
+    reworks = [job.cause for job in reworked_jobs(plant)]
     alone = kinds[0] if len(kinds) == 1 else None
     yield SubjectFit(ALL, alone), events
     if by == "unit":
@@ -202,10 +239,10 @@ def subjects(
             .value_counts()
             .sort("count", "mode", descending=[True, False])
         )
-        modes, strays = set(counts["mode"][:50]), 0
+        modes, strays = set(counts["mode"][:50]) - set(reworks), 0
         if plant and kind in plant.equipment:
             spec = plant.equipment[kind]
-            known = [*spec.failures, *spec.wear, *plant.common_causes, START_FAILURE]
+            known = [*spec.failures, *spec.wear, *plant.common_causes, *reworks, START_FAILURE]
             strays = own.filter(
                 pl.col("type") == "failure", ~pl.col("mode").is_in(known).fill_null(False)
             ).height
