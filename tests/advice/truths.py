@@ -48,10 +48,7 @@ def lognormal(median, sigma):
 
 
 def gamma_process(hours, limit):
-    """Damage grows by a Gamma(t, 1) in t steps, and fails a part at `limit`, after about `hours`.
-
-    Only for parts that every job renews.
-    """
+    """Damage after t steps is Gamma(t, 1), and reaches `limit` in about `hours`. Only for renewed parts."""
     steps = np.linspace(0, 4 * limit, 200)
     # The series of the incomplete gamma function gives the chance that the damage is still under the limit.
     powers = steps[:, None] + np.arange(10 * limit)
@@ -211,9 +208,8 @@ class _Fleet:
     def _overhaul(self, units):
         for row, part in enumerate(self.parts):
             self._restart(row, units, part.overhaul_leaves * self._age_now(row, units))
-        self.due[-1, units] = self.now[units] + self.interval * _scatter(
-            self.rng, self.plant.slip, units.size
-        )
+        slip = _scatter(self.rng, self.plant.slip, units.size)
+        self.due[-1, units] = self.now[units] + self.interval * slip
 
     def _repair(self, row, units):
         part = self.parts[row]
