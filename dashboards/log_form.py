@@ -68,6 +68,10 @@ _OPTIONS = {
     "policy": "Policy",
     "scenario": "Fit for the open scenario",
 }
+SETTINGS = {option.replace("-", "_"): label for option, label in _OPTIONS.items()} | {
+    "since": _OPTIONS["from"]
+}
+"""The same fields by their names in the API, as a finding gives them."""
 _KINDS = {"": "as the file shows"} | {kind: kind for kind in KINDS if kind != "historian"}
 _TIME_UNITS = {"": "as the file shows", "h": "hours", "min": "minutes", "s": "seconds", "d": "days"}
 _ORDERS = {"": "as the file shows", "dmy": "day first", "mdy": "month first", "ymd": "year first"}

@@ -1,6 +1,6 @@
 """The pieces that pages are made of. Users' text only ever goes in as text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -9,6 +9,7 @@ from dash import dcc, html
 
 from twin import Result
 from twin.presentation.charts import by_study, style
+from twin.presentation.findings import in_plain_words, notes_of
 from twin.presentation.tables import summary
 from twin.presentation.tables.by_study import listings
 from twin.presentation.tables.summary import Listing
@@ -72,13 +73,16 @@ def tables(found: Iterable[Listing]) -> html.Div:
     )
 
 
-def verdict(result: Result) -> list[Any]:
+def verdict(result: Result, labels: Mapping[str, str] | None = None) -> list[Any]:
+    """`labels` has the page's form fields, by the setting that each gives."""
+    fields = {setting: f"the field “{label}”" for setting, label in (labels or {}).items()}
+    notes = notes_of(result, lambda setting: fields.get(setting) or in_plain_words(setting))
     words = result.info.get("verdict") or summary.in_brief(result)
     boxes = {
-        "problem": [summary.objection(result)],
+        "problem": notes.before,
         "as-read": summary.reading(result),
         "verdict": [words],
-        "note": summary.further_notes(result),
+        "note": [*notes.after, *notes.others],
     }
     return [
         hint(summary.heading(result)),
@@ -95,9 +99,14 @@ def assumptions(result: Result) -> list[Any]:
     return [card(html.Ul([html.Li(line) for line in lines]), title="Assumed, not measured")] if lines else []
 
 
-def whole(result: Result) -> list[Any]:
+def whole(result: Result, labels: Mapping[str, str] | None = None) -> list[Any]:
     """A result as `twin report` presents it."""
-    return [*verdict(result), charts(by_study.charts(result)), tables(listings(result)), *assumptions(result)]
+    return [
+        *verdict(result, labels),
+        charts(by_study.charts(result)),
+        tables(listings(result)),
+        *assumptions(result),
+    ]
 
 
 def remembered(key: str) -> dict[str, Any]:

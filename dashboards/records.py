@@ -13,7 +13,7 @@ from twin.records.history.unknown_names import UnknownName, unknown_names
 from twin.sampling.options import Progress
 
 from . import log_form, parts
-from .log_form import for_the_page
+from .log_form import SETTINGS, for_the_page
 from .panels import ask, panel
 from .workspace import Opened, Request, Study, Workspace
 
@@ -52,7 +52,7 @@ def _pick_lists(unknown: list[UnknownName], picked: dict[str, str]) -> Any:
 
 
 def _show(result: Result) -> list[Any]:
-    shown = parts.whole(result)
+    shown = parts.whole(result, SETTINGS)
     if result.scenario:
         words = "The other pages then use the scenario with these distributions in place."
         shown.insert(

@@ -1,18 +1,25 @@
 """Results on the terminal."""
 
 from twin.cli.output import say, table
+from twin.presentation.findings import DECISIONS, notes_of
 from twin.presentation.tables import summary
 from twin.presentation.tables.by_study import listings
 from twin.results.result import Result
 
-_DECISIONS = ("compare", "optimise", "sensitivity", "schedule")
+# The settings whose flag has another name than in the API.
+_FLAGS = {"since": "--from", "pins": "--pin", "policies": "--policy"}
+
+
+def _flag(setting: str) -> str:
+    return _FLAGS.get(setting, f"--{setting.replace('_', '-')}")
 
 
 def show(result: Result) -> None:
     say(summary.heading(result), "bold")
-    if objection := summary.objection(result):
-        say(objection, "bold red")
-    verdict, leads = result.info.get("verdict", ""), result.command in _DECISIONS
+    notes = notes_of(result, _flag)
+    for note in notes.before:
+        say(note, "bold red")
+    verdict, leads = result.info.get("verdict", ""), result.command in DECISIONS
     if reading := summary.reading(result):
         say()
     for line in reading:
@@ -20,6 +27,8 @@ def show(result: Result) -> None:
     if leads:
         say()
         say(verdict, "bold")
+    for note in notes.after:
+        say(note, "bold red")
     for listing in listings(result):
         table(listing.title, listing.headings, listing.rows, words=listing.words)
     if "replications" in result.info and result.command != "validate":
@@ -29,9 +38,9 @@ def show(result: Result) -> None:
         say("Assumed, not measured:", "bold")
         for assumption in result.scenario.assumptions:
             say(f"- {assumption}")
-    if notes := summary.further_notes(result):
+    if notes.others:
         say()
-    for note in notes:
+    for note in notes.others:
         say(note, "yellow")
     if verdict:
         say()

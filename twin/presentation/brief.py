@@ -4,7 +4,9 @@ import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from twin.findings import heavy
 from twin.presentation import scenario_words
+from twin.presentation.findings import notes_of
 from twin.presentation.tables import summary
 from twin.presentation.wording import chance, duration, listing_of, roughly, size_of
 from twin.results.result import Result
@@ -41,6 +43,8 @@ class Brief:
     title: str
     date: str
     """The day on which the report is written."""
+    objections: list[str]
+    """What must be said before all else."""
     recommendation: Passage | None
     verdict_title: str
     key_figures: list[tuple[str, str]]
@@ -57,14 +61,16 @@ def brief(result: Result) -> Brief:
     chosen, recommendation = _recommendation(result)
     verdict = result.info.get("verdict") or summary.in_brief(result)
     is_choice = result.command in ("compare", "optimise") and chosen is not None
+    notes = notes_of(result)
     return Brief(
         f"{subject}: {scenario.name}" if scenario else subject,
         f"{today.day} {today:%B %Y}",
+        notes.before,
         recommendation,
-        "What it saves, and how surely" if is_choice else "SubjectFit",
+        "What it saves, and how surely" if is_choice else "Findings",
         list(_key_figures(result)),
         _without_paths(result, verdict),
-        [_without_paths(result, note) for note in summary.further_notes(result)],
+        [_without_paths(result, note) for note in (*notes.after, *notes.others)],
         [_policy(result, name) for name in _studied(result) if name != chosen],
         [passage for passage in _assumptions(result) if passage.lines],
     )
@@ -102,13 +108,16 @@ def _recommendation(result: Result) -> tuple[str | None, Passage | None]:
         settings = [f"{scenario_words.path_in_words(scenario, path)} to {to}" for path, to in best.items()]
         lead = "" if info.get("confirmed", True) else "A second simulation did not confirm this choice. "
         lines = scenario_words.policy_in_words(scenario, scenario.policy) if scenario.equipment else []
-        return scenario.policy, Passage(
-            f"Set {listing_of(settings)}.", lines, lead + "The policy is then as follows." * bool(lines)
-        )
+        advice = f"Set {listing_of(settings)}."
+        if heavy(result.findings):
+            advice = f"The model favours setting {listing_of(settings)}, but that is not sure."
+        return scenario.policy, Passage(advice, lines, lead + "The policy is then as follows." * bool(lines))
     if result.command == "sensitivity" and "choice_share" not in result.metrics["metric"]:
         return None, None  # one policy alone was studied
     advice = f"Keep the policy {best}" if best == info.get("baseline") else f"Choose the policy {best}"
-    if ties := info.get("ties"):
+    if heavy(result.findings):
+        advice = f"The model favours the policy {best}, but that is not sure"
+    elif ties := info.get("ties"):
         advice += f", though {listing_of(ties)} may be as good"
     policy = _policy(result, best)
     return best, Passage(f"{advice}.", policy.lines if scenario.equipment else [], policy.lead)
@@ -126,8 +135,10 @@ def _key_figures(result: Result) -> Iterator[tuple[str, str]]:
     if row["gap"]:
         gap = {"unit": unit, "mean": row["gap"], "low": row["gap_low"], "high": row["gap_high"]}
         label = f"Expected {'saving' if row['gap'] > 0 else 'gain'} against {other}"
+        if heavy(result.findings):
+            label += ", if the model holds"
         yield label, size_of(gap) if odds is None else f"about {roughly(abs(row['gap']), unit, change=True)}"
-    if odds is not None:
+    if odds is not None and not heavy(result.findings):
         yield f"Chance that {best} is the best policy", chance(odds)
 
 

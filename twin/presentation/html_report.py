@@ -66,7 +66,7 @@ def html(result: Result) -> str:
 def _answer(result: Result, said: Brief) -> Iterator[str]:
     yield _element("h1", said.title) + _element("p", said.date, "date")
     yield _element("p", result.scenario.description if result.scenario else "")
-    yield _element("p", summary.objection(result), "note")
+    yield from (_element("p", note, "note") for note in said.objections)
     if advice := said.recommendation:
         yield "<h2>Recommendation</h2>" + _element("p", advice.title, "advice") + _lines(advice)
     if said.verdict:

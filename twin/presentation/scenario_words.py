@@ -204,7 +204,12 @@ def doubts_in_words(scenario: Scenario, policies: Iterable[str]) -> list[str]:
 def _doubt(plant: Scenario, input: Input) -> str:
     doubt = input.doubt
     if not isinstance(doubt, Doubted):
-        return f"was fitted to the records, with a best estimate of {_distribution(doubt)}"  # type: ignore[arg-type]
+        origin = (
+            "was fitted to the records"
+            if doubt.is_as_fitted
+            else "was typed in over a fit, whose doubt it keeps"
+        )
+        return f"{origin}, with a best estimate of {_distribution(doubt)}"  # type: ignore[arg-type]
     if doubt.is_share:
         return f"lies between {_share(doubt.low)} and {_share(doubt.high)}"
     written = str(doubt.written_low)

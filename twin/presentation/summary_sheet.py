@@ -12,8 +12,7 @@ from twin.results.result import Result
 def summary_sheet(result: Result) -> Iterator[Line]:
     said = brief(result)
     yield from (Line([said.title], bold=True), Line([said.date]))
-    if objection := summary.objection(result):
-        yield Line([objection], bold=True)
+    yield from (Line([note], bold=True) for note in said.objections)
     if advice := said.recommendation:
         yield from _passage(Passage("Recommendation", [advice.title, advice.lead, *advice.lines]))
     figures = [f"{label}: {value}" for label, value in said.key_figures]

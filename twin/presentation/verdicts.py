@@ -1,9 +1,10 @@
 """A comparison's answer in plain sentences: the choice, its chance and the money at stake; then the noise."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import ceil
 
+from twin.findings import Finding, Weight, heavy
 from twin.presentation.wording import (
     Row,
     chance,
@@ -37,13 +38,59 @@ class Comparison:
     has_doubt: bool
 
 
-def sentences(found: Comparison) -> list[str]:
+def reservation(findings: Iterable[Finding]) -> list[str]:
+    """What a verdict begins with, if a heavy finding speaks against the model behind it."""
+    if not (against := heavy(findings)):
+        return []
+    why = "a check of the model has failed" if against[0].weight == Weight.UNDOES else "the model is in doubt"
+    return [f"This answer is not sure, because {why}.", against[0].sentence]
+
+
+def no_change_on_this_alone(baseline: str) -> str:
+    return (
+        f"Do not leave {baseline} on this alone: settle that doubt first, "
+        "or change in small steps and watch the failures."
+    )
+
+
+def sentences(found: Comparison, findings: Iterable[Finding] = ()) -> list[str]:
+    if said := reservation(findings):
+        return [*said, *_if_the_model_holds(found)]
     if found.chances and any(gap["low"] != gap["high"] or gap["mean"] for gap in found.gaps.values()):
         return _under_doubt(found)
     too_few = (
         "There are too few replications to weigh the doubt in the inputs, so this is surer than it may be."
     )
     return _as_exact(found) + [too_few if found.has_doubt else AS_EXACT] * (not found.chances)
+
+
+def _if_the_model_holds(found: Comparison) -> list[str]:
+    """With no chance: that is worked out within the model, and knows nothing of the model's being wrong."""
+    level = with_doubt(found.figure) if found.chances else in_words(found.figure)
+    said = [f"If the model holds, {found.best} has {found.aim}: {level}."]
+    if found.ties:
+        said.append(f"Even then, {listing_of(found.ties)} may be as good.")
+    said.append(_gain(found, "would save" if found.sign > 0 else "would gain"))
+    if found.best != found.baseline:
+        said.append(no_change_on_this_alone(found.baseline))
+    return said
+
+
+def _rival(found: Comparison) -> str:
+    return found.baseline if found.baseline != found.best else next(iter(found.gaps))
+
+
+def _gain(found: Comparison, verb: str) -> str:
+    other = _rival(found)
+    gap = found.gaps[other]
+    against = f"the baseline, {other}," if other == found.baseline else f"the next best, {other},"
+    if not found.chances:
+        return f"Against {against} it {verb} {size_of(gap)}."
+    gain = {**gap, "mean": found.sign * gap["mean"]}
+    gain["doubt_low"], gain["doubt_high"] = sorted(
+        found.sign * gap[end] for end in ("doubt_low", "doubt_high")
+    )
+    return f"Against {against} it {verb} {with_doubt(gain, change=True)}."
 
 
 def _under_doubt(found: Comparison) -> list[str]:
@@ -58,16 +105,8 @@ def _under_doubt(found: Comparison) -> list[str]:
             f"{chance(chances[best])}; {rivals}."
         ]
     said.append(f"{best} has {expected}: {with_doubt(found.figure)}.")
-    other = found.baseline if found.baseline != best else next(iter(found.gaps))
-    gap = found.gaps[other]
-    gain = {**gap, "mean": found.sign * gap["mean"]}
-    gain["doubt_low"], gain["doubt_high"] = sorted(
-        found.sign * gap[end] for end in ("doubt_low", "doubt_high")
-    )
-    against = f"the baseline, {other}," if other == found.baseline else f"the next best, {other},"
-    said.append(
-        f"Against {against} it {'saves' if found.sign > 0 else 'gains'} {with_doubt(gain, change=True)}."
-    )
+    said.append(_gain(found, "saves" if found.sign > 0 else "gains"))
+    gap = found.gaps[_rival(found)]
     if found.ties and found.regret:
         said.append(
             f"Choosing without knowing more loses {roughly(found.regret, unit, change=True)} on average. "

@@ -7,6 +7,7 @@ from twin.scenario.maintenance.cautions import never_found, unsaid_in_tasks
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
 from twin.scenario.pipeline.cautions import of_pipelines
+from twin.scenario.retyped import retyped
 
 _NEARLY_A_YEAR = 52 * 168
 
@@ -25,7 +26,9 @@ def cautions(plants: Iterable[Scenario]) -> list[str]:
         never_found,
         of_pipelines,
     )
-    return list(dict.fromkeys(note for plant in plants for check in checks for note in check(plant)))
+    plants = list(plants)
+    notes = (note for plant in plants for check in checks for note in check(plant))
+    return list(dict.fromkeys([*notes, *_retyped(plants)]))
 
 
 def part_year(plant: Scenario) -> list[str]:
@@ -57,6 +60,16 @@ def _dropped_doubts(plant: Scenario) -> Iterator[str]:
                 f"{input.path} has another shape than it was fitted with, so it is taken as exact, "
                 "without its doubt."
             )
+
+
+def _retyped(plants: list[Scenario]) -> Iterator[str]:
+    policies: dict[tuple[str, str], list[str]] = {}
+    for plant in plants:
+        for key in retyped(plant):
+            policies.setdefault(key, []).append(plant.policy)
+    for (name, part), own in policies.items():
+        under = f" under {' and '.join(own)}" if len(own) < len(plants) else ""
+        yield f"The {part} of {name} is typed in{under}, not fitted: the records do not vouch for it."
 
 
 def _unmaintained_warmup(plant: Scenario) -> Iterator[str]:

@@ -56,6 +56,8 @@ class Scenario(Section):
     """Inputs that are assumed, not measured or published; results repeat them."""
     findings: tuple[CarriedFinding, ...] = ()
     """What speaks against the plant as a model of its records; every study repeats them."""
+    fitted: dict[Text, Text] = Field(default_factory=dict)
+    """The lives and repairs that a fit wrote, each in outline, to tell when one is changed."""
     start: Moment = datetime.datetime(2001, 1, 1)
     horizon: PositiveHours = 0.0
     warmup: Hours = 0.0

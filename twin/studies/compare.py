@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import polars as pl
 
-from twin.doubt.unseen import unseen_ages
+from twin.doubt.unseen import unseen_ages, weighed_unseen_ages
 from twin.errors import InputError
+from twin.findings import heavy
 from twin.planning.plants import opened, plant_under
 from twin.presentation import verdicts
 from twin.presentation.input_names import input_in_words
@@ -47,8 +48,9 @@ def compare(
 ) -> Result:
     """Run every policy, or those named, on the same random numbers. The first is the baseline.
 
-    `metrics` gains METRIC_change, and with doubts `chance_best` and `regret`. `info` has `verdict`, `best`
-    and `ties`. They count work put off past the horizon, unless the plant closes then, at its `end_of_life`.
+    `metrics` gains METRIC_change, and with doubts `chance_best` and `regret`. `info` has `verdict`, `best`,
+    `ties` and `sure`, which is false with a tie or a heavy finding. They count work put off past the horizon,
+    unless the plant closes then, at its `end_of_life`.
     Tables: `ranking` over the horizon, `long_run` if the verdict looked further, and those of `run`.
     """
     options = Options(replications, precision, seed, workers, engine, progress, scheduler)
@@ -68,18 +70,25 @@ def compare(
 
     metrics = pl.concat([sample.metrics(), *standings.frames_of_changes(sample), decision.metrics()])
     found = _comparison(decision)
+    judged = decision.sample.plants
+    findings = (
+        *whole.carried_findings,
+        *plants[found.best].carried_findings,
+        *weighed_unseen_ages(judged.values(), judged[found.best]),
+    )
     info = sample.info() | {
         "baseline": found.baseline,
         "objective": goal.name,
         "best": found.best,
         "ties": found.ties,
+        "sure": not (found.ties or heavy(findings)),
     }
     info |= {
         "objective_subject": goal.subject,
         "objective_metric": goal.metric,
         "judged_over": decision.played_on,
     }
-    said = verdicts.sentences(found)
+    said = verdicts.sentences(found, findings)
     if decision.played_on:
         lead = within.gap(found.best, within.best) if within.best != found.best else {}
         if (lead.get("low") or 0) * (lead.get("high") or 0) > 0:
@@ -96,12 +105,14 @@ def compare(
     for name in plants[found.best].carriers if goal.subject == TOTAL else ():
         lost = metrics.filter(policy=found.best, subject=name, metric="unserved_change")
         said += [sentence for change in lost.to_dicts() for sentence in verdicts.more_unserved(name, change)]
-    notes = sample.notes() + objectives.unpriced_loss(goal, plants.values())
+    # The findings tell of the ages that are reached in the time that was judged.
+    within_horizon = unseen_ages(plants.values())
+    notes = [note for note in sample.notes() if note not in within_horizon]
+    notes += objectives.unpriced_loss(goal, plants.values())
     notes += [
         f"{name} has dates for one horizon only, so the verdict leaves out what is put off until after it."
         for name in dated
     ]
-    notes += unseen_ages(decision.sample.plants.values())
     notes += [
         f"The override of {path} replaces that of policy {name}." for name, path in whole.document.displaced
     ]
@@ -114,6 +125,7 @@ def compare(
         info,
         tuple(dict.fromkeys(notes)),
         sample.options.record(),
+        findings,
     )
 
 

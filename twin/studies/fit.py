@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from twin.errors import InputError, Problem, quoted, unknown
+from twin.findings import Finding, Weight
 from twin.presentation.wording import counted
 from twin.records.fitting import frames
 from twin.records.fitting import subjects as fitting
@@ -22,7 +23,9 @@ from twin.records.reading.log import Date, LogSource, Records, moment, records_o
 from twin.results.result import Result
 from twin.scenario.loading.reader import Source, load
 from twin.scenario.model import Scenario
+from twin.scenario.retyped import as_fitted
 from twin.studies.fit_check import check_fit, not_checked
+from twin.studies.fit_findings import named, to_carry, weighed
 
 _GROUPINGS = ("mode", "unit", "pooled")
 
@@ -77,6 +80,7 @@ def fit(
         "verdict": _verdict(findings[0]) if has_failures else _running(findings[0], tables["units"]),
     }
     fitted = None
+    concerns: list[Finding] = []
     if whole:
         hands_on = records.kind == "repairs" or "work_hours" in records.columns
         fitted, left = with_laws(
@@ -86,14 +90,19 @@ def fit(
         if history and tallies:
             tables["check"], info["last_check"] = check_fit(fitted, policy, history, tallies)
         said = info["last_check"]["text"]
+        notes += [*left, said]
         if info["last_check"]["agrees"] is False:
-            # Whoever is handed the fitted file must hear of it too.
-            fitted = load(fitted, set={"assumptions": [*fitted.assumptions, said]})
-            notes, info["verdict"] = [said, *notes, *left], f"{said} {info['verdict']}"
-        else:
-            notes += [*left, said]
+            kinds = tables["check"].filter(~pl.col("agrees"))["subject"].unique()
+            concerns.append(Finding(Weight.UNDOES, kinds[0] if len(kinds) == 1 else "", said))
+            info["verdict"] = f"{said} {info['verdict']}"
+    concerns += weighed(findings, fitted)
+    if whole and fitted:
+        # Whoever is handed the fitted file must hear of them too.
+        carried = to_carry(fitted, concerns, findings)
+        fitted = load(fitted, set=carried | {"fitted": as_fitted(whole, fitted) or None})
+    tables["remarks"] = remarks.frame()
     return Result(
-        "fit", fitted, frames.metrics(findings), tables | {"remarks": remarks.frame()}, info, tuple(notes)
+        "fit", fitted, frames.metrics(findings), tables, info, tuple(notes), findings=tuple(concerns)
     )
 
 
@@ -144,11 +153,9 @@ def _add_indices(findings: list[SubjectFit], tallies: Tallies) -> None:
 def _notes(findings: list[SubjectFit]) -> list[str]:
     subjects: dict[str, list[str]] = {}
     for found in findings:
-        for note in (*found.concerns.values(), *found.notes):
+        for note in found.notes:
             subjects.setdefault(note, []).append(found.subject)
-    return [
-        f"{', '.join(names[:10])}{', …' * (len(names) > 10)}: {note}." for note, names in subjects.items()
-    ]
+    return [named(names, note) for note, names in subjects.items()]
 
 
 def _cautions(

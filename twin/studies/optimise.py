@@ -20,7 +20,7 @@ from twin.scenario.loading.document import locate
 from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.model import Scenario
 from twin.scenario.workload import is_random
-from twin.studies.optimum import SubjectFit
+from twin.studies.optimum import Optimum
 
 FINALIST_REPLICATIONS = 640
 
@@ -79,7 +79,7 @@ def optimise(
         began = time.perf_counter()
         race = Race(axes, build, goal, needs, options, pool, hours)
         finalists = race.search(most)
-    study = SubjectFit(race, finalists, plant, most)
+    study = Optimum(race, finalists, plant, most)
     result = study.result(options)
     if whole.document.reading:
         result.info["reading"] = whole.document.reading

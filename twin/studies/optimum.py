@@ -8,9 +8,10 @@ from typing import Any
 
 import polars as pl
 
-from twin.doubt.unseen import unseen_ages
+from twin.doubt.unseen import weighed_unseen_ages
+from twin.findings import heavy
 from twin.presentation.input_names import input_in_words
-from twin.presentation.verdicts import AS_EXACT, played_on
+from twin.presentation.verdicts import AS_EXACT, no_change_on_this_alone, played_on, reservation
 from twin.presentation.wording import chance, counted, in_words, listing_of, size_of, with_doubt, with_margin
 from twin.results.frames import METRICS
 from twin.results.result import Result
@@ -27,11 +28,13 @@ from twin.scenario.model import Scenario
 _BEST, _AS_WRITTEN, _RUNNER_UP = "best", "as written", "runner-up"
 
 
-class SubjectFit:
+class Optimum:
     def __init__(self, race: Race, finalists: list[Candidate], plant: Scenario, most: int) -> None:
         self.race, self.goal, self.plant, self.most = race, race.goal, plant, most
         self.winner, self.finalists = finalists[0], finalists
         self.feasible = race.standing(self.winner) < 2
+        judged = self.winner.judged.plant
+        self.findings = (*plant.carried_findings, *weighed_unseen_ages([judged], judged))
         self.doubts = {c: race.doubt_in_gap(c, self.winner) for c in race.candidates.values()}
         self.as_good = [c for c in race.candidates.values() if self.feasible and self._is_as_good(c)]
         if self.feasible and len(race.axes) == 1 and isinstance(race.axes[0], Range):
@@ -65,7 +68,7 @@ class SubjectFit:
             decision = Decision.in_the_long_run(plants, self.goal, quietly, race.played_on, self.most)
         doubts = self._objections(decision.standings, figures) if self.feasible else []
         notes = [*self._bound_warnings(), *doubts, *objectives.unpriced_loss(self.goal, plants.values())]
-        notes += [*self._passed_over(), *unseen_ages([winner.judged.plant])]
+        notes += self._passed_over()
         info = sample.info() | {
             "replications": race.done + len(plants) * self.most,
             "events": race.events + sample.events,
@@ -78,14 +81,22 @@ class SubjectFit:
             "require": [need.text for need in race.requirements],
             "best": self._labels(winner) if self.feasible else None,
             "confirmed": self.feasible and not doubts,
+            "sure": self.feasible and not (doubts or heavy(self.findings)),
             "on_bound": self._on_bound(),
-            "verdict": self._verdict(decision, figures),
+            "verdict": " ".join([*reservation(self.findings), self._verdict(decision, figures)]),
             "judged_over": race.played_on,
         }
         metrics = pl.concat([self._optima(policy), metrics if self.feasible else metrics.clear()])
         shown = winner.plant if self.feasible else self.plant
         return Result(
-            "optimise", shown, metrics, {"curve": self._curve()}, info, tuple(notes), fresh.record()
+            "optimise",
+            shown,
+            metrics,
+            {"curve": self._curve()},
+            info,
+            tuple(notes),
+            fresh.record(),
+            self.findings,
         )
 
     def _progress(self, done: int, plants: int) -> None:
@@ -194,13 +205,19 @@ class SubjectFit:
         figure, gap = decision.figure(_BEST), decision.gap(_AS_WRITTEN, _BEST)
         within, fresh = " that meets the requirements" * bool(needs), counted(self.most, "fresh replication")
         level = with_doubt(figure) if decision.choice else in_words(figure)
-        sentences = [f"Choose {chosen}.", f"That gives {self.goal.best}{within}: {level} on {fresh}."]
+        is_in_doubt = bool(heavy(self.findings))
+        sentences = [
+            f"The model favours {chosen}." if is_in_doubt else f"Choose {chosen}.",
+            f"That gives {self.goal.best}{within}: {level} on {fresh}.",
+        ]
         if gap["low"] is not None and gap["high"] is not None and gap["low"] * gap["high"] > 0:
             better = "better" if self.goal.sign * gap["mean"] > 0 else "worse"
             sentences.append(f"That is {better} than the scenario as written by {size_of(gap)}.")
         else:
             sentences.append("It cannot be told apart from the scenario as written.")
-        if decision.choice and gap["mean"]:
+        if is_in_doubt and gap["mean"]:
+            sentences.append(no_change_on_this_alone("the setting as written"))
+        elif decision.choice and gap["mean"]:
             odds = chance(decision.choice.chance_of_beating(_BEST, _AS_WRITTEN))
             sentences.append(f"Given the doubt in the inputs, its chance of beating that scenario is {odds}.")
         for place, axis in enumerate(self.race.axes):

@@ -7,13 +7,16 @@ from typing import Any
 
 import polars as pl
 
+from twin.doubt.unseen import weighed_unseen_ages
 from twin.errors import InputError, nearest, quoted
+from twin.findings import heavy
 from twin.planning.outage_board import Board
 from twin.planning.outage_jobs import Job, datable, jobs_of
 from twin.planning.outage_policy import AS_DUE, SCHEDULED, UNPINNED, Policies
 from twin.planning.outage_risk import RiskModel
 from twin.planning.outage_search import Plan
 from twin.planning.usage import usage_of
+from twin.presentation.verdicts import reservation
 from twin.results.result import Result
 from twin.sampling import objectives
 from twin.sampling.batches import COMPILED, SIMPY
@@ -67,7 +70,8 @@ def schedule(
 
     A task may `slip` so far either way, unless it says otherwise; `pins` gives some jobs their dates. The
     result's scenario has the policies "scheduled" and "as-due", which is the `policy` with its own clocks.
-    `info` has the plan's `loss` against that, and the part of it that is `left_for_later`.
+    `info` has the plan's `loss` against that, and the part of it that is `left_for_later`; it is `sure`
+    if it is beyond noise and no finding is heavy.
     Tables: `plan`, `weeks`, and those of `compare`.
     """
     options = Options(replications, None, seed, workers, engine, progress, scheduler)
@@ -98,20 +102,25 @@ def schedule(
     assert found.scenario
     plan, judgement = plans[SCHEDULED], verdict.Judgement(found, plans, goal)
     weeks = weeks_of(found.scenario.under(SCHEDULED), seed, found.info["replications"], planning_engine)
+    # A plan moves each job by days, so its units reach the ages that they reach under the policy.
+    findings = (*plant.carried_findings, *weighed_unseen_ages([plant], plant))
     info = {
-        "verdict": " ".join([*judgement.sentences(), *verdict.about_the_start(plan)]),
+        "verdict": " ".join([*reservation(findings), *judgement.sentences(), *verdict.about_the_start(plan)]),
+        "sure": judgement.is_beyond_noise and not heavy(findings),
         "loss": dict(judgement.in_all),
         "left_for_later": judgement.later[SCHEDULED],
         "weeks_subject": subject_of(plant),
     }
-    # The comparison's advice on windows is for other studies.
-    notes += [*verdict.notes(plan, slip, tried[SCHEDULED]), *(n for n in found.notes if n != WINDOW_IGNORED)]
+    # The comparison's advice on windows is for other studies, and its findings are stated above.
+    left_out = {WINDOW_IGNORED, *(finding.sentence for finding in found.findings)}
+    notes += [*verdict.notes(plan, slip, tried[SCHEDULED]), *(n for n in found.notes if n not in left_out)]
     return replace(
         found,
         command="schedule",
         tables={"plan": _table(plan), "weeks": weeks} | found.tables,
         info=found.info | info,
         notes=tuple(notes),
+        findings=findings,
     )
 
 

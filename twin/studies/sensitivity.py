@@ -9,10 +9,12 @@ import polars as pl
 
 from twin.doubt.figures import ENDS, Choice
 from twin.doubt.surface import enough_for
+from twin.doubt.unseen import weighed_unseen_ages
 from twin.errors import InputError
+from twin.findings import Finding, heavy
 from twin.planning.plants import opened, plant_under
 from twin.presentation.input_names import input_in_words
-from twin.presentation.verdicts import played_on
+from twin.presentation.verdicts import played_on, reservation
 from twin.presentation.wording import chance, listing_of, number, roughly, with_doubt
 from twin.results.frames import value_frame
 from twin.results.result import Result
@@ -75,6 +77,9 @@ def sensitivity(
     figures += [
         (row["path"], "choice_share", "share", row["choice_share"]) for row in rows if len(plants) > 1
     ]
+    judged = decision.sample.plants
+    chosen = judged[decision.best] if len(plants) > 1 else None
+    findings = (*whole.carried_findings, *weighed_unseen_ages(judged.values(), chosen))
     info = decision.sample.info() | {
         "title": (
             f"{whole.name}: sensitivity of {decision.best}, {decision.sample.count:,} simulated replications"
@@ -84,7 +89,7 @@ def sensitivity(
         "objective_mean": decision.figure(decision.best)["mean"],
         "best": decision.best,
         "moved_by": moved - 1 if moved else None,
-        "verdict": _verdict(decision, rows, moved, whole.under(decision.best)),
+        "verdict": _verdict(decision, rows, moved, whole.under(decision.best), findings),
     }
     notes = (
         *whole.document.notes,
@@ -97,7 +102,9 @@ def sensitivity(
         notes += ("Of a pipeline, only the prices are moved: not its pipes, powers or demands.",)
     metrics = pl.concat([value_frame(decision.best, figures), decision.metrics()])
     tables = {"inputs": pl.DataFrame(rows, schema=_INPUTS)}
-    return Result("sensitivity", whole, metrics, tables, info, notes, decision.sample.options.record())
+    return Result(
+        "sensitivity", whole, metrics, tables, info, notes, decision.sample.options.record(), findings
+    )
 
 
 def _factor(move: float | str | None) -> float:
@@ -176,12 +183,17 @@ def _flip(choice: Choice, values: Any, curves: Any) -> dict[str, Any]:
     }
 
 
-def _verdict(decision: Decision, rows: list[dict[str, Any]], moved: float, plant: Scenario) -> str:
+def _verdict(
+    decision: Decision, rows: list[dict[str, Any]], moved: float, plant: Scenario, findings: Sequence[Finding]
+) -> str:
     assert decision.choice
-    best, said = decision.best, []
+    best = decision.best
+    said = reservation(findings)
     if len(decision.ranking) > 1:
         said.append(
-            f"Choose {best}: its chance of being the best is {chance(decision.choice.chances[best])}."
+            f"The model favours {best}."
+            if heavy(findings)
+            else f"Choose {best}: its chance of being the best is {chance(decision.choice.chances[best])}."
         )
         flips = sorted((row for row in rows if "flips_at" in row), key=lambda row: -row["worth"])
         for row in flips[:3]:

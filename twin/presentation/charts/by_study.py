@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import plotly.graph_objects as go
 import polars as pl
 
+from twin.findings import heavy
 from twin.presentation.charts import (
     network_charts,
     period_charts,
@@ -101,7 +102,7 @@ def _compare(result: Result) -> Iterator[go.Figure]:
     assert result.scenario
     metrics, baseline = result.metrics, result.info["baseline"]
     system = result.scenario.under(baseline).headline
-    if "chance_best" in metrics["metric"]:
+    if "chance_best" in metrics["metric"] and not heavy(result.findings):
         yield policy_charts.chances(metrics)
     if _is_priced(result):
         yield policy_charts.paired_changes(metrics, "total", "cost_rate", "Cost", baseline)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from twin.findings import heavy
 from twin.presentation.tables.summary import Figures, Listing
 from twin.presentation.wording import (
     UNDEFINED,
@@ -30,7 +31,8 @@ def choice(result: Result) -> Iterator[Listing]:
             amount({"unit": unit, "mean": row["mean"], "low": 0.0, "high": row["mean"] / 50}),
         ]
         if has_doubt:
-            cells += [doubt_range(row | {"unit": unit}), chance(figures.mean("total", "chance_best"))]
+            odds = "not known" if heavy(result.findings) else chance(figures.mean("total", "chance_best"))
+            cells += [doubt_range(row | {"unit": unit}), odds]
             cells.append(
                 roughly(figures.mean("total", "regret"), unit if unit == "share" else "").replace(
                     "%", "points"

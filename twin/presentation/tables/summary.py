@@ -127,14 +127,9 @@ def reading(result: Result) -> list[str]:
 
 
 def objection(result: Result) -> str:
-    """What must be said before all else: that a fitted scenario does not reproduce its log."""
+    """That a fitted scenario does not reproduce its log, if it does not."""
     check = result.info.get("last_check", {})
     return str(check["text"]) if check.get("agrees") is False else ""
-
-
-def further_notes(result: Result) -> list[str]:
-    said = {*reading(result), objection(result)}
-    return [note for note in result.notes if note not in said]
 
 
 def in_brief(result: Result) -> str:

@@ -23,6 +23,7 @@ from twin.scenario.maintenance.checks import task_faults
 from twin.scenario.model import Scenario
 from twin.scenario.network.checks import network_faults
 from twin.scenario.pipeline.checks import pipeline_faults
+from twin.scenario.retyped import true_assumptions
 from twin.scenario.seasonal.checks import season_faults
 from twin.scenario.start.checks import state_faults
 from twin.scenario.station.blocks import Block
@@ -123,6 +124,8 @@ def _read(document: Document, found: list[Problem]) -> Scenario | None:
     data = stations.without_templates(document.data)
     try:
         scenario = Scenario.model_validate(data, context=reading)
+        if (assumptions := true_assumptions(scenario)) != scenario.assumptions:
+            scenario = scenario.model_copy(update={"assumptions": assumptions})
         scenario._document, scenario._remarks = document, tuple(reading.remarks)
     except ValidationError as error:
         reading.keys_of[id(data)] = [*reading.keys_of.get(id(data), ()), *stations.KEYS]

@@ -113,13 +113,17 @@ class Fittable(SectionWithRenamedKeys):
 
     @property
     def stretch(self) -> float:
-        """How much longer it has been made since the fit. Its doubt is stretched with it."""
+        """How much longer it has been made since the fit. Its doubt is stretched, but not the ages seen."""
         return self.expected / self.doubt.around.mean if self.doubt else 1.0
 
     @property
     def has_its_doubt(self) -> bool:
         """Not if it has been given another shape since the fit."""
         return bool(self.doubt and math.isclose(self.form, self.doubt.around.shape, rel_tol=1e-3))
+
+    @property
+    def is_as_fitted(self) -> bool:
+        return self.has_its_doubt and math.isclose(self.stretch, 1, rel_tol=1e-3)
 
 
 class Exponential(Fittable):

@@ -29,6 +29,7 @@ class Judgement:
         }
         self.later = {name: self._left_for_later(name) for name in plans}
         self.in_all = _shifted(self.within[SCHEDULED], self.later[SCHEDULED])
+        self.is_beyond_noise = _is_sure(self.in_all)
 
     def _as_loss(self, change: Row) -> Row:
         row = in_total({key: change[key] for key in ("unit", "mean", "low", "high")}, self.years)
@@ -59,7 +60,7 @@ class Judgement:
     def sentences(self) -> list[str]:
         """A plan that is worse says so first."""
         loss, size = self.in_all, _size(self.in_all)
-        if _is_sure(loss) and loss["mean"] > 0:
+        if self.is_beyond_noise and loss["mean"] > 0:
             return [
                 f"On the twin this plan is WORSE than {_BASELINE}, by {size}.",
                 *self._of_later(),
@@ -67,7 +68,7 @@ class Judgement:
                 *self._of_the_dates(),
                 *self._of_pins(),
             ]
-        if _is_sure(loss):
+        if self.is_beyond_noise:
             said = f"On the twin it is better than {_BASELINE}, by {size}."
         elif loss["mean"]:
             way = "worse" if loss["mean"] > 0 else "better"
