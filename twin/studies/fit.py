@@ -99,7 +99,9 @@ def fit(
     if whole and fitted:
         # Whoever is handed the fitted file must hear of them too.
         carried = to_carry(fitted, concerns, findings)
-        fitted = load(fitted, set=carried | {"fitted": as_fitted(whole, fitted) or None})
+        if outlines := as_fitted(whole, fitted):
+            carried["fitted"] = outlines
+        fitted = load(fitted, set=carried)
     tables["remarks"] = remarks.frame()
     return Result(
         "fit", fitted, frames.metrics(findings), tables, info, tuple(notes), findings=tuple(concerns)
