@@ -9,7 +9,7 @@ from dash import html
 
 from twin import InputError, Problem, Scenario
 from twin.files.yaml_data import parse_value
-from twin.scenario.maintenance.policies import Task
+from twin.scenario.maintenance.policies import Task, can_fall_due
 from twin.scenario.values.doubts import is_between
 
 from . import parts
@@ -51,7 +51,8 @@ def _modes(plant: Scenario, names: Iterable[str]) -> list[str]:
 
 
 def _tasks(plant: Scenario) -> dict[str, Task]:
-    return plant.policies[plant.policy].tasks if plant.policies else {}
+    tasks = plant.policies[plant.policy].tasks if plant.policies else {}
+    return {name: task for name, task in tasks.items() if can_fall_due(tasks, name)}
 
 
 def given(plant: Scenario) -> dict[str, Any]:

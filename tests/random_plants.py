@@ -273,10 +273,40 @@ class _Extras(_Builder):
         return data | {"air_temperature": air} | self.some(0.5, gas=gas, tasks_in_warmup=True)
 
 
+class _Reworks(_Builder):
+    """Adds rework, and repairs that include tasks, to a finished plant."""
+
+    def __init__(self, seed, data):
+        super().__init__(f"reworks {seed}")
+        self.data = data
+
+    def rework(self):
+        rework = {"probability": self.rng.choice([0.3, 1]), "life": self.law(50), "repair": self.law(8)}
+        return self.some(0.5, rework=rework | self.some(0.5, cost=60))
+
+    def plant(self):
+        policy = self.data.get("policies", {}).get("plan", {})
+        tasks = policy.get("tasks", {})
+        for kind, spec in self.data["equipment"].items():
+            own = [name for name, task in tasks.items() if task["equipment"] == kind]
+            for mode in spec["failures"].values():
+                mode |= self.rework() | self.some(0.6, includes=self.rng.sample(own, min(len(own), 2)))
+        for job in (*tasks.values(), *policy.get("outages", ())):
+            job |= self.rework()
+        for outage in policy.get("outages", ()) if "e0-t0" in tasks else ():
+            outage["stands_for"] = "e0-t0"
+        return self.data
+
+
+WITH_REWORK = range(1000, 1040)
+"""The events of the lower seeds are pinned by `tests/release`, so newer keys begin here."""
+
+
 def random_plant(seed):
     """Every other one has the extras."""
     data = _Builder(seed).plant()
-    return _Extras(seed, data).plant() if seed % 2 else data
+    data = _Extras(seed, data).plant() if seed % 2 else data
+    return _Reworks(seed, data).plant() if seed >= WITH_REWORK.start else data
 
 
 def shuffled(data, rng):

@@ -6,7 +6,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import twin
-from tests.random_plants import random_plant
+from tests.random_plants import WITH_REWORK, random_plant
 from tests.support import PLANTS, machine, played_until, scenario
 from twin.engines.compiled import engine
 from twin.plant.crew import Team
@@ -28,13 +28,13 @@ def test_bundled_and_reference_scenarios(source):
     assert [found for policy in whole.policy_names for found in differences(whole.under(policy))] == []
 
 
-@pytest.mark.parametrize("first", range(0, 400, 20))
+@pytest.mark.parametrize("first", [*range(0, 400, 20), WITH_REWORK.start])
 def test_random_plants(first):
     for seed in range(first, first + 20):
         assert differences(scenario(**random_plant(seed)).under(), seed, monthly=seed % 2 == 0) == [], seed
 
 
-@pytest.mark.parametrize("seed", [*range(60), 492, 618, 669])
+@pytest.mark.parametrize("seed", [*range(60), 492, 618, 669, *WITH_REWORK[:10]])
 def test_random_plants_from_a_state(seed):
     plant = scenario(**random_plant(seed)).under()
     played = played_until(plant, 2000.5, seed)

@@ -8,12 +8,12 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import twin
-from tests.random_plants import random_plant, shuffled
+from tests.random_plants import WITH_REWORK, random_plant, shuffled
 from tests.support import played_until, scenario, totals_of
 from twin.engines.simpy.engine import advance
 from twin.results.totals import COST_PARTS, STATES
 
-SEEDS = range(60)
+SEEDS = [*range(60), *WITH_REWORK[:10]]
 each_plant = pytest.mark.parametrize("seed", SEEDS)
 
 
@@ -109,7 +109,7 @@ def test_all_lost_output_is_blamed_on_some_unit(seed):
     assert totals["total", "blame"] == close(totals[plant.headline, "lost"])
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", [*range(150), *WITH_REWORK])
 def test_nothing_is_stuck_at_any_settled_moment(seed):
     plant = played_until(scenario(**random_plant(seed)).under(), 0, seed)
     for hour in range(37, 6000, 97):
@@ -154,7 +154,7 @@ def test_nothing_is_stuck_at_any_settled_moment(seed):
                 assert not any(unit.called for unit in inside)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", [*range(25), *WITH_REWORK[:4]])
 def test_file_order_changes_nothing(seed):
     other = twin.run(
         scenario(**shuffled(random_plant(seed), random.Random(seed))),

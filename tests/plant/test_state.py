@@ -6,7 +6,7 @@ import math
 import pytest
 
 import twin
-from tests.random_plants import random_plant
+from tests.random_plants import WITH_REWORK, random_plant
 from tests.support import (
     assert_near,
     machine,
@@ -116,7 +116,7 @@ def test_a_state_that_cannot_be_is_refused(state, words):
     assert words in problems(horizon="1 yr", equipment={"g": machine(100)}, state=state)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(60), *WITH_REWORK[:10]])
 def test_a_snapshot_reopens_with_the_same_units_down_and_the_same_ages(seed):
     plant = scenario(**random_plant(seed)).under()
     before = played_until(plant, 3000.5, seed)

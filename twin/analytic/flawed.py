@@ -9,7 +9,7 @@ import numpy as np
 from twin.analytic import distributions, survival
 from twin.analytic.lives import Jobs, Life, Part
 from twin.analytic.members import Reading, Signal, View
-from twin.analytic.scope import oddities, travel_to
+from twin.analytic.scope import further_effects, oddities, travel_to
 from twin.analytic.solution import Basis, NoFormulaError
 from twin.results.totals import Floats
 from twin.scenario.maintenance.policies import Task
@@ -33,6 +33,8 @@ class FlawedUnit:
     def __init__(self, scenario: Scenario, unit: str) -> None:
         self.scenario, self.unit, self.kind = scenario, unit, scenario.equipment_of[unit]
         spec, self.tasks = scenario.equipment[self.kind], scenario.tasks_of.get(unit, {})
+        if effects := further_effects(scenario, unit):
+            raise NoFormulaError(effects[0])
         self.require(len(spec.failures) == 1 and not spec.wear, "the unit has other modes, or wear")
         self.require(
             not (spec.start_failure or spec.start_time.expected or spec.start_hours),

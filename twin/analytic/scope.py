@@ -23,10 +23,16 @@ def oddities(scenario: Scenario, unit: str) -> list[str]:
         found += [f"task {name!r} falls on dates, not at a fixed interval"] * bool(task.dates)
         found += [f"task {name!r} may be done during a repair"] * task.during_repair
         found += [f"task {name!r} gives back the first life"] * (task.first_life and lives_differ)
-    found += [f"the work of {kind}.{name} may need rework" for name in scenario.jobs_with_rework(unit)]
-    for name, mode in spec.failures.items():
-        done = (task for task in mode.includes if task in scenario.tasks_of.get(unit, ()))
-        found += [f"the repair of {kind}.{name} includes task {task!r}" for task in done]
+    return found + further_effects(scenario, unit)
+
+
+def further_effects(scenario: Scenario, unit: str) -> list[str]:
+    """What its jobs do beyond their own work. No method covers these."""
+    kind = scenario.equipment_of[unit]
+    found = [f"the work of {kind}.{name} may need rework" for name in scenario.jobs_with_rework(unit)]
+    for mode in scenario.equipment[kind].failures:
+        tasks = scenario.tasks_in_repair(unit, mode)
+        found += [f"the repair of {kind}.{mode} includes task {task!r}" for task in tasks]
     return found
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from twin.analytic.scope import travel_to
 from twin.analytic.solution import Basis, Figure, Gap
-from twin.scenario.maintenance.policies import Task
+from twin.scenario.maintenance.policies import Task, share_restored_by
 from twin.scenario.model import Scenario
 from twin.scenario.station.drive import Compression, WearPart, ends
 from twin.scenario.station.equipment import Equipment
@@ -53,6 +53,14 @@ def _price_of_energy(scenario: Scenario, equipment: Equipment) -> float:
     return scenario.energy_price + burning
 
 
+def _is_renewed_by_repairs(scenario: Scenario, kind: str, part: str) -> bool:
+    return any(
+        share_restored_by(scenario.tasks_of.get(unit, {}), mode.includes, part)
+        for unit in scenario.units[kind]
+        for mode in scenario.equipment[kind].failures.values()
+    )
+
+
 def best_renewals(scenario: Scenario) -> Iterator[Figure | Gap]:
     for kind, equipment in sorted(scenario.equipment.items()):
         tasks = [task for unit in scenario.units[kind] for task in scenario.tasks_of.get(unit, {}).values()]
@@ -64,6 +72,11 @@ def best_renewals(scenario: Scenario) -> Iterator[Figure | Gap]:
             if not (cost and hourly):
                 reason = "the best loss needs an energy_price, and a priced task for this part in the policy"
                 yield Gap(subject, reason)
+                continue
+            if any(task.rework for task in own) or _is_renewed_by_repairs(scenario, kind, name):
+                yield Gap(
+                    subject, "the best loss leaves out rework, and repairs that include the part's task"
+                )
                 continue
             # The interval is proportional to D^(1/α), so C/t + Π·D/(α+1) is least at this D.
             alpha = part.exponent

@@ -13,7 +13,9 @@ from twin.planning.outage_risk import Place, RiskModel, Work
 from twin.planning.outage_times import Timetable
 from twin.plant.distributions import derived
 from twin.results.totals import Floats
+from twin.scenario.maintenance.policies import Task
 from twin.scenario.pipeline.drivers import units_behind
+from twin.scenario.start.opening import age_going_on
 from twin.scenario.station.equipment import FailureMode
 from twin.scenario.station.work import Work as Priced
 from twin.scenario.values.distributions import Exponential
@@ -60,6 +62,16 @@ class JobCosts:
         part = self.plant.spares[work.spare].cost if work.spare else 0.0
         return self.model.by_cost * (work.cost + labour + part)
 
+    def _rework(self, job: FailureMode | Task, unit: str) -> float:
+        """What the fault that a job may leave costs on average."""
+        if not (rework := job.rework):
+            return 0.0
+        hours = rework.repair.expected
+        lost = (
+            max(hours - self.survival().get(unit, 0.0), 0.0) * self.daily((self.model.place_of(unit),)).mean()
+        )
+        return float(rework.probability * (self._money(rework.work_after(job), hours) + lost))
+
     def _survival(self) -> dict[str, float]:
         """By unit, for how long a line's pack makes up for its station at the least."""
         found: dict[str, float] = {}
@@ -78,6 +90,7 @@ class JobCosts:
         losses = self.daily((self.model.place_of(unit),))
         hours = max(visit.ends - visit.stops - self.survival().get(unit, 0.0), 0.0)
         money = self._money(job.task, job.task.duration.expected + self.times.travel(job, unit))
+        money += self._rework(job.task, unit)
         return float(self.discount * (money + hours * (losses[-7:] if at_the_end else losses).mean()))
 
     def _ageing(self, job: Job) -> Iterator[_Ageing]:
@@ -89,7 +102,7 @@ class JobCosts:
                     lost = np.append(0.0, DAY * self.daily((place,)).cumsum())
                     days = np.arange(self.model.days)
                     lost = np.interp(days + downtime / DAY, np.arange(len(lost)), lost) - lost[:-1]
-                    each = self._money(mode, mode.repair.expected) + lost
+                    each = self._money(mode, mode.repair.expected) + self._rework(mode, unit) + lost
                     yield _Ageing(unit, name, mode, job.restored[name] * each)
 
     def of_days(self, job: Job, days: Sequence[int]) -> Floats:
@@ -101,8 +114,7 @@ class JobCosts:
         costs, span = np.zeros(len(days)), np.arange(days[0], days[-1] + 1)
         for ageing in self._ageing(job):
             hours, meter = self.running[ageing.unit], self.model.usage.running[ageing.unit]
-            state = self.plant.unit_states.get(ageing.unit)
-            opening = state.age_of(ageing.name) if state else 0.0
+            opening = age_going_on(self.plant, ageing.unit, ageing.name)
             ages = hours[span] + (opening if job.previous is None else -meter.at(job.previous))
             before = np.append(0.0, (np.diff(ageing.failures(ages)) * ageing.each[span[:-1]]).cumsum())
             until = job.following or self.plant.horizon

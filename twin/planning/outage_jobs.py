@@ -6,7 +6,7 @@ from math import floor
 
 from twin.errors import InputError
 from twin.scenario.maintenance.due import Meter, due_times
-from twin.scenario.maintenance.policies import Policy, Task, included, restored_share
+from twin.scenario.maintenance.policies import Policy, Task, can_fall_due, included, restored_share
 from twin.scenario.model import Scenario
 from twin.scenario.station.resources import WEEK
 
@@ -87,6 +87,7 @@ def datable(plant: Scenario) -> list[str]:
     while tied := {
         n
         for name in tasks
+        if can_fall_due(tasks, name)
         for lesser in tasks[name].includes
         for n in (name, lesser)
         if n in names and not {name, lesser} <= names
@@ -126,7 +127,7 @@ def _times(plant: Scenario, unit: str, name: str, running: Meter) -> tuple[list[
     greater = [
         time
         for other in tasks
-        if name in included(tasks, other)
+        if tasks[other].every and name in included(tasks, other)
         for time in _times(plant, unit, other, running)[0]
     ]
     return due_times(plant, unit, name, running, greater), greater

@@ -40,6 +40,8 @@ class Mode(Job):
     included_share: float
     """The share of its own age that the tasks which its repair includes remove."""
     regains_first_life: bool
+    was_down_at_start: bool
+    """Its present repair was under way at the start, so the dates of outages allow for it already."""
 
     def __init__(self, unit: Unit, name: str, spec: FailureMode) -> None:
         super().__init__(unit, name, spec, spec.repair)
@@ -89,6 +91,9 @@ class Mode(Job):
     def _do_included_work(self) -> None:
         for task in self.lesser:
             task.skip_ripe_date()
+            if not self.was_down_at_start:
+                task.cancel_next_outage()
+        self.was_down_at_start = False
         self.restore_and_reset()
         if self.regains_first_life and self.included_share == 1:
             self.give_back_first_life()

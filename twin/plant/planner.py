@@ -64,9 +64,11 @@ class Planner(Sleeper):
 
     def _include_tasks(self, mode: Mode, specs: dict[str, policies.Task], tasks: dict[str, Task]) -> None:
         scenario = self.unit.plant.scenario
-        spec = scenario.equipment[scenario.equipment_of[self.unit.name]].failures[mode.name]
-        if names := policies.with_included(specs, spec.includes):
+        if names := scenario.tasks_in_repair(self.unit.name, mode.name):
             mode.lesser = [tasks[name] for name in names]
+            by_date = sorted(scenario.named_outages, key=lambda named: named[1].begins)
+            for task in mode.lesser:
+                task.outages = [tasks[n] for n, own in by_date if own.stands_for == task.name and n in tasks]
             self._give_effects(mode, specs, names)
             mode.included_share = policies.share_restored_by(specs, names, mode.name)
             mode.first_lives = [policies.gives_first_life(specs, names, job.name) for job in mode.restored]

@@ -20,7 +20,9 @@ class Rework(Job):
     trips_at: float = inf
     """In the unit's running hours; infinite while no fault is left."""
     job_ended_at: float = inf
-    """The running hours at the end of the job; infinite before the first one, and once its fault is known."""
+    """In running hours too; infinite before the first job, and once its fault has tripped the unit."""
+    is_known: bool
+    """The starting state has said that the present fault is there."""
     job_name: str
 
     def __init__(self, job: Job, job_spec: work.Work, spec: work.Rework) -> None:
@@ -39,6 +41,7 @@ class Rework(Job):
     def expect(self, ran: float, left: float) -> None:
         """It has run `ran` hours since the job, and trips after `left` more. An earlier fault is gone."""
         hours = self.unit.running_hours()
+        self.is_known = False
         self.job_ended_at = hours - ran
         self.trips_at = hours + left
         self._find_first()

@@ -1,5 +1,6 @@
 """A running plant as a scenario's `state`: what its operators could know, and none of its luck."""
 
+from math import inf
 from typing import Any
 
 from twin.plant.flaws import Derate, Flaw, Hidden
@@ -65,6 +66,11 @@ def _unit(unit: Unit) -> dict[str, Any]:
         state["derated"] = derated
     if hidden := [flaw for flaw in unit.flaws if isinstance(flaw, Hidden)]:
         state["unseen_for"] = {flaw.name: _hours(now - max(flaw.last_seen, flaw.born)) for flaw in hidden}
+    if recent := [rework for rework in unit.reworks if rework.job_ended_at < inf]:
+        state["rework"] = {
+            rework.job_name: {"ran": _hours(hours - rework.job_ended_at), "known": rework.is_known}
+            for rework in recent
+        }
     job = unit.job
     if job and (not isinstance(job, Task) or job.begun):
         needs_part = bool(job.shelf and job in job.shelf.repairs)

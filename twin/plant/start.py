@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from math import expm1, inf, isnan, log1p, nan
+from math import exp, expm1, inf, isnan, log1p, nan
 from typing import TYPE_CHECKING
 
 from twin.plant.block import Block
@@ -15,8 +15,9 @@ from twin.plant.common_cause import CommonCause
 from twin.plant.flaws import Derate, Hidden
 from twin.plant.jobs import Job
 from twin.plant.journal import HELD
-from twin.plant.luck import Durations
+from twin.plant.luck import Durations, Stream
 from twin.plant.mode import Mode
+from twin.plant.rework import Rework
 from twin.plant.shelf import Shelf
 from twin.plant.structs import Struct
 from twin.plant.task import Task
@@ -46,6 +47,11 @@ def facts_of(plant: Plant) -> Iterator[Fact]:
         )
         yield from (
             Derated(flaw) for flaw in unit.flaws if isinstance(flaw, Derate) and flaw.name in given.derated
+        )
+        yield from (
+            LeftFault(rework, given.rework[rework.job_name])
+            for rework in unit.reworks
+            if rework.job_name in given.rework
         )
     for name, cause in opening.jobs_under_way(scenario):
         yield JobUnderWay(next(j for j in units[name].causes if isinstance(j, Job) and j.name == cause))
@@ -104,6 +110,29 @@ class Derated(Fact):
     def apply(self) -> None:
         self.flaw.appear()
         self.flaw.remedy.fall_due()
+
+
+class LeftFault(Fact):
+    rework: Rework
+    ran: float
+    is_known: bool
+    chances: Stream
+    rests: Durations
+
+    def __init__(self, rework: Rework, given: state.Fault) -> None:
+        self.rework = rework
+        self.ran = given.ran
+        self.is_known = given.known
+        self.chances = rework.unit.plant.stream(*rework.key, "chance", "rest")
+        self.rests = _rests(rework.unit.plant, rework.lives, *rework.key, "life")
+
+    def apply(self) -> None:
+        # By Bayes' rule: the longer the unit has run with no trip, the likelier it is that the job was sound.
+        probability = self.rework.probability
+        lurking = probability * exp(-self.rests.distribution.hazard_at(self.ran))
+        is_left = self.is_known or self.chances.uniform() * (1 - probability + lurking) < lurking
+        self.rework.expect(self.ran, self.rests.rest_after(self.ran) if is_left else inf)
+        self.rework.is_known = self.is_known
 
 
 class PartWear(Fact):
@@ -181,6 +210,8 @@ class JobUnderWay(Fact):
         job = self.job
         job.work_left = self.rests.rest_after(self.worked) if isnan(self.remaining) else self.remaining
         job.work_in_all = job.work_left + self.worked
+        for mode in job.unit.all_modes:
+            mode.was_down_at_start = mode.number == job.number
         if self.task:
             self.task.begun, self.task.due = True, False
             self.task.planner.take_up(self.task)

@@ -60,6 +60,8 @@ class Task(Job, Sleeper):
     then: Task | None
     online: bool
     during_repair: bool
+    outages: list[Task]
+    """The dated outages that stand for it, the earliest first."""
     timer: Timer | None
     """For work that needs no team, and may go on beside the unit's own."""
 
@@ -167,6 +169,15 @@ class Task(Job, Sleeper):
         """A repair has done its work, at a stop that it would have taken as an opportunity."""
         if self.by_calendar and not self.due and self.opportunity and self.has_come(self.opportunity):
             self.pass_date()
+
+    def cancel_next_outage(self) -> None:
+        """A repair has done its work. A second repair before that date cancels no further one."""
+        for outage in self.outages:
+            if outage.due or self.unit.plant.now <= outage.first_date < inf:
+                outage.date_alarm.cancel()
+                outage.mark = inf
+                outage.reset()
+                return
 
     def bring_forward(self) -> None:
         if self.by_calendar and not self.due:

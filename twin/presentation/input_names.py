@@ -55,6 +55,12 @@ def input_in_words(keys: KeyPath) -> str:
             return f"the {what}"
         case ["tasks", task]:
             return f"the {task} {what}" if " " not in what else f"the {what} of the {task}"
+        case ["tasks", task, "rework"]:
+            return f"the {what.replace('life', 'time to the trip')} of rework after the {task}"
+        case ["equipment", kind, _, mode, "rework"]:
+            return (
+                f"the {what.replace('life', 'time to the trip')} of rework after a repair of {kind} ({mode})"
+            )
         case ["equipment", kind, "start_failure"]:
             return f"the {what} of a failed start of {kind}"
         case ["equipment", kind, _, mode]:

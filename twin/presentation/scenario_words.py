@@ -10,9 +10,9 @@ from twin.presentation.wording import UNDEFINED, duration, listing_of, number
 from twin.scenario.doubted import Input
 from twin.scenario.loading.document import locate
 from twin.scenario.maintenance.dates import Date
-from twin.scenario.maintenance.policies import Outage, Policy, Task
+from twin.scenario.maintenance.policies import Outage, Policy, Task, can_fall_due
 from twin.scenario.model import Scenario
-from twin.scenario.station.work import Work
+from twin.scenario.station.work import Rework, Work
 from twin.scenario.values import quantities
 from twin.scenario.values.distributions import Fixed, Law, Weibull
 from twin.scenario.values.doubts import Doubted
@@ -35,8 +35,10 @@ def policy_in_words(scenario: Scenario, name: str) -> list[str]:
     """A paragraph for each task, planned outage and change to the plant."""
     plant = scenario.under(name)
     policy = plant.policies.get(name, Policy())
-    said = [_task(plant, title, task) for title, task in policy.tasks.items()]
+    timed = {title: task for title, task in policy.tasks.items() if can_fall_due(policy.tasks, title)}
+    said = [_task(plant, title, task) for title, task in timed.items()]
     said = said or ["No preventive maintenance is scheduled: units are repaired when they fail."]
+    said += _repairs_with_tasks(plant)
     said += [_outage(plant, outage) for outage in (*plant.outages, *policy.outages)]
     for path, value in scenario.policies.get(name, policy).set.items():
         change = "is left out" if value is None else f"is set to {_value(value)}"
@@ -81,7 +83,28 @@ def _task(plant: Scenario, name: str, task: Task) -> str:
         said.append(f"It includes the work of {listing_of([*task.includes])}.")
     if task.first_life:
         said.append("What it renews gets back the life of a new unit, not that of a repaired one.")
+    if task.rework:
+        said.append(f"It {_may_leave(plant, task.rework)}.")
     return " ".join(said)
+
+
+def _may_leave(plant: Scenario, rework: Rework) -> str:
+    hours = f"{number(rework.life.expected)} running hours{_on_average(rework.life)}"
+    needs = [f"takes {_time(rework.repair)}"]
+    if rework.cost:
+        needs.append(f"costs {_money(plant, rework.cost)}")
+    return (
+        f"leaves a fault with a chance of {_share(rework.probability)}, which trips the unit after {hours}; "
+        f"that repair {listing_of(needs)}"
+    )
+
+
+def _repairs_with_tasks(plant: Scenario) -> Iterator[str]:
+    for kind, equipment in plant.equipment.items():
+        for mode in equipment.failures:
+            tasks = sorted({task for unit in plant.units[kind] for task in plant.tasks_in_repair(unit, mode)})
+            if tasks := [task for task in tasks if not plant.tasks[task].only_names_a_fault]:
+                yield f"A repair of {kind} ({mode}) includes the work of {listing_of(tasks)}."
 
 
 def _when(plant: Scenario, task: Task) -> str:
@@ -128,10 +151,15 @@ def _timing(task: Task) -> Iterator[str]:
 def _outage(plant: Scenario, outage: Outage) -> str:
     takes = listing_of([f"takes {_time(outage.duration)}", *_needs(plant, outage)])
     day = outage.begins.isoformat(" ", "minutes").removesuffix(" 00:00")
-    return (
+    said = (
         f"Planned outage: of {_units(plant, outage.unit)}, once, {'on' if outage.date else 'from'} {day}. "
         f"It {takes}. {_restores(outage.restores, None if outage.modes is None else list(outage.modes))}"
     )
+    if outage.rework:
+        said += f" It {_may_leave(plant, outage.rework)}."
+    if outage.stands_for:
+        said += f" It is cancelled if a repair does the work of {outage.stands_for} first."
+    return said
 
 
 def _restores(share: float, parts: list[str] | None) -> str:
@@ -227,6 +255,10 @@ def plant_in_words(plant: Scenario) -> list[str]:
             said.append(f"For full output, {name} needs {block.need} of its {len(members)} members.")
         if block.downtime_cost:
             said.append(f"An hour with no output from {name} costs {_money(plant, block.downtime_cost)}.")
+    for kind, equipment in plant.equipment.items():
+        for mode, spec in equipment.failures.items():
+            if spec.rework:
+                said.append(f"A repair of {kind} ({mode}) {_may_leave(plant, spec.rework)}.")
     for name, crew in plant.crews.items():
         said.append(f"The crew {name} has {crew.size} team{'s' * (crew.size != 1)}.")
     for name, spare in plant.spares.items():

@@ -8,7 +8,7 @@ import polars as pl
 
 from twin.records.history.events import History
 from twin.results.trajectory import EVENTS
-from twin.scenario.maintenance.policies import restored_share
+from twin.scenario.maintenance.policies import restored_share, share_restored_by
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
 
@@ -119,6 +119,8 @@ def _with_asides(rows: list[Row], asides: list[Any], plant: Scenario, unit: str)
     for start, name in ((start, cause) for start, event, cause in asides if event == "failure"):
         if plant.equipment[kind].failures[name].derates:
             renewing = {task for task in tasks if restored_share(tasks, task, name) == 1}
+            modes = plant.equipment[kind].failures
+            renewing |= {mode for mode in modes if share_restored_by(tasks, modes[mode].includes, name) == 1}
             ends = [r.start for r in repairs if r.mode == name and r.start >= start]
             ends += [r.end for r in rows if r.mode in renewing and r.end and r.end > start]
             rows.append(Row(unit, kind, start, min(ends, default=None), "partial", name))

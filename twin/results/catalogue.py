@@ -304,8 +304,7 @@ def _switched_units(scenario: Scenario) -> set[str]:
 def priced_parts(scenario: Scenario) -> set[str]:
     """The parts of the cost for which the scenario gives any price."""
     repairs = [work for equipment in scenario.equipment.values() for work in equipment.repairs]
-    jobs = (job for unit in scenario.equipment_of for job in scenario.jobs_with_rework(unit).values())
-    repairs += [job.rework.work_after(job) for job in jobs if job.rework]
+    repairs += [work for unit in scenario.equipment_of for work in scenario.reworks_of(unit).values()]
     networks = scenario.networks.values()
     prices: dict[str, Iterable[object]] = {
         "repair": [*(work.cost for work in repairs), *(c.cost for c in scenario.common_causes.values())],

@@ -9,7 +9,7 @@ from twin.doubt.draws import STRATA
 from twin.errors import InputError
 from twin.scenario.loading.reader import load
 from twin.scenario.maintenance.ages import duty, hours_between
-from twin.scenario.maintenance.policies import restored_share
+from twin.scenario.maintenance.policies import restored_share, share_restored_by
 from twin.scenario.model import Scenario
 from twin.scenario.values.distributions import Exponential
 from twin.scenario.values.quantities import YEAR
@@ -69,7 +69,7 @@ def _ageing_lives(plant: Scenario, tasks: set[str], kinds: set[str]) -> Iterator
 
 
 def ageing_for_ever(plants: Collection[Scenario]) -> str | None:
-    """A mode that ages, and that neither its repairs nor a task renews."""
+    """A mode that ages, and that neither its repairs nor a task renews, alone or as part of a repair."""
     for plant in plants:
         for unit, kind in plant.equipment_of.items():
             tasks = plant.tasks_of.get(unit, {})
@@ -78,6 +78,8 @@ def ageing_for_ever(plants: Collection[Scenario]) -> str | None:
                 renewed = any(
                     task.every and restored_share(tasks, name, mode) for name, task in tasks.items()
                 )
+                modes = plant.equipment[kind].failures.values()
+                renewed |= any(share_restored_by(tasks, other.includes, mode) for other in modes)
                 if keeps_age and not renewed and not isinstance(spec.life, Exponential):
                     return f"{kind} ({mode})"
     return None

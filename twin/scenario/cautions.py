@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from twin.scenario.doubted import inputs_in
-from twin.scenario.maintenance.cautions import never_found, unsaid_in_tasks
+from twin.scenario.maintenance.cautions import never_found, never_included, unsaid_in_tasks
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
 from twin.scenario.pipeline.cautions import of_pipelines
@@ -28,7 +28,7 @@ def cautions(plants: Iterable[Scenario]) -> list[str]:
     )
     plants = list(plants)
     notes = (note for plant in plants for check in checks for note in check(plant))
-    return list(dict.fromkeys([*notes, *_retyped(plants)]))
+    return list(dict.fromkeys([*notes, *_retyped(plants), *never_included(plants)]))
 
 
 def part_year(plant: Scenario) -> list[str]:

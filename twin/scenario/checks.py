@@ -97,9 +97,18 @@ def plant_faults(scenario: Scenario) -> Faults:
             yield ("equipment", name, "wear" if mode in equipment.wear else "failures", mode), _KEPT
     for name in scenario.common_causes.keys() & {START_FAILURE, STARTING}:
         yield ("common_causes", name), _KEPT
+    yield from _rework_names(scenario)
     yield from _shared_subjects(scenario)
     yield from _power_depth(scenario.structure)
     yield from _size(scenario)
+
+
+def _rework_names(scenario: Scenario) -> Faults:
+    for unit, kind in scenario.equipment_of.items():
+        spec = scenario.equipment[kind]
+        taken = {*spec.failures, *spec.wear, *scenario.tasks_of.get(unit, ()), *scenario.common_causes}
+        for name in sorted(taken.intersection(scenario.reworks_of(unit))):
+            yield ("equipment", kind), f"{name!r} is the name of a job's rework; rename the other cause"
 
 
 def _shared_subjects(scenario: Scenario) -> Faults:
@@ -116,7 +125,8 @@ def _shared_subjects(scenario: Scenario) -> Faults:
     taken = {name for section in sections for name in section}
     for kind, spec in sorted(scenario.equipment.items()):
         tasks = {task for unit in scenario.units[kind] for task in scenario.tasks_of.get(unit, ())}
-        for cause in sorted({*spec.failures, *spec.wear, *tasks, START_FAILURE, STARTING}):
+        reworks = {name for unit in scenario.units[kind] for name in scenario.reworks_of(unit)}
+        for cause in sorted({*spec.failures, *spec.wear, *tasks, *reworks, START_FAILURE, STARTING}):
             if (subject := f"{kind}.{cause}") in taken:
                 yield ("equipment", kind), f"{subject!r} would name two things in the results; rename one"
             taken.add(subject)

@@ -14,7 +14,7 @@ from twin.scenario.carried import CarriedFinding, carried
 from twin.scenario.doubted import Input, inputs_in
 from twin.scenario.loading.document import Document
 from twin.scenario.maintenance.dates import Days
-from twin.scenario.maintenance.policies import Outage, Policy, Task
+from twin.scenario.maintenance.policies import Outage, Policy, Task, with_included
 from twin.scenario.network.networks import Coupling, Network
 from twin.scenario.pipeline.pipelines import Pipeline
 from twin.scenario.pipeline.route import Route
@@ -29,6 +29,7 @@ from twin.scenario.station.equipment import CommonCause, Equipment, FailureMode,
 from twin.scenario.station.gas import Gas
 from twin.scenario.station.resources import Crew, Spare
 from twin.scenario.station.structure import Structure
+from twin.scenario.station.work import ReworkRepair, rework_name
 from twin.scenario.values.fields import (
     BlockName,
     CostRate,
@@ -186,6 +187,24 @@ class Scenario(Section):
         """The unit's modes and tasks whose work may leave a fault."""
         jobs = self.equipment[self.equipment_of[unit]].failures | self.tasks_of.get(unit, {})
         return {name: job for name, job in sorted(jobs.items()) if job.rework}
+
+    def reworks_of(self, unit: str) -> dict[str, ReworkRepair]:
+        """The repairs of those faults, by the names of their causes."""
+        jobs = self.jobs_with_rework(unit)
+        return {rework_name(name): job.rework.work_after(job) for name, job in jobs.items() if job.rework}
+
+    def tasks_in_repair(self, unit: str, mode: str) -> list[str]:
+        """The unit's tasks whose work the repair of this mode does. None for any other cause."""
+        spec = self.equipment[self.equipment_of[unit]].failures.get(mode)
+        return with_included(self.tasks_of.get(unit, {}), spec.includes) if spec else []
+
+    @cached_property
+    def rework_causes(self) -> list[str]:
+        """Under any of its policies: the names that a log may use."""
+        plants = map(self.under, self.policy_names)
+        return sorted(
+            {name for plant in plants for unit in plant.equipment_of for name in plant.reworks_of(unit)}
+        )
 
     def stores_of(self, unit: str) -> list[str]:
         """The stores for which the unit moves gas."""

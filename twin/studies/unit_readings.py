@@ -82,6 +82,13 @@ def _reading(unit: Unit, known: dict[str, Any]) -> Reading:
         for name, task in clocks.items()
         if task.by_calendar and name not in known["due_in"] and not task.begun and now < task.mark < 1e9
     ]
+    if job and job.is_repair:
+        # The repair does their work, and their clocks begin again at its end.
+        restarted = {
+            task.name: scenario.tasks[task.name].every for task in job.lesser if not task.by_calendar
+        }
+        tasks = [task for task in tasks if task.name not in restarted]
+        tasks += [NextTask(name, every.expected, False) for name, every in restarted.items() if every]
     tasks.sort(key=lambda task: task.due_in)
     if unit.fit:
         return Reading(unit.running_hours(), tasks)

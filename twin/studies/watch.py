@@ -14,6 +14,7 @@ from twin.planning.plants import opened
 from twin.plant.flaws import Flaw
 from twin.plant.jobs import Job
 from twin.plant.plant import Plant
+from twin.plant.rework import Rework
 from twin.plant.snapshot import snapshot
 from twin.plant.structs import HORIZON
 from twin.plant.task import Task
@@ -196,5 +197,7 @@ def _act(twin: Plant, action: Action) -> None:
         if not job.in_season():
             raise InputError(f"{cause!r} may not begin in this season")
         job.bring_forward()
+    elif isinstance(job, Rework):
+        job.strike()
     else:
         unit.trip(job)

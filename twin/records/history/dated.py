@@ -135,6 +135,7 @@ class _Dated:
         apart = {
             n for s in specs for n, mode in s.failures.items() if mode.derates or mode.hidden or s.start_hours
         }
+        apart.update(self.scenario.rework_causes if self.scenario else ())
         rows = self._within(outages_of(rows, remarks, timed=timed, apart=apart), remarks)
         remarks.add(rows.filter("cut")["row"], "under way when the period begins, so only its hours count")
         opens = (first == _START) & ~pl.col("cut") & self.opens_on_a_row

@@ -12,6 +12,7 @@ from twin.errors import InputError, Problem
 from twin.records.history import unnamed
 from twin.records.history.ages import hardly_lasts
 from twin.records.history.events import History
+from twin.records.history.finished_jobs import FinishedJobs
 from twin.records.history.flaws import derates_of
 from twin.records.history.spells import Clock, clock_of
 from twin.records.history.stated import Stated, spares_at, working_hours
@@ -120,7 +121,7 @@ class Present:
     def _unit(self, unit: str, events: pl.DataFrame, shows_standby: bool) -> dict[str, Any]:
         scenario = self.scenario
         spec, run = scenario.equipment[scenario.equipment_of[unit]], float(events["clock"][-1])
-        causes = [*opening.repairs_of(scenario, unit), *scenario.common_causes]
+        causes = [*opening.repairs_of(scenario, unit), *scenario.common_causes, *scenario.rework_causes]
         strange = events.filter(pl.col("type") == "failure", ~pl.col("mode").is_in(causes))
         stated = Stated(scenario, self.history, unit, events)
         events = stated.with_that_work()
@@ -137,7 +138,10 @@ class Present:
             self.guessed[_UNNAMED].append(unit)
         before = self.history.ages.hours.get(unit, 0.0)
         state: dict[str, Any] = {"running_hours": _hours(run + (before if before < inf else 0.0))}
-        state |= self._ages(unit, events, stated) | self._task_clocks(unit, events, stated)
+        jobs = FinishedJobs(scenario, self.tasks, self.logged, unit, events)
+        state |= self._ages(unit, events, stated) | self._task_clocks(unit, events, stated, jobs)
+        if faults := jobs.faults(stated.faults()):
+            state["rework"] = faults
         reading = _task_clock(events)
         if len(failed_at := events.filter(type="failure")[reading]):
             state["since_repair"] = _hours(events[reading][-1] - failed_at[-1])
@@ -202,6 +206,7 @@ class Present:
 
     def _renews(self, mode: str) -> pl.Expr:
         by_task = (pl.col("type") == "planned") & (self.logged.restores(mode) == 1)
+        by_task |= self.logged.restored_by_repair(mode) == 1
         return by_task | ((pl.col("type") == "failure") & (pl.col("mode") == mode))
 
     def _unseen_for(self, unit: str, mode: str, events: pl.DataFrame) -> float:
@@ -212,7 +217,10 @@ class Present:
             for name in self.tasks
             if any(mode in self.tasks[part].finds for part in (name, *included(self.tasks, name)))
         ]
-        seen = events.filter(self._renews(mode) | pl.col("task").is_in(tests))["end"].to_list()
+        modes = scenario.equipment[scenario.equipment_of[unit]].failures
+        repairs = [name for name, spec in modes.items() if set(tests).intersection(spec.includes)]
+        looked = pl.col("task").is_in(tests) | ((pl.col("type") == "failure") & pl.col("mode").is_in(repairs))
+        seen = events.filter(self._renews(mode) | looked)["end"].to_list()
         calls = history.starts.filter(unit=unit)["time"]
         if history.sources[unit] in ("need", "demand") or not any(
             scenario.blocks[name].keeps_reserves for name in scenario.structure.around(unit)
@@ -243,17 +251,11 @@ class Present:
             ]
         return notes
 
-    def _task_clocks(self, unit: str, events: pl.DataFrame, stated: Stated) -> dict[str, dict[str, str]]:
+    def _task_clocks(
+        self, unit: str, events: pl.DataFrame, stated: Stated, jobs: FinishedJobs
+    ) -> dict[str, dict[str, str]]:
         reading = _task_clock(events)
-        run, ages, done_at = float(events[reading][-1]), self.history.ages, dict[str, float]()
-        planned = events.filter(type="planned").select(
-            "task", reading, whole=self.logged.is_undescribed & ~pl.col("minor")
-        )
-        for name, clock, is_whole in planned.rows():
-            done = (
-                [name, *included(self.tasks, name)] if name in self.tasks else self.tasks if is_whole else ()
-            )
-            done_at |= dict.fromkeys(done, clock)
+        run, ages, done_at = float(events[reading][-1]), self.history.ages, jobs.tasks_done_at(reading)
         due_in = {name: hours for name, hours in stated.due_in().items() if name not in done_at}
         for name in self.tasks.keys() - done_at.keys():
             done_at[name] = -ages.since_task(self.scenario, unit, name, run)
@@ -269,9 +271,17 @@ class Present:
         since = {name: _hours(run - done_at[name]) for name in self.tasks}
         return {"since": since} | ({"due_in": due_in} if due_in else {})
 
+    def _repairs(self, unit: str) -> dict[str, Any]:
+        """With the rework after the tasks of any policy."""
+        plants = (self.scenario.under(policy) for policy in reversed(self.scenario.policy_names))
+        reworks = {
+            n: work for p in plants if unit in p.equipment_of for n, work in p.reworks_of(unit).items()
+        }
+        return reworks | opening.repairs_of(self.scenario, unit)
+
     def _cause(self, unit: str, events: pl.DataFrame) -> str:
         """Of the failure under way: as logged, or else the mode that fails most often."""
-        repairs = opening.repairs_of(self.scenario, unit)
+        repairs = self._repairs(unit)
         named = [name for name in events.filter("open", type="failure")["mode"] if name in repairs]
         modes = self.scenario.equipment[self.scenario.equipment_of[unit]].failures
         return str(next(iter(named or unnamed.by_frequency(modes)), ""))
@@ -300,7 +310,7 @@ class Present:
                 )
             if cause != row["mode"] and len(opening.repairs_of(self.scenario, unit)) > 1:
                 self.notes.append(f"The log does not say why {unit} is down; taken as {cause}.")
-            return self._down(cause, opening.repairs_of(self.scenario, unit)[cause], row)
+            return self._down(cause, self._repairs(unit)[cause], row)
         return {"status": "running"} if shows_standby else {}
 
     def _down(self, cause: str, work: Work, row: dict[str, Any]) -> dict[str, Any]:
@@ -322,7 +332,7 @@ class Present:
                 name for name, policy in self.scenario.policies.items() if row["task"] in policy.tasks
             )
             written = self.scenario.document.data["policies"][policy]["tasks"][row["task"]]
-            outage |= {key: written[key] for key in ("duration", "crew") if key in written}
+            outage |= {key: written[key] for key in ("duration", "crew", "rework") if key in written}
         else:
             past = self.history.events.filter(~pl.col("open"), pl.col("lasted") > 0, type="planned")[
                 "lasted"

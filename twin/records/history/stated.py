@@ -15,7 +15,7 @@ from twin.records.history.unnamed import UNNAMED
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
 from twin.scenario.start.state import UnitState
-from twin.scenario.station.work import Work
+from twin.scenario.station.work import Work, rework_name
 
 _HOUR, _MINUTE = datetime.timedelta(hours=1), datetime.timedelta(minutes=1)
 
@@ -62,6 +62,15 @@ class Stated:
             elif hours >= passed:
                 left[name] = hours - passed
         return {name: written(hours) for name, hours in left.items()}
+
+    def faults(self) -> dict[str, dict[str, Any]]:
+        """For a job that the records do not show, and whose fault they do not show either."""
+        later = self.events.filter(pl.col("start") >= self._date, type="failure")["mode"]
+        return {
+            job: {"ran": written(fault.ran + self.run_since), "known": fault.known}
+            for job, fault in self.state.rework.items()
+            if rework_name(job) not in later and self._date <= self.history.until
+        }
 
     def derated(self, renews: Mapping[str, pl.Expr]) -> list[str]:
         """`renews` tells the rows that put each mode right."""

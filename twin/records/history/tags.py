@@ -66,7 +66,9 @@ class Tags:
 def _with_causes(rows: pl.DataFrame, scenario: Scenario, remarks: Remarks) -> pl.DataFrame:
     modes = [name for spec in scenario.equipment.values() for name in (*spec.failures, *spec.wear)]
     tasks = [task for policy in scenario.policies.values() for task in policy.tasks]
-    names = {name.lower(): name for name in (*modes, *scenario.common_causes, *tasks)}
+    names = {
+        name.lower(): name for name in (*modes, *scenario.common_causes, *scenario.rework_causes, *tasks)
+    }
     names[START_FAILURE] = next(filter(is_failed_start, modes), START_FAILURE)
     rows = rows.with_columns(
         pl.col(column)

@@ -26,7 +26,7 @@ def unknown_names(records: Records, plant: Scenario) -> list[UnknownName]:
     found = [UnknownName("unit", tag, list(plant.equipment_of)) for tag in sorted(tags) if not tags[tag]]
     modes = [name for spec in plant.equipment.values() for name in (*spec.failures, *spec.wear)]
     known = {
-        "mode": sorted({*modes, *plant.common_causes}),
+        "mode": sorted({*modes, *plant.common_causes, *plant.rework_causes}),
         "task": sorted({task for policy in plant.policies.values() for task in policy.tasks}),
     }
     logged = {"mode": rows.filter(pl.col("type") == "failure")["mode"], "task": rows["task"]}

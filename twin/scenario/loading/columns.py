@@ -33,6 +33,12 @@ _share = partial(Column, kind="share")
 _rare = partial(Column, is_rare=True)
 _CREW = _text("Crew", "crew", names="Crews")
 _SPARE = _text("Spare", "spare", names="Spares")
+_REWORK = (
+    _share("Rework: chance", "rework.probability", is_rare=True),
+    _rare("Rework: trips after", "rework.life", "h"),
+    _rare("Rework: repair", "rework.repair", "h"),
+    _rare("Rework: cost", "rework.cost"),
+)
 _FAMILIES = (FIXED, "exponential", "weibull", "lognormal", "gamma", "normal", "uniform", "triangular")
 _KINDS = ("gpu", "turbogenerator", "line", "transformer", "breaker", "pipeline", "generator", "other")
 
@@ -109,6 +115,8 @@ MODES = Table(
         _rare("Repair may wait", "defer", "h"),
         _rare("Hidden", "hidden", kind="yes-no"),
         _rare("P-F interval", "warning", "h"),
+        _rare("Includes tasks", "includes", kind="list", names="Tasks"),
+        *_REWORK,
     ),
 )
 _BLOCKS = Table(
@@ -196,6 +204,7 @@ _TASKS = Table(
         _rare("Modes inspected", "finds", kind="list"),
         _share("Chance of finding", "chance", is_rare=True),
         _text("Task that follows", "then", is_rare=True),
+        *_REWORK,
     ),
 )
 _PIPE = (

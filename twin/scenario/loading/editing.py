@@ -35,7 +35,7 @@ def edited(scenario: Scenario, rows: Rows) -> Scenario | list[Fault]:
         data = tables.with_edits(stations.folded(old), data)
         data.setdefault("name", scenario.name)
         document = Document(old.name, data, text=old.text, folder=old.folder, files=dict(old.files))
-        return build(stations.expanded(replace(document, places=places)))
+        return build(stations.expanded(replace(document, places=places)), as_typed=True)
     except InputError as error:
         faults = []
         for problem in error.problems:

@@ -10,6 +10,8 @@ from twin.scenario.loading.document import Document
 from twin.scenario.loading.names import entries
 from twin.scenario.loading.spellings import with_new_name
 from twin.scenario.loading.stations import with_sets_updated, with_values
+from twin.scenario.maintenance.policies import without_occasions
+from twin.scenario.station.work import rework_name
 
 
 def overridden(document: Document, values: Mapping[str, Any]) -> Document:
@@ -41,17 +43,44 @@ def for_policy(document: Document, name: str) -> Document:
         raise InputError(*(document.problem((*origin, path), "a policy cannot set this") for path in barred))
     alone = replace(document, data=document.data | {"policies": {name: policy}})
     if "state" in document.data:
-        others = {task for other in document.data["policies"].values() for task in entries(other, "tasks")}
-        alone.data["state"] = _without_tasks(document.data["state"], others - entries(policy, "tasks").keys())
+        own = entries(policy, "tasks")
+        policies = reversed(document.data["policies"].values())
+        every = {task: spec for other in policies for task, spec in entries(other, "tasks").items()}
+        foreign = {task: spec for task, spec in every.items() if task not in own}
+        if kept := _faults_left_by(document.data["state"], foreign):
+            policy["tasks"] = own | kept
+        alone.data["state"] = _without_tasks(
+            document.data["state"], every.keys() - _falling_due(own), foreign.keys() - kept.keys()
+        )
     # Wholes before their parts, so that the order in the file does not matter.
     return with_values(alone, dict(sorted(values.items())), origin)
 
 
-def _without_tasks(state: Any, foreign: set[str]) -> Any:
+def _falling_due(tasks: dict[str, Any]) -> set[str]:
+    """As written. The others are only done as part of a repair."""
+    written = {name: task for name, task in tasks.items() if isinstance(task, dict)}
+    followers = {str(task.get("then")) for task in written.values()}
+    timed = {name for name, task in written.items() if any(map(task.get, ("clock", "dates", "above")))}
+    return timed | followers
+
+
+def _faults_left_by(state: Any, foreign: dict[str, Any]) -> dict[str, Any]:
+    """A fault that a task has left stays in the unit under a policy that does not do that task again."""
+    units = entries(state, "units").values()
+    causes = {rework_name(job) for unit in units for job in entries(unit, "rework")}
+    causes |= {str(entries(unit, "down").get("cause")) for unit in units}
+    return {
+        name: without_occasions(task, with_effects=False)
+        for name, task in foreign.items()
+        if rework_name(name) in causes and entries(task, "rework")
+    }
+
+
+def _without_tasks(state: Any, never_due: set[str], absent: set[str]) -> Any:
     """One state serves all policies, so it may name tasks that this one lacks."""
     state = copy.deepcopy(state)
     for unit in entries(state, "units").values():
-        for clocks in (entries(unit, "since"), entries(unit, "due_in")):
-            for task in foreign & clocks.keys():
-                del clocks[task]
+        for key, tasks in {"since": never_due, "due_in": never_due, "rework": absent}.items():
+            for task in tasks & entries(unit, key).keys():
+                del unit[key][task]
     return state

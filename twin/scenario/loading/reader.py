@@ -19,7 +19,7 @@ from twin.scenario.loading import messages, stations
 from twin.scenario.loading.document import Document
 from twin.scenario.loading.names import Names, entries
 from twin.scenario.loading.overrides import for_policy, overridden
-from twin.scenario.maintenance.checks import task_faults
+from twin.scenario.maintenance.checks import mistyped_includes, task_faults
 from twin.scenario.model import Scenario
 from twin.scenario.network.checks import network_faults
 from twin.scenario.pipeline.checks import pipeline_faults
@@ -86,7 +86,7 @@ def _from_bytes(
         document = stations.expanded(
             Document(name, tabled, folder=folder, files=dict(files or {}), places=places)
         )
-        return build(overridden(document, overrides) if overrides else document)
+        return build(overridden(document, overrides) if overrides else document, as_typed=True)
     written = text.decode(content, name)
     data, lines, problems = yaml_data.parse(written, name)
     if not isinstance(data, dict):
@@ -96,13 +96,18 @@ def _from_bytes(
         document = stations.expanded(Document(name, data, lines, written, folder, files=dict(files or {})))
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
-    return build(overridden(document, overrides) if overrides else document, problems)
+    return build(overridden(document, overrides) if overrides else document, problems, as_typed=True)
 
 
-def build(document: Document, problems: Iterable[Problem] = ()) -> Scenario:
-    """Check a document, and the plant under each of its policies, reporting every problem at once."""
+def build(document: Document, problems: Iterable[Problem] = (), *, as_typed: bool = False) -> Scenario:
+    """Check a document, and the plant under each of its policies, reporting every problem at once.
+
+    One that is not `as_typed` by a user may have lost policies, and with them tasks that its repairs name.
+    """
     found = list(problems)
     scenario = _read(document, found)
+    if scenario and as_typed:
+        found += (document.problem(*fault) for fault in mistyped_includes(scenario))
     if scenario and (len(scenario.policies) > 1 or any(policy.set for policy in scenario.policies.values())):
         found_under = {policy: _add_variant(scenario, policy) for policy in scenario.policies}
         found += _by_policy(found_under)

@@ -1,9 +1,14 @@
 """Roughly how fast units age under a policy, and how old it lets them grow."""
 
-from math import inf
+from math import inf, log
 
-from twin.scenario.maintenance.policies import Task, restored_share
+from twin.scenario.maintenance.policies import Task, restored_share, share_restored_by
 from twin.scenario.model import Scenario
+from twin.scenario.start.opening import age_going_on
+from twin.scenario.values.distributions import Fixed, Law, Weibull
+
+# The cumulative hazard that one life in fifty outlasts.
+_SELDOM_OUTLASTED = log(50)
 
 
 def duty(plant: Scenario, unit: str) -> float:
@@ -35,13 +40,24 @@ def hours_between(plant: Scenario, unit: str, task: Task) -> float:
     )
 
 
+def _long_life(life: Law) -> float:
+    """One that is seldom outlasted. Other families get the exponential's, which is on the long side."""
+    if isinstance(life, Weibull):
+        return float(life.characteristic * _SELDOM_OUTLASTED ** (1 / life.shape))
+    return life.expected if isinstance(life, Fixed) else life.expected * _SELDOM_OUTLASTED
+
+
 def greatest_age(plant: Scenario, unit: str, mode: str) -> float:
-    """That a mode reaches within the horizon, if no failure renews it."""
-    state, tasks, pace = plant.unit_states.get(unit), plant.tasks_of.get(unit, {}), duty(plant, unit)
-    opening = state.age_of(mode) if state else 0.0
-    settled = (
+    """That a mode reaches within the horizon, if no failure of its own renews it."""
+    tasks, pace = plant.tasks_of.get(unit, {}), duty(plant, unit)
+    opening = age_going_on(plant, unit, mode)
+    settled = [
         pace * hours_between(plant, unit, task) / share
         for name, task in tasks.items()
         if (share := restored_share(tasks, name, mode))
-    )
+    ]
+    for other, spec in plant.equipment[plant.equipment_of[unit]].failures.items():
+        if other != mode and (share := share_restored_by(tasks, spec.includes, mode)):
+            lives = filter(None, (spec.life, spec.life_after_repair))
+            settled.append(max(map(_long_life, lives)) / share)
     return max(min(opening + pace * (plant.horizon + plant.warmup), min(settled, default=inf)), opening)

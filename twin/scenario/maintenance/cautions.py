@@ -1,6 +1,6 @@
 """What a policy leaves unsaid, where that can turn a verdict."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from twin.scenario.maintenance.policies import restored_share
 from twin.scenario.model import Scenario
@@ -55,6 +55,24 @@ def _renews_a_repaired_life(plant: Scenario, name: str) -> bool:
     return any(
         spec.life_after_repair and restored_share(plant.tasks, name, mode) == 1 for mode, spec in modes
     )
+
+
+def never_included(plants: Sequence[Scenario]) -> Iterator[str]:
+    """The tasks that a repair names, and that none of these plants does on its units."""
+    named: set[tuple[str, str, str]] = set()
+    done: set[tuple[str, str]] = set()
+    for plant in plants:
+        for kind, equipment in plant.equipment.items():
+            named |= {
+                (kind, mode, task) for mode, spec in equipment.failures.items() for task in spec.includes
+            }
+        done |= {(plant.equipment_of[unit], task) for unit, tasks in plant.tasks_of.items() for task in tasks}
+    for kind, mode, task in sorted(named):
+        if (kind, task) not in done:
+            yield (
+                f"The repair of {kind} ({mode}) includes {task!r}, but {kind} has no such task here, "
+                "so it is taken as an ordinary repair."
+            )
 
 
 def never_found(plant: Scenario) -> Iterator[str]:

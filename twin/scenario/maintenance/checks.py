@@ -1,14 +1,24 @@
 """Tasks that could never run, or that name what is not there."""
 
 from collections import Counter
+from difflib import get_close_matches
 
 from twin.errors import KeyPath, unknown
 from twin.scenario.checks import Faults
-from twin.scenario.maintenance.policies import NEVER_DUE, Policy, Task, included, restored_share
+from twin.scenario.maintenance.policies import (
+    NEVER_DUE,
+    Policy,
+    Task,
+    can_fall_due,
+    included,
+    restored_share,
+    with_included,
+)
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE, STARTING
 
 _NAME_TAKEN = "this name already stands for another cause of these units' downtime; choose another"
+_NEARLY_THE_SAME = 0.85
 
 
 def task_faults(scenario: Scenario) -> Faults:
@@ -26,6 +36,11 @@ def task_faults(scenario: Scenario) -> Faults:
             others = {*modes, *scenario.common_causes, START_FAILURE, STARTING}
             if outage.name and (outage.name in others or stops[outage.name] > 1):
                 yield (*path, "outages", place, "name"), _NAME_TAKEN
+            if outage.stands_for and outage.stands_for not in policy.tasks and path:
+                yield (
+                    (*path, "outages", place, "stands_for"),
+                    unknown("task", outage.stands_for, policy.tasks),
+                )
             if outage.begins < scenario.start and not scenario.state:
                 yield (
                     (*path, "outages", place, "date" if outage.date else "window"),
@@ -52,11 +67,27 @@ def task_faults(scenario: Scenario) -> Faults:
                 scenario.units_in(policy.tasks[lesser].equipment)
             ):
                 yield (*path, "includes"), f"{lesser!r} is done on none of this task's units"
-        if not (task.clock or task.above or any(other.then == name for other in policy.tasks.values())):
+        named = [lesser for kind in kinds for mode in kind.failures.values() for lesser in mode.includes]
+        is_in_a_repair = name in with_included(policy.tasks, named)
+        if not (can_fall_due(policy.tasks, name) or is_in_a_repair or task.only_names_a_fault):
             yield path, NEVER_DUE
         yield from _looking(scenario, policy, name, path)
         if name in included(policy.tasks, name):
             yield (*path, "includes"), "the task would include itself"
+
+
+def mistyped_includes(scenario: Scenario) -> Faults:
+    """A repair may include a task that no policy has, but not by a name that is nearly that of one."""
+    tasks = {name for policy in scenario.policies.values() for name in policy.tasks}
+    for kind, equipment in scenario.equipment.items():
+        for mode, spec in equipment.failures.items():
+            path = ("equipment", kind, "failures", mode, "includes")
+            others = {name.casefold(): name for name in sorted(tasks.difference(spec.includes))}
+            for name in sorted(set(spec.includes) - tasks):
+                if name in equipment.failures or name in equipment.wear:
+                    yield path, f"{name!r} is no task; include a task that restores it"
+                elif near := get_close_matches(name[:200].casefold(), others, n=1, cutoff=_NEARLY_THE_SAME):
+                    yield path, unknown("task", name, [others[near[0]]])
 
 
 def _looking(scenario: Scenario, policy: Policy, name: str, path: KeyPath) -> Faults:

@@ -35,6 +35,8 @@ def _between(known: Sequence[float], sought: Sequence[float], value: float) -> f
 def due_in(plant: Scenario, unit: str, name: str) -> float | None:
     """Hours on the task's own clock, by its mean interval; None if it has no clock."""
     task, state = plant.tasks[name], plant.unit_states.get(unit)
+    if task.every and task.clock != "calendar" and name in opening.tasks_in_present_repair(plant, unit):
+        return task.every.expected
     if state and name in state.due_in:
         return state.due_in[name]
     if task.dates:

@@ -36,7 +36,7 @@ from twin.scenario.values.fields import (
 
 NEVER_DUE = (
     "would never fall due: give 'clock' and 'every', 'dates', or 'wear' and 'above'; "
-    "or name it in a task's 'then'"
+    "or name it in a task's 'then', or in a failure mode's 'includes'"
 )
 _read_hours: Any = quantity(quantities.TIME).func
 
@@ -141,6 +141,11 @@ class Task(Work):
             raise ValueError("lasts as long as its interval, so the unit would never run again")
         return self
 
+    @property
+    def only_names_a_fault(self) -> bool:
+        """It has no clock and no effect, and is there for a fault that it left before the start."""
+        return bool(self.rework) and not (self.clock or self.restores or self.includes or self.finds)
+
     def acts_on(self, name: str) -> bool:
         """Whether the task restores this failure mode or wear part."""
         return name == self.wear or (name in self.modes if self.modes is not None else not self.wear)
@@ -156,6 +161,13 @@ class Task(Work):
         return hours + (usual * top / bottom if top else 0.0)
 
 
+def without_occasions(task: dict[str, Any], *, with_effects: bool) -> dict[str, Any]:
+    """A written task with no clock: for the repairs that include it, or for the fault that it left."""
+    effects = ("restores", "modes", "wear", "includes", "first_life") if with_effects else ()
+    kept = {key: task[key] for key in ("equipment", "duration", "crew", "rework", *effects) if key in task}
+    return kept if with_effects else kept | {"restores": 0}
+
+
 class Outage(Work):
     """A planned stop that happens once."""
 
@@ -169,6 +181,9 @@ class Outage(Work):
     restores: DoubtableShare = 0.0
     modes: Names | None = None
     first_life: bool = False
+    rework: Rework | None = None
+    stands_for: Text | None = None
+    """The task of which it is a dated occasion. A repair that includes that task cancels the next one."""
     description: Text = ""
 
     @model_validator(mode="after")
@@ -186,7 +201,7 @@ class Outage(Work):
     def as_task(self, hours: float) -> Task:
         keys = {
             key: getattr(self, key)
-            for key in ("duration", "crew", "spare", "cost", "restores", "modes", "first_life")
+            for key in ("duration", "crew", "spare", "cost", "restores", "modes", "first_life", "rework")
         }
         return Task.model_construct(equipment=self.unit, clock="calendar", first=hours, **keys)
 
@@ -212,6 +227,11 @@ class Policy(Section):
             return handler(data)
         finally:
             info.context.trusting = False
+
+
+def can_fall_due(tasks: dict[str, Task], name: str) -> bool:
+    task = tasks[name]
+    return bool(task.clock or task.above or any(other.then == name for other in tasks.values()))
 
 
 def included(tasks: dict[str, Task], name: str) -> list[str]:

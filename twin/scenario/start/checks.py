@@ -34,10 +34,14 @@ def _unit_faults(scenario: Scenario, unit: str, state: UnitState, path: KeyPath)
         "since": ("task", set(scenario.tasks)),
         "due_in": ("task", set(scenario.tasks)),
         "unseen_for": ("hidden mode", {name for name, mode in spec.failures.items() if mode.hidden}),
+        "rework": ("failure mode or task", {*spec.failures, *scenario.tasks}),
     }
     for key, (what, names) in named.items():
         for name in given.keys() - names if isinstance(given := getattr(state, key), dict) else ():
             yield (*path, key, name), unknown(what, name, names)
+    for name in state.rework.keys() - scenario.jobs_with_rework(unit).keys():
+        if state.rework[name].known and name in (*spec.failures, *tasks):
+            yield (*path, "rework", name), f"{name!r} has no 'rework', so it can have left no fault"
     for name, worn in state.wear.items():
         if (part := spec.wear.get(name)) and part.fails_at and (worn.loss or 0) > part.fails_at * (1 + 1e-6):
             yield (*path, "wear", name), "is past the loss at which the part breaks"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from twin.scenario.maintenance.policies import restored_share
+from twin.scenario.maintenance.policies import restored_share, share_restored_by
 from twin.scenario.model import Scenario
 from twin.scenario.seasonal.seasons import read_level
 from twin.scenario.start.state import State, UnitState
@@ -19,13 +19,31 @@ def repairs_of(scenario: Scenario, unit: str) -> dict[str, Any]:
         **spec.failures,
         **breaking,
         **({START_FAILURE: spec.start_failure} if spec.start_failure else {}),
+        **scenario.reworks_of(unit),
     }
 
 
 def cause_of(scenario: Scenario, unit: str, state: UnitState) -> str | None:
     """What the unit is down for; None if it is not down, or if that cannot be told."""
-    modes = [name for name in repairs_of(scenario, unit) if name != START_FAILURE]
-    return (state.down.cause or (modes[0] if len(modes) == 1 else None)) if state.down else None
+    if not state.down:
+        return None
+    modes = list(repairs_of(scenario, unit).keys() - {START_FAILURE, *scenario.reworks_of(unit)})
+    return state.down.cause or (modes[0] if len(modes) == 1 else None)
+
+
+def tasks_in_present_repair(scenario: Scenario, unit: str) -> list[str]:
+    """Those whose work will be done by the repair for which the unit is down at the start."""
+    state = scenario.unit_states.get(unit)
+    cause = cause_of(scenario, unit, state) if state else None
+    return scenario.tasks_in_repair(unit, cause) if cause else []
+
+
+def age_going_on(scenario: Scenario, unit: str, mode: str) -> float:
+    """A mode's age at the start, less what those tasks remove."""
+    if not (state := scenario.unit_states.get(unit)):
+        return 0.0
+    tasks = tasks_in_present_repair(scenario, unit)
+    return state.age_of(mode) * (1 - share_restored_by(scenario.tasks_of.get(unit, {}), tasks, mode))
 
 
 def hours_since(scenario: Scenario, unit: str, state: UnitState, task: str) -> float | None:

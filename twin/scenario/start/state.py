@@ -26,7 +26,7 @@ Ages = Annotated[Annotated[Hours, Tag("[plain]")] | Annotated[dict[Text, Hours],
 
 class Down(Section):
     cause: Text | None = None
-    """A failure mode, wear part or task; needed if the unit has several ways to fail."""
+    """A failure mode, wear part, rework or task; needed if the unit has several ways to fail."""
     worked: Hours = 0.0
     remaining: Hours | None = None
     needs_part: bool = False
@@ -47,6 +47,20 @@ class Worn(Section):
         return {"hours" if dimension is quantities.TIME else "loss": data}
 
 
+class Fault(Section):
+    """What a job with `rework` may have left."""
+
+    ran: Hours = 0.0
+    """The running hours since the job, with no trip for it."""
+    known: bool = False
+    """A fault is known to be left. If not, its chance follows from those hours."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _hours_are_enough(cls, data: Any) -> Any:
+        return data if isinstance(data, dict) or data is None else {"ran": data}
+
+
 class UnitState(Section):
     status: Literal["running", "standby"] | None = None
     down: Down | None = None
@@ -61,6 +75,8 @@ class UnitState(Section):
     """The modes that have failed, and await their repair."""
     unseen_for: dict[Text, Hours] = Field(default_factory=dict)
     """For each hidden mode, the time since it was last known to be sound."""
+    rework: dict[Text, Fault] = Field(default_factory=dict)
+    """By the mode or task whose work was done."""
 
     @model_validator(mode="after")
     def _up_or_down(self) -> Self:

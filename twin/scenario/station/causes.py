@@ -4,7 +4,6 @@ from typing import Literal
 
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE, STARTING
-from twin.scenario.station.work import rework_name
 
 CauseKind = Literal["failure", "common", "start", "task"]
 
@@ -20,7 +19,7 @@ def causes_by_unit(scenario: Scenario) -> dict[str, dict[str, CauseKind]]:
             own[STARTING] = "start"
         for unit in units:
             causes[unit] = own | dict.fromkeys(scenario.tasks_of.get(unit, ()), "task")
-            causes[unit] |= dict.fromkeys(map(rework_name, scenario.jobs_with_rework(unit)), "failure")
+            causes[unit] |= dict.fromkeys(scenario.reworks_of(unit), "failure")
     for name, common in sorted(scenario.common_causes.items()):
         for unit in scenario.units_in(common.units):
             causes[unit][name] = "common"

@@ -19,8 +19,14 @@ class Rework(Section):
     repair: Duration
     cost: Money = 0.0
 
-    def work_after(self, job: Work) -> Work:
-        return Work.model_construct(crew=job.crew, cost=self.cost)
+    def work_after(self, job: Work) -> "ReworkRepair":
+        return ReworkRepair.model_construct(crew=job.crew, cost=self.cost, repair=self.repair)
+
+
+class ReworkRepair(Work):
+    """What the repair of such a fault takes."""
+
+    repair: Duration
 
 
 def rework_name(job: str) -> str:
