@@ -13,6 +13,7 @@ BENCHMARKS = (
     "compiled",
     "peers",
     "doubt",
+    "last_check",
     "schedule",
     "commands",
     "advice_speed",

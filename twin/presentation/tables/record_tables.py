@@ -93,7 +93,7 @@ def _check(check: pl.DataFrame) -> Listing:
         ]
         for row in check.head(_MOST).to_dicts()
     ]
-    headings = ["Equipment", "", "In the log", "Simulated", "95% range", ""]
+    headings = ["Equipment", "", "In the log", "Simulated", "Range allowed", ""]
     return Listing("The fitted scenario against the log", headings, rows, words=2)
 
 
