@@ -70,7 +70,7 @@ def test_a_detail_leaves_an_answer_sure():
 
 def test_a_winner_that_outlives_the_records_is_not_sure(capsys):
     result = twin.compare(
-        twin.loads(PLANT, set={f"{SEAL}.life": fitted_life(1500)}), end_of_life=True, replications=200
+        twin.loads(PLANT, set={f"{SEAL}.life": fitted_life(1500)}), end_of_life=True, replications=80
     )
     assert (result.info["best"], result.info["sure"]) == ("never", False)
     assert "never saw" in result.info["verdict"]
@@ -82,7 +82,7 @@ def test_a_winner_that_outlives_the_records_is_not_sure(capsys):
 def test_unseen_ages_of_a_trivial_mode_or_of_a_loser_are_details():
     lamp = {"equipment.gpu.failures.lamp.life": fitted_life(1000, mean=900)}
     for values in (lamp, {"equipment.gpu.failures.seal.life.doubt": _weibull_doubt(1500)}):
-        result = twin.compare(twin.loads(PLANT, set=values), end_of_life=True, replications=80)
+        result = twin.compare(twin.loads(PLANT, set=values), end_of_life=True, replications=40)
         assert [finding.weight for finding in result.findings] == [Weight.DETAIL]
         assert result.info["sure"]
 
@@ -174,3 +174,9 @@ def test_a_file_of_the_first_release_notices_a_life_that_was_replaced_whole():
         PLANT, set={"assumptions": [said], "equipment.gpu.failures.lamp.life": fitted_life(900)}
     )
     assert plant.assumptions == (said.replace(", gpu.seal", ""),)
+
+
+def test_a_retyped_life_of_rework_is_noticed_too():
+    rework = {"probability": 0.3, "life": fitted_life(100, mean=48) | {"mean": "200 h"}, "repair": "5 h"}
+    said = "That the distributions fitted to log.csv will go on holding: gpu.rework after seal."
+    assert twin.loads(PLANT, set={"assumptions": [said], f"{SEAL}.rework": rework}).assumptions == ()

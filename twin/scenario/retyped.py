@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 
 from twin.scenario.model import Scenario
+from twin.scenario.station.equipment import FailureMode
+from twin.scenario.station.work import Rework, rework_name
 from twin.scenario.values.distributions import Fittable, Fixed, Law
 
 # How a fit's two assumptions begin. Each goes on to list modes.
@@ -21,7 +23,7 @@ def as_fitted(before: Scenario, after: Scenario) -> dict[str, str]:
 
 
 def retyped(plant: Scenario) -> list[tuple[str, str]]:
-    """Each as `equipment.mode`, with "life" or "repair"."""
+    """Each by its name, such as `equipment.mode`, with "life" or "repair"."""
     return [
         (name, part) for name, part, law in _laws(plant) if _is_as_fitted(plant, name, part, law) is False
     ]
@@ -44,10 +46,19 @@ def true_assumptions(plant: Scenario) -> tuple[str, ...]:
 
 
 def _laws(plant: Scenario) -> Iterator[tuple[str, str, Law]]:
+    """By the names that a fit gives them. A task is what the first policy to have it says."""
+    ways: dict[str, FailureMode | Rework | None] = {}
     for kind, equipment in sorted(plant.equipment.items()):
-        for mode, spec in sorted(equipment.failures.items()):
-            yield f"{kind}.{mode}", "life", spec.life
-            yield f"{kind}.{mode}", "repair", spec.repair
+        for name, mode in sorted(equipment.failures.items()):
+            ways[f"{kind}.{name}"] = mode
+            ways[f"{kind}.{rework_name(name)}"] = mode.rework
+    for policy in plant.policies.values():
+        for name, task in policy.tasks.items():
+            ways.setdefault(rework_name(name), task.rework)
+    for name, way in ways.items():
+        if way:
+            yield name, "life", way.life
+            yield name, "repair", way.repair
 
 
 def _outline(law: Law) -> str:
