@@ -14,6 +14,7 @@ BENCHMARKS = (
     "peers",
     "doubt",
     "last_check",
+    "forecasts",
     "schedule",
     "commands",
     "advice_speed",

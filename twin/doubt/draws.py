@@ -4,19 +4,22 @@ from collections.abc import Hashable, Iterable
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
-from twin.doubt.families import BY_NAME, Family
+from twin.doubt.families import BY_NAME, EXPONENTIAL, Family
 from twin.plant.luck import label, uniforms
 from twin.results.totals import Floats
 from twin.scenario.doubted import Input
-from twin.scenario.values.distributions import Fittable
+from twin.scenario.values.distributions import Ahead, Fittable
 from twin.scenario.values.doubts import Doubted, Drawn
 
 STRATA = 40
 """Each run of so many replications takes one draw from each of as many equal parts of a doubt."""
 # Further out, one draw in thousands would swamp a mean, and no one's judgement reaches so far.
 _FARTHEST = 3.5
+# The cumulative hazards between which a life is judged to wear out or not.
+_YOUNG_AND_OLD = 0.1, 2.5
 
 
 def shares(seed: int | str, replications: range, *names: str) -> Floats:
@@ -26,6 +29,10 @@ def shares(seed: int | str, replications: range, *names: str) -> Floats:
     order, within = luck.reshape(-1, 2, STRATA).transpose(1, 0, 2)
     drawn: Floats = ((order.argsort(axis=1) + within) / STRATA).ravel()
     return drawn[replications.start - STRATA * first :][: len(replications)]
+
+
+def _normals(drawn: Floats) -> Floats:
+    return np.asarray(np.clip(special.ndtri(drawn), -_FARTHEST, _FARTHEST))
 
 
 def value_at(doubt: float, normals: Floats) -> Floats:
@@ -45,7 +52,7 @@ class Draw:
         return shares(self.seed, self.replications, self.input.name, purpose)
 
     def normals(self, purpose: str = "") -> Floats:
-        return np.asarray(np.clip(special.ndtri(self.shares(purpose)), -_FARTHEST, _FARTHEST))
+        return _normals(self.shares(purpose))
 
     @cached_property
     def values(self) -> Floats:
@@ -84,13 +91,41 @@ class FittedDraw(Draw):
         self.choice = np.searchsorted(chances / chances[-1], self.shares("family"))
         self.beyond = value_at(law.doubt.beyond, self.normals("beyond"))
         level, other = self.normals("hazard"), self.normals("shape")
+        ahead = law.doubt.ahead or Ahead()
+        pace = self._pace(ahead.drift)
         self.parts: list[tuple[Family, Floats]] = []
         """Each family, with the parameters of the replications that have chosen it."""
         for place, candidate in enumerate(law.doubt.families):
             family, own, tie = BY_NAME[candidate.law], self.choice == place, candidate.correlation
             shape = value_at(candidate.shape, tie * level[own] + np.sqrt(1 - tie**2) * other[own])
-            hazard = value_at(candidate.hazard, level[own])
+            hazard = value_at(candidate.hazard, level[own]) * pace[own]
             self.parts.append((family, family.through(self.at, hazard, np.log(shape))))
+        if ahead.repeat_trips:
+            means = value_at(ahead.repeat_trips.life, self.normals("steady life")) * law.stretch / pace
+            self._take_as_repeat_trips(means, self.shares("repeat trips") < ahead.repeat_trips.chance)
+
+    def _pace(self, drift: float) -> Floats:
+        """A factor on the hazard, the same for all modes of an equipment."""
+        if not drift:
+            return np.ones(len(self.replications))
+        drawn = shares(self.seed, self.replications, *map(str, self.input.keys[:2]), "drift")
+        return np.asarray(np.exp(drift * _normals(drawn) - drift**2 / 2))
+
+    def _take_as_repeat_trips(self, means: Floats, may: NDArray[np.bool_]) -> None:
+        """A hazard that falls is how one family mimics repeat trips, but it also foretells endless calms."""
+        young, old = (
+            self._merged(family.age_at(hazard, np.exp(p[1])) for family, p in self.parts)
+            for hazard in _YOUNG_AND_OLD
+        )
+        # An exponential's ages go as its hazards, and those of a life that wears out lie closer.
+        taken = may & (old >= 0.999 * young * _YOUNG_AND_OLD[1] / _YOUNG_AND_OLD[0])
+        self.parts = [
+            (family, parameters[:, ~taken[self.choice == place]])
+            for place, (family, parameters) in enumerate(self.parts)
+        ]
+        self.choice[taken] = len(self.parts)
+        self.beyond[taken] = 1.0
+        self.parts.append((EXPONENTIAL, np.log([means[taken], np.ones(taken.sum())])))
 
     def _merged(self, parts: Iterable[Floats]) -> Floats:
         merged = np.empty(len(self.choice))

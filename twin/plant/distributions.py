@@ -236,6 +236,60 @@ class Empirical(Distribution):
         return self.values[len(self.values) - ceil(max(len(self.values) * exp(-hazard), 1.0))]
 
 
+class RepeatTrips(Family):
+    """A steady rate, and a further hazard that gathers evenly in a life's first hours."""
+
+    mean: float
+    early_hazard: float
+    early_hours: float
+
+    def __init__(self, mean: float, early_hazard: float, early_hours: float) -> None:
+        self.mean = mean
+        self.early_hazard = early_hazard
+        self.early_hours = early_hours
+
+    def hazard_at(self, age: float) -> float:
+        return age / self.mean + self.early_hazard * min(age / self.early_hours, 1.0)
+
+    def age_at(self, hazard: float) -> float:
+        early_rate = 1 / self.mean + self.early_hazard / self.early_hours
+        return max(hazard / early_rate, (hazard - self.early_hazard) * self.mean)
+
+
+class WithLongStops(Distribution):
+    """Up to a threshold, the shape of the usual distribution; beyond it, a share and a tail of their own."""
+
+    usual: Distribution
+    excess: Distribution
+    threshold: float
+    share: float
+    usual_below: float
+    """The usual distribution's chance of ending before the threshold."""
+
+    def __init__(self, usual: Distribution, stops: written.LongStops, stretch: float) -> None:
+        self.usual = usual
+        self.excess = Lognormal(stops.mean * stretch, stops.sd * stretch)
+        self.threshold = written.LONG_STOP * stretch
+        self.share = stops.share
+
+    def derive(self) -> None:
+        self.usual.derive()
+        self.excess.derive()
+        self.usual_below = max(-expm1(-self.usual.hazard_at(self.threshold)), 1 / _HUGE)
+
+    def hazard_at(self, age: float) -> float:
+        if age >= self.threshold:
+            return self.excess.hazard_at(age - self.threshold) - log(self.share)
+        return -log1p((1 - self.share) * expm1(-self.usual.hazard_at(age)) / self.usual_below)
+
+    def age_at(self, hazard: float) -> float:
+        beyond = hazard + log(self.share)
+        if beyond > 0:
+            return self.threshold + self.excess.age_at(beyond)
+        survival = 1 + self.usual_below * expm1(-hazard) / (1 - self.share)
+        return min(self.usual.age_at(self.hazard_of(survival)), self.threshold)
+
+
 class Fitted(Distribution):
     """One of the families that a fit has left open, as drawn; if nothing is drawn, the best estimate."""
 
@@ -253,6 +307,9 @@ class Fitted(Distribution):
         for place, candidate in enumerate(law.doubt.families):
             kind, names = _FAMILIES[candidate.law]
             self.families.append(kind(*(Drawn.of(1.0, (owner, place, name)) for name in names)))
+        if law.doubt.ahead and (trips := law.doubt.ahead.repeat_trips):
+            mean = Drawn.of(1.0, (owner, len(self.families), "mean"))
+            self.families.append(RepeatTrips(mean, trips.hazard, written.SOON * law.stretch))
         self.choice, self.beyond = (
             Drawn.of(len(self.families), (owner, "choice")),
             Drawn.of(1.0, (owner, "beyond")),
@@ -289,6 +346,8 @@ def distribution_of(law: written.Law) -> Distribution:
     distribution = _as_written(law)
     if isinstance(law, written.Fittable) and law.has_its_doubt and isinstance(distribution, Family):
         distribution = Fitted(law, distribution)
+        if law.doubt and law.doubt.ahead and (stops := law.doubt.ahead.long_stops):
+            distribution = WithLongStops(distribution, stops, law.stretch)
     return distribution
 
 

@@ -1,7 +1,7 @@
 """Figures by calendar month and year, and the date by which a store is full."""
 
 import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -99,6 +99,12 @@ def period_tables(estimator: Estimator, policy: str, doubt: Floats | None) -> di
         "years": of(estimator.replication_frame(policy, yearly), "years", "year").cast({"year": pl.Int64}),
         "fill_dates": dates.select("policy", "subject", "season", "date", "chance", "low", "high"),
     }
+
+
+def summed_over(estimator: Estimator, metric: str, months: Iterable[str]) -> Floats:
+    """A monthly total of the whole plant, in each replication that is kept."""
+    places = [estimator.index[_JOIN.join(("months", month, TOTAL)), metric] for month in months]
+    return np.asarray(estimator.values()[:, places].sum(axis=1))
 
 
 def indices_by_year(scenario: Scenario, tallies: Floats, policy: str) -> pl.DataFrame:

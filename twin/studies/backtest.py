@@ -3,15 +3,19 @@
 import datetime
 import os
 from dataclasses import replace
+from typing import Any
 
 import polars as pl
 
 from twin.errors import InputError
+from twin.presentation import wording
 from twin.presentation.tables import summary
 from twin.records import actuals as really
 from twin.records.history.dated import from_outages
 from twin.records.reading.log import Date, LogSource, moment, records_of
 from twin.records.reading.remarks import is_about_rows
+from twin.results.estimates import Estimator, percentiles
+from twin.results.periods import summed_over
 from twin.results.result import Result
 from twin.sampling.options import DEFAULT_SEED, Options, Progress
 from twin.sampling.sample import Sample
@@ -19,6 +23,9 @@ from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.model import TOTAL
 from twin.studies.fit import fit
 from twin.studies.forecast import from_log
+from twin.studies.looking_ahead import looking_ahead
+
+_IS_INSIDE = pl.col("actual").is_between(pl.col("p10") * (1 - 1e-9), pl.col("p90") * (1 + 1e-9))
 
 
 def backtest(
@@ -40,7 +47,7 @@ def backtest(
 ) -> Result:
     """Fit on the log up to `at`, forecast the rest, and set it beside the log and the monthly `actuals`.
 
-    Tables: `backtest` (by month) and `deviations` (over the period).
+    Tables: `backtest` (by month) and `deviations` (over the period), each with its band.
     """
     options = Options(replications, None, seed, workers, engine, progress, scheduler)
     plant, records, cut = load(scenario, set=set).under(policy), records_of(log), moment("--at", at)
@@ -60,7 +67,8 @@ def backtest(
         list(really.from_table(actuals, plant, notes)) if actuals else []
     )
     logged = sorted(happened.events["equipment"].unique())
-    sample = Sample({plant.policy: plant}, options, keep=0, monthly=True, counted=logged).fill()
+    played, allowed = looking_ahead(plant)
+    sample = Sample({plant.policy: played}, options, keep=0, monthly=True, counted=logged).fill()
     forecasts = (
         sample.tables()["months"]
         .filter(subject=TOTAL)
@@ -76,7 +84,7 @@ def backtest(
         )
     months = actual.join(forecasts, on=["month", "metric"], maintain_order="left").with_columns(
         deviation_percent=_deviation(pl.col("forecast"), pl.col("actual")),
-        inside=pl.col("actual").is_between(pl.col("p10") * (1 - 1e-9), pl.col("p90") * (1 + 1e-9)),
+        inside=_IS_INSIDE,
     )
     deviations = months.group_by("metric", "unit", maintain_order=True).agg(
         pl.sum("actual", "forecast"),
@@ -85,7 +93,10 @@ def backtest(
         months=pl.len(),
         months_inside=pl.sum("inside"),
     )
-    notes += [note for note in sample.notes() if not is_about_rows(note)]
+    deviations = deviations.hstack(_bands(sample.periods[plant.policy], months)).with_columns(
+        inside=_IS_INSIDE
+    )
+    notes += [note for note in sample.notes() if not is_about_rows(note)] + allowed
     info = sample.info() | {"at": str(cut), "verdict": " ".join(map(_sentence, deviations.to_dicts()))}
     reading = replace(happened.reading, assumed=fitted.info["reading"]["assumed"])
     info |= {"reading": reading.to_dict(), "last_check": fitted.info["last_check"]}
@@ -101,15 +112,29 @@ def backtest(
     )
 
 
+def _bands(estimator: Estimator, months: pl.DataFrame) -> pl.DataFrame:
+    """Of each metric's sum over the months that have an actual. The months' own bands do not add up to it."""
+    rows = [
+        percentiles(summed_over(estimator, str(metric), own["month"])[:, None]).ravel().tolist()
+        for (metric,), own in months.group_by("metric", maintain_order=True)
+    ]
+    return pl.DataFrame(rows, schema=dict.fromkeys(("p10", "p50", "p90"), pl.Float64), orient="row")
+
+
 def _deviation(forecast: pl.Expr, actual: pl.Expr) -> pl.Expr:
     return pl.when(actual != 0).then(100 * (forecast - actual) / actual)
 
 
-def _sentence(row: dict[str, object]) -> str:
-    off = row["deviation_percent"]
-    size = "none came" if off is None else f"the forecast is off by {off:+.1f}% in all"
+def _sentence(row: dict[str, Any]) -> str:
+    off, shown = row["deviation_percent"], wording.in_mm3(row)
+    size = "" if off is None else f", and the expected value is off by {off:+.1f}%"
     label = str(row["metric"]).replace("_", " ").capitalize()
+    unit = "" if shown["unit"] in ("count", "h") else f" {shown['unit']}"
+    actual, low, middle, high = (
+        wording.number(shown[key], digits=3) for key in ("actual", "p10", "p50", "p90")
+    )
     return (
-        f"{label}: {size}, and {row['months_inside']} of {row['months']} months lie in the band from "
-        "P10 to P90."
+        f"{label}: {actual}{unit} in all, {'inside' if row['inside'] else 'outside'} the band of "
+        f"{low} to {high} (P10 to P90; P50 is {middle}){size}. Of {row['months']} months, "
+        f"{row['months_inside']} lie in their own bands."
     )

@@ -23,6 +23,7 @@ from twin.scenario.model import Scenario
 from twin.scenario.start import opening
 from twin.scenario.station.causes import causes_by_unit
 from twin.scenario.values.quantities import YEAR
+from twin.studies.looking_ahead import looking_ahead
 
 FORECAST_REPLICATIONS = 2000
 _UNITS = {"unit": pl.String, "status": pl.String, "cause": pl.String}
@@ -96,7 +97,8 @@ def forecast(
     elif date := moment("--at", at):
         whole = load(whole, set=opening.starting_at(whole, date, whole.document.data["state"] or {}))
     plant = whole.under(policy)
-    sample = Sample({plant.policy: plant}, options, extra=_chances(plant)).fill()
+    played, allowed = looking_ahead(plant)
+    sample = Sample({plant.policy: played}, options, extra=_chances(plant)).fill()
     metrics = sample.metrics()
     tables = _at_risk(plant, metrics, sample.engine) | sample.tables()
     by_hours = any(plant.tasks[name].clock in ("running", "age") for name in tables["tasks"]["task"])
@@ -109,7 +111,7 @@ def forecast(
         metrics,
         tables,
         sample.info() | {"at": str(plant.start)},
-        (*sample.notes(), *[HOW_DUE_DATES_ARE_FOUND] * by_hours),
+        (*sample.notes(), *allowed, *[HOW_DUE_DATES_ARE_FOUND] * by_hours),
         sample.options.record(),
     )
     result.info["verdict"] = _verdict(result, plant)

@@ -170,7 +170,9 @@ def forecast(result: Result) -> Iterator[Listing]:
 
 
 def backtest(result: Result) -> Iterator[Listing]:
-    for (metric,), months in result["backtest"].group_by("metric", maintain_order=True):
+    if "p50" in result["deviations"].columns:  # older run folders lack it
+        yield _whole_period(result)
+    for _, months in result["backtest"].group_by("metric", maintain_order=True):
         shown = [
             in_mm3(row | {"deviation_percent": str(_percent(row["deviation_percent"]))})
             for row in months.to_dicts()
@@ -185,8 +187,28 @@ def backtest(result: Result) -> Iterator[Listing]:
             ]
             for row in shown
         ]
-        title = f"{str(metric).replace('_', ' ').capitalize()}, {shown[0]['unit']}"
+        title = _backtest_title(shown[0])
         yield Listing(title, ["Month", "Actual", "Forecast", "P10 to P90", "Deviation", ""], rows)
+
+
+def _whole_period(result: Result) -> Listing:
+    rows = []
+    for row in result["deviations"].to_dicts():
+        shown = in_mm3(row)
+        rows.append(
+            [
+                _backtest_title(shown),
+                *(number(shown[key], digits=3) for key in ("actual", "forecast", "p50")),
+                interval(shown, "p10", "p90"),
+                _percent(row["deviation_percent"]),
+                "" if row["inside"] else "outside",
+            ]
+        )
+    return Listing("The whole period", ["", "Actual", "Forecast", "P50", "P10 to P90", "Deviation", ""], rows)
+
+
+def _backtest_title(row: Row) -> str:
+    return f"{row['metric'].replace('_', ' ').capitalize()}, {row['unit']}"
 
 
 def _percent(value: float | None) -> str:

@@ -3,10 +3,18 @@
 from collections.abc import Iterable
 from typing import Any
 
-from twin.records.fitting.learning import FEWEST, expected_failures, learn, learn_mean, learn_probability
+from twin.records.fitting import allowances
+from twin.records.fitting.learning import (
+    FEWEST,
+    as_law,
+    expected_failures,
+    learn,
+    learn_mean,
+    learn_probability,
+)
 from twin.records.fitting.posterior import oldest_age
 from twin.records.fitting.rework import ReworkedJob, reworked_jobs
-from twin.records.fitting.subject_fit import Laws, SubjectFit
+from twin.records.fitting.subject_fit import Laws, SubjectFit, rounded
 from twin.scenario.loading.reader import load
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE, FailureMode, StartFailure
@@ -58,6 +66,7 @@ class _Changes:
     def __init__(self, scenario: Scenario, hands_on: bool, doubt: bool) -> None:
         self.scenario, self.hands_on, self.doubt = scenario, hands_on, doubt
         self.values: dict[str, Any] = {}
+        self.estimates: dict[str, Law] = {}
         self.done: dict[str, None] = {}
         self.unfitted: dict[str, str] = {}
         self.notes, self.oldest = list[str](), list[str]()
@@ -99,6 +108,9 @@ class _Changes:
             self._life(name, path, work, lives, found.strays)
         if repairs := found.laws.get("repair"):
             self._repair(name, path, work.repair, work, repairs)
+            self._allow_for_long_stops(path, work.repair, repairs, found.stops)
+        if isinstance(work, FailureMode) and found.drift:
+            self._allow_for_other_rates(path, work, found)
         if len(self.values) > before:
             self.done[f"the repair of {name}" if found.unfitted else name] = None
 
@@ -111,10 +123,35 @@ class _Changes:
                 self._write(name, f"{path}.life", lives, spec.life)
             if repairs := found.laws.get("repair"):
                 self._repair(name, path, spec.repair, Work.model_construct(crew=job.crew), repairs)
+                self._allow_for_long_stops(path, spec.repair, repairs, found.stops)
             if found.costs.sum() > 0 and (len(found.costs) >= FEWEST or not _is_fitted(spec.cost)):
                 self._number(f"{path}.cost", *learn_mean(found.costs, spec.cost))
         if len(self.values) > before:
             self.done[name] = None
+
+    def _allow_for_long_stops(self, path: str, guess: Law, repairs: Laws, stops: int) -> None:
+        doubt, repair = self._new_doubt(f"{path}.repair"), self._law_at(f"{path}.repair", guess)
+        if doubt and stops and allowances.is_usually_short(repair):
+            doubt["ahead"] = {"long_stops": allowances.long_stops(repairs.spells, repair, stops)}
+
+    def _allow_for_other_rates(self, path: str, mode: FailureMode, found: SubjectFit) -> None:
+        if not (found.drift and (doubt := self._new_doubt(f"{path}.life"))):
+            return
+        doubt["ahead"] = {"drift": rounded(found.drift, 2)}
+        # A mode's `rework` is its repeat trips; and only a life that begins anew has first hours.
+        may_repeat = mode.restores == 1 and not (mode.rework or mode.derates) and "life" in found.laws
+        if may_repeat and allowances.is_usually_short(self._law_at(f"{path}.repair", mode.repair)):
+            trips = allowances.repeat_trips(found.laws["life"].spells)
+            doubt["ahead"] |= {"repeat_trips": trips} if trips else {}
+
+    def _new_doubt(self, path: str) -> dict[str, Any] | None:
+        """The one that this fit writes for a distribution."""
+        written = self.values.get(path)
+        return written.get("doubt") if isinstance(written, dict) else self.values.get(f"{path}.doubt")
+
+    def _law_at(self, path: str, guess: Law) -> Law:
+        """The estimate that stands there after this fit."""
+        return self.estimates.get(path, guess)
 
     def _number(self, path: str, estimate: float, ends: list[float]) -> None:
         self.values[path] = {"estimate": estimate, "between": ends} if self.doubt else estimate
@@ -178,6 +215,7 @@ class _Changes:
         learned = learn(laws, guess, is_life=path.endswith(".life"))
         doubt = {"doubt": learned.doubt} if self.doubt and learned.doubt else {}
         if learned.estimate:
+            self.estimates[path] = as_law(learned.estimate)
             self.values[path] = learned.estimate | doubt if doubt else learned.estimate
         elif doubt:
             self.values[f"{path}.doubt"] = learned.doubt

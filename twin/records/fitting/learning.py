@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from math import e, exp, log, sqrt
 from typing import Any
 
@@ -35,6 +36,15 @@ class Learned:
     """As a scenario writes it; None if the scenario's own stands."""
     doubt: dict[str, Any] | None = None
     is_refuted: bool = False
+
+
+def as_law(estimate: Any) -> Law:
+    return _reader().validate_python(estimate)
+
+
+@cache
+def _reader() -> TypeAdapter[Law]:
+    return TypeAdapter(Duration)
 
 
 def is_doubted(law: Law | Fittable) -> bool:
@@ -77,7 +87,7 @@ def learn(laws: Laws, guess: Law, *, is_life: bool) -> Learned:
         if enough or has_prior or refuted:
             shape = top.quantiles(top.parameters[1], 0.5)
             estimate = written(top.family, top.family.through(at, np.exp([middle]), np.array(shape))[:, 0])
-    law = TypeAdapter(Duration).validate_python(estimate) if estimate else guess
+    law = as_law(estimate) if estimate else guess
     assert isinstance(law, Fittable)
     doubt: dict[str, Any] = {
         "around": {"mean": f"{rounded(law.expected, 6)} h", "shape": rounded(law.form, 5)}

@@ -141,6 +141,10 @@ class SubjectFit:
     trials: tuple[int, float] | None = None
     """Of starts, or of jobs that may leave a fault: those that failed, and all."""
     is_rework: bool = False
+    drift: float | None = None
+    """From a dated log: the sd of the logarithm of its units' failure rate, from one period to the next."""
+    stops: int = 0
+    """From a dated log: its units' failures of any cause."""
     costs: Floats = field(default_factory=lambda: np.empty(0))
     strays: int = 0
     """Failures of its equipment that name no mode of the scenario, and so may be this one's."""

@@ -8,6 +8,7 @@ import polars as pl
 
 from twin.doubt.families import WEIBULL
 from twin.records.fitting import repairable
+from twin.records.fitting.allowances import drift_of
 from twin.records.fitting.included_work import as_included_tasks, restored_by_repair
 from twin.records.fitting.likelihood import (
     Estimate,
@@ -91,6 +92,7 @@ def _of_rework(job: ReworkedJob, history: History, events: pl.DataFrame, *, is_n
     found.fit("life", lives)
     if history.period:
         _repairs(found, trips)
+        found.stops = events.filter(type="failure").height
     if not is_named:
         found.notes.append(
             "the log does not name rework, so failures were shared out between it and the modes, by how soon "
@@ -139,6 +141,8 @@ def _of_history(
         found.figures |= repairable.trend(events, fails & ~is_fault) | repairable.imperfect_repair(clock)
     if history.period:
         _repairs(found, events.filter(fails, ~is_fault))
+        found.stops = events.filter(type="failure").height
+        found.drift = drift_of(history, events) if spec else None
     found.remark()
     return found
 

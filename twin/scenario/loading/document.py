@@ -63,6 +63,9 @@ class Document:
     moved: float = 0.0
     """For a study of sensitivity: each input that can carry a doubt gets one, of this factor either way."""
 
+    looks_ahead: bool = False
+    """For a forecast: what a fit has written under `ahead` applies."""
+
     files: dict[str, bytes] = field(default_factory=dict)
     """Those that it names, once read; they then travel with it."""
 

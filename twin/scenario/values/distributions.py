@@ -80,6 +80,45 @@ class Estimate(Section):
     """The Weibull's own, and else sd over mean."""
 
 
+SOON = 72.0
+"""A failure within so many running hours of a renewal may be a repeat trip."""
+LONG_STOP = 72.0
+
+
+class RepeatTrips(Section):
+    """A steady rate, with a further hazard in the first `SOON` hours of each life."""
+
+    chance: Share
+    """That this takes the place of a drawn distribution that does not wear out."""
+    hazard: Annotated[Number, Field(ge=0)]
+    """What gathers in those hours, beside the steady rate."""
+    life: Time
+    """The mean at the steady rate alone."""
+
+
+class LongStops(Section):
+    """They take the place of the part of a repair's distribution that lies beyond `LONG_STOP` hours."""
+
+    share: Annotated[Share, Field(gt=0, lt=1)]
+    mean: PositiveHours
+    sd: PositiveHours
+    """Of the hours beyond it, which are lognormal."""
+
+
+class Ahead(Section):
+    """What a forecast allows for beyond the records."""
+
+    drift: Annotated[Number, Field(ge=0, le=3)] = 0.0
+    """The sd of the logarithm of a factor on the hazard, whose mean is 1. An equipment's modes share it."""
+    repeat_trips: RepeatTrips | None = None
+    long_stops: LongStops | None = None
+
+
+def _in_forecasts_only(ahead: Ahead | None, info: ValidationInfo) -> Ahead | None:
+    document = info.context and info.context.document
+    return ahead if document and document.looks_ahead else None
+
+
 class FittedDoubt(Section):
     """What a fit has left open."""
 
@@ -91,6 +130,7 @@ class FittedDoubt(Section):
     beyond: Positive = 1.0
     """A factor on the hazard that gathers past that age."""
     families: Annotated[tuple[Candidate, ...], Field(min_length=1, max_length=20)]
+    ahead: Annotated[Ahead | None, AfterValidator(_in_forecasts_only)] = None
 
 
 class Fittable(SectionWithRenamedKeys):
