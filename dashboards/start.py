@@ -1,17 +1,23 @@
 """Start: from a plant's own log to its best overhaul interval."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
+import polars as pl
 from dash import ALL, Dash, Input, Output, State, html, no_update
 
 import twin
 from twin import InputError, Result
 from twin.presentation.tables.summary import Listing
-from twin.records.history.outline import Logged, Outline, UnitType
+from twin.records.history.outline import Outline
+from twin.records.reading.remarks import some_of
+from twin.records.sorting.sort import sort_stops
+from twin.records.sorting.stops import FAILED, OVERHAULED
 from twin.sampling.options import Progress
-from twin.studies.overhaul_interval import best_overhaul
+from twin.studies.advice.evidence import Evidence, FromLog
+from twin.studies.overhaul_interval import advised_plant, best_overhaul
 
 from . import log_form, parts
 from .panels import panel, switch_to
@@ -26,9 +32,11 @@ _LABELS = {
     "repair-hours": "Hours for a repair",
     "overhaul-cost": "Cost of an overhaul",
     "overhaul-hours": "Hours for an overhaul",
+    "overhaul-every": "Today's overhaul interval",
     "demand": "Demand",
     "capacity": "Capacity",
 }
+_SETTINGS = {option.replace("-", "_"): label for option, label in _LABELS.items()}
 _PANEL = "overhaul"
 
 
@@ -51,50 +59,51 @@ def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     return [*answer, *steps] if is_of_this_log else [*steps, *answer]
 
 
-def _found(types: list[UnitType]) -> Any:
-    def cells(name: str, logged: Logged) -> list[str]:
-        means = ("not in the log" if mean is None else f"{mean:,.0f}" for mean in (logged.hours, logged.cost))
-        return [name, f"{logged.count:,}", *means]
+def _found(outline: Outline, stops: pl.DataFrame) -> Any:
+    jobs = stops.filter(pl.col("type") != "end").with_columns(job=pl.coalesce("mode", "task"))
+    means = (
+        jobs.group_by("equipment", "type", "job").agg(pl.len(), pl.mean("hours", "cost")).sort("type", "job")
+    )
 
+    def rows(kind: str) -> Iterator[list[str]]:
+        for job, count, *figures in means.filter(equipment=kind).drop("equipment", "type").rows():
+            cells = (f"{mean:,.0f}" if mean else "not in the log" for mean in figures)
+            yield [job.removesuffix(f" of {kind}"), f"{count:,}", *cells]
+
+    headings = ["Failure mode or task", "Times", "Mean hours", "Mean cost"]
     return [
-        parts.card(
-            parts.table(
-                Listing(
-                    "",
-                    ["Failure mode or task", "Times", "Mean hours", "Mean cost"],
-                    [
-                        cells(name.removesuffix(f" of {kind.name}"), one)
-                        for name, one in (kind.modes | kind.tasks).items()
-                    ],
-                )
-            ),
-            title=f"{kind.name}: {', '.join(kind.tags[:12])}{', …' * (len(kind.tags) > 12)}",
-        )
-        for kind in types
+        parts.card(parts.table(Listing("", headings, list(rows(kind)))), title=f"{kind}: {some_of(tags, 12)}")
+        for kind, tags in outline.tags.items()
     ]
 
 
-def _questions(types: list[UnitType], key: str) -> Any:
-    keep, count = parts.remembered(key), sum(len(kind.tags) for kind in types)
+def _lacking(outline: Outline, stops: pl.DataFrame) -> list[str]:
+    """The figures that the log does not give for every mode, or for every type's overhaul."""
+    modes = stops.filter(FAILED).group_by("mode").agg(pl.sum("hours"), pl.count("cost"))
+    overhauls = stops.filter(OVERHAULED).group_by("equipment").agg(pl.sum("hours"), pl.count("cost"))
+    is_given = {
+        "repair-cost": (modes["cost"] > 0).all(),
+        "repair-hours": (modes["hours"] > 0).all(),
+        "overhaul-cost": (overhauls["cost"] > 0).sum() == len(outline.tags),
+        "overhaul-hours": (overhauls["hours"] > 0).sum() == len(outline.tags),
+    }
+    return [option for option, given in is_given.items() if not given]
+
+
+def _questions(outline: Outline, stops: pl.DataFrame, key: str) -> Any:
+    keep, count = parts.remembered(key), sum(map(len, outline.tags.values()))
 
     def field(option: str, words: str, kind: Any = dmc.TextInput, **props: Any) -> Any:
         return kind(id={"fact": option}, label=_LABELS[option], description=words, **props, **keep)
 
-    modes, overhauls = [m for kind in types for m in kind.modes.values()], [kind.overhaul for kind in types]
-    lacking = {
-        "repair-cost": any(mode.cost is None for mode in modes),
-        "repair-hours": any(not mode.hours for mode in modes),
-        "overhaul-cost": any(not task or task.cost is None for task in overhauls),
-        "overhaul-hours": any(not task or not task.hours for task in overhauls),
-    }
     capacities = (
         dmc.TextInput(
-            id={"fact": f"capacity:{kind.name}"},
-            label=f"Capacity of one {kind.name}",
+            id={"fact": f"capacity:{kind}"},
+            label=f"Capacity of one {kind}",
             description="Such as 25 Mm3/d or 16 MW",
             **keep,
         )
-        for kind in types
+        for kind in outline.tags
     )
     return parts.card(
         html.Div(
@@ -105,7 +114,8 @@ def _questions(types: list[UnitType], key: str) -> Any:
                     "teams", "Jobs at once; empty for no limit", dmc.NumberInput, min=1, allowDecimal=False
                 ),
                 field("currency", "Of the log's costs and yours"),
-                *(field(option, "Where the log has none") for option, lacks in lacking.items() if lacks),
+                *(field(option, "Where the log has none") for option in _lacking(outline, stops)),
+                field("overhaul-every", "Running hours; empty to read it from the log"),
             ],
             className="facts",
         ),
@@ -126,18 +136,23 @@ def _questions(types: list[UnitType], key: str) -> Any:
 
 
 def _study(opened: Opened, request: Request, progress: Progress) -> Result:
-    result = best_overhaul(opened.scenario, request["wear_out"], request["overhauls"], progress=progress)
-    info = result.info | {"reading": request["reading"]}
-    return replace(result, info=info, notes=(*request["notes"], *result.notes))
+    # Workspaces of format 1 may hold a request with the price of an overhaul, and no other evidence.
+    priced = {
+        kind: Evidence([kind], request.get("overhauls", {}).get(kind)) for kind in opened.scenario.equipment
+    }
+    log = FromLog.model_validate({"evidence": priced} | request)
+    return best_overhaul(opened.scenario, log, progress=progress)
 
 
 def _show(result: Result) -> list[Any]:
     """The verdict leads; the reading is beside the log."""
     read = result.info["reading"]["text"]
     info = {name: value for name, value in result.info.items() if name != "reading"}
-    shown = parts.whole(replace(result, info=info, notes=tuple(n for n in result.notes if n not in read)))
-    if len(result.scenario.policies if result.scenario else ()) > 1:
-        keep = dmc.Button("Keep these policies in the plant", id="start-keep", variant="default")
+    shown = parts.whole(
+        replace(result, info=info, notes=tuple(n for n in result.notes if n not in read)), _SETTINGS
+    )
+    if len(advised_plant(result).policies) > 1:
+        keep = dmc.Button("Keep the new interval in the plant", id="start-keep", variant="default")
         shown.insert(2, parts.row(keep, html.Div(id="start-kept")))
     return shown
 
@@ -158,7 +173,7 @@ def register(app: Dash, workspace: Workspace) -> None:
         if not (clicks and result and result.scenario):
             return no_update
         try:
-            opened = workspace.save(workspace.open(request["version"]), result.scenario)
+            opened = workspace.save(workspace.open(request["version"]), advised_plant(result))
             workspace.storage.set_asked(opened.key, _PANEL, request | {"version": opened.version})
         except InputError as error:
             return parts.problems(error.problems)
@@ -188,7 +203,7 @@ def register(app: Dash, workspace: Workspace) -> None:
         request = log_form.request_of(entered)
         try:
             outline = Outline(log_form.read(workspace, request), **request["period"])
-            types = outline.types()
+            stops = sort_stops(outline.history(), outline.overhauls).stops
         except InputError as error:
             return log_form.problems(error), []
         # Running time is worked out once the form below says how many units run.
@@ -200,7 +215,8 @@ def register(app: Dash, workspace: Workspace) -> None:
             title="How it was read",
             kind="reading-card",
         )
-        return reading, [html.Div(_found(types), className="pairs"), _questions(types, request["key"])]
+        found = html.Div(_found(outline, stops), className="pairs")
+        return reading, [found, _questions(outline, stops, request["key"])]
 
     @app.callback(
         Output("start-problems", "children"),
@@ -224,7 +240,7 @@ def register(app: Dash, workspace: Workspace) -> None:
             assert made.scenario
             opened = workspace.keep(made.scenario.name, made.scenario)
             reading = made.info["reading"]
-            asked = {name: made.info[name] for name in ("wear_out", "overhauls")} | {
+            asked = FromLog.of(made).model_dump(mode="json") | {
                 "panel": _PANEL,
                 "source": opened.key,
                 "version": opened.version,

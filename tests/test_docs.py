@@ -16,7 +16,7 @@ from twin.records.reading.headings import ROLES
 from twin.sampling import options
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-PUBLIC_DATA = ["plant-files/caiso_2024_13_gas_turbines.csv"]
+PUBLIC_DATA = ["plant-files/caiso_2024_13_gas_turbines.csv", "failure-logs/offroad_engines.csv"]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 

@@ -5,6 +5,8 @@ import pytest
 import twin
 from tests.planners_log import OVERHAUL_EVERY, write_log
 from tests.support import PLANTS
+from twin.presentation.charts import by_study
+from twin.studies.advice.evidence import FromLog
 from twin.studies.overhaul_interval import best_overhaul
 
 COLUMNS = {"start": "Stopped at", "end": "Back in service"}
@@ -51,13 +53,25 @@ def test_repairs_take_the_whole_outage_where_the_log_has_hours_of_work_too():
     assert made.info["last_check"]["agrees"]
 
 
-def test_without_wear_out_overhauls_do_not_pay(tmp_path):
+def test_without_wear_out_the_interval_is_lengthened_by_one_step(tmp_path):
     made = twin.new_plant(read(tmp_path, shape=0.9), need=5, lost_output=5000)
-    result = best_overhaul(made.scenario, made.info["wear_out"], made.info["overhauls"], replications=40)
-    assert result.info["verdict"].startswith(
-        "No failure mode shows wear-out in the log, so overhauls do not pay."
-    )
-    assert set(result.info["intervals"].values()) == {None}
+    result = best_overhaul(made.scenario, FromLog.of(made), replications=160)
+    intervals = result.info["intervals"].values()
+    assert OVERHAUL_EVERY <= min(intervals) <= max(intervals) <= 2 * OVERHAUL_EVERY
+    assert "This is one step" in result.info["verdict"]
+    assert not result.info["sure"]
+    assert "Cost by overhaul interval" in by_study.charts(result)[0].layout.title.text
+
+
+def test_todays_interval_can_be_corrected(tmp_path):
+    log = read(tmp_path)
+    with pytest.raises(twin.InputError, match="--overhaul-every: unknown type 'Titan'"):
+        twin.new_plant(log, need=5, lost_output=0, overhaul_every={"Titan": 9000})
+    with pytest.raises(twin.InputError, match="--overhaul-every is in running hours"):
+        twin.new_plant(log, need=5, lost_output=0, overhaul_every=2)
+    made = twin.new_plant(log, need=5, lost_output=0, overhaul_every={None: "9,000 h", "SGT 400": "never"})
+    tasks = made.scenario.policies["today"].tasks
+    assert {name: task.every.expected for name, task in tasks.items()} == {"overhaul of Titan 130": 9000}
 
 
 def test_names_are_mapped_to_a_plants(cli, tmp_path):

@@ -37,6 +37,10 @@ class PlantFacts:
     repair_hours: Annotated[str | None, _option("HOURS", "Where the log has none.")] = None
     overhaul_cost: Annotated[str | None, _option("PRICE", "Where the log has none.")] = None
     overhaul_hours: Annotated[str | None, _option("HOURS", "Where the log has none.")] = None
+    overhaul_every: Annotated[
+        list[str] | None,
+        _option("[TYPE=]HOURS", "Today's interval in running hours, or 'never', if the log's is misread."),
+    ] = None
     log_from: Annotated[
         str | None, _option("DATE", "When the log begins. Units are new then, unless their ages are known.")
     ] = None
@@ -46,7 +50,8 @@ class PlantFacts:
 def from_log(file: Path, log: str, facts: PlantFacts, reading: Reading, output: Output) -> None:
     from twin.files.writing import check_new, write_file
     from twin.scenario.loading.writer import as_workbook
-    from twin.studies.overhaul_interval import best_overhaul
+    from twin.studies.advice.evidence import FromLog
+    from twin.studies.overhaul_interval import advised_plant, best_overhaul
 
     file = file if file.suffix or not file.name else file.with_suffix(".yaml")
     if file.suffix.lower() not in (".yaml", ".yml", ".xlsx"):
@@ -55,26 +60,18 @@ def from_log(file: Path, log: str, facts: PlantFacts, reading: Reading, output: 
     given: dict[str, Any] = asdict(facts) | {
         "capacity": pairs("--capacity", facts.capacity or [], "TYPE=AMOUNT")
     }
+    every = (text.rpartition("=") for text in facts.overhaul_every or ())
+    given["overhaul_every"] = {kind or None: hours for kind, _, hours in every}
     given["since"] = given.pop("log_from")
 
     def study(progress: "Progress") -> "Result":
         made = twin.new_plant(reading.of(log), name=file.stem, **given)
         assert made.scenario
-        result = best_overhaul(
-            made.scenario, made.info["wear_out"], made.info["overhauls"], progress=progress
-        )
-        plant = result.scenario or made.scenario
+        result = best_overhaul(made.scenario, FromLog.of(made), progress=progress)
+        plant = advised_plant(result)
         content = as_workbook(plant) if file.suffix.lower() == ".xlsx" else twin.dumps(plant).encode()
         write_file(file, content, replace=output.force)
-        info = result.info | {"file": str(file), "reading": made.info["reading"]}
-        return replace(
-            result,
-            info=info,
-            notes=(
-                *(note.replace("--from ", "--log-from ") for note in made.notes),
-                *result.notes,
-                f"Wrote {file}.",
-            ),
-        )
+        notes = (*(note.replace("--from ", "--log-from ") for note in result.notes), f"Wrote {file}.")
+        return replace(result, info=result.info | {"file": str(file)}, notes=notes)
 
     output.deliver(study)

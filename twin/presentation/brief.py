@@ -60,6 +60,8 @@ def brief(result: Result) -> Brief:
     subject = _SUBJECTS.get(result.command, "Results")
     chosen, recommendation = _recommendation(result)
     verdict = result.info.get("verdict") or summary.in_brief(result)
+    if recommendation:
+        verdict = verdict.removeprefix(recommendation.title).strip()
     is_choice = result.command in ("compare", "optimise") and chosen is not None
     notes = notes_of(result)
     return Brief(
@@ -120,12 +122,14 @@ def _recommendation(result: Result) -> tuple[str | None, Passage | None]:
     elif ties := info.get("ties"):
         advice += f", though {listing_of(ties)} may be as good"
     policy = _policy(result, best)
-    return best, Passage(f"{advice}.", policy.lines if scenario.equipment else [], policy.lead)
+    return best, Passage(
+        info.get("action", f"{advice}."), policy.lines if scenario.equipment else [], policy.lead
+    )
 
 
 def _key_figures(result: Result) -> Iterator[tuple[str, str]]:
     info = result.info
-    if result.command != "compare" or "objective_metric" not in info:
+    if result.command != "compare" or "objective_metric" not in info or "action" in info:
         return
     best, baseline = info["best"], info["baseline"]
     ranking = {row["policy"]: row for row in result.tables.get("long_run", result["ranking"]).to_dicts()}

@@ -27,6 +27,7 @@ _RANKING = pl.Schema(
         **dict.fromkeys(("mean", "gap", "gap_low", "gap_high"), pl.Float64),
         "told_apart": pl.Boolean,
         **dict.fromkeys(("doubt_low", "doubt_high", "chance_best", "regret"), pl.Float64),
+        **dict.fromkeys(("gap_doubt_low", "gap_doubt_high"), pl.Float64),
     }
 )
 
@@ -135,6 +136,10 @@ def _table(decision: Decision) -> pl.DataFrame:
     if choice := decision.choice:
         for row in rows:
             row |= {"chance_best": choice.chances[row["policy"]], "regret": choice.regrets[row["policy"]]}
+        for row in rows[1:]:
+            row["gap_doubt_low"], row["gap_doubt_high"] = choice.range_with_noise(
+                row["policy"], decision.best
+            )
     return pl.DataFrame(rows, schema=_RANKING).fill_nan(None)
 
 

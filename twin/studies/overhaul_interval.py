@@ -1,122 +1,153 @@
-"""Do overhauls pay in a plant that was made from a log, and how often?"""
+"""Should a plant that was made from a log change its overhaul intervals?"""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from twin.doubt.draws import STRATA
+from twin.doubt.figures import SURE
+from twin.findings import Finding, Weight, heavy
 from twin.presentation.wording import listing_of
-from twin.records.fitting.subject_fit import rounded
 from twin.records.history.outline import OVERHAUL, task_name
 from twin.results.result import Result
-from twin.sampling.options import Progress
+from twin.sampling.batches import effort
+from twin.sampling.options import Options, Progress
+from twin.scenario.carried import as_written
 from twin.scenario.loading.reader import load
 from twin.scenario.model import Scenario
+from twin.studies.advice import figures, words
+from twin.studies.advice.answers import LIKELY, Advice, Answer, advise
+from twin.studies.advice.draft import TODAY
+from twin.studies.advice.evidence import Evidence, FromLog
+from twin.studies.advice.figures import BEST
+from twin.studies.advice.intervals import curve_of, todays_interval, todays_task
 from twin.studies.compare import compare
-from twin.studies.new_plant import TODAY
-from twin.studies.optimise import optimise
 from twin.studies.run import run
 
-BEST, NONE = "best-interval", "no-overhauls"
-_SEARCH_REPLICATIONS, _FINAL_REPLICATIONS = 120, 640
-_SHORTEST, _LONGEST = 0.1, 2.5
-"""The search's ends, in mean lives of the modes that wear."""
-Tasks = dict[str, dict[str, Any]]
+OTHER = "other-interval"
+_CURVE_REPLICATIONS = 320
+_FEWEST_FINAL, _MOST_FINAL, _FINAL_EVENTS = 200, 640, 500_000
 
 
 def best_overhaul(
-    plant: Scenario,
-    wear_out: Mapping[str, list[str]],
-    overhauls: Mapping[str, dict[str, Any]],
-    *,
-    replications: int | None = None,
-    progress: Progress | None = None,
+    plant: Scenario, log: FromLog, *, replications: int | None = None, progress: Progress | None = None
 ) -> Result:
-    """Search each wearing type's interval in turn, and compare the outcome with today and with no overhauls.
+    """Advise on each type by its own cost curve, and confirm the outcome on the whole plant.
 
-    `wear_out` and `overhauls` are from the `info` of `new_plant`. `info["intervals"]` has each type's running
-    hours between overhauls, or None where they do not pay.
+    In `info`, `answer` is change, keep or cannot_tell, `best` names the advised policy, and `intervals` has
+    its running hours between overhauls for each type, or None for no overhauls.
+    Tables: `cost_curve`, `wear`, and those of `compare`.
     """
-    today: Tasks = plant.document.data["policies"][TODAY].get("tasks") or {}
-    names = {kind: task_name(OVERHAUL, kind) for kind in plant.equipment}
-    without = {name: task for name, task in today.items() if name not in names.values()}
-    tasks, intervals, said = dict(without), dict[str, float | None].fromkeys(names), {}
 
     def step(place: int) -> Progress | None:
-        steps = len(wear_out) + 1
+        steps = len(log.evidence) + 1
         return progress and (
             lambda done, total: progress(int(1000 * (place + done / (total or 1))), 1000 * steps)
         )
 
-    for place, (kind, modes) in enumerate(wear_out.items()):
-        lives = [plant.equipment[kind].failures[mode].life.expected for mode in modes]
-        low, high = rounded(_SHORTEST * min(lives), 2), rounded(_LONGEST * max(lives), 2)
-        trial = tasks | {names[kind]: overhauls[kind] | {"every": f"{high} h"}}
-        path = f"policies.{BEST}.tasks.{names[kind]}.every"
-        found = optimise(
-            load(plant, set={"policies": {BEST: {"tasks": trial}}}),
-            {path: f"{low}h..{high}h"},
-            replications=replications or _SEARCH_REPLICATIONS,
-            progress=step(place),
-        ).figure(path, "optimum")
-        wears = f"{kind} wears out ({listing_of(modes)})"
-        if found["mean"] >= high:
-            said[kind] = f"{wears}, but overhauls cost more than they save."
-            continue
-        intervals[kind] = every = rounded(found["mean"], 2)
-        tasks[names[kind]] = overhauls[kind] | {"every": f"{every} h"}
-        near = [f"{rounded(found[end], 2):,}" for end in ("low", "high")]
-        said[kind] = f"Overhaul {kind} every {every:,} running hours ({_now(plant, names[kind])})."
-        said[kind] += f" From {near[0]} to {near[1]} h is about as good." * (near[0] != near[1])
-        said[kind] += " No shorter interval was tried." * (found["mean"] <= low)
-
-    policies = {TODAY: plant.document.data["policies"][TODAY]}
-    if tasks not in (without, today):
-        chosen = [f"{kind} every {every:,} running hours" for kind, every in intervals.items() if every]
-        spared = [kind for kind, every in intervals.items() if not every]
-        never = f", and never {listing_of(spared)}" if spared else ""
-        policies[BEST] = {
-            "description": f"Overhaul {listing_of(chosen)}{never}; other work as today.",
-            "tasks": tasks,
+    advice = {}
+    for place, (kind, own) in enumerate(log.evidence.items()):
+        advice[kind] = Advice(Answer.CANNOT_TELL)
+        if todays_task(plant, kind) or (own.overhaul and own.wear):
+            options = Options(replications or _CURVE_REPLICATIONS, progress=step(place))
+            advice[kind] = advise(curve_of(plant, kind, own, options), own)
+    affordable = int(_FINAL_EVENTS / effort(plant.under(TODAY))) // STRATA * STRATA
+    count = replications or int(np.clip(affordable, _FEWEST_FINAL, _MOST_FINAL))
+    final = Options(count, progress=step(len(advice)))
+    result = _on_the_whole_plant(plant, log.evidence, advice, final)
+    if (changes := _changes(advice)) and (chance := figures.chance_of(result, changes)) < LIKELY:
+        # Reserves and teams, which the curves leave out, have taken the gain away.
+        advice |= {
+            kind: replace(one, answer=Answer.CANNOT_TELL, chance=chance) for kind, one in changes.items()
         }
-    if today != without:
-        policies[NONE] = {"description": "No overhauls; other work as today.", "tasks": without}
-    study: Any = compare if len(policies) > 1 else run
-    result: Result = study(
-        load(plant, set={"policies": policies}),
-        replications=replications or _FINAL_REPLICATIONS,
-        progress=step(len(wear_out)),
+        result = _on_the_whole_plant(plant, log.evidence, advice, final)
+    cautions = [one for kind, own in log.evidence.items() for one in words.cautions(kind, advice[kind], own)]
+    result = replace(
+        result,
+        scenario=_carrying(result, cautions),
+        notes=(*log.notes, *result.notes),
+        findings=(*cautions, *log.findings, *result.findings),
+        tables=result.tables | figures.tables(plant, log.evidence, advice),
     )
-    words = [said.get(kind) or _no_wear(kind) for kind in sorted(names, key=lambda kind: not intervals[kind])]
-    if not wear_out:
-        words = [_no_wear(None)]
-    winner = result.info.get("best")
-    if winner and (policies[winner].get("tasks") or {}) != tasks:
-        # The comparison has the last word: it has more replications, and weighs every doubt.
-        intervals = {kind: _every(plant, name) if winner == TODAY else None for kind, name in names.items()}
-        words = [
-            "No interval that was tried beats today's overhauls. Keep them."
-            if any(intervals.values()) and wear_out
-            else "The log shows no sure wear-out, but leaves enough doubt to keep today's overhauls."
-            if any(intervals.values())
-            else "The log shows wear-out, but overhauls do not pay: they cost more than they save."
-        ]
-    # That option belongs to `compare`, and cannot be given here.
-    compared = re.sub(r";[^;.]*--end-of-life", "", result.info.get("verdict", ""))
-    verdict = " ".join([*words, compared]).strip()
-    return replace(result, info=result.info | {"verdict": verdict, "intervals": intervals})
+    return _with_answer(result, log, advice)
 
 
-def _every(plant: Scenario, name: str) -> float | None:
-    task = plant.policies[TODAY].tasks.get(name)
-    return task.every.expected if task and task.every else None
+def advised_plant(result: Result) -> Scenario:
+    """Without an interval that was only tried: in the file, it would pass for advice."""
+    assert result.scenario
+    policies = result.scenario.document.data["policies"]
+    return load(
+        result.scenario, set={"policies": {name: own for name, own in policies.items() if name != OTHER}}
+    )
 
 
-def _now(plant: Scenario, name: str) -> str:
-    return f"today about {every:,.0f}" if (every := _every(plant, name)) else "the log shows none today"
+def _changes(advice: Mapping[str, Advice]) -> dict[str, Advice]:
+    return {kind: one for kind, one in advice.items() if one.answer == Answer.CHANGE}
 
 
-def _no_wear(kind: str | None) -> str:
-    if kind:
-        return f"No failure mode of {kind} shows wear-out in the log, so its overhauls do not pay."
-    return "No failure mode shows wear-out in the log, so overhauls do not pay."
+def _on_the_whole_plant(
+    plant: Scenario, evidence: Mapping[str, Evidence], advice: Mapping[str, Advice], options: Options
+) -> Result:
+    """Today's practice against the advised changes, or with none against the most promising ones."""
+    changes = _changes(advice)
+    intervals = {kind: one.rival.every for kind, one in (changes or advice).items() if one.rival}
+    policies = {TODAY: plant.document.data["policies"][TODAY]}
+    study: dict[str, Any] = {"replications": options.replications, "progress": options.progress}
+    if not intervals:
+        return run(load(plant, set={"policies": policies}), **study)
+    tasks = dict(policies[TODAY].get("tasks") or {})
+    for kind, every in intervals.items():
+        overhaul = todays_task(plant, kind) or evidence[kind].overhaul or {}
+        tasks[task_name(OVERHAUL, kind)] = overhaul | {"every": f"{every} h"}
+    chosen = listing_of([f"{kind} every {every:,} running hours" for kind, every in intervals.items()])
+    description = f"Overhaul {chosen}; other work as today."
+    policies[BEST if changes else OTHER] = {"description": description, "tasks": tasks}
+    return compare(load(plant, set={"policies": policies}), **study)
+
+
+def _carrying(result: Result, cautions: list[Finding]) -> Scenario | None:
+    """A check that has failed goes into the plant, to reach its other studies too."""
+    failed = [as_written(one) for one in cautions if one.weight == Weight.UNDOES]
+    if not (failed and result.scenario):
+        return result.scenario
+    return load(
+        result.scenario, set={"findings": [*result.scenario.document.data.get("findings", ()), *failed]}
+    )
+
+
+def _with_answer(result: Result, log: FromLog, advice: Mapping[str, Advice]) -> Result:
+    assert result.scenario
+    plant, changes = result.scenario, _changes(advice)
+    today = {kind: todays_interval(plant, kind) for kind in advice}
+    answers = sorted(advice, key=lambda kind: list(Answer).index(advice[kind].answer))
+    actions = [words.action(kind, today[kind], advice[kind]) for kind in answers]
+    has_failed = any(finding.weight == Weight.UNDOES for finding in result.findings)
+    is_sure, reasons = False, []
+    if changes:
+        chance = figures.chance_of(result, changes)
+        is_sure = chance >= SURE and not heavy(result.findings)
+        result = figures.allowing_for_the_records(result, changes, has_failed=has_failed)
+        saving = figures.saving(result, log.evidence, changes)
+        reasons.append(words.worth(saving, plant.currency, None if heavy(result.findings) else chance))
+        # The saving is that of the changes, so it follows them.
+        actions, reasons = actions[: len(changes)], [*reasons, *actions[len(changes) :]]
+    if has_failed:
+        reasons.append(words.FAILED_CHECK)
+    reasons += filter(
+        None, (words.next_step(plant, kind, advice[kind], log.evidence[kind]) for kind in answers)
+    )
+    info = {
+        "verdict": " ".join([*actions, *dict.fromkeys(reasons)]),
+        "action": " ".join(actions),
+        "answer": advice[answers[0]].answer.value,
+        "answers": {kind: one.answer.value for kind, one in advice.items()},
+        "best": BEST if changes else TODAY,
+        "sure": is_sure,
+        "intervals": today | {kind: one.rival.every for kind, one in changes.items() if one.rival},
+        "intervals_today": today,
+        "found": log.found,
+        "reading": log.reading,
+    }
+    return replace(result, info=result.info | info)

@@ -7,6 +7,7 @@ import polars as pl
 
 from twin.findings import heavy
 from twin.presentation.charts import (
+    advice_charts,
     network_charts,
     period_charts,
     plan_charts,
@@ -101,6 +102,9 @@ def _periods(result: Result, scenario: Scenario) -> Iterator[go.Figure]:
 def _compare(result: Result) -> Iterator[go.Figure]:
     assert result.scenario
     metrics, baseline = result.metrics, result.info["baseline"]
+    if "cost_curve" in result.tables:
+        yield from advice_charts.of_advice(result)
+        return
     system = result.scenario.under(baseline).headline
     if "chance_best" in metrics["metric"] and not heavy(result.findings):
         yield policy_charts.chances(metrics)

@@ -35,7 +35,8 @@ _MOST_SETTINGS = 30
 
 
 def listings(result: Result) -> list[Listing]:
-    return [listing for listing in _BY_COMMAND[result.command](result) if listing.rows]
+    found = Listing("Found in the log", ["Pattern"], [[line] for line in result.info.get("found", ())])
+    return [listing for listing in (found, *_BY_COMMAND[result.command](result)) if listing.rows]
 
 
 def _run(result: Result) -> Iterator[Listing]:

@@ -78,22 +78,27 @@ def imperfect_repair(clock: Clock) -> dict[str, Estimate]:
     if clock.virtual(1.0, 2).failures < 10 or not as_old:
         return figures
     for kijima in (1, 2):
-        share = _restoration(clock, kijima)
+        share = restoration(clock, kijima)
         if fit := fit_law(WEIBULL, clock.virtual(share.value, kijima)):
             figures[f"kijima{kijima}_restores"] = share
             figures |= {f"kijima{kijima}_{name}": Estimate(e.value) for name, e in fit.figures().items()}
     return figures
 
 
-def _restoration(clock: Clock, kijima: int) -> Estimate:
-    def profile(share: float) -> float:
-        return _best_weibull(clock.virtual(share, kijima))
+def profile(clock: Clock, share: float, kijima: int) -> float:
+    """The greatest log-likelihood of a Weibull life, if repairs remove this share of the age."""
+    return _best_weibull(clock.virtual(share, kijima))
+
+
+def restoration(clock: Clock, kijima: int) -> Estimate:
+    def height(share: float) -> float:
+        return profile(clock, share, kijima)
 
     grid = np.array([0, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 0.95, 0.99, 1])
-    heights = np.array([profile(share) for share in grid])
+    heights = np.array([height(share) for share in grid])
     peak = int(heights.argmax())
     around = grid[max(peak - 1, 0)], grid[min(peak + 1, len(grid) - 1)]
-    found = optimize.minimize_scalar(lambda share: -profile(share), bounds=around, method="bounded")
+    found = optimize.minimize_scalar(lambda share: -height(share), bounds=around, method="bounded")
     best, top = (
         (float(found.x), -float(found.fun))
         if -found.fun > heights[peak]
@@ -104,7 +109,7 @@ def _restoration(clock: Clock, kijima: int) -> Estimate:
 
     def edge(inner: float, beyond: Floats) -> float:
         return (
-            float(optimize.brentq(lambda s: profile(s) - floor, inner, beyond[0], xtol=1e-4))
+            float(optimize.brentq(lambda s: height(s) - floor, inner, beyond[0], xtol=1e-4))
             if len(beyond)
             else float(inner)
         )

@@ -1,13 +1,12 @@
-"""What a log shows of its plant before anything is fitted: types of unit, their failures and planned work."""
+"""A log's units and planned work, under the names that a plant made from it will have."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import polars as pl
 
 from twin.errors import InputError, Problem
 from twin.records.history.dated import from_outages
-from twin.records.history.events import History
+from twin.records.history.events import History, from_event_times
 from twin.records.history.tags import Tags
 from twin.records.history.tasks import Tasks
 from twin.records.reading.log import Date, Records, moment
@@ -15,34 +14,7 @@ from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE
 
 OVERHAUL = "overhaul"
-_FEWEST_FOR_A_MODE, _MOST_MODES = 5, 20
-_FEWEST_FOR_A_TASK = 3
 _TYPE = pl.col("type")
-
-
-@dataclass(frozen=True)
-class Logged:
-    """The rows of one failure mode, or of one task, on one type of unit."""
-
-    count: int
-    hours: float | None
-    """The mean length of those that are finished."""
-    cost: float | None
-    every: float
-    """Running hours from one to the next."""
-
-
-@dataclass(frozen=True)
-class UnitType:
-    name: str
-    tags: list[str]
-    modes: dict[str, Logged]
-    tasks: dict[str, Logged]
-    starts: int
-
-    @property
-    def overhaul(self) -> Logged | None:
-        return self.tasks.get(task_name(OVERHAUL, self.name))
 
 
 def task_name(work: str, unit_type: str) -> str:
@@ -50,14 +22,18 @@ def task_name(work: str, unit_type: str) -> str:
 
 
 class Outline:
-    """`records` are the log's, under the names that the plant will have."""
-
     def __init__(self, records: Records, since: Date = None, until: Date = None) -> None:
+        if records.kind not in ("outages", "events", "lives"):
+            message = f"holds {records.kind}; a plant takes an outage log, or a table of events or lives"
+            raise InputError(Problem(message, records.name))
         self.period = moment("--from", since), moment("--until", until)
+        if any(self.period) and not records.is_dated:
+            raise InputError(Problem(f"holds {records.kind} and no dates, so it has no period", records.name))
         self.assumed: list[str] = []
         self.renews: dict[str, list[str]] = {}
-        """The modes that each task renews, if it is no overhaul."""
-        self.records = _with_types(records)
+        """The causes whose parts each task renews, if it is no overhaul."""
+        self.has_lives = records.kind == "lives"
+        self.records = _with_types(_as_events(records) if self.has_lives else records)
         if "work_hours" in records.columns:
             # The new plant has no travel, nights or spares to add to the hands-on time.
             self.records = replace(
@@ -68,77 +44,74 @@ class Outline:
             self.assumed.append(
                 "A job lasts for its whole outage, waits included, not only its hours of work."
             )
-        as_logged = from_outages(self.records, None, *self.period)
+        as_logged = self.history()
         if not as_logged.has_reasons or "failure" not in as_logged.events["type"]:
             raise InputError(Problem("holds no failure, so no plant can be made from it", records.name))
         self.reading, self.notes = as_logged.reading, as_logged.remarks.notes
         rows = self.records.rows
         tasks = Tasks(rows, None)
-        parts = [self._relabelled(own, tasks) for own in rows.partition_by("equipment", maintain_order=True)]
+        parts = [self._with_task_names(own, tasks) for own in rows.partition_by("equipment")]
         self.records = replace(self.records, rows=pl.concat(parts).sort("row", maintain_order=True))
         if "partial" in rows["type"]:
             self.assumed.append("The log's partial outages are left out of the plant.")
+        kinds = self.records.units.sort("equipment", "unit").group_by("equipment", maintain_order=True)
+        self.tags: dict[str, list[str]] = dict(kinds.agg("unit").rows())
+        """The units of each type."""
 
-    def _relabelled(self, rows: pl.DataFrame, tasks: Tasks) -> pl.DataFrame:
-        kind, failed, mode = rows["equipment"][0], _TYPE == "failure", pl.col("mode")
-        counts = rows.filter(failed)["mode"].value_counts().sort("count", "mode", descending=[True, False])
-        common = [name for name, count in counts.rows() if name and count >= _FEWEST_FOR_A_MODE][:_MOST_MODES]
-        rare = [name for name in counts["mode"] if name not in (*common, START_FAILURE)]
-        rest = (len(rare) == 1 and rare[0]) or ("other failures" if common else "any failure")
-        if len(rare) > 1:
-            self.assumed.append(f"{kind}: failures of rare or unnamed modes are pooled as “{rest}”.")
-        names, overhauls = {}, []
+    @property
+    def overhauls(self) -> list[str]:
+        return [task_name(OVERHAUL, kind) for kind in self.tags]
+
+    def history(self, plant: Scenario | None = None) -> History:
+        """Where the log shows no standby, running hours depend on how many units the `plant` needs."""
+        if self.records.is_dated:
+            return from_outages(self.records, plant, *self.period)
+        return from_event_times(self.records, plant)
+
+    def with_modes(self, failures: pl.DataFrame) -> Records:
+        """The records, in which each `row` of the `failures` has their `mode`."""
+        modes = dict(failures.select("row", "mode").rows())
+        rows, mode = (
+            self.records.rows,
+            pl.col("row").replace_strict(modes, default=None, return_dtype=pl.String),
+        )
+        is_sorted = (_TYPE == "failure") & pl.col("mode").ne_missing(START_FAILURE)
+        # A row that continues an outage, or lies outside the period, was not sorted itself.
+        order = "start" if self.records.is_dated else "hours"
+        mode = pl.when(is_sorted).then(mode).forward_fill().over("unit", order_by=order)
+        return replace(
+            self.records, rows=rows.with_columns(mode=pl.when(is_sorted).then(mode).otherwise("mode"))
+        )
+
+    def _with_task_names(self, rows: pl.DataFrame, tasks: Tasks) -> pl.DataFrame:
+        kind, names, overhauls = rows["equipment"][0], {}, []
         planned = rows.filter(type="planned").group_by("task").agg(pl.col("minor").all()).sort("task")
         for task, is_minor in planned.rows():
             is_lesser = task and (is_minor or task in tasks.naming)
             names[task or ""] = name = task_name(task[:80] if is_lesser else OVERHAUL, kind)
             if is_lesser:
-                self.renews[name] = [m for m in tasks.naming.get(task, ()) if m in (*common, rest)]
+                self.renews[name] = tasks.naming.get(task, [])
             else:
                 overhauls.append(f"“{task}”" if task else "with no name")
         if overhauls:
             self.assumed.append(
                 f"{kind}: planned work ({', '.join(overhauls[:8])}) is an overhaul, and renews the unit."
             )
-        is_kept = mode.is_in([*common, START_FAILURE]).fill_null(False)
         return rows.with_columns(
-            mode=pl.when(failed & ~is_kept).then(pl.lit(rest)).otherwise(mode),
-            task=pl.when(_TYPE == "planned").then(pl.col("task").fill_null("").replace(names)),
+            task=pl.when(_TYPE == "planned").then(pl.col("task").fill_null("").replace(names))
         )
 
-    def types(self, plant: Scenario | None = None) -> list[UnitType]:
-        """Where the log shows no standby, running hours depend on how many units the `plant` needs."""
-        history = from_outages(self.records, plant, *self.period)
-        kinds = self.records.units.sort("equipment", "unit").group_by("equipment", maintain_order=True)
-        return [self._type(str(name), units["unit"].to_list(), history) for (name,), units in kinds]
 
-    def _type(self, name: str, tags: list[str], history: History) -> UnitType:
-        events = history.events.filter(pl.col("unit").is_in(tags))
-        ran = float(events.filter(type="end")["clock"].sum())
-        failures = events.filter(type="failure").sort("mode").group_by("mode", maintain_order=True)
-        modes = {str(mode): _logged(rows, ran / rows.height) for (mode,), rows in failures}
-        tasks = {}
-        for (task,), rows in events.filter(type="planned").group_by("task", maintain_order=True):
-            gaps = rows.select(pl.col("clock").diff().over("unit")).filter(pl.col("clock") > 0)["clock"]
-            # Stray work cuts a few gaps short, and a missed row doubles one.
-            every: Any = gaps.median() if len(gaps) >= 2 else ran / rows.height
-            if task not in self.renews or rows.height >= _FEWEST_FOR_A_TASK:
-                tasks[str(task)] = _logged(rows, every)
-        return UnitType(name, tags, modes, tasks, history.starts.filter(pl.col("unit").is_in(tags)).height)
-
-
-def _logged(rows: pl.DataFrame, every: float) -> Logged:
-    done = rows.filter(~pl.col("open"), ~pl.col("cut").fill_null(False))
-    lasted, cost = done.select(pl.mean("lasted", "cost")).row(0)
-    return Logged(rows.height, lasted or None, cost, max(every, 1.0))
+def _as_events(lives: Records) -> Records:
+    """Each life as a unit of its own. Whatever ends it, the whole unit is replaced, so it has one mode."""
+    rows = lives.rows.with_columns(unit=pl.format("life {}", pl.int_range(1, pl.len() + 1)))
+    rows = rows.with_columns(mode=pl.lit(None, pl.String))
+    ends = rows.filter(_TYPE != "end").with_columns(type=pl.lit("end"), task=pl.lit(None, pl.String))
+    return replace(lives, kind="events", rows=pl.concat([rows, ends]), units=rows.select("unit", "equipment"))
 
 
 def _with_types(records: Records) -> Records:
     """Each unit has one spelling and one type, and no type is named like a unit."""
-    if records.kind != "outages":
-        raise InputError(
-            Problem(f"holds {records.kind}, and an outage log with dates is needed", records.name)
-        )
     tags = Tags(records.rows, records.units["unit"], None)
     remarks = records.remarks.copy()
     rows = tags.of_rows(records.rows, remarks)

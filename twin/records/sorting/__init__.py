@@ -1,0 +1,1 @@
+"""A log's failures are a mixture. Each part is tested against chance, and then fitted apart."""

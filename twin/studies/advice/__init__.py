@@ -1,0 +1,1 @@
+"""From a log to a plant, and to advice on its overhauls."""

@@ -1,0 +1,119 @@
+"""The advice's figures. A comparison's own know nothing of the records' cost curve, or of unseen wear."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from twin.doubt.figures import SURE
+from twin.plant.distributions import derived
+from twin.results.result import Result
+from twin.scenario.model import TOTAL, Scenario
+from twin.studies.advice.answers import Advice, Answer
+from twin.studies.advice.draft import TODAY
+from twin.studies.advice.evidence import Evidence
+
+BEST = "best-interval"
+_CURVE = pl.Schema(
+    {"equipment": pl.String}
+    | dict.fromkeys(("every", "cost", "low", "high", "seen", "seen_low", "seen_high"), pl.Float64)
+    | {"is_today": pl.Boolean, "is_advised": pl.Boolean}
+)
+_WEAR = pl.Schema(
+    {"equipment": pl.String, "mode": pl.String} | dict.fromkeys(("age", "seen", "fitted"), pl.Float64)
+)
+
+
+class Saving(NamedTuple):
+    """For a year, with its 90% range if that is known."""
+
+    mean: float
+    low: float | None = None
+    high: float | None = None
+
+
+def _deciding_table(result: Result) -> str:
+    return "long_run" if "long_run" in result.tables else "ranking"
+
+
+def _row(result: Result, policy: str) -> dict[str, Any]:
+    return result[_deciding_table(result)].filter(policy=policy).row(0, named=True)
+
+
+def chance_of(result: Result, changes: Mapping[str, Advice]) -> float:
+    """That the changes beat today's practice."""
+    by_curves = min(one.chance for one in changes.values())
+    if any(one.strays_at for one in changes.values()):
+        return by_curves
+    best = _row(result, BEST)
+    whole = float(best["rank"] == 1 if best["chance_best"] is None else best["chance_best"])
+    return min(whole, by_curves) if any(one.goes_beyond for one in changes.values()) else whole
+
+
+def allowing_for_the_records(result: Result, changes: Mapping[str, Advice], *, has_failed: bool) -> Result:
+    """After a failed check, no chance reaches that of a sure answer. A step past the ages seen may not pay
+    at all, so the range of its cost reaches today's cost."""
+    chance = min(chance_of(result, changes), SURE - 0.01 if has_failed else 1.0)
+    is_best, metric = pl.col("policy") == BEST, pl.col("metric")
+    chances = pl.when(is_best).then(chance).otherwise(1 - chance)
+    metrics = result.metrics.with_columns(
+        mean=pl.when(metric == "chance_best").then(chances).otherwise("mean")
+    )
+    name = _deciding_table(result)
+    table = result[name].with_columns(chance_best=pl.when(pl.col("chance_best").is_not_null()).then(chances))
+
+    def reaching(level: float, *rows: pl.Expr) -> pl.Expr:
+        high = pl.col("doubt_high")
+        return pl.when(is_best, *rows).then(high.clip(level)).otherwise(high)
+
+    if any(one.goes_beyond for one in changes.values()):
+        today = result.figure(TOTAL, "cost_rate", TODAY)["mean"]
+        metrics = metrics.with_columns(reaching(today, metric == "cost_rate"))
+        metrics = metrics.with_columns(reaching(0.0, metric == "cost_rate_change"))
+        table = table.with_columns(
+            reaching(_row(result, TODAY)["mean"]), gap_doubt_low=pl.col("gap_doubt_low").clip(None, 0.0)
+        )
+    return replace(result, metrics=metrics, tables=result.tables | {name: table})
+
+
+def saving(result: Result, evidence: Mapping[str, Evidence], changes: Mapping[str, Advice]) -> Saving:
+    if not any(one.strays_at for one in changes.values()):
+        today = _row(result, TODAY)
+        return Saving(today["gap"], today["gap_doubt_low"], today["gap_doubt_high"])
+    return Saving(
+        sum(
+            one.saving * result.figure(name, "running_hours", TODAY)["mean"]
+            for kind, one in changes.items()
+            for name in evidence[kind].equipment
+        )
+    )
+
+
+def tables(
+    plant: Scenario, evidence: Mapping[str, Evidence], advice: Mapping[str, Advice]
+) -> dict[str, pl.DataFrame]:
+    return {
+        "cost_curve": pl.DataFrame(list(_curve_rows(advice)), schema=_CURVE, orient="row"),
+        "wear": pl.DataFrame(list(_wear_rows(plant, evidence)), schema=_WEAR, orient="row"),
+    }
+
+
+def _curve_rows(advice: Mapping[str, Advice]) -> Iterator[tuple[Any, ...]]:
+    for kind, one in advice.items():
+        if not one.curve:
+            continue
+        advised = one.rival if one.answer == Answer.CHANGE else one.curve.today
+        for point in sorted((one.curve.today, *one.curve.others), key=lambda point: point.every or np.inf):
+            costs = (point.cost, point.low, point.high, *(point.seen or (None, None, None)))
+            every = None if point is one.curve.today and one.curve.is_uneven else point.every
+            yield kind, every, *costs, point is one.curve.today, point is advised
+
+
+def _wear_rows(plant: Scenario, evidence: Mapping[str, Evidence]) -> Iterator[tuple[Any, ...]]:
+    """Cumulative hazards: the failures that a unit would have by each age, if no repair made it younger."""
+    for wear in filter(None, (own.wear for own in evidence.values())):
+        life = derived(plant.equipment[wear.equipment].failures[wear.mode].life)
+        for age, failed in zip(wear.ages, wear.failed, strict=True):
+            yield wear.equipment, wear.mode, age, -np.log1p(-min(failed, 1 - 1e-15)), life.hazard_at(age)
