@@ -110,7 +110,7 @@ def fitted(case):
     return twin.fit(twin.read_log(case.log, name="log.csv"), scenario=scenario(case.plant), **case.period)
 
 
-def main(logs=240):
+def main(logs=265):
     for fault in (None, *FAULTS):
         tried, failed = Counter(), Counter()
         for seed in range(FAULTS.index(fault), logs, 8) if fault else range(logs):

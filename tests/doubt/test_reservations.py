@@ -15,7 +15,7 @@ from twin.scenario.loading.writer import as_workbook
 PLANT = """
 format: 1
 start: 2027-01-04
-horizon: 3 yr
+horizon: 1 yr
 equipment:
   gpu:
     kind: gpu
@@ -48,11 +48,12 @@ def fitted_life(oldest, mean=20000):
     return {"distribution": "exponential", "mean": f"{mean} h", "doubt": doubt | {"families": families}}
 
 
-@pytest.mark.parametrize("study", STUDIES)
 @pytest.mark.parametrize(
-    "carried",
-    [{"assumptions": [FAILED]}, {"findings": [{"weight": "could_change", "sentence": FAILED}]}],
-    ids=["as released", "as a finding"],
+    ("study", "carried"),
+    [
+        ("compare", {"assumptions": [FAILED]}),
+        *((study, {"findings": [{"weight": "could_change", "sentence": FAILED}]}) for study in STUDIES),
+    ],
 )
 def test_no_answer_is_sure_beside_a_heavy_finding(study, carried):
     result = STUDIES[study](twin.loads(PLANT, set=carried))

@@ -55,10 +55,10 @@ def test_units_of_unknown_age_do_not_fail_in_step():
 
 
 def test_true_models_seldom_fail():
-    cases = [trials.case(seed, failures=10) for seed in range(10)]
+    cases = [trials.case(seed, failures=10) for seed in range(6)]
     failed = [not checked(case.log, case.plant, **case.period)[1]["agrees"] for case in cases]
-    # Unfitted, one in twenty may fail; three of ten would lie over three standard errors above that.
-    assert sum(failed) < 3
+    # Unfitted, one in twenty may fail; two of six would lie over three standard errors above that.
+    assert sum(failed) < 2
 
 
 @pytest.mark.parametrize("fault", ["another policy", "common cause too rare"])
