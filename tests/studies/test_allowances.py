@@ -62,6 +62,13 @@ def test_a_forecast_allows_for_the_long_outage_and_says_so(short):
     assert_near(as_written, "g", "mttr", 9)
 
 
+def test_a_long_steady_log_is_forecast_at_its_own_rate_in_a_band_near_poissons(long):
+    state = {"state": {"units": {"g": {"age": "100 h"}}}}
+    failures = twin.forecast(long, set=state, horizon="1 yr", replications=400).figure("g", "failures")
+    assert failures["mean"] == pytest.approx(8760 / 205, abs=4 * failures["se"])
+    assert 0.9 < (failures["p90"] - failures["p10"]) / (2 * 1.28 * sqrt(8760 / 205)) < 1.5
+
+
 def test_no_other_study_sees_them(short):
     bare = twin.load(short, set={f"{MODE}.{part}.doubt.ahead": None for part in ("life", "repair")})
     assert totals_of(short) == totals_of(bare) != totals_of(looking_ahead(short)[0])
