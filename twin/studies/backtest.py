@@ -135,6 +135,6 @@ def _sentence(row: dict[str, Any]) -> str:
     )
     return (
         f"{label}: {actual}{unit} in all, {'inside' if row['inside'] else 'outside'} the band of "
-        f"{low} to {high} (P10 to P90; P50 is {middle}){size}. Of {row['months']} months, "
-        f"{row['months_inside']} lie in their own bands."
+        f"{low} to {high} (P10 to P90; P50 is {middle}){size}. Months inside their own bands: "
+        f"{row['months_inside']} of {row['months']}."
     )
