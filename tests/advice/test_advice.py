@@ -10,6 +10,9 @@ from tests.advice.plants import PLANTS
 from tests.advice.scoring import score, verdicts
 from tests.support import PLANTS as FILES
 from tests.support import shared_data
+from twin.records.history.outline import Outline
+from twin.studies.advice.frame import Frame
+from twin.studies.advice.given import Given
 
 REGISTER = {"start": "Stopped", "end": "Back in service"}
 
@@ -73,3 +76,10 @@ def test_real_engines_go_to_an_interval(cli):
     advised = next(row for row in seen if row["is_advised"])
     assert advised["seen"] < 1.1 * min(row["seen"] for row in seen)
     assert advised["seen_low"] < advised["cost"] < advised["seen_high"]
+
+
+def test_a_demand_follows_the_seasons_that_the_standby_shows():
+    outline = Outline(twin.read_log(FILES / "stop-register.xlsx", columns=REGISTER))
+    given = Given("x", None, "50 MW", {"units": "10 MW"}, 0, None, None, None, None, None, None, {})
+    seasons = Frame(outline, given).plant().seasons
+    assert [season.demand["station"].mean for season in seasons.values()] == [40, 50]

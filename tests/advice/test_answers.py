@@ -56,3 +56,7 @@ def test_a_twin_that_leaves_the_band_gives_way_to_the_records():
 def test_fewer_cycles_allow_a_shorter_step():
     steps = [longest_step(8000, evidence(count)) for count in (3, 8, 20, 500)]
     assert steps[0] < 9000 < steps[1] < steps[2] == steps[3] == 16_000
+
+
+def test_an_interval_is_not_called_the_best_while_the_cost_still_falls_beyond_it():
+    assert advice(point(6400, 104), point(10_000, 98.5, 0.9), regret=2).answer == Answer.CANNOT_TELL

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import twin
-from tests.support import ROOT, assert_near, machine, mean, scenario, shared_data
+from tests.support import PLANTS, ROOT, assert_near, machine, mean, scenario, shared_data
 
 
 def lives(hours, failed=None):
@@ -158,3 +158,10 @@ def test_what_a_fitted_law_displaces_is_named(tmp_path):
     result = twin.fit(path, since="2001-01-01", scenario=plant)
     assert result.scenario.equipment["g"].failures["trip"].life_after_repair is None
     assert "its life_after_repair was removed" in " ".join(result.notes)
+
+
+def test_nearly_equal_lives_give_a_distribution_that_a_scenario_may_have():
+    lives = b"hours\n" + b"\n".join(b"%d" % hours for hours in (4980, 5010, 5012, 5015, 5016, 5017, 5018))
+    fitted = twin.fit(twin.read_log(lives, kind="lives"), scenario=PLANTS / "age-replacement.yaml").scenario
+    (equipment,) = fitted.equipment.values()
+    assert [mode.life.expected for mode in equipment.failures.values()] == [pytest.approx(5010, rel=0.01)]

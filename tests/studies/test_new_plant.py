@@ -84,3 +84,14 @@ def test_names_are_mapped_to_a_plants(cli, tmp_path):
     )
     renamed = twin.read_log(rows, rename={"mode:Seal": "leak", "task:Seal": "change"}).rows
     assert (renamed["mode"][0], renamed["task"][1]) == ("leak", "change")
+
+
+def test_a_demand_that_fixes_how_many_units_run_gives_lives_and_else_no_advice(tmp_path):
+    log = read(tmp_path)
+    sizes = {"SGT 400": "10 MW", "Titan 130": "15 MW"}
+    every_unit = twin.new_plant(log, demand="60 MW", capacity=sizes, lost_output=5000)
+    assert every_unit.info["wear_out"] == {"SGT 400": ["Hot section"], "Titan 130": ["Hot section"]}
+    some = twin.new_plant(log, demand="35 MW", capacity=sizes, lost_output=5000)
+    result = best_overhaul(some.scenario, FromLog.of(some), replications=8)
+    assert result.info["answer"] == "cannot_tell"
+    assert "an hour meter" in result.info["verdict"]

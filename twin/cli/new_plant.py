@@ -71,7 +71,17 @@ def from_log(file: Path, log: str, facts: PlantFacts, reading: Reading, output: 
         plant = advised_plant(result)
         content = as_workbook(plant) if file.suffix.lower() == ".xlsx" else twin.dumps(plant).encode()
         write_file(file, content, replace=output.force)
-        notes = (*(note.replace("--from ", "--log-from ") for note in result.notes), f"Wrote {file}.")
-        return replace(result, info=result.info | {"file": str(file)}, notes=notes)
+        wrote = f"Wrote {file}."
+        if len(plant.policies) > 1:
+            wrote += (
+                f" Other commands follow today's practice, or the advice with --policy {result.info['best']}."
+            )
+        reading_text = list(map(_with_own_flags, result.info["reading"]["text"]))
+        info = {"file": str(file), "reading": result.info["reading"] | {"text": reading_text}}
+        return replace(result, info=result.info | info, notes=(*map(_with_own_flags, result.notes), wrote))
 
     output.deliver(study)
+
+
+def _with_own_flags(note: str) -> str:
+    return note.replace("--from ", "--log-from ")

@@ -45,4 +45,5 @@ def show(result: Result) -> None:
     if verdict:
         say()
         # A long answer scrolls, so its first sentence stands at the end too.
-        say(verdict.partition(". ")[0].removesuffix(".") + "." if leads else verdict, "bold")
+        first = result.info.get("action") or verdict.partition(". ")[0].removesuffix(".") + "."
+        say(first if leads else verdict, "bold")

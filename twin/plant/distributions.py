@@ -315,7 +315,7 @@ class Fitted(Distribution):
             Drawn.of(1.0, (owner, "beyond")),
         )
         self.families.append(best)
-        self.oldest = (law.doubt.oldest or inf) * law.stretch
+        self.oldest = law.doubt.oldest or inf
 
     def derive(self) -> None:
         self.chosen = self.families[int(self.choice)]

@@ -1,6 +1,6 @@
 """Should a plant that was made from a log change its overhaul intervals?"""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -50,7 +50,7 @@ def best_overhaul(
     advice = {}
     for place, (kind, own) in enumerate(log.evidence.items()):
         advice[kind] = Advice(Answer.CANNOT_TELL)
-        if todays_task(plant, kind) or (own.overhaul and own.wear):
+        if own.has_running_time and (todays_task(plant, kind) or (own.overhaul and own.wear)):
             options = Options(replications or _CURVE_REPLICATIONS, progress=step(place))
             advice[kind] = advise(curve_of(plant, kind, own, options), own)
     affordable = int(_FINAL_EVENTS / effort(plant.under(TODAY))) // STRATA * STRATA
@@ -68,7 +68,7 @@ def best_overhaul(
         result,
         scenario=_carrying(result, cautions),
         notes=(*log.notes, *result.notes),
-        findings=(*cautions, *log.findings, *result.findings),
+        findings=(*cautions, *log.findings, *_as_details(result.findings, plant)),
         tables=result.tables | figures.tables(plant, log.evidence, advice),
     )
     return _with_answer(result, log, advice)
@@ -107,6 +107,11 @@ def _on_the_whole_plant(
     return compare(load(plant, set={"policies": policies}), **study)
 
 
+def _as_details(findings: Iterable[Finding], plant: Scenario) -> list[Finding]:
+    """The comparison's own are on unseen ages, mode by mode. The advice has weighed those for each type."""
+    return [one if one in plant.carried_findings else replace(one, weight=Weight.DETAIL) for one in findings]
+
+
 def _carrying(result: Result, cautions: list[Finding]) -> Scenario | None:
     """A check that has failed goes into the plant, to reach its other studies too."""
     failed = [as_written(one) for one in cautions if one.weight == Weight.UNDOES]
@@ -128,7 +133,7 @@ def _with_answer(result: Result, log: FromLog, advice: Mapping[str, Advice]) -> 
     if changes:
         chance = figures.chance_of(result, changes)
         is_sure = chance >= SURE and not heavy(result.findings)
-        result = figures.allowing_for_the_records(result, changes, has_failed=has_failed)
+        result = figures.allowing_for_the_records(result, log.evidence, changes, has_failed=has_failed)
         saving = figures.saving(result, log.evidence, changes)
         reasons.append(words.worth(saving, plant.currency, None if heavy(result.findings) else chance))
         # The saving is that of the changes, so it follows them.

@@ -21,8 +21,8 @@ FEWEST_TO_LEND = 3
 # Standard deviations in the logarithms of a Weibull's scale and shape. These are assumed.
 BETWEEN_TYPES, BETWEEN_SISTERS = (0.35, 0.2), (0.05, 0.03)
 _ANY_SHAPE = [0.9, 4.0]
-_SURELY_NOT_NEW, _SURE_TREND = 1.35, 3.3
-"""The gains in log-likelihood that chance passes once in 20 logs and once in 200, if repairs are as new."""
+_SURELY_NOT_NEW, _SURE_TREND = 1.92, 3.3
+"""The gains in log-likelihood that chance passes once in 40 logs and once in 200, if repairs are as new."""
 
 
 def restoration(clock: Clock) -> dict[str, Any]:

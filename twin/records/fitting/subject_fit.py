@@ -21,6 +21,7 @@ from twin.records.fitting.likelihood import (
 from twin.records.fitting.posterior import MANY, Posterior, under_weak_prior
 from twin.records.history.spells import Spells
 from twin.results.totals import Floats
+from twin.scenario.values.distributions import WEIBULL_SHAPES
 from twin.scenario.values.quantities import YEAR
 
 ALL = "all"
@@ -35,6 +36,9 @@ def rounded(value: float, digits: int) -> Any:
 
 
 def written(family: Family, parameters: Floats) -> dict[str, Any]:
+    if family is WEIBULL:
+        # A few nearly equal times give a shape that no scenario may have.
+        parameters = np.array([parameters[0], np.clip(parameters[1], *np.log(WEIBULL_SHAPES))])
     return {"distribution": family.name} | {
         name: float(f"{value:.5g}") if name == "shape" else f"{rounded(value, 6)} h"
         for name, value in family.figures(parameters).items()

@@ -101,8 +101,35 @@ def running_time(
 
 
 def _follows_a_demand(scenario: Scenario, unit: str) -> bool:
-    blocks = (scenario.blocks[name] for name in scenario.structure.around(unit))
-    return any(block.demand and block.keeps_reserves for block in blocks)
+    return any(
+        scenario.blocks[name].demand
+        and scenario.blocks[name].keeps_reserves
+        and not _fixes_the_count(scenario, name)
+        for name in scenario.structure.around(unit)
+    )
+
+
+def _fixes_the_count(scenario: Scenario, name: str) -> bool:
+    """Whether a block's demand is steady, and tells how many units run whichever of them are fit."""
+    specs = [
+        scenario.equipment.get(scenario.equipment_of.get(member, ""))
+        for member in scenario.structure.members[name]
+    ]
+    sizes = [
+        spec.capacity.size
+        for spec in specs
+        if spec
+        and spec.capacity
+        and not (spec.warm_air or any(mode.derates for mode in spec.failures.values()))
+    ]
+    demands = [
+        scenario.blocks[name].demand,
+        *(season.demand.get(name) for season in scenario.seasons.values()),
+    ]
+    given = [demand for demand in demands if demand]
+    if len(sizes) < len(specs) or any(demand.law or len(demand.values) > 1 for demand in given):
+        return False
+    return len(set(sizes)) == 1 or all(demand.mean > sum(sizes) - min(sizes) for demand in given)
 
 
 def _with_start_hours(found: RunningTime, scenario: Scenario) -> None:

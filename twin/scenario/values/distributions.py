@@ -45,6 +45,7 @@ PerHour = Annotated[float, BeforeValidator(_per_hour), written_as(quantities.RAT
 Time = Annotated[PositiveHours, Doubtable()]
 Bound = Annotated[Hours, Doubtable()]
 Positive = Annotated[Number, Field(gt=0), Doubtable()]
+WEIBULL_SHAPES = (0.05, 100)
 
 
 class Fixed(Section):
@@ -184,7 +185,7 @@ class Exponential(Fittable):
 
 class Weibull(Fittable):
     law: Literal["weibull"] = "weibull"
-    shape: Annotated[Number, Field(ge=0.05, le=100), Doubtable()]
+    shape: Annotated[Number, Field(ge=WEIBULL_SHAPES[0], le=WEIBULL_SHAPES[1]), Doubtable()]
     scale: Time | None = None
     mean: Time | None = None
 

@@ -8,7 +8,7 @@ from twin.studies.advice.intervals import Curve, Point
 
 LIKELY = 0.8
 """The least chance of beating today's practice at which a change is advised."""
-WORTH_IT = 0.03
+WORTH_IT = 0.02
 """The least saving for which it is, as a share of today's cost."""
 WEAR_JUST_BEYOND = 1 / 8
 """The assumed chance that a wear-out begins just past the oldest age seen, where no fit can find it."""
@@ -67,9 +67,10 @@ def advise(curve: Curve, evidence: Evidence) -> Advice:
     upheld = [one for one in likely if not _is_contradicted(one)]
     rival = (upheld or likely or cheapest_first)[0]
     answer = Answer.CHANGE if upheld else Answer.CANNOT_TELL
-    could_step_on = curve.today.every is None or (curve.others[-1].every or 0) > curve.today.every
     is_level = curve.regret <= _ABOUT_THE_BEST * today and cost(rival) >= (1 - _ABOUT_THE_BEST) * today
-    is_bracketed = could_step_on or curve.others[-1].cost <= curve.today.cost
+    # Where the cost still falls at the longest interval that may be tried, the best lies out of sight.
+    by_length = sorted((curve.today, *curve.others), key=lambda point: point.every or float("inf"))
+    is_bracketed = not curve.today.every or by_length[-1].cost >= (1 - WORTH_IT / 2) * by_length[-2].cost
     if not likely and not strays_at and is_level and is_bracketed and evidence.cycles:
         answer = Answer.KEEP
     return Advice(

@@ -201,7 +201,8 @@ class Draft:
         if questions or hours is None:
             raise InputError(*questions)
         if not logged:
-            self.assumed.append(f"As given, an {name} takes {hours:,g} h. It leaves a unit as new.")
+            takes = "no time" if given.overhaul_hours is None else f"{hours:,g} h, as given"
+            self.assumed.append(f"An {name} takes {takes}. It leaves a unit as new.")
         work = self._work(kind, hours, self._cost(f"an {name}", rows, given.overhaul_cost))
         if rows["hours"].count() >= FEWEST and (sd := rows.select(pl.std("hours")).item()) > 0.1 * hours:
             work["duration"] = _lognormal(hours, sd)

@@ -39,6 +39,7 @@ class Evidence:
     """Those of the later half of the log."""
     wear: Wear | None = None
     has_causes: bool = True
+    has_running_time: bool = True
 
 
 class FromLog(BaseModel):
@@ -88,6 +89,7 @@ def evidence_on(
         cycles_of(later_half, renewing, repairs_restart=restart) if since.period else None,
         _wear(kind, decisive, fitted) if decisive else None,
         "mode" in draft.outline.records.columns or own.is_empty(),
+        all(since.sources.get(unit) != "demand" for unit in draft.outline.tags[kind]),
     )
 
 

@@ -32,6 +32,8 @@ class Saving(NamedTuple):
     mean: float
     low: float | None = None
     high: float | None = None
+    shares: Mapping[str, float] = {}
+    """Each type's part of it."""
 
 
 def _deciding_table(result: Result) -> str:
@@ -52,9 +54,22 @@ def chance_of(result: Result, changes: Mapping[str, Advice]) -> float:
     return min(whole, by_curves) if any(one.goes_beyond for one in changes.values()) else whole
 
 
-def allowing_for_the_records(result: Result, changes: Mapping[str, Advice], *, has_failed: bool) -> Result:
+def _gains(
+    result: Result, evidence: Mapping[str, Evidence], changes: Mapping[str, Advice]
+) -> dict[str, float]:
+    """Each type's yearly saving, by its own curve."""
+    return {
+        kind: one.saving
+        * sum(result.figure(name, "running_hours", TODAY)["mean"] for name in evidence[kind].equipment)
+        for kind, one in changes.items()
+    }
+
+
+def allowing_for_the_records(
+    result: Result, evidence: Mapping[str, Evidence], changes: Mapping[str, Advice], *, has_failed: bool
+) -> Result:
     """After a failed check, no chance reaches that of a sure answer. A step past the ages seen may not pay
-    at all, so the range of its cost reaches today's cost."""
+    at all, so the ranges reach as far as if it saved nothing."""
     chance = min(chance_of(result, changes), SURE - 0.01 if has_failed else 1.0)
     is_best, metric = pl.col("policy") == BEST, pl.col("metric")
     chances = pl.when(is_best).then(chance).otherwise(1 - chance)
@@ -69,26 +84,26 @@ def allowing_for_the_records(result: Result, changes: Mapping[str, Advice], *, h
         return pl.when(is_best, *rows).then(high.clip(level)).otherwise(high)
 
     if any(one.goes_beyond for one in changes.values()):
+        gains = _gains(result, evidence, changes)
+        other_gains = sum(gain for kind, gain in gains.items() if not changes[kind].goes_beyond)
         today = result.figure(TOTAL, "cost_rate", TODAY)["mean"]
-        metrics = metrics.with_columns(reaching(today, metric == "cost_rate"))
-        metrics = metrics.with_columns(reaching(0.0, metric == "cost_rate_change"))
+        metrics = metrics.with_columns(reaching(today - other_gains, metric == "cost_rate"))
+        metrics = metrics.with_columns(reaching(-other_gains, metric == "cost_rate_change"))
         table = table.with_columns(
-            reaching(_row(result, TODAY)["mean"]), gap_doubt_low=pl.col("gap_doubt_low").clip(None, 0.0)
+            reaching(_row(result, TODAY)["mean"] - other_gains),
+            gap_doubt_low=pl.col("gap_doubt_low").clip(None, other_gains),
         )
     return replace(result, metrics=metrics, tables=result.tables | {name: table})
 
 
 def saving(result: Result, evidence: Mapping[str, Evidence], changes: Mapping[str, Advice]) -> Saving:
-    if not any(one.strays_at for one in changes.values()):
-        today = _row(result, TODAY)
-        return Saving(today["gap"], today["gap_doubt_low"], today["gap_doubt_high"])
-    return Saving(
-        sum(
-            one.saving * result.figure(name, "running_hours", TODAY)["mean"]
-            for kind, one in changes.items()
-            for name in evidence[kind].equipment
-        )
-    )
+    gains = _gains(result, evidence, changes)
+    total = sum(gains.values())
+    shares = {kind: gain / total for kind, gain in gains.items()}
+    if any(one.strays_at for one in changes.values()):
+        return Saving(total, shares=shares)
+    today = _row(result, TODAY)
+    return Saving(today["gap"], today["gap_doubt_low"], today["gap_doubt_high"], shares)
 
 
 def tables(

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from twin.records.history.events import History
 from twin.records.history.outline import Outline
 from twin.scenario.loading.reader import loads
 from twin.scenario.model import Scenario
+from twin.scenario.values.quantities import written_number, written_unit
 from twin.studies.advice.given import Given, at_its_option, number
 
 CREW = "crew"
@@ -28,18 +30,23 @@ class Frame:
             raise InputError(*questions)
         self.needs = dict.fromkeys(range(1, 13), given.need or sum(map(len, outline.tags.values())))
         """By month."""
-        if self.shown and not given.demand and given.need in (None, *self.shown.values()):
+        if self.shown and given.need in (None, *self.shown.values()):
             self.needs = self.shown
         names = {name for kind, tags in outline.tags.items() for name in (kind, *tags)}
         self.block = next(name for name in ("station", "whole station", "all units") if name not in names)
 
     def findings(self) -> Iterator[Finding]:
-        if not self.shown or self.given.demand:
+        if not self.shown:
             return
         shown = "; ".join(f"{need} from {_MONTHS[month - 1]}" for month, need in _seasons(self.shown).items())
         shown = shown or f"{self.shown[1]} all year"
         if self.needs == self.shown:
-            yield Finding(Weight.DETAIL, "", f"The log's standby shows how many units must run: {shown}.")
+            sentence = f"The log's standby shows how many units must run: {shown}."
+            if self.given.demand and _seasons(self.needs):
+                sentence += (
+                    " The given demand is taken as the highest season's, and the others' in proportion."
+                )
+            yield Finding(Weight.DETAIL, "", sentence)
         else:
             sentence = f"{self.given.need} units must run, as given, but the log's standby shows {shown}."
             yield Finding(Weight.COULD_CHANGE, "", sentence, "need")
@@ -57,9 +64,9 @@ class Frame:
             "currency": given.currency,
             "crews": None if given.teams is None else {CREW: {"size": given.teams}},
             "equipment": {name: {"kind": "other", **spec} for name, spec in equipment.items()},
-            "blocks": {self.block: self._block(list(equipment))},
+            "blocks": {self.block: self._block(list(equipment))} if self._has_output else None,
             "seasons": {
-                f"from {_MONTHS[month - 1]}": {"from": f"{month:02}-01", "need": {self.block: need}}
+                f"from {_MONTHS[month - 1]}": {"from": f"{month:02}-01", **self._in_season(need)}
                 for month, need in _seasons(self.needs).items()
             },
             **more,
@@ -70,6 +77,19 @@ class Frame:
             return loads(_as_yaml({key: value for key, value in data.items() if value}), name=given.name)
         except InputError as error:
             raise InputError(*map(at_its_option, error.problems)) from None
+
+    @property
+    def _has_output(self) -> bool:
+        """A table of times says nothing of outages, so output is modelled only if the user asks."""
+        given = self.given
+        return bool(self.outline.records.is_dated or given.need or given.demand or given.lost_output)
+
+    def _in_season(self, need: int) -> dict[str, Any]:
+        if not (demand := self.given.demand):
+            return {"need": {self.block: need}}
+        with suppress(ValueError):  # the block's own demand gets the message
+            demand = f"{written_number(demand) * need / max(self.needs.values()):.6g} {written_unit(demand)}"
+        return {"demand": {self.block: demand}}
 
     def _block(self, members: list[str]) -> dict[str, Any]:
         given, price = self.given, str(self.given.lost_output or 0)
@@ -84,10 +104,12 @@ class Frame:
 
     def price_of_an_hour_out(self, plant: Scenario, history: History, unit: str) -> float:
         """What the log's plant would have lost with this unit out for one more hour, on average."""
-        block = plant.blocks[self.block]
+        if not (block := plant.blocks.get(self.block)):
+            return 0.0
         ratings = {tag: plant.equipment[kind].capacity for tag, kind in plant.equipment_of.items()}
         sizes = {tag: rating.size if rating else 1.0 for tag, rating in ratings.items()}
-        needed = dict.fromkeys(self.needs, block.demand.mean) if block.demand else self.needs
+        each = block.demand.mean / max(self.needs.values()) if block.demand else 1.0
+        needed = {month: need * each for month, need in self.needs.items()}
         amount, share = output_lost_to_a_stop(history, sizes, needed, unit)
         return float(block.shortage_cost * amount + block.downtime_cost * share)
 

@@ -130,7 +130,7 @@ def _alone(plant: Scenario, kind: str, evidence: Evidence, tried: list[float]) -
         "horizon": f"{_CYCLES * longest:f} h",
         "crews": {name: {"size": count} for name in plant.crews},
         "equipment": equipment,
-        "blocks": {plant.headline: block},
+        "blocks": {plant.headline or "all of them": block},
         "policies": policies,
     }
     return build(Document(plant.name, alone))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from twin.findings import Finding, Weight
-from twin.presentation.wording import chance, counted
+from twin.presentation.wording import chance, counted, listing_of
 from twin.records.fitting.subject_fit import rounded
 from twin.scenario.model import Scenario
 from twin.scenario.values.quantities import YEAR
@@ -32,7 +32,7 @@ def action(kind: str, today: float | None, advice: Advice) -> str:
         return f"Overhaul {units} every {_hours(rival.every)} running hours, {now}."
     keep = f"Keep running {units} with no overhauls"
     if today:
-        keep = f"Keep overhauling {units} every {_hours(today)} running hours"
+        keep = f"Keep overhauling {units} about every {_hours(today)} running hours"
     if advice.answer == Answer.KEEP:
         return f"{keep}: {'that is about the best' if today else 'they would not pay'}."
     return f"{keep}: the log cannot tell whether a change would pay."
@@ -43,6 +43,8 @@ def worth(saving: Saving, currency: str | None, odds: float | None) -> str:
     said = f"That saves about {rounded(saving.mean, 2):,}{' ' + currency if currency else ''} a year"
     if saving.low is not None and saving.high is not None:
         said += f" (90% range {rounded(saving.low, 2):,} to {rounded(saving.high, 2):,})"
+    if len(saving.shares) > 1:
+        said += ": " + listing_of([f"{share:.0%} of it on {kind}" for kind, share in saving.shares.items()])
     if odds is None:
         return f"{said}. It is likely to beat today's practice, but not sure to."
     return f"{said}. Its chance of beating today's practice is {chance(odds)}."
@@ -60,12 +62,23 @@ def next_step(plant: Scenario, kind: str, advice: Advice, evidence: Evidence) ->
             "if long or costly stops gather at the "
             f"new ages, and look again in {counted(years, 'year')}."
         )
+    if advice.answer == Answer.KEEP and rival:
+        return f"For {units}, the best other interval is {_hours(rival.every)} h."
     if advice.answer != Answer.CANNOT_TELL:
         return None
+    if not evidence.has_running_time:
+        return (
+            f"Under a demand, the log does not show how long {units} ran, so no life can be fitted. "
+            "What would tell: standby rows, an hour meter, or the number of units that must run."
+        )
     if not rival:
         return f"The log shows no sure wear-out of {units}, and nothing gives the price of an overhaul."
     why = f"For {units}, the best other interval is {_hours(rival.every)} h, and its chance of paying is "
     why += f"{chance(advice.chance)}; a change takes {chance(LIKELY)}."
+    if advice.chance < 1 - LIKELY:
+        why = f"For {units}, no other interval looks better, but the log is too short to rule that out."
+    if advice.chance >= LIKELY:
+        why = f"For {units}, {_hours(rival.every)} h would save too little to be worth a change."
     if advice.is_contradicted:
         why = f"For {units}, the twin favours {_hours(rival.every)} h, but the records' costs do not."
     ways = [] if evidence.has_causes else ["a column of causes"]
