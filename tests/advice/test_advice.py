@@ -8,9 +8,11 @@ import pytest
 import twin
 from tests.advice.plants import PLANTS
 from tests.advice.scoring import score, verdicts
+from tests.advice.truths import write_log
 from tests.support import PLANTS as FILES
 from tests.support import shared_data
 from twin.records.history.outline import Outline
+from twin.scenario.loading.writer import as_workbook
 from twin.studies.advice.frame import Frame
 from twin.studies.advice.given import Given
 
@@ -83,3 +85,16 @@ def test_a_demand_follows_the_seasons_that_the_standby_shows():
     given = Given("x", None, "50 MW", {"units": "10 MW"}, 0, None, None, None, None, None, None, {})
     seasons = Frame(outline, given).plant().seasons
     assert [season.demand["station"].mean for season in seasons.values()] == [40, 50]
+
+
+def test_a_plant_reads_its_own_log_as_it_was_sorted(tmp_path):
+    write_log(PLANTS["shared-feeder"], 1, log := tmp_path / "log.csv")
+    made = twin.new_plant(log, need=PLANTS["shared-feeder"].need, lost_output=100)
+    plant = twin.loads(as_workbook(made.scenario))
+    again = twin.fit(log, scenario=plant)
+    for mode in ("long stops", "short stops", "joint trips"):
+        counts = (result.figure(mode, "failures")["mean"] for result in (made, again))
+        assert next(counts) == pytest.approx(next(counts), rel=0.1)
+    states = twin.from_log(plant, log).unit_states
+    assert [state.since for state in states.values()] == [state.since for state in plant.unit_states.values()]
+    assert not any("taken to renew the whole unit" in note for note in again.notes)

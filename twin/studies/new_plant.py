@@ -26,6 +26,7 @@ from twin.studies.advice.draft import Draft
 from twin.studies.advice.evidence import evidence_on, subject_of
 from twin.studies.advice.frame import Frame
 from twin.studies.advice.given import Amount, Given, intervals, number
+from twin.studies.advice.log_words import logged_as
 from twin.studies.fit import fit
 
 
@@ -56,7 +57,8 @@ def new_plant(
     `info["wear_out"]` has each type's modes that surely age, and `info["overhauls"]` the task that would
     renew them. `info["found"]` names what the sorting of the stops has found.
     """
-    outline = Outline(records_of(log), since, until)
+    as_read = records_of(log)
+    outline = Outline(as_read, since, until)
     given = Given(
         name or Path(outline.records.name).stem,
         need,
@@ -95,6 +97,7 @@ def new_plant(
     }
     assumed = [*fitted.scenario.assumptions, *outline.assumed, *_always_assumed(draft), *draft.assumed]
     changes: dict[str, Any] = {"assumptions": list(dict.fromkeys(assumed))}
+    changes["logged_as"] = list(logged_as(found, as_read)) or None
     if records.is_dated:
         changes |= _at_the_end(fitted.scenario, from_outages(records, fitted.scenario, *outline.period))
     info = {

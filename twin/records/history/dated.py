@@ -11,6 +11,7 @@ from twin.errors import InputError, Problem, unknown
 from twin.records.history.ages import NEW, UNKNOWN, Ages
 from twin.records.history.events import History, with_counts
 from twin.records.history.joining import outages_of
+from twin.records.history.plant_names import with_plant_names
 from twin.records.history.running_time import Period, running_time, with_rows
 from twin.records.history.tags import Tags
 from twin.records.history.unlogged import Unlogged
@@ -139,7 +140,7 @@ class _Dated:
         rows = self._within(outages_of(rows, remarks, timed=timed, apart=apart), remarks)
         remarks.add(rows.filter("cut")["row"], "under way when the period begins, so only its hours count")
         opens = (first == _START) & ~pl.col("cut") & self.opens_on_a_row
-        rows = with_counts(one_for_each(rows), opens, remarks)
+        rows = with_counts(one_for_each(with_plant_names(rows, self.scenario)), opens, remarks)
         rows = rows.with_columns(pl.col("counts") & ~pl.col("cut"))
         moments = {side: pl.lit(last, pl.Datetime("ms")) for side in ("start", "end")}
         more = [self.units.with_columns(type=pl.lit("end"), **moments), *self._rests(born, rows)]

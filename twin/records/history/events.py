@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from twin.records.history.ages import Ages
+from twin.records.history.plant_names import with_plant_names
 from twin.records.history.running_time import Period
 from twin.records.history.tags import Tags
 from twin.records.reading.account import Reading
@@ -69,7 +70,7 @@ class History:
 
 def from_event_times(records: Records, scenario: Scenario | None) -> History:
     remarks, ages = records.remarks.copy(), Ages()
-    rows = Tags(records.rows, (), scenario).of_rows(records.rows, remarks)
+    rows = with_plant_names(Tags(records.rows, (), scenario).of_rows(records.rows, remarks), scenario)
     rows = rows.with_columns(pl.col("entry_age").min().over("unit"))
     rows = rows.with_columns(clock=pl.col("hours") - pl.col("entry_age")).sort(
         "unit", "clock", _TYPE == "end"

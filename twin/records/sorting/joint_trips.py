@@ -6,12 +6,10 @@ from math import factorial
 import polars as pl
 from scipy import special
 
+from twin.records.history.plant_names import FAR_DEARER, TOGETHER, trip_numbers
 from twin.records.sorting.stops import FAILED, burden
 
-_TOGETHER = 1.0
-"""Hours."""
 _FEWEST, _TIMES_CHANCE, _RISK = 3, 4, 0.001
-_FAR_DEARER = 10
 _MOST_GROUPS = 6
 
 
@@ -26,14 +24,13 @@ class JointTrips:
 
 def joint_trips(stops: pl.DataFrame, period_hours: float) -> list[JointTrips]:
     failures = stops.filter(FAILED).sort("start", "unit")
-    is_new = (pl.col("start").diff().dt.total_minutes() > 60 * _TOGETHER).fill_null(True)
-    failures = failures.with_columns(trip=is_new.cum_sum(), burden=burden(failures))
+    failures = failures.with_columns(trip=trip_numbers(), burden=burden(failures))
     size = pl.col("unit").n_unique().over("trip")
     if not (least := _least_size(failures, period_hours)):
         return []
     joint = failures.filter(size >= least)
     # A breakdown that falls on the same day is still the unit's own.
-    joint = joint.filter(pl.col("burden") <= _FAR_DEARER * pl.col("burden").median()).filter(size > 1)
+    joint = joint.filter(pl.col("burden") <= FAR_DEARER * pl.col("burden").median()).filter(size > 1)
     return _groups(joint)
 
 
@@ -41,7 +38,7 @@ def _least_size(failures: pl.DataFrame, period_hours: float) -> int | None:
     """The fewest units that are too often down together for chance."""
     sizes = failures.group_by("trip").agg(pl.col("unit").n_unique())["unit"]
     has_times = failures["start"].dt.time().n_unique() > 1
-    width = 2 * _TOGETHER if has_times else 24.0
+    width = 2 * TOGETHER if has_times else 24.0
     others_within = failures.height * width / max(period_hours, width)
     for size in range(2, min(failures["unit"].n_unique(), 6) + 1):
         seen = int((sizes >= size).sum())

@@ -32,7 +32,7 @@ Rows = dict[str, list[Row]]
 ELSEWHERE = "(see other settings)"
 """Stands in a cell whose value is too intricate for it."""
 _LONGEST_REST, _LONGEST_VALUE = 30_000, 200
-_SENTENCES = (("assumptions",), ("findings",))
+_SENTENCES = (("assumptions",), ("findings",), ("logged_as",))
 _ABSENT: Any = object()
 
 
