@@ -1,17 +1,22 @@
 """Which column serves for what, by its heading and by its contents. Where two readings stand, it asks."""
 
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 import polars as pl
 
 from twin.errors import InputError, Problem, quoted, unknown
-from twin.files.tables import Table
+from twin.files.tables import ROW, Table
 from twin.records.reading import headings, words
+from twin.records.reading.choices import as_role, ask
 from twin.records.reading.contents import Column
+from twin.records.reading.dates import read_dates
 from twin.records.reading.words import TypeWords
 
 _AMOUNTS = ("cost", "running_hours", "work_hours", "duration", "hours", "entry_age", "count")
+_ROWS_COMPARED = 400
 
 
 class Roles:
@@ -59,6 +64,24 @@ class Roles:
     def unused(self) -> list[Column]:
         return [column for column in self.all.values() if column not in self.taken.values()]
 
+    def lacks(self, *roles: str) -> bool:
+        """Neither found nor declined by the user."""
+        return all(map(self._is_open, roles))
+
+    def rows_with(self, column: Column, cells: list[str]) -> pl.Series:
+        return self.table.cells[ROW].filter(column.cells.fill_null(words.BLANK).is_in(cells))
+
+    def hours_after(self, one: Column, other: Column) -> float:
+        """How long the other's dates usually come after this one's, by the first rows."""
+        top = replace(self.table, cells=self.table.cells.head(_ROWS_COMPARED))
+        written = {"start": top.cells[one.heading], "end": top.cells[other.heading]}
+        for order in (None, "dmy", "mdy"):
+            with suppress(InputError):
+                dates = read_dates(top, written, order).columns
+                lags = (dates["end"] - dates["start"]).dt.total_minutes().to_frame("lag")
+                return float(lags.select(pl.col("lag").median()).item() or 0) / 60
+        return 0.0
+
     def _free(self) -> list[Column]:
         free = (column for column in self.unused if column.heading not in self.ignored)
         return sorted(
@@ -82,11 +105,13 @@ class Roles:
         self.taken[role] = candidates[0]
         if rival := next(rivals, None):
             self.in_doubt[role] = rival.heading
+            pair = (candidates[0].heading, rival.heading)
+            text = (
+                f"Both {' and '.join(map(quoted, pair))} could give the {role.replace('_', ' ')}. Which does?"
+            )
+            offered = dict.fromkeys([*pair, *(other.heading for other in candidates[:6])])
             self.questions.append(
-                self.table.problem(
-                    f"both {quoted(candidates[0].heading)} and {quoted(rival.heading)} could give the "
-                    f"{role.replace('_', ' ')}; say which with --column {role}=HEADING"
-                )
+                ask(self.table, text, [as_role(one, role) for one in offered], rival.heading)
             )
 
     def _choose_one(self, role: str, candidates: list[Column]) -> None:

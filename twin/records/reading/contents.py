@@ -55,6 +55,16 @@ class Column:
         return len(self.words) != 1 and not self.is_empty
 
     @cached_property
+    def repeats(self) -> bool:
+        """Whether a value has two rows or more, on average."""
+        return self.cells.drop_nulls().n_unique() <= self.cells.count() / 2
+
+    @property
+    def holds_tags(self) -> bool:
+        """Such as K-101, GPA 2 or B."""
+        return self._mostly(r"^(.*\d\p{L}?|(.*[ _-])?\p{Lu})$", 0.9)
+
+    @cached_property
     def holds_numbers(self) -> bool:
         return self._mostly(_NUMBER) and not self.holds_dates
 

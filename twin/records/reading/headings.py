@@ -131,6 +131,11 @@ _INTENDED = re.compile(
     r"\b(plan|planned|basic|bas|bsc|sched|scheduled|required|target|expected|estimated|"
     r"(sched|targ)(start|finish)\w*)\b"
 )
+_MARKS = {
+    "failure": r"\b(un(planned|scheduled)|forced|breakdown|fail\w*|trip\w*|відмова)\b",
+    "planned": r"\b\w*(planned|scheduled)\b",
+    "valid": r"\bvalid\b",
+}
 _ACTUAL = re.compile(r"\b(actual|act|actstart|actfinish|malfunct\w*|malfn)\b")
 
 
@@ -191,6 +196,11 @@ def is_intended(heading: str) -> bool:
 
 def is_actual(heading: str) -> bool:
     return bool(_ACTUAL.search(words_of(heading)))
+
+
+def marks(heading: str) -> str | None:
+    """What a yes stands for under this heading: "failure", "planned" or "valid"."""
+    return next((what for what, pattern in _MARKS.items() if re.search(pattern, words_of(heading))), None)
 
 
 def is_about_lives(heading: str) -> bool:

@@ -3,9 +3,11 @@
 import polars as pl
 
 from twin.errors import InputError, quoted
-from twin.records.reading import historian, time_rows
+from twin.files.questions import Choice
+from twin.records.reading import headings, historian, time_rows
+from twin.records.reading.choices import as_kind, as_role, ask, left_out
+from twin.records.reading.contents import Column
 from twin.records.reading.outage_rows import hours_between
-from twin.records.reading.questions import naming
 from twin.records.reading.remarks import some_of
 from twin.records.reading.rows import Rows
 
@@ -21,30 +23,34 @@ def kind_of(rows: Rows, given: str | None) -> str:
             _refuse_readings(rows)
         _refuse_loose_hours(rows)
         return "outages"
-    if given or roles.taken.keys().isdisjoint({"hours", "work_hours", "duration"}):
-        dated = [column.heading for column in roles.unused if column.holds_dates]
-        shown = some_of([quoted(heading) for heading in dated or table.headings], 30)
-        times = "" if dated or given else " (or, in a table of lives, the times with --column hours=HEADING)"
+    timeless = given or roles.taken.keys().isdisjoint({"hours", "work_hours", "duration"})
+    dated = [column for column in roles.unused if column.holds_dates and column.heading not in roles.ignored]
+    if dated and (timeless or roles.taken.keys().isdisjoint({"failed", "censored"})):
+        starts = [as_role(column.heading, "start") for column in _earliest_first(rows, dated[:8])]
+        if not timeless:
+            starts += [
+                as_kind(f"none: fit the times alone, as {kind}", kind) for kind in ("lives", "repairs")
+            ]
+        raise InputError(ask(table, "Which column says when each outage began?", starts))
+    if timeless:
+        shown = some_of([quoted(heading) for heading in table.headings], 30)
+        times = "" if given else " (or, in a table of lives, the times with --column hours=HEADING)"
         message = f"no column gives the start; name it with --column start=HEADING{times}, from: {shown}"
         raise InputError(table.problem(message))
-    for column in roles.unused:
-        if (
-            column.holds_dates
-            and column.heading not in roles.ignored
-            and roles.taken.keys().isdisjoint({"failed", "censored"})
-        ):
-            advice = (
-                f"say so with {naming(column, 'start')}, "
-                "or fit the times alone with --kind lives or --kind repairs"
-            )
-            raise InputError(table.problem(f"may say when each outage began; {advice}", None, column.heading))
     if kind := time_rows.kind_of(rows):
         return kind
-    raise InputError(
-        table.problem(
-            "its times could each be a life, or the times of events on a unit's clock; "
-            "say which with --kind lives or --kind events"
-        )
+    choices = [as_kind("each is a life", "lives"), as_kind("they are on a unit's clock", "events")]
+    if time_rows.rise_within_units(rows):
+        choices.reverse()
+    text = "Is each time a life, or the time of an event on a unit's clock?"
+    raise InputError(ask(table, text, choices, rows.columns["hours"]))
+
+
+def _earliest_first(rows: Rows, dated: list[Column]) -> list[Column]:
+    """Dates of the paperwork, and those that many rows share, come last."""
+    return sorted(
+        dated,
+        key=lambda c: (headings.is_clerical(c.heading), c.repeats, rows.roles.hours_after(dated[0], c)),
     )
 
 
@@ -62,12 +68,19 @@ def _refuse_readings(rows: Rows) -> None:
     times = roles.taken["start"].cells
     repeats_for_each = len(times) > 20 and times.n_unique() <= len(times) / 2
     long = "type" not in roles and any(c.role == "value" or repeats_for_each for c in numbers)
-    if wide or long:
-        message = (
-            f"looks like a historian's readings; say when each unit runs, as in {historian.RULE_EXAMPLE}. "
-            "If each row is an outage, say so with --kind outages"
-        )
-        raise InputError(rows.table.problem(message))
+    if not (wide or long):
+        return
+    # A tag that tells of running falls to about nothing when the unit stops.
+    tops = {c.heading: max(c.values) for c in numbers if len(c.values) and min(c.values) < max(c.values) / 10}
+    if rules := [f"{heading}: {heading}>{top / 2:g}" for heading, top in tops.items() if not long]:
+        label = f"readings, where a unit runs while its tag is above half its top: {some_of(list(tops), 4)}"
+        choices = [Choice(label, {"running": rules}), as_kind("each row is an outage", "outages")]
+        raise InputError(ask(rows.table, "Is it a historian's export, or a list of outages?", choices))
+    message = (
+        f"looks like a historian's readings; say when each unit runs, as in {historian.RULE_EXAMPLE}. "
+        "If each row is an outage, say so with --kind outages"
+    )
+    raise InputError(rows.table.problem(message))
 
 
 def _refuse_loose_hours(rows: Rows) -> None:
@@ -80,11 +93,11 @@ def _refuse_loose_hours(rows: Rows) -> None:
     like_a_meter = frame.select(((steps >= 0).all() | (steps <= 0).all()) & (steps.count() > 2)).item()
     like_a_meter = (like_a_meter or "age" in column.heading.lower()) and "running_hours" not in roles
     if like_a_meter or roles.taken.keys().isdisjoint({"end", "end_time", "duration"}):
-        message = (
-            f"could be how long each outage lasted, the hour meter, or a life; say which with "
-            f"{naming(column, 'duration', 'running_hours')} or --kind lives, or leave it out with --ignore"
-        )
-        raise InputError(rows.table.problem(message, None, column.heading))
+        likely = ("running_hours", "duration") if like_a_meter else ("duration", "running_hours")
+        choices = [as_role(column.heading, role) for role in likely]
+        choices += [as_kind("each is a life", "lives"), left_out(column.heading)]
+        text = "Is it how long each outage lasted, the hour meter, or a life?"
+        raise InputError(ask(rows.table, text, choices, column.heading))
     del roles.taken["hours"], rows.columns["hours"]
     rows.measures.pop("hours", None)
 
@@ -98,8 +111,7 @@ def refuse_runs_as_outages(rows: Rows, frame: pl.DataFrame) -> None:
     apart = frame.sort("unit", "start").select(gap=hours_between(end.shift(), start).over("unit"))["gap"]
     out = frame.select(hours_between(start, end).sum()).item()
     if (apart > 0.1).sum() >= 4 and out > 2 * apart.clip(0).sum():
-        message = (
-            "its rows cover most of the time, so they may be runs and not outages; "
-            "say which with --kind runs or --kind outages, or pick the real outages with --where"
+        choices = [as_kind("each row is a run", "runs"), as_kind("each row is an outage", "outages")]
+        raise InputError(
+            ask(rows.table, "Its rows cover most of the time. Are they runs or outages?", choices)
         )
-        raise InputError(rows.table.problem(message))

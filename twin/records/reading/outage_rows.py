@@ -3,8 +3,10 @@
 import polars as pl
 
 from twin.errors import InputError, quoted
+from twin.files.questions import Choice
 from twin.files.tables import ROW
 from twin.records.reading import headings
+from twin.records.reading.choices import ask, left_out
 from twin.records.reading.contents import NO_DATE, YEAR
 from twin.records.reading.dates import read_dates
 from twin.records.reading.remarks import some_of
@@ -52,8 +54,9 @@ def read_outages(rows: Rows, order: str | None, *, of_runs: bool = False) -> pl.
         frame = _with_stops(rows, frame)
     if "count" in rows.columns:
         if frame["end"].count():
-            advice = "a row with an end or a duration is one outage; leave that column out with --ignore"
-            raise InputError(rows.table.problem(f"counts events, but {advice}", None, rows.columns["count"]))
+            text, heading = "Counts events, but a row with an end is one outage.", rows.columns["count"]
+            choices = [Choice("each row is one outage", {"columns": {"count": ""}})]
+            raise InputError(ask(rows.table, text, choices, heading))
         frame = rows.with_counts(frame)
     if "lost" in frame.columns:
         frame = _by_capacity(rows, frame)
@@ -138,15 +141,15 @@ def _dated(rows: Rows, frame: pl.DataFrame) -> pl.DataFrame:
     if "end_time" in rows.columns and "end" not in rows.columns:
         remarks.notes.append("The end has no date of its own, so each outage is taken to last under a day.")
         return frame.with_columns(end=pl.when(_END < _START).then(_END.dt.offset_by("1d")).otherwise(_END))
-    if frame.select((_END < _START).sum() > max(0.8 * frame["end"].count(), 2)).item():
+    turned = frame.select((_END < _START).sum() > max(0.8 * frame["end"].count(), 2)).item()
+    if turned:
         start, end = rows.columns["start"], rows.columns["end"]
-        advice = (
-            "if they say when the unit stopped and started, "
-            f'give --column "start={end}" --column "end={start}"'
-        )
-        raise InputError(
-            rows.table.problem(f"{quoted(end)} is before {quoted(start)} in most rows; {advice}")
-        )
+        choices = [
+            Choice(f"the unit stopped at {quoted(end)}", {"columns": {"start": end, "end": start}}),
+            left_out(end),
+        ]
+        text = f"{quoted(end)} is before {quoted(start)} in most rows. Are they the other way round?"
+        raise InputError(ask(rows.table, text, choices, end))
     message = pl.format("its end, {}, is before its start, {}", "end_cell", "start_cell")
     return remarks.refuse(frame, _END < _START, message, "its end is before its start")
 
@@ -188,10 +191,11 @@ def _refuse_unlikely_hours(rows: Rows, frame: pl.DataFrame) -> None:
         return
     ordered = frame.sort("unit", "start")
     if ordered.select((_START.shift(-1) < _END).over("unit").sum() > max(frame.height / 5, 2)).item():
-        message = "taken as hours, many outages run into the next; say its unit with --time-unit h, min or s"
-        raise InputError(
-            rows.table.problem(f"{message}, or name another with --column", None, rows.columns["duration"])
-        )
+        units = {"min": "minutes", "s": "seconds", "h": "hours"}
+        choices = [Choice(f"it is in {name}", {"time_unit": unit}) for unit, name in units.items()]
+        text = "Taken as hours, many outages run into the next. What is its unit?"
+        heading = rows.columns["duration"]
+        raise InputError(ask(rows.table, text, [*choices, left_out(heading)], heading))
 
 
 def _by_capacity(rows: Rows, frame: pl.DataFrame) -> pl.DataFrame:

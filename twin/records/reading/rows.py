@@ -14,10 +14,10 @@ from twin.records.reading import headings, words
 from twin.records.reading.columns import Roles
 from twin.records.reading.durations import hours_in
 from twin.records.reading.remarks import Remarks, some_of
+from twin.records.reading.type_questions import about_types
 from twin.scenario.station.equipment import START_FAILURE
 
 LONE_UNIT = "unit"
-_STRAY_SHARE = 0.05
 
 
 class Rows:
@@ -133,24 +133,11 @@ class Rows:
             raise InputError(self.table.problem(f"most rows name no unit; {advice}", nameless[0]))
         frame = remarks.set_aside(frame, pl.col("unit").is_null(), "naming no unit")
         frame = self._of_single_units(frame)
-        blank = frame.filter(strange & pl.col("word").is_null())["row"]
-        if len(blank) > max(_STRAY_SHARE * frame.height, 2) and not remarks.skip_bad_rows:
-            message = (
-                f'{len(blank):,} rows have no type; fill them in, map them with --type "{words.BLANK}=TYPE", '
-                "or name another column with --column type=HEADING"
-            )
-            raise InputError(self.table.problem(message, blank[0]))
+        if asked := about_types(self.table, self.columns, frame, allowed):
+            raise InputError(*asked)
         frame = remarks.set_aside(frame, strange & pl.col("word").is_null(), "with no type")
-        odd = frame.filter(strange)
-        shown = some_of([quoted(word) for word in odd["word"].unique(maintain_order=True)])
+        shown = some_of([quoted(word) for word in frame.filter(strange)["word"].unique(maintain_order=True)])
         advice = f"map it with --type WORD={'|'.join(allowed)}|ignore"
-        if odd.height > _STRAY_SHARE * frame.height and not remarks.skip_bad_rows:
-            message = f"unknown type {shown}; {advice}, or name another column with --column type=HEADING"
-            if "end" in odd["type"]:
-                message = (
-                    f"{shown} ends a life, and no outage; if each row is a life, say so with --kind lives"
-                )
-            raise InputError(self.table.problem(message, odd["row"][0]))
         return self._tasks(remarks.set_aside(frame, strange, f"with the unknown type {shown}; {advice}"))
 
     def _of_single_units(self, frame: pl.DataFrame) -> pl.DataFrame:

@@ -69,6 +69,11 @@ def kind_of(rows: Rows) -> str | None:
     )
 
 
+def rise_within_units(rows: Rows) -> bool:
+    frame = _frame(rows, "hours")
+    return bool(frame.select((pl.col("hours").diff().over("unit") >= 0).all()).item())
+
+
 def read_times(rows: Rows, kind: str, order: str | None) -> pl.DataFrame:
     """The times are under `hours`, and the age at which observation began under `entry_age`."""
     preferred = ("work_hours", "duration") if kind == "repairs" else ()

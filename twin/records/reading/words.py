@@ -78,6 +78,19 @@ def stands(word: str) -> bool:
     return bool(_STANDS.search(plain(word)))
 
 
+def is_not_done(status: str) -> bool:
+    return bool(re.search(r"\b(not|no|never|draft|wappr|postponed|deferred)\b", plain(status)))
+
+
+def names_a_part(word: str) -> bool:
+    return bool(re.search(r"\b(seal|bearing|sensor|valve)", plain(word)))
+
+
+def hinted_type(word: str) -> str | None:
+    """What a word that is not known is likely to mean, by the known words in it."""
+    return next((_TYPE_OF[part] for part in plain(word).split() if len(part) > 1 and part in _TYPE_OF), None)
+
+
 def is_failed_start(word: str) -> bool:
     return bool(_FAILED_START.fullmatch(plain(word)))
 

@@ -1,0 +1,226 @@
+"""What a column that got no role could be, by its contents, where that would change the figures."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import polars as pl
+
+from twin.errors import quoted
+from twin.files.questions import Choice
+from twin.records.reading import headings, words
+from twin.records.reading.choices import as_role, without_rows
+from twin.records.reading.columns import Roles
+from twin.records.reading.contents import VERSIONED, Column
+from twin.records.reading.remarks import some_of
+
+LIKELY = 0.5
+_FEW_WORDS = 8
+_OUTCOMES = ("type", "failed", "censored", "survivors")
+
+
+@dataclass(frozen=True)
+class Doubt:
+    text: str
+    """Empty for a choice that is offered, but is by itself no reason to ask."""
+    choice: Choice
+    chance: float = 0.0
+    """A rough rank. Below LIKELY, the column is more likely of no use."""
+
+
+def doubts_about(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
+    if kind == "outages":
+        yield from _of_moments(roles, column)
+        yield from _of_marks(roles, column)
+        yield from _of_versions(roles, column)
+    else:
+        yield from _of_times(roles, column, kind)
+    if column.role not in roles.given:
+        yield from _of_rows(roles, column)
+        yield from _of_labels(roles, column, kind)
+
+
+def _could_be(column: Column, role: str, text: str, chance: float = 0.0) -> Doubt:
+    return Doubt(text, as_role(column.heading, role), chance)
+
+
+def _shown(column: Column) -> str:
+    return some_of([quoted(word) for word in column.words], 5) or "many values"
+
+
+def which_rows_count(status: Column, odd: list[str]) -> Doubt:
+    """For a column of statuses, of which the `odd` ones are not known to stand."""
+    void = [word for word in odd if words.is_cancelled(word) or words.is_not_done(word)]
+    text = f"Holds a status ({_shown(status)}). Which rows count?"
+    dropped = void or (odd[1:] if len(odd) == len(status.words) else odd) or odd
+    chance = 0.95 if void and len(void) < len(status.words) else 0.3
+    return Doubt(text, without_rows(status.heading, dropped), chance)
+
+
+def _is_status(column: Column) -> bool:
+    return column.role == "status" or (len(column.words) <= _FEW_WORDS and column.share(words.stands) > 0.5)
+
+
+def _of_rows(roles: Roles, column: Column) -> Iterator[Doubt]:
+    if _is_status(column) and "status" not in roles.given and column.words and not column.holds_dates:
+        odd = [word for word in column.words if not (words.stands(word) or roles.types.named(word))]
+        if (odd and column.varies) or any(map(words.is_cancelled, odd)):
+            yield which_rows_count(column, odd)
+    could_count = column.role == "count" and column.holds_whole_numbers and column.words != ["1"]
+    if could_count and column.cells.is_duplicated().any() and (column.values <= 20).any():
+        chance = 0.6 if roles.lacks("end", "duration") else 0.2
+        yield _could_be(column, "count", "Does it say how many events each row stands for?", chance)
+
+
+def _of_labels(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
+    if not column.varies or headings.is_descriptive(column.heading) or column.role in ("event_id", "version"):
+        return
+    unit = roles.taken.get("unit")
+    numbered = column.holds_whole_numbers and column.repeats
+    labels = (column.holds_labels or numbered) and not column.holds_flags
+    stands = column.share(words.stands) > 0.5
+    of_parts = column.share(words.names_a_part) > 0.5
+    if roles.lacks("unit") and kind in ("outages", "events") and labels:
+        chance = 0.8 if column.holds_tags and column.repeats else 0.5 if column.repeats else 0.3
+        chance = 0.1 if stands or of_parts else chance
+        yield _could_be(column, "unit", "Does it name the machines? No other column does.", chance)
+    if roles.lacks(*_OUTCOMES) and kind != "repairs":
+        few = 0 < len(column.words) <= _FEW_WORDS and column.holds_labels
+        by_row = few and column.cells.is_duplicated().any() and not (unit and unit.decides(column))
+        named = any(map(roles.types.named, column.words[:50]))
+        if column.role == "type" or by_row or named:
+            hinted = column.share(words.hinted_type) > 0.5
+            chance = 0.9 if named or hinted else 0.6 if len(column.words) <= 3 else 0.4
+            chance = 0.1 if stands or (of_parts and not hinted) else chance
+            yield _could_be(
+                column, "type", f"Does it tell failures from other rows ({_shown(column)})?", chance
+            )
+    if labels and roles.lacks("mode"):
+        yield _could_be(column, "mode", "", 0.85 if of_parts else 0.2)
+
+
+def _of_moments(roles: Roles, column: Column) -> Iterator[Doubt]:
+    start, unit, heading = roles.taken["start"], roles.taken.get("unit"), column.heading
+    dates = [roles.taken[side] for side in ("start", "end") if side in roles]
+    settled = {"start", "end"} <= roles.given.keys() or headings.side_of(heading) in roles.given
+    aside = headings.is_clerical(heading) or (
+        headings.is_intended(heading) and any(headings.is_actual(date.heading) for date in dates)
+    )
+    endless = roles.lacks("end", "end_time", "duration")
+    if column.holds_dates and not (aside or settled) and not any(_repeats(column, date) for date in dates):
+        lag, text = roles.hours_after(start, column), "Holds dates. What are they?"
+        of_units = lag < 0 and column.repeats and (unit.decides(column) if unit else not column.varies)
+        # Of several later dates, the nearest is likeliest the end.
+        yield _could_be(column, "end", text, 0.6 + 0.3 / (1 + lag) if endless and lag >= 0 else 0.2)
+        yield _could_be(column, "start", text, 0.1)
+        yield _could_be(column, "commissioned", text, 0.9 if of_units else 0.0)
+    if column.holds_times_of_day and not aside and column.role != "duration":
+        order = roles.table.headings
+        for side in ("start", "end"):
+            if side in roles and roles.lacks(f"{side}_time") and not roles.taken[side].has_times_of_day:
+                apart = abs(order.index(heading) - order.index(roles.taken[side].heading) - 0.5)
+                text = "Holds times of day, which the dates lack. Whose are they?"
+                yield _could_be(column, f"{side}_time", text, 0.6 + 0.1 / apart)
+    in_time = column.holds_numbers and headings.time_unit_in(heading) and column.varies
+    if endless and (column.holds_durations or in_time):
+        chance = 0.55 if column.holds_times_of_day else 0.95
+        yield _could_be(column, "duration", "Does it say how long each outage lasted?", chance)
+
+
+def _of_marks(roles: Roles, column: Column) -> Iterator[Doubt]:
+    heading, typed = column.heading, roles.taken.get("type")
+    flagged = column.holds_flags and (column.varies or 0 < column.cells.null_count() < len(column.cells))
+    is_told = "type" in roles.given or (flagged and typed and _same_split(typed, column))
+    if flagged and not is_told and (marked := headings.marks(heading)):
+        text = "Does it tell failures from other rows?"
+        yeses = [word for word in column.words if words.flag(word)]
+        noes = [word for word in column.words if word not in yeses]
+        if column.cells.has_nulls():
+            noes.append(words.BLANK)
+        other = {"failure": "planned", "planned": "failure", "valid": "ignore"}[marked]
+        types = dict.fromkeys(yeses, "failure" if marked == "valid" else marked) | dict.fromkeys(noes, other)
+        label = (
+            f"a yes under {quoted(heading)} marks the {'planned work' if marked == 'planned' else 'failures'}"
+        )
+        if marked != "valid":
+            yield Doubt(
+                text, Choice(label, {"columns": {"type": heading}, "types": types}), 0.4 if typed else 0.9
+            )
+        if yeses:
+            only = Choice("only rows with a yes count", {"where": [f"{heading}={yes}" for yes in yeses]})
+            yield Doubt(text, only, 0.9 if marked == "valid" else 0.1)
+    if roles.lacks("end", "end_time", "duration") and _alternates(column, roles.taken.get("unit")):
+        for chance, (on, off) in ((0.95, column.words), (0.1, column.words[::-1])):
+            options = {"columns": {"type": heading}, "types": {on: "failure", off: "running"}}
+            choice = Choice(f"{quoted(on)} begins an outage, and {quoted(off)} ends it", options)
+            yield Doubt("Does it mark where each outage begins and ends?", choice, chance)
+
+
+def _of_versions(roles: Roles, column: Column) -> Iterator[Doubt]:
+    if not roles.lacks("latest", "version"):
+        return
+    label = "keep the last version of each"
+    if column.role == "event_id" and _has_versions(column, roles.taken["start"]):
+        choice = Choice(label, {"columns": {"version": column.heading}})
+        yield Doubt("Does it end in the number of a version?", choice, 0.9)
+    # Beside an id that never recurs, each row is the only version of its event.
+    if column.role == "version" and column.varies and all(c.role != "event_id" for c in roles.unused):
+        ids = [c for c in roles.unused if c is not column and c.cells.is_duplicated().any()]
+        for other in sorted(ids, key=lambda c: -c.cells.n_unique())[:3] or [roles.taken["start"]]:
+            once_each = not pl.DataFrame({"id": other.cells, "n": column.cells}).is_duplicated().any()
+            options = {"columns": {"version": column.heading, "event_id": other.heading}}
+            choice = Choice(f"{label} {quoted(other.heading)}", options)
+            yield Doubt("Does it number the versions of a message?", choice, 0.7 if once_each else 0.2)
+
+
+def _alternates(column: Column, unit: Column | None) -> bool:
+    """As an alarm comes and goes."""
+    if len(column.words) != 2 or len(column.cells) < 8:
+        return False
+    frame = pl.DataFrame({"word": column.cells, "unit": unit.cells if unit else ""})
+    return bool(frame.select((pl.col("word") != pl.col("word").shift()).over("unit").mean() > 0.9).item())
+
+
+def _has_versions(ids: Column, start: Column) -> bool:
+    """Rows whose ids differ only at the end begin at the same time."""
+    frame = pl.DataFrame({"event": ids.cells.str.extract(VERSIONED, 1), "start": start.cells}).drop_nulls()
+    repeated = frame.filter(pl.col("event").is_duplicated())
+    return repeated.height > 0 and repeated.is_duplicated().sum() > repeated.height / 2
+
+
+def _repeats(column: Column, date: Column) -> bool:
+    """Such as the day beside a full timestamp."""
+    day = pl.lit(column.cells.str.replace(" 00:00:00$", ""))
+    return bool(pl.select(pl.lit(date.cells).str.starts_with(day).all()).item())
+
+
+def _same_split(types: Column, flags: Column) -> bool:
+    return types.decides(Column(flags.heading, flags.cells.fill_null("no")))
+
+
+def _of_times(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
+    times, heading, untold = roles.taken.get("hours"), column.heading, roles.lacks(*_OUTCOMES)
+    survive = any(map(words.is_no_failure, column.words))
+    may_tell = untold and kind == "lives" and (survive or not headings.is_descriptive(heading))
+    if may_tell and column.words and 0 < column.cells.null_count() < len(column.cells):
+        text = "Is filled in some rows only. Does it mark which lives ended in a failure?"
+        for filled, empty, likely in (("end", "failure", survive), ("failure", "end", not survive)):
+            types = dict.fromkeys(column.words, filled) | {words.BLANK: empty}
+            label = f"the {'filled' if filled == 'failure' else 'empty'} cells mark the failures"
+            choice = Choice(label, {"columns": {"type": heading}, "types": types})
+            yield Doubt(text, choice, 0.7 if likely and not column.holds_numbers else 0.2)
+    if not column.varies or column.counts_rows or column.role in ("event_id", "unit", "cost"):
+        return
+    if untold and (column.holds_flags or (column.holds_whole_numbers and len(column.words) == 2)):
+        text = "Does it tell finished times from unfinished ones?"
+        yield _could_be(column, "failed", text, 0.7)
+        yield _could_be(column, "censored", text, 0.3)
+    if not column.holds_numbers or (column.holds_flags and "0" in column.words):
+        return
+    values = column.values
+    if times and kind != "repairs" and roles.lacks("entry_age"):
+        own, theirs = (c.cells.cast(pl.Float64, strict=False) for c in (column, times))
+        if (own <= theirs).all() and float(own.sum()) > 0.05 * float(theirs.sum()):
+            yield _could_be(column, "entry_age", "Is it the age at which each unit was first seen?", 0.55)
+    if column.holds_whole_numbers and roles.lacks("count") and (values <= 1000).sum() >= len(values) / 2:
+        chance = 0.6 if (values == 1).any() and not (times and times.repeats) else 0.3
+        yield _could_be(column, "count", "Does it say how many times each row stands for?", chance)
