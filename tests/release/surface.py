@@ -1,6 +1,8 @@
 """What a program can see of the product. Run against a release, this file freezes that for the tests:
 
-cd RELEASE_CHECKOUT && PYTHONPATH=. python PATH/TO/surface.py
+cd RELEASE_CHECKOUT && PYTHONPATH=. python PATH/TO/surface.py RELEASE
+
+Release 1 is commit 8b65014, and release 2 is commit 6916b17.
 """
 
 import dataclasses
@@ -13,6 +15,7 @@ import math
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import typer
@@ -40,6 +43,18 @@ STUDIES = {
     "backtest": ("backtest", PLANTS / "three-units.yaml", *LOG),
 }
 CHORES = {"examples": ("examples",), "check": ("check", "gk1-station-c")}
+FACTS = ("--need", "2", "--lost-output", "1000", "--overhaul-cost", "20000", "--overhaul-hours", "48")
+STUDIES_2 = {
+    "doubted": ("compare", "gk1-station-c", "--set", "horizon=1yr", "-n", "80"),
+    "mixed": ("run", "mixed-station", *SMALL),
+    "line": ("run", PLANTS / "short-line.yaml", *SMALL),
+    "sensitivity": ("sensitivity", PLANTS / "three-plus-one.yaml", "--set", "horizon=60d", "-n", "40"),
+    "schedule": ("schedule", PLANTS / "calendar-task.yaml", "-n", "20"),
+    "fitted": ("fit", PLANTS / "outages.csv", "--scenario", PLANTS / "three-units.yaml"),
+    "advice": ("new", "plant.yaml", "--from-log", PLANTS / "outages.csv", *FACTS),
+    **{name: STUDIES[name] for name in ("optimise", "validate", "forecast", "backtest")},
+}
+RELEASES = {1: STUDIES, 2: STUDIES_2}
 
 
 def arguments_of(function):
@@ -134,30 +149,48 @@ def _plants():
         yield twin.planned("fleet-overhaul", set={"horizon": "9.5 yr"} | changes).document.data
 
 
-def _freeze():
+def _plants_2():
+    from tests.random_plants import random_plant
+    from twin.scenario.loading.stations import folded
+
+    # The odd seeds draw the keys of a real station.
+    yield from map(random_plant, range(301, 401, 2))
+    for name in ("gk1-station-c", "mixed-station", "gk1-line"):
+        whole = twin.load(name, set={"horizon": "1 yr"})
+        yield from (folded(whole.under(policy).document) for policy in whole.policy_names[:2])
+    yield twin.load(FROZEN / "stored-2" / "fitted.yaml").document.data
+    yield twin.load(FROZEN / "stored-2" / "workbook.xlsx", set={"horizon": "1 yr"}).under().document.data
+
+
+def _freeze(release):
     outputs = {}
-    for name, arguments in (STUDIES | CHORES).items():
-        folder = FROZEN / "studies-1" / name
+    for name, arguments in (RELEASES[release] | CHORES).items():
+        folder = FROZEN / f"studies-{release}" / name
         shutil.rmtree(folder, ignore_errors=True)
-        saving = ("--out", folder) if name in STUDIES else ()
-        # From their own folder, so that no path of this machine is stored.
+        saving = () if name in CHORES else ("--out", folder)
+        # From a copy of their own folder, so that no path of this machine is stored.
         words = [word.name if isinstance(word, Path) else word for word in arguments]
         command = [sys.executable, "-m", "twin", *words, *saving, "--json"]
         environment = {"PYTHONPATH": str(Path.cwd()), "HOME": str(Path.home())}
-        printed = subprocess.run(
-            command, cwd=PLANTS, env=environment, stdout=subprocess.PIPE, check=True
-        ).stdout
-        outputs[name] = sorted(keys_of(json.loads(printed)))
+        with tempfile.TemporaryDirectory() as scratch:
+            shutil.copytree(PLANTS, scratch, dirs_exist_ok=True)
+            done = subprocess.run(command, cwd=scratch, env=environment, stdout=subprocess.PIPE, check=True)
+        outputs[name] = sorted(keys_of(json.loads(done.stdout)))
     surface = {"api": api(), "flags": flags(), "json": outputs}
-    (FROZEN / "surface-1.json").write_text(json.dumps(surface, separators=(",", ":")).replace('],"', '],\n"'))
+    text = json.dumps(surface, separators=(",", ":")).replace('],"', '],\n"')
+    (FROZEN / f"surface-{release}.json").write_text(text)
+    if release == 2:
+        import stored
+
+        stored.freeze(FROZEN / "stored-2")
     plants, metrics = [], set()
-    for seed, data in enumerate(_plants()):
+    for seed, data in enumerate(_plants() if release == 1 else _plants_2()):
         found, names = fingerprint(data, seed, "simpy")
         plants.append({"plant": data, "seed": seed, **found})
         metrics |= names
     frozen = json.dumps({"metrics": sorted(metrics), "plants": plants}, default=str)
-    (FROZEN / "plants-1.json.gz").write_bytes(gzip.compress(frozen.encode(), mtime=0))
+    (FROZEN / f"plants-{release}.json.gz").write_bytes(gzip.compress(frozen.encode(), mtime=0))
 
 
 if __name__ == "__main__":
-    _freeze()
+    _freeze(int(sys.argv[1]))
