@@ -315,7 +315,8 @@ class Fitted(Distribution):
             Drawn.of(1.0, (owner, "beyond")),
         )
         self.families.append(best)
-        self.oldest = law.doubt.oldest or inf
+        # The records saw no other ages because a life is retyped. Else the stretch is only rounding.
+        self.oldest = (law.doubt.oldest or inf) * (law.stretch if law.is_as_fitted else 1.0)
 
     def derive(self) -> None:
         self.chosen = self.families[int(self.choice)]
