@@ -110,7 +110,8 @@ def register(app: Dash, workspace: Workspace) -> None:
         log, is_stale = workspace.log, bool(request.get("stale"))
         assert log
         result = outlook(
-            Seen(opened.scenario, log.read(), log.since, request["policy"], stale=is_stale), progress
+            Seen(opened.scenario, log.read(opened.scenario), log.since, request["policy"], stale=is_stale),
+            progress,
         )
         is_simulated = bool(log.link and SIMULATED in log.link.recording.latest)
         return replace(
@@ -119,12 +120,12 @@ def register(app: Dash, workspace: Workspace) -> None:
 
     workspace.studies["follow"] = Study(study, _show, is_renewed=True)
 
-    @lru_cache(1)
-    def read(stamps: object) -> tuple[str, Records | None]:
+    @lru_cache(2)
+    def read(version: str, stamps: object) -> tuple[str, Records | None]:
         """A key that changes with the plant, or else hourly; and the records, if they can be read."""
         assert workspace.log
         try:
-            records = workspace.log.read()
+            records = workspace.log.read(workspace.open(version).scenario)
         except InputError:
             return key_of(stamps), None
         if not (signals := records.signals):
@@ -135,8 +136,9 @@ def register(app: Dash, workspace: Workspace) -> None:
     def seen_in(version: str, policy: str, stamp: str, is_stale: bool) -> Seen:
         log = workspace.log
         assert log
-        records = read(_stamps(log))[1] or log.read()
-        return Seen(workspace.open(version).scenario, records, log.since, policy, stale=is_stale)
+        plant = workspace.open(version).scenario
+        records = read(version, _stamps(log))[1] or log.read(plant)
+        return Seen(plant, records, log.since, policy, stale=is_stale)
 
     def seen_of(now: Request, picture: Request) -> Seen:
         return seen_in(
@@ -161,7 +163,7 @@ def register(app: Dash, workspace: Workspace) -> None:
     def look(question: int, asked: str | None, drawn: Request | None, now: Request, *rest: Any) -> Any:
         (tab, idle), log = rest, workspace.log
         assert log
-        key, records = read(stamps := _stamps(log))
+        key, records = read(workspace.open(now["source"]).version, stamps := _stamps(log))
         lines, is_stale = _freshness(log, records, stamps[-1][0])
         # The present moves on although the data do not.
         hour = f"{datetime.datetime.now():%F %H}" * is_stale

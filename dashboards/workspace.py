@@ -64,7 +64,8 @@ class Study:
 @dataclass(frozen=True)
 class FollowedLog:
     path: str
-    read: Callable[[], twin.Records]
+    read: Callable[[Scenario], twin.Records]
+    """With the answers that this plant keeps."""
     since: str | None = None
     also: tuple[str, ...] = ()
     """Other files that `read` reads."""

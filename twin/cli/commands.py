@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import typer
 from typer.core import TyperGroup
 
+from twin.cli.asking import asking
 from twin.cli.groups import flattened
 
 
@@ -57,7 +58,7 @@ class Commands(TyperGroup):
 
 def _built(name: str) -> Any:
     module, function, panel = COMMANDS[name]
-    command = flattened(getattr(import_module(f"twin.cli.{module}"), function))
+    command = flattened(asking(getattr(import_module(f"twin.cli.{module}"), function)))
     alone = typer.Typer(add_completion=False)
     alone.command(name, rich_help_panel=panel, hidden=panel is None)(command)
     return typer.main.get_command(alone)

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import twin
 from twin.cli.live import Live
 from twin.cli.log_options import Reading, Since
 from twin.cli.output import say
@@ -54,7 +55,7 @@ def dashboard(
 
     from twin.dashboards.server import serve
     from twin.dashboards.storage import Storage, default_folder
-    from twin.dashboards.workspace import FollowedLog
+    from twin.dashboards.workspace import FollowedLog, Workspace
 
     def announce(address: str) -> None:
         if link:
@@ -63,17 +64,22 @@ def dashboard(
         if browser and sys.stdout.isatty():
             webbrowser.open(address)
 
+    def first_plant() -> "twin.Scenario":
+        plants = Workspace(source, folder=workspace)
+        plant: twin.Scenario = plants.open(plants.first).scenario
+        return plant
+
     live.check(log, reading)
     followed, link, files = None, None, [name for name in (log, reading.historian) if name]
     # A mistyped name is better told here than in the browser.
     if live.opcua:
         if log:
-            replace(reading, running=None).of(log)
+            replace(reading, running=None).of(log, first_plant())
         storage = Storage(workspace or default_folder())
         link = live.link(reading, os.environ.get("TWIN_OPCUA_PASSWORD"), storage.recording)
         files.insert(0, str(link.recording.path))
     elif log:
-        live.read(log, reading, None)
+        live.read(log, reading, None, first_plant())
     else:
         reading.of_any(None)
     if files:

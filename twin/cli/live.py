@@ -60,7 +60,9 @@ class Live:
         rules = [*(reading.running or ()), *(self.tripped or ())]
         return Link(access, rules, Recording(file_for(self.opcua)))
 
-    def read(self, log: str | None, reading: Reading, link: "Link | None") -> "twin.Records":
+    def read(
+        self, log: str | None, reading: Reading, link: "Link | None", plant: "twin.Scenario"
+    ) -> "twin.Records":
         from twin.live import readings
 
         if link and not log:
@@ -68,11 +70,15 @@ class Live:
         assert log
         if link:
             running = readings.running_rules(link.recording, reading.running or ())
-            return replace(reading, historian=str(link.recording.path), running=running).of(log, growing=True)
-        records = reading.of(log, growing=True)
+            return replace(reading, historian=str(link.recording.path), running=running).of(
+                log, plant, growing=True
+            )
+        records = reading.of(log, plant, growing=True)
         if not self.tripped:
             return records
-        return readings.with_trips(records, replace(reading, running=self.tripped).of(log, growing=True))
+        return readings.with_trips(
+            records, replace(reading, running=self.tripped).of(log, plant, growing=True)
+        )
 
 
 def serve_opcua(

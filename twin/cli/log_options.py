@@ -1,13 +1,19 @@
 """The options that say how to read a plant's records."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from typer import Option
 
 import twin
 from twin.cli.arguments import pairs
 from twin.errors import InputError
+
+if TYPE_CHECKING:
+    from twin.files.questions import Options
+
+Outcome = TypeVar("Outcome")
 
 
 def _option(*names: str, metavar: str | None = None, help: str) -> Any:
@@ -83,7 +89,22 @@ class Reading:
         False
     )
 
-    def of(self, log: str, *, growing: bool = False) -> "twin.Records":
+    def of(self, log: str, plant: "twin.Scenario | None" = None, *, growing: bool = False) -> "twin.Records":
+        return twin.read_log(
+            log, **self._options(), historian=self.historian, growing=growing, scenario=plant
+        )
+
+    def studied(self, log: str, study: Callable[["twin.Records"], Outcome]) -> Outcome:
+        """The study's own questions come in one round with the reader's."""
+        from twin.files.rounds import one_round
+        from twin.records.reading.log import LogFile, in_one_form
+
+        file = LogFile(log, historian=self.historian)
+        return one_round(
+            lambda options: study(file.read(options)), in_one_form(self._options())
+        ).unless_asked()
+
+    def _options(self) -> "Options":
         from twin.records.reading.headings import ROLES
         from twin.records.reading.words import TYPES
 
@@ -94,30 +115,29 @@ class Reading:
         types = _pairs("--type", self.type, "WORD=TYPE, such as PM01=failure")
         dated = (item.rpartition("=") for item in self.commissioned or ())
         # Either side may come first.
-        return twin.read_log(
-            log,
-            columns=dict((b, a) if a not in ROLES and b in ROLES else (a, b) for a, b in columns),
-            types=dict((b, a) if a in TYPES and b not in TYPES else (a, b) for a, b in types),
-            dates=self.dates,
-            sheet=self.sheet,
-            kind=self.kind,
-            skip_bad_rows=self.skip_bad_rows,
-            where=self.where,
-            ignore=self.ignore or (),
-            time_unit=self.time_unit,
-            commissioned={unit.strip() or None: date for unit, _, date in dated},
-            running=self.running,
-            historian=self.historian,
-            growing=growing,
-            rename=dict(_pairs("--rename", self.rename, "the log's NAME=the plant's, such as GPA-5=gpu-4")),
-        )
+        return {
+            "columns": dict((b, a) if a not in ROLES and b in ROLES else (a, b) for a, b in columns),
+            "types": dict((b, a) if a in TYPES and b not in TYPES else (a, b) for a, b in types),
+            "dates": self.dates,
+            "sheet": self.sheet,
+            "kind": self.kind,
+            "skip_bad_rows": self.skip_bad_rows,
+            "where": self.where,
+            "ignore": self.ignore or (),
+            "time_unit": self.time_unit,
+            "commissioned": {unit.strip() or None: date for unit, _, date in dated},
+            "running": self.running,
+            "rename": dict(
+                _pairs("--rename", self.rename, "the log's NAME=the plant's, such as GPA-5=gpu-4")
+            ),
+        }
 
-    def of_any(self, log: str | None) -> "twin.Records | None":
+    def of_any(self, log: str | None, plant: "twin.Scenario | None" = None) -> "twin.Records | None":
         if not log and (self.where or self.running or self.historian or self.commissioned):
             raise InputError("--where, --running, --historian and --commissioned go with --log")
         if self.rename and not log:
             raise InputError("--rename goes with --log")
-        return self.of(log) if log else None
+        return self.of(log, plant) if log else None
 
 
 @dataclass(frozen=True)
@@ -131,11 +151,12 @@ class FromLog:
 
     def scenario(self, source: str, reading: Reading, overrides: dict[str, Any]) -> "twin.Scenario":
         overrides = overrides | ({"horizon": self.horizon} if self.horizon else {})
-        if records := reading.of_any(self.log):
-            return twin.from_log(source, records, at=self.at, since=self.since, set=overrides)
+        plant = twin.load(source, set=overrides)
+        if records := reading.of_any(self.log, plant):
+            return twin.from_log(plant, records, at=self.at, since=self.since)
         if self.at or self.since:
             raise InputError("--at and --from go with --log")
-        return twin.load(source, set=overrides)
+        return plant
 
 
 def _pairs(option: str, items: list[str] | None, form: str) -> list[tuple[str, str]]:

@@ -65,7 +65,7 @@ def from_log(file: Path, log: str, facts: PlantFacts, reading: Reading, output: 
     given["since"] = given.pop("log_from")
 
     def study(progress: "Progress") -> "Result":
-        made = twin.new_plant(reading.of(log), name=file.stem, **given)
+        made = reading.studied(log, lambda records: twin.new_plant(records, name=file.stem, **given))
         assert made.scenario
         result = best_overhaul(made.scenario, FromLog.of(made), progress=progress)
         plant = advised_plant(result)

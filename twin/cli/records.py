@@ -63,8 +63,8 @@ def fit(
         check_new(copy, replace=output.force)
 
     def study(_: object) -> "Result":
-        records = reading.of(log)
         plant = twin.load(scenario, set=shared.overrides(set)) if scenario else None
+        records = reading.of(log, plant)
         result = twin.fit(
             records, since=since, until=until, by=by, scenario=plant, policy=policy, doubt=doubt
         )
@@ -94,7 +94,7 @@ def forecast(
     """From today's state, what comes next?"""
     options = simulation.keywords(set=shared.overrides(set))
     options |= {"at": at, "since": since, "horizon": horizon, "policy": policy}
-    options["log"] = reading.of_any(log)
+    options["log"] = reading.of_any(log, twin.load(scenario, set={"horizon": "30 d"} | shared.overrides(set)))
     output.deliver(lambda progress: twin.forecast(scenario, **options, progress=progress))
 
 
@@ -117,7 +117,7 @@ def backtest(
     """Would the twin have foreseen what happened?"""
     options = simulation.keywords(set=shared.overrides(set))
     options |= {"at": at, "since": since, "until": until, "actuals": actuals, "policy": policy}
-    records = reading.of(log)
+    records = reading.of(log, twin.load(scenario, set=shared.overrides(set)))
     output.deliver(lambda progress: twin.backtest(scenario, records, **options, progress=progress))
 
 

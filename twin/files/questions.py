@@ -1,6 +1,7 @@
 """What a reader asks where two readings of a file stand, and would give different answers."""
 
 import re
+import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +22,26 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class Blank:
+    """Where the answer is typed, and none is likely."""
+
+    option: str
+    stand_in: Any
+    """Serves only to find the questions behind this one; it never reaches a result."""
+    form: str = r"\d[\d ,]*(\.\d+)?"
+    """A regular expression for what may be typed."""
+    entry: str | None = None
+    """The key, if the option is a mapping."""
+
+    def filled(self, value: Any) -> Options:
+        return {self.option: value if self.entry is None else {self.entry: value}}
+
+
+class BadRow(Problem):
+    """One of the rows that a question beside it is about."""
+
+
+@dataclass(frozen=True)
 class Question(Problem):
     """Its `message` is for the command line. Other front ends show the text, choices and rows."""
 
@@ -29,6 +50,8 @@ class Question(Problem):
     """The likely one first."""
     rows: tuple[str, ...] = ()
     """A few of those that it is about, as the file has them."""
+    blank: Blank | None = None
+    """In the place of choices."""
 
 
 def question(
@@ -53,17 +76,35 @@ def with_answer(options: Options, answer: Options) -> dict[str, Any]:
     return merged
 
 
-def flags_of(options: Options) -> Iterator[str]:
+def contradicts(options: Options, answer: Options) -> bool:
+    """Whether the answer would replace any of the options."""
+    for name in options.keys() & answer.keys():
+        before, value = options[name], answer[name]
+        if isinstance(value, Mapping):
+            if any(before.get(key, item) != item for key, item in value.items()):
+                return True
+        elif not isinstance(value, list | tuple) and before != value:
+            return True
+    return False
+
+
+def arguments_of(options: Options) -> Iterator[tuple[str, str | None]]:
+    """Each flag with its text, or with None if it takes none."""
     for name, value in options.items():
         flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
         if value is True:
-            yield flag
+            yield flag, None
         elif isinstance(value, Mapping):
-            yield from (f"{flag} {_for_a_shell(f'{key}={item}')}" for key, item in value.items())
+            yield from ((flag, f"{key}={item}") for key, item in value.items())
         else:
-            items = value if isinstance(value, list | tuple) else [value]
-            yield from (f"{flag} {_for_a_shell(str(item))}" for item in items)
+            yield from ((flag, str(item)) for item in (value if isinstance(value, list | tuple) else [value]))
+
+
+def flags_of(options: Options) -> Iterator[str]:
+    return (flag if text is None else f"{flag} {_for_a_shell(text)}" for flag, text in arguments_of(options))
 
 
 def _for_a_shell(text: str) -> str:
+    if re.search(r'["`\\]|\$[\w({$]|![^=]', text):
+        return shlex.quote(text)
     return text if re.fullmatch(r"[\w=./+-]+", text) else f'"{text}"'

@@ -13,6 +13,7 @@ from twin.findings import Finding, heaviest_first
 from twin.scenario.carried import CarriedFinding, carried
 from twin.scenario.doubted import Input, inputs_in
 from twin.scenario.loading.document import Document
+from twin.scenario.log_answers import LogAnswers
 from twin.scenario.logged_as import LoggedAs
 from twin.scenario.maintenance.dates import Days
 from twin.scenario.maintenance.policies import Outage, Policy, Task, with_included
@@ -58,6 +59,7 @@ class Scenario(Section):
     """Inputs that are assumed, not measured or published; results repeat them."""
     findings: tuple[CarriedFinding, ...] = ()
     """What speaks against the plant as a model of its records; every study repeats them."""
+    log: LogAnswers | None = None
     logged_as: tuple[LoggedAs, ...] = ()
     fitted: dict[Text, Text] = Field(default_factory=dict)
     """The lives and repairs that a fit wrote, each in outline, to tell when one is changed."""

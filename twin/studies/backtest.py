@@ -50,7 +50,8 @@ def backtest(
     Tables: `backtest` (by month) and `deviations` (over the period), each with its band.
     """
     options = Options(replications, None, seed, workers, engine, progress, scheduler)
-    plant, records, cut = load(scenario, set=set).under(policy), records_of(log), moment("--at", at)
+    plant = load(scenario, set=set).under(policy)
+    records, cut = records_of(log, plant), moment("--at", at)
     happened = from_outages(records, plant, moment("--from", since), moment("--until", until))
     if not (cut and happened.since < cut < happened.until):
         raise InputError(

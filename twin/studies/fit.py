@@ -51,7 +51,8 @@ def fit(
         raise InputError("by: " + unknown("grouping", by, _GROUPINGS))
     if policy and scenario is None:
         raise InputError("a policy goes with a scenario")
-    records, whole = records_of(log), None if scenario is None else load(scenario)
+    whole = None if scenario is None else load(scenario)
+    records = records_of(log, whole)
     history = _history(records, whole and led_by(whole, policy), since, until)
     rows, remarks = (history.events, history.remarks) if history else (records.rows, records.remarks)
     if rows.is_empty():
@@ -101,6 +102,10 @@ def fit(
         carried = to_carry(fitted, concerns, findings)
         if outlines := as_fitted(whole, fitted):
             carried["fitted"] = outlines
+        # A table of repair times, say, does not take the place of the plant's outage log.
+        if records.answers and (records.is_dated or not whole.log):
+            kept = whole.document.data.get("log") or {}
+            carried["log"] = records.answers | {name: kept[name] for name in kept.keys() & {"since"}}
         fitted = load(fitted, set=carried)
     tables["remarks"] = remarks.frame()
     return Result(

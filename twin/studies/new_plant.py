@@ -9,13 +9,14 @@ from typing import Any
 import polars as pl
 
 from twin.errors import InputError
+from twin.files.rounds import one_round
 from twin.findings import Finding, Weight
 from twin.records.fitting.subject_fit import ALL
 from twin.records.history.dated import from_outages
 from twin.records.history.events import History, from_event_times
 from twin.records.history.outline import Outline
 from twin.records.history.present import Present
-from twin.records.reading.log import Date, LogSource, records_of
+from twin.records.reading.log import Date, LogSource, Records, records_of
 from twin.records.sorting.sort import sort_stops
 from twin.records.sorting.stops import FAILED
 from twin.results.result import Result
@@ -25,7 +26,7 @@ from twin.studies.advice.ageing import Ageing
 from twin.studies.advice.draft import Draft
 from twin.studies.advice.evidence import evidence_on, subject_of
 from twin.studies.advice.frame import Frame
-from twin.studies.advice.given import Amount, Given, intervals, number
+from twin.studies.advice.given import Amount, Given, intervals, number, stand_in
 from twin.studies.advice.log_words import logged_as
 from twin.studies.fit import fit
 
@@ -73,6 +74,13 @@ def new_plant(
         number("--overhaul-hours", overhaul_hours),
         intervals(overhaul_every),
     )
+    # Whether an overhaul's price is needed shows only once the plant is fitted.
+    return one_round(
+        lambda facts: _made(as_read, outline, Given(**facts), since, until), asdict(given), stand_in
+    ).unless_asked()
+
+
+def _made(as_read: Records, outline: Outline, given: Given, since: Date, until: Date) -> Result:
     frame = Frame(outline, given)
     history = outline.history(frame.plant())
     found = sort_stops(history, outline.overhauls)

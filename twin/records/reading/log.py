@@ -3,8 +3,10 @@
 import datetime
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -12,6 +14,8 @@ from twin import limits
 from twin.errors import InputError, unknown
 from twin.files import text
 from twin.files.cell_text import plain
+from twin.files.questions import BadRow, Options, Question, with_answer
+from twin.files.rounds import one_round
 from twin.files.tables import Table, read_table
 from twin.records.reading import headings, outage_rows, time_rows
 from twin.records.reading.account import Reading
@@ -26,14 +30,16 @@ from twin.records.reading.historian import (
     read_signals,
     rules_of,
 )
+from twin.records.reading.kept_answers import KeptAnswers, to_keep
 from twin.records.reading.kinds import KINDS, kind_of, refuse_runs_as_outages
 from twin.records.reading.questions import questions
-from twin.records.reading.remarks import Remarks, some_of
+from twin.records.reading.remarks import Remarks, bad_rows, some_of
 from twin.records.reading.renaming import renamed
 from twin.records.reading.rows import Rows
 from twin.records.reading.selection import Selection
 from twin.records.reading.words import TypeWords
-from twin.scenario.loading.reader import bundled
+from twin.scenario.loading.reader import Source, bundled, load
+from twin.scenario.model import Scenario
 from twin.scenario.values.fields import read_moment
 
 File = str | os.PathLike[str] | bytes
@@ -58,6 +64,8 @@ class Records:
     signals: Signals | None = None
     commissioned: dict[str | None, datetime.datetime] = field(default_factory=dict)
     """By unit or equipment; under None, for all the rest."""
+    answers: dict[str, Any] = field(default_factory=dict)
+    """What a plant keeps under its key `log`, to read this file again."""
 
     def __repr__(self) -> str:
         return str(self.reading)
@@ -70,8 +78,8 @@ class Records:
 LogSource = str | os.PathLike[str] | Records
 
 
-def records_of(log: LogSource) -> Records:
-    return log if isinstance(log, Records) else read_log(log)
+def records_of(log: LogSource, plant: Scenario | None = None) -> Records:
+    return log if isinstance(log, Records) else read_log(log, scenario=plant)
 
 
 def moment(option: str, date: Date) -> datetime.datetime | None:
@@ -120,6 +128,7 @@ def read_log(
     historian: File | None = None,
     rename: Mapping[str, str] | None = None,
     growing: bool = False,
+    scenario: Source | None = None,
 ) -> Records:
     """Read a CSV, TSV or xlsx file, or its bytes. What could be read in two ways is refused with a question.
 
@@ -128,38 +137,143 @@ def read_log(
     the file leaves them open. `running` has a rule such as "A: speed>5000" for each unit of a historian's
     export, which is `source` itself or the `historian` that goes with it. `rename` maps the log's names for
     units, modes and tasks to a plant's. A `growing` export's last row counts once it has its line end.
+    The answers that a `scenario` keeps hold wherever these options say nothing.
     """
-    for what, value, choices in (("--dates", dates, ("dmy", "mdy", "ymd")), ("--kind", kind, KINDS)):
-        if value not in (None, *choices):
-            raise InputError(f"{what}: " + unknown("choice", value, choices))
-    if time_unit and not headings.hours_per(time_unit):
-        raise InputError("--time-unit: " + unknown("unit", time_unit, ("s", "min", "h", "d")))
-    if (historian is not None or kind == "historian") and not running:
-        raise InputError(f"a historian's export needs a rule for each unit, such as {RULE_EXAMPLE}")
-    dated = commissioned if isinstance(commissioned, Mapping) else {None: commissioned}
-    options = _Options(
-        dict(columns or {}),
-        TypeWords(types),
-        dates,
-        skip_bad_rows,
-        where,
-        [ignore] if isinstance(ignore, str) else list(ignore),
-        time_unit,
-    )
-    if running and historian is None:
-        records = options.signals(open_table(source, name, options.named, sheet, running, growing), running)
-    else:
-        records = options.log(open_table(source, name, options.named, sheet), kind)
-    if rename:
-        records = _renamed(records, rename)
-    if historian is not None:
-        records = _with_historian(
-            records, open_table(historian, "historian", running=running, growing=growing), running, dates
-        )
-    born = {unit: date for unit, given in dated.items() if (date := moment("--commissioned", given))}
-    if born and not records.is_dated:
-        raise InputError(f"--commissioned goes with dates, and {records.name} has none; give entry ages")
-    return replace(records, commissioned=born)
+    options = {
+        "columns": columns,
+        "types": types,
+        "dates": dates,
+        "sheet": sheet,
+        "kind": kind,
+        "skip_bad_rows": skip_bad_rows,
+        "where": where,
+        "ignore": ignore,
+        "time_unit": time_unit,
+        "commissioned": commissioned,
+        "running": running,
+        "rename": rename,
+    }
+    plant = None if scenario is None else load(scenario)
+    file = LogFile(source, name, historian=historian, growing=growing, plant=plant)
+    return one_round(file.read, in_one_form(options)).unless_asked()
+
+
+def in_one_form(options: Options) -> dict[str, Any]:
+    """Options of `read_log` as lists and mappings, to which answers can be added. Empty ones are left out."""
+    given = {name: value for name, value in options.items() if value}
+    for name in given.keys() & {"ignore", "where", "running"}:
+        if not isinstance(value := given[name], Mapping):
+            given[name] = [value] if isinstance(value, str) else list(value)
+    conditions = conditions_of(given.get("where"))
+    # Only a mapping can name a heading that has a sign such as < in it.
+    if conditions and conditions_of(written := list(map(str, conditions))) == conditions:
+        given["where"] = written
+    if not isinstance(given.get("commissioned", {}), Mapping):
+        given["commissioned"] = {None: given["commissioned"]}
+    return given
+
+
+@dataclass
+class LogFile:
+    """A file that may be read with one set of options after another, and is parsed once."""
+
+    source: File
+    name: str = "log"
+    historian: File | None = None
+    growing: bool = False
+    plant: Scenario | None = None
+    """Whose kept answers hold."""
+    _tables: dict[str | None, Table] = field(default_factory=dict)
+    """By sheet."""
+    _readings: Table | None = None
+    """The historian's."""
+
+    def table(self, given: Options) -> Table:
+        kept = self.plant and self.plant.log
+        if self.plant and kept and kept.sheet and not given.get("sheet"):
+            with suppress(InputError):  # another log may have no such sheet
+                return self._sheet(kept.sheet, given)
+        return self._sheet(given.get("sheet"), given)
+
+    def _sheet(self, sheet: str | None, given: Options) -> Table:
+        if sheet not in self._tables:
+            named = [
+                *_Options.of(given).named,
+                *(KeptAnswers(self.plant, given).headings if self.plant else ()),
+            ]
+            running = given.get("running") if self.historian is None else None
+            growing = self.growing and bool(running)
+            self._tables[sheet] = open_table(self.source, self.name, named, sheet, running, growing)
+        return self._tables[sheet]
+
+    def read(self, given: Options) -> Records:
+        """The options are `in_one_form`. It stops at the first questions that it meets."""
+        if not (self.plant and self.plant.log):
+            return self._read(given)
+        kept, table = KeptAnswers(self.plant, given), self.table(given)
+        has_sheet = self._tables.get(kept.kept.sheet) is table
+        used = kept.holding(table, has_sheet=has_sheet, has_historian=self.historian is not None)
+        try:
+            records = self._with_roles(with_answer(used, given), kept.recognised(table), kept)
+        except InputError as error:
+            if any(isinstance(problem, Question) for problem in error.problems):
+                raise
+            raise InputError(*error.problems, *kept.in_words(used, table)) from None
+        assumed = [*kept.in_words(used, table), *records.reading.assumed]
+        return replace(records, reading=replace(records.reading, assumed=assumed))
+
+    def _with_roles(self, options: Options, roles: dict[str, str], kept: KeptAnswers) -> Records:
+        """A role that is named silences questions, so the recognised `roles` are named only if need be."""
+        try:
+            records = self._read(options, kept)
+            roles = {role: heading for role, heading in roles.items() if records.columns.get(role) != heading}
+            if not roles:
+                return records
+        except InputError as error:
+            if not roles or any(isinstance(problem, BadRow) for problem in error.problems):
+                raise
+        records = self._read(with_answer(options, {"columns": roles}), kept)
+        return replace(records, answers=to_keep(options, records.columns))
+
+    def _read(self, given: Options, kept: KeptAnswers | None = None) -> Records:
+        options, running = _Options.of(given), given.get("running")
+        if (self.historian is not None or given.get("kind") == "historian") and not running:
+            raise InputError(f"a historian's export needs a rule for each unit, such as {RULE_EXAMPLE}")
+        if running and self.historian is None:
+            records = options.signals(self.table(given), running)
+        else:
+            records = options.log(self.table(given), given.get("kind"))
+        names, dated = given.get("rename", {}), given.get("commissioned", {})
+        if kept:
+            names = {
+                old: new for old, new in names.items() if kept.is_given("rename", old) or _has(records, old)
+            }
+        if names:
+            records = _renamed(records, names)
+        if self.historian is not None:
+            if not self._readings:
+                self._readings = open_table(
+                    self.historian, "historian", running=running, growing=self.growing
+                )
+            records = _with_historian(records, self._readings, running, options)
+        if kept:
+            units = [*records.units["unit"], *(records.signals.rules if records.signals else ())]
+            dated = {
+                unit: date
+                for unit, date in dated.items()
+                if kept.is_given("commissioned", unit)
+                or (records.is_dated and kept.names_a_unit(unit, units))
+            }
+        born = {unit: date for unit, written in dated.items() if (date := moment("--commissioned", written))}
+        if born and not records.is_dated:
+            raise InputError(f"--commissioned goes with dates, and {records.name} has none; give entry ages")
+        return replace(records, commissioned=born, answers=to_keep(given, records.columns))
+
+
+def _has(log: Records, name: str) -> bool:
+    with suppress(InputError):
+        return bool(renamed(log.rows, log.units, {name: name}))
+    return False
 
 
 def _renamed(log: Records, names: Mapping[str, str]) -> Records:
@@ -170,10 +284,10 @@ def _renamed(log: Records, names: Mapping[str, str]) -> Records:
     return replace(log, rows=rows, units=units, reading=reading)
 
 
-def _with_historian(log: Records, table: Table, running: Running, dates: str | None) -> Records:
+def _with_historian(log: Records, table: Table, running: Running, options: "_Options") -> Records:
     if log.kind != "outages":
         raise InputError(f"--historian goes with an outage log, and {log.name} holds {log.kind}")
-    alone = _Options({}, TypeWords(), dates, log.remarks.skip_bad_rows).signals(table, running)
+    alone = replace(options, columns={}, where=None).signals(table, running)
     log.remarks.notes += [f"{alone.name}: {note}" for note in alone.remarks.notes]
     return replace(log, signals=alone.signals, reading=replace(log.reading, historian=alone.reading))
 
@@ -187,6 +301,23 @@ class _Options:
     where: Where = None
     ignored: list[str] = field(default_factory=list)
     time_unit: str | None = None
+
+    @classmethod
+    def of(cls, given: Options) -> "_Options":
+        for name, choices in (("dates", ("dmy", "mdy", "ymd")), ("kind", KINDS)):
+            if given.get(name) not in (None, *choices):
+                raise InputError(f"--{name}: " + unknown("choice", given[name], choices))
+        if (time_unit := given.get("time_unit")) and not headings.hours_per(time_unit):
+            raise InputError("--time-unit: " + unknown("unit", time_unit, ("s", "min", "h", "d")))
+        return cls(
+            dict(given.get("columns", {})),
+            TypeWords(given.get("types")),
+            given.get("dates"),
+            given.get("skip_bad_rows", False),
+            given.get("where"),
+            given.get("ignore", []),
+            time_unit,
+        )
 
     @property
     def named(self) -> list[str]:
@@ -222,7 +353,7 @@ class _Options:
         if kind == "lives" and "hours" not in roles:
             # Lives may be given by the dates on which each part was fitted and removed.
             roles = Roles(selection.picked, self.columns, ignored=self.ignored, types=self.types)
-        rows = Rows(selection.usable(roles), roles, remarks, self.time_unit)
+        rows = Rows(_usable(selection, roles), roles, remarks, self.time_unit)
         found = kind_of(rows, kind)
         if asked := questions(roles, found, selection.headings):
             raise InputError(*asked)
@@ -247,6 +378,15 @@ class _Options:
             assumed=_assumed(rows, found, (frame["type"] == "failure").all()),
         )
         return Records(table.name, found, frame, roles.headings, remarks, reading, units)
+
+
+def _usable(selection: Selection, roles: Roles) -> Table:
+    try:
+        return selection.usable(roles)
+    except InputError as error:
+        if selection.remarks.skip_bad_rows or not selection.picked.error_cells(roles.headings.values()):
+            raise
+        raise bad_rows(error.problems) from None
 
 
 def _by_type(frame: pl.DataFrame, in_the_file: int) -> dict[str, int]:

@@ -1,13 +1,16 @@
 """What became of every row that was set aside, changed or refused."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from twin.errors import InputError, Problem
+from twin.files.questions import BadRow, Choice, Question
 
 _MOST_PROBLEMS = 20
+_ROWS_SHOWN = 5
 
 
 @dataclass
@@ -48,8 +51,7 @@ class Remarks:
 
     def stop_at_problems(self) -> None:
         if self.problems:
-            ordered = (problem for _, problem in sorted(self.problems, key=lambda entry: entry[0]))
-            raise InputError(*ordered, "Mend these rows, or go on without them by --skip-bad-rows.")
+            raise bad_rows([problem for _, problem in sorted(self.problems, key=lambda entry: entry[0])])
 
     def copy(self) -> "Remarks":
         return replace(self, parts=list(self.parts), notes=list(self.notes), problems=[])
@@ -58,6 +60,20 @@ class Remarks:
         return pl.concat([pl.DataFrame(schema={"row": pl.Int64, "remark": pl.String}), *self.parts]).sort(
             "row", maintain_order=True
         )
+
+
+def bad_rows(problems: Sequence[Problem]) -> InputError:
+    """The refusal of these rows, with the question whether to go on without them."""
+    rows = [str(replace(one, file=f"row {one.line}" if one.line else None, line=None)) for one in problems]
+    if len(rows) > _ROWS_SHOWN:
+        rows[_ROWS_SHOWN - 1 :] = ["and more"]
+    asked = Question(
+        "Mend these rows, or go on without them by --skip-bad-rows.",
+        text="Some rows cannot be used. Go on without them? If not, mend them in the file.",
+        choices=(Choice("set them aside, and list them", {"skip_bad_rows": True}),),
+        rows=tuple(rows),
+    )
+    return InputError(*(BadRow(one.message, one.file, one.line, one.key) for one in problems), asked)
 
 
 def is_about_rows(note: str) -> bool:

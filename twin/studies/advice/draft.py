@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from twin.errors import InputError
+from twin.files.questions import Blank
 from twin.records.fitting.learning import FEWEST
 from twin.records.fitting.subject_fit import rounded
 from twin.records.history.events import History
@@ -20,6 +21,7 @@ from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE
 from twin.scenario.values.doubts import Z_90
 from twin.studies.advice.frame import CREW, Frame
+from twin.studies.advice.given import to_be_typed
 
 TODAY = "today"
 _FEWEST_FOR_A_TASK = 3
@@ -44,9 +46,8 @@ class Draft:
 
     def plant(self) -> Scenario:
         if not self.given.repair_hours and self._lacks_repair_times():
-            raise InputError(
-                "How long does a repair take? The log does not show it for every mode; give --repair-hours."
-            )
+            how = "The log does not show it for every mode; give --repair-hours."
+            raise InputError(to_be_typed("How many hours does a repair take?", how, Blank("repair_hours", 1)))
         equipment = {
             name: {"tags": tags, **self._failures(kind, tags)}
             for kind, own in self.equipment.items()
@@ -195,9 +196,13 @@ class Draft:
             hours = 0.0
         questions = []
         if hours is None:
-            questions.append(f"How long does an {name} take? The log does not say; give --overhaul-hours.")
+            how = "The log does not say; give --overhaul-hours."
+            questions.append(
+                to_be_typed(f"How many hours does an {name} take?", how, Blank("overhaul_hours", 1))
+            )
         if not rows["cost"].count() and given.overhaul_cost is None:
-            questions.append(f"What does an {name} cost? The log does not say; give --overhaul-cost.")
+            how = "The log does not say; give --overhaul-cost."
+            questions.append(to_be_typed(f"What does an {name} cost?", how, Blank("overhaul_cost", 1)))
         if questions or hours is None:
             raise InputError(*questions)
         if not logged:

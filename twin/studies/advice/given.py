@@ -5,8 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from twin.errors import InputError, Problem, unknown
+from twin.files.questions import Blank, Options, Question
 
 Amount = float | str | None
+_WITH_A_UNIT = r"\d[\d.]*\s*(/\s*)?[A-Za-z]\S*"
 _OPTION_OF_KEY = {
     "need": "--need",
     "demand": "--demand",
@@ -34,25 +36,48 @@ class Given:
     overhaul_every: dict[str | None, float | None]
     """By type, and under None for all the rest. A type that is never overhauled has None."""
 
-    def questions(self, tags: Mapping[str, list[str]], *, is_dated: bool, shows_need: bool) -> Iterator[str]:
+    def questions(
+        self, tags: Mapping[str, list[str]], *, is_dated: bool, shows_need: bool
+    ) -> Iterator[Problem | str]:
         count = sum(map(len, tags.values()))
         is_told = self.need is not None or self.demand is not None
-        if (self.need is not None and self.demand) or not (is_told or shows_need or not is_dated):
-            yield f"How many of the {count} units must run? Give either --need or --demand."
+        how_many, need = f"How many of the {count} units must run?", Blank("need", count, r"\d{1,9}")
+        if self.need is not None and self.demand:
+            yield f"{how_many} Give either --need or --demand."
+        elif not (is_told or shows_need or not is_dated):
+            yield to_be_typed(how_many, "Give either --need or --demand.", need)
         elif self.need is not None and not 1 <= self.need <= count:
-            yield f"--need must be from 1 to {count}, the number of units in the log."
+            message = f"--need must be from 1 to {count}, the number of units in the log."
+            yield Question(message, text=how_many, blank=need)
         for option, names in (("--capacity", self.capacity), ("--overhaul-every", self.overhaul_every)):
             yield from (
                 f"{option}: {unknown('type', name, tags)}" for name in names if name and name not in tags
             )
-        if self.demand and (lacking := [name for name in tags if name not in self.capacity]):
-            yield f"What does one unit of {' and of '.join(lacking)} deliver? Give its --capacity."
+        for name in (name for name in tags if self.demand and name not in self.capacity):
+            capacity = Blank("capacity", self.demand, _WITH_A_UNIT, name)
+            yield to_be_typed(f"What does one unit of {name} deliver?", "Give its --capacity.", capacity)
         if self.capacity and not self.demand:
             yield "--capacity goes with --demand."
         if is_dated and self.lost_output is None:
-            yield "What does an hour with no output cost? Give --lost-output, which may be 0."
+            price = Blank("lost_output", 1, f"{_WITH_A_UNIT}|{Blank.form}")
+            yield to_be_typed(
+                "What does an hour with no output cost?", "Give --lost-output, which may be 0.", price
+            )
         if not is_dated and not (self.repair_cost or self.lost_output):
-            yield "What does a failure cost? The table does not say; give --repair-cost."
+            yield to_be_typed(
+                "What does a failure cost?",
+                "The table does not say; give --repair-cost.",
+                Blank("repair_cost", 1),
+            )
+
+
+def to_be_typed(text: str, how: str, blank: Blank) -> Question:
+    """`how` says it with the command line's flag."""
+    return Question(f"{text} {how}", text=text, blank=blank)
+
+
+def stand_in(asked: Question) -> Options | None:
+    return asked.blank.filled(asked.blank.stand_in) if asked.blank else None
 
 
 def number(option: str, amount: Amount) -> float | None:
