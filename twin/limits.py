@@ -14,3 +14,5 @@ UNIT_YEARS = 200_000
 LINE_KM, LINE_PARTS, LINE_STEPS = 20_000, 200, 2_000_000
 TABLE_BYTES = 200_000_000
 RECORDS = 5_000_000
+# A table is held as a rectangle, which may have this many cells for each that is filled, and so many more.
+EMPTY_PER_FILLED, EMPTY_CELLS = 20, 5_000_000

@@ -7,6 +7,7 @@ BENCHMARKS = (
     "station",
     "pairing",
     "fitting",
+    "fuzzing",
     "planning",
     "networks",
     "pipelines",

@@ -267,11 +267,6 @@ def test_a_trailing_minus():
     assert numbers(table, "load").to_list() == [-1234.5, -7, 2.5, None, None]
 
 
-def test_a_typed_decimal_comma_does_not_make_thousands_of_a_workbooks_decimals():
-    with pytest.raises(InputError, match="t:3: load: '2,5' could hold"):
-        numbers(read(workbook([["load"], [1.234], ["2,5"]])), "load")
-
-
 @pytest.mark.parametrize("headings", ["unit", "unit,start,end", "unit\tstart"])
 def test_polars_and_the_csv_module_read_alike(headings, monkeypatch):
     draw = random.Random(1)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 DATE = re.compile(r"\d[-./]\w{1,3}[-./]\d\d")
-NUMERIC = re.compile(r"[-+]?[.,:/ -]*\d[\d.,:/ TZ+-]*")
+NUMERIC = re.compile(r"[-+]?[.,:/ -]*\d[\d.,:/ TZ+'’\xa0\u202f-]*")
 
 
 def plain(words: str) -> str:

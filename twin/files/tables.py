@@ -1,10 +1,9 @@
 """The one reader of CSV files and workbooks: cells as text, under the row that holds their headings."""
 
-import csv
 import datetime
-import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, islice, zip_longest
 
@@ -13,8 +12,11 @@ import polars as pl
 from twin import limits
 from twin.errors import InputError, Problem, unknown
 from twin.files import text, workbooks
-from twin.files.cell_text import DATE, NUMERIC, kind_of, plain
+from twin.files.cell_text import NUMERIC, kind_of, plain
+from twin.files.delimited import LONGEST_LINE, TOP_ROWS, lines_of, records_of, separator_of
+from twin.files.questions import Choice, question
 from twin.files.sideways import Corner, sideways_corner
+from twin.files.written_numbers import read_numbers
 
 ROW = "\0row"
 ERROR_CELL = (
@@ -23,9 +25,10 @@ ERROR_CELL = (
 )
 """A whole cell that a spreadsheet shows in place of a value, in any language: #N/A, #REF!, #ДЕЛ/0!, ####."""
 _MOST_PROBLEMS = 20
-_TOP_ROWS = 40
 _MOST_COLUMNS = 2000
+_TOO_WIDE = f"has more than the limit of {_MOST_COLUMNS:,} columns"
 _TOP_COLUMNS = 200
+_SAMPLE_ROWS = 300
 _CHUNK_LETTERS = 2_000_000
 
 
@@ -42,6 +45,8 @@ class Table:
     """The day from which a date written as a bare number counts."""
     sideways: bool = False
     """The file holds one record in each column, so ROW and `overlong` count its columns."""
+    dotted_text: frozenset[str] = frozenset()
+    """A workbook's cells such as 1.234 that are stored as text."""
 
     @property
     def headings(self) -> list[str]:
@@ -93,35 +98,53 @@ def error_message(cell: str) -> str:
     return f"holds the spreadsheet error {cell} in place of a value"
 
 
+Rivals = Callable[[Mapping[str, Table], list[str], Callable[[str], bool]], list[str]]
+"""From the tops of sheets, and the titles of those with most known headings: all that could be meant."""
+
+
 def read_table(
-    content: bytes, name: str, *, is_heading: Callable[[str], bool], sheet: str | None = None
+    content: bytes,
+    name: str,
+    *,
+    is_heading: Callable[[str], bool],
+    sheet: str | None = None,
+    rivals: Rivals | None = None,
 ) -> Table:
     text.refuse_oversize(len(content), limits.TABLE_BYTES, name)
     if workbooks.is_workbook(content):
-        return _from_workbook(content, name, is_heading, sheet)
+        return _from_workbook(content, name, is_heading, sheet, rivals)
     written = text.decode(content, name)
-    separator = _separator(written, is_heading)
-    top = list(islice(rows := _records(written, separator, name), _TOP_ROWS))
+    separator = separator_of(written, is_heading)
+    top = list(islice(rows := records_of(written, separator, name), TOP_ROWS))
     if corner := sideways_corner([cells[:_TOP_COLUMNS] for _, cells in top], is_heading):
         lines = [cells for _, cells in islice(chain(top, rows), _MOST_COLUMNS + 1)]
         return replace(_turned(lines, corner, name), separator=separator)
     _refuse_too_wide(top, name)
     place = _heading_row([cells for _, cells in top], is_heading, name)
     headings = top[place][1]
+    _refuse_mostly_empty(len(headings), written.count("\n") - 2 * written.count("\n\n"), len(written), name)
     number = top[place + 1][0] if top[place + 1 :] else written.count("\n") + 2
-    start = sum(map(len, islice(_lines(written), number - 1)))
+    start = sum(map(len, islice(lines_of(written), number - 1)))
     parts, start, number = _regular_rows(written, start, number, len(headings), separator)
-    rest, overlong = _any_rows(_records(written, separator, name, start, number), len(headings), name)
+    rest, overlong = _any_rows(records_of(written, separator, name, start, number), len(headings), name)
     return Table(name, _headed(pl.concat([*parts, rest]), headings), tuple(overlong), separator)
 
 
 def _refuse_too_wide(rows: Iterable[tuple[int, list[str]]], name: str) -> None:
     for number in (number for number, cells in rows if len(cells) > _MOST_COLUMNS):
-        raise InputError(Problem(f"has more than the limit of {_MOST_COLUMNS:,} columns", name, number))
+        raise InputError(Problem(_TOO_WIDE, name, number))
+
+
+def _refuse_mostly_empty(width: int, height: int, letters: int, name: str) -> None:
+    """One long line would make every other as long in memory."""
+    if width * height > limits.EMPTY_CELLS + 2 * letters:
+        message = f"has a line of {width:,} cells, and most of its {height:,} lines are far shorter"
+        raise InputError(Problem(message, name))
 
 
 def _any_rows(rows: Iterator[tuple[int, list[str]]], width: int, name: str) -> tuple[pl.DataFrame, list[int]]:
     parts, overlong = list[pl.DataFrame](), list[int]()
+    rows = (row for row in rows if row[1])
     while (chunk := list(islice(rows, min(20_000, 1_000_000 // width)))) or not parts:
         longer = [row for row in chunk if len(row[1]) > width]
         _refuse_too_wide(longer, name)
@@ -147,6 +170,8 @@ def _regular_rows(
         chunk = header + written[start:end].removesuffix("\n") + "\n"
         if '"' in chunk and not pl.Series([chunk]).str.contains(whole_cells_quoted).item():
             break
+        if chunk.count("\n") * width > 2 * len(chunk) or len(chunk) > LONGEST_LINE:
+            break  # Such lines are not regular, and polars would fill them up before it says so.
         try:
             part = pl.read_csv(chunk.encode(), separator=separator, infer_schema=False)
         except pl.exceptions.PolarsError:
@@ -156,61 +181,6 @@ def _regular_rows(
         parts.append(_trimmed(part.with_columns(pl.int_range(number, number + part.height).alias(ROW))))
         start, number = end, number + part.height
     return parts, start, number
-
-
-def _lines(written: str, start: int = 0) -> Iterator[str]:
-    return (found[0] for found in re.compile(r"[^\n]*\n|[^\n]+").finditer(written, start))
-
-
-def _records(
-    written: str, separator: str, name: str, start: int = 0, number: int = 1
-) -> Iterator[tuple[int, list[str]]]:
-    """From the offset `start`, where line `number` begins."""
-    reader = csv.reader(
-        _lines(written, start), delimiter=separator, strict=True, skipinitialspace=separator != "\t"
-    )
-    lines_before = number - 1
-    try:
-        for cells in reader:
-            last = lines_before + reader.line_num
-            if last > number and _holds_a_row(cells, separator):
-                message = f"a quote opens here and closes on line {last}, taking in the rows between"
-                raise InputError(Problem(message, name, number))
-            yield number, cells
-            number = last + 1
-    except csv.Error:
-        raise InputError(
-            Problem("a quoted cell is not closed, or goes on after its quote", name, number)
-        ) from None
-
-
-def _holds_a_row(cells: list[str], separator: str) -> bool:
-    """Two stray quotes, as in 6" pipe, make one cell of all that lies between them."""
-    lines = (line for cell in cells for line in cell.split("\n")[1:])
-    return any(line.count(separator) >= max(len(cells) - 1, 2) and DATE.search(line) for line in lines)
-
-
-def _separator(written: str, is_heading: Callable[[str], bool]) -> str:
-    # A sideways table has long lines, and its headings at the start of each.
-    starts = (
-        line if len(line) < 20_000 else line[:20_000] + '"' * (line.count('"', 0, 20_000) % 2) + "\n"
-        for line in islice(_lines(written), 400)
-    )
-    head = "".join(starts)[:130_000]
-    if declared := re.match(r'"?sep=([^\n"])', head):
-        return declared[1]
-
-    def merit(separator: str) -> tuple[int, int]:
-        rows = [row for row in islice(csv.reader(_lines(head), delimiter=separator), 200) if row]
-        width, count = max(Counter(map(len, rows)).items(), key=lambda item: item[1], default=(1, 0))
-        # A lone column of decimal commas is not two columns: its heading has no comma.
-        headed = any(
-            len(row) >= width and not any(NUMERIC.fullmatch(cell.strip()) for cell in row) for row in rows
-        )
-        known = max((sum(map(is_heading, row)) for row in rows[:_TOP_ROWS]), default=0)
-        return known - (width > 1 and not headed), count * (width > 1)
-
-    return max("\t;,|", key=merit)
 
 
 def _heading_row(top: list[list[str]], is_heading: Callable[[str], bool], name: str) -> int:
@@ -247,7 +217,10 @@ def _headed(cells: pl.DataFrame, headings: Iterable[str | None]) -> pl.DataFrame
     return cells
 
 
-def _turned(lines: Sequence[Sequence[str | None]], corner: Corner, name: str, first_column: int = 0) -> Table:
+def _turned(
+    lines: Sequence[Sequence[str | None]], corner: Corner, name: str, places: Sequence[int] | None = None
+) -> Table:
+    """`places` are those of the lines' cells in their sheet."""
     if len(lines) > _MOST_COLUMNS:
         raise InputError(Problem(f"lies sideways, with more than the limit of {_MOST_COLUMNS:,} rows", name))
     fields = {
@@ -255,44 +228,113 @@ def _turned(lines: Sequence[Sequence[str | None]], corner: Corner, name: str, fi
         for number, line in enumerate(lines[corner.row :], corner.row + 1)
         if any(cell and cell.strip() for cell in line[corner.column :])
     }
-    width, start = max(map(len, fields.values())), first_column + corner.column + 1
+    width = max(map(len, fields.values()))
+    _refuse_mostly_empty(width, len(fields), sum(map(len, lines)), name)
+    places = (places or range(corner.column + width))[corner.column + 1 :]
     columns = {
         str(number): pl.Series(line[1:], dtype=pl.String).extend_constant(None, width - len(line))
         for number, line in fields.items()
     }
-    cells = pl.DataFrame(columns | {ROW: pl.int_range(start + 1, start + width, eager=True)})
+    cells = pl.DataFrame(columns | {ROW: pl.Series(places, dtype=pl.Int64) + 1})
     headings = [(line[0] or "").strip() or f"row {number}" for number, line in fields.items()]
     note = "The table lies sideways, with its headings down a column, so each column was read as a record."
     return Table(name, _headed(_trimmed(cells), headings), notes=(note,), sideways=True)
 
 
-def _from_workbook(content: bytes, name: str, is_heading: Callable[[str], bool], title: str | None) -> Table:
-    def top(cells: pl.DataFrame) -> list[list[str]]:
-        return [[cell or "" for cell in row] for row in cells.head(_TOP_ROWS).rows()]
+def _from_workbook(
+    content: bytes, name: str, is_heading: Callable[[str], bool], title: str | None, rivals: Rivals | None
+) -> Table:
+    titles: list[str] = []
 
-    def corner_of(cells: pl.DataFrame) -> Corner | None:
-        return sideways_corner(top(cells[:, :_TOP_COLUMNS]), is_heading)
+    def is_wanted(found: str) -> bool:
+        titles.append(found)
+        return title in (None, found)
 
-    def known_headings(cells: pl.DataFrame) -> int:
-        lines = [[row[corner.column] for row in top(cells)]] if (corner := corner_of(cells)) else top(cells)
-        return max(len({plain(cell) for cell in line if is_heading(cell)}) for line in lines)
-
-    sheet = workbooks.read_sheet(content, name, title, known_headings)
-    if corner := corner_of(sheet.cells):
-        table = _turned(sheet.cells.head(_MOST_COLUMNS + 1).rows(), corner, name, sheet.first_column)
-        merged = [a for a in sheet.merged if a.top >= corner.row and corner.column < a.left < a.right]
-        notes = [*table.notes, *["Merged cells count only for their first column."] * bool(merged)]
-        return replace(table, notes=(*sheet.notes, *notes), day_zero=sheet.day_zero)
-    place = _heading_row(top(sheet.cells), is_heading, name)
-    cells, notes = _fill_merged(sheet.cells, [a for a in sheet.merged if place < a.top < a.bottom])
-    cells = cells.with_columns(pl.int_range(1, pl.len() + 1).alias(ROW)).slice(place + 1)
-    headed = _headed(_trimmed(cells), sheet.cells.row(place))
-    return Table(name, headed, notes=(*sheet.notes, *notes), day_zero=sheet.day_zero)
+    sheets = workbooks.read_sheets(content, name, is_wanted)
+    if title is not None and title not in titles:
+        raise InputError(Problem(unknown("sheet", title, titles), name))
+    if not sheets:
+        raise InputError(Problem("is empty", name))
+    if len(sheets) == 1:
+        return _from_sheet(sheets[0], name, is_heading)
+    table = _from_sheet(sheet := _chosen(sheets, name, is_heading, rivals), name, is_heading)
+    note = f"{'Sheet' if sheet.is_visible else 'The hidden sheet'} {sheet.title!r} was read, and no other."
+    return replace(table, notes=(note, *table.notes))
 
 
-def _fill_merged(cells: pl.DataFrame, areas: list[workbooks.Area]) -> tuple[pl.DataFrame, list[str]]:
+def _top(cells: pl.DataFrame) -> list[list[str]]:
+    return [[cell or "" for cell in row] for row in cells.head(TOP_ROWS).rows()]
+
+
+def _corner(sheet: workbooks.Sheet, is_heading: Callable[[str], bool]) -> Corner | None:
+    return sideways_corner(_top(sheet.cells[:, :_TOP_COLUMNS]), is_heading)
+
+
+def _chosen(
+    sheets: list[workbooks.Sheet], name: str, is_heading: Callable[[str], bool], rivals: Rivals | None
+) -> workbooks.Sheet:
+    """The one with most headings that we know, unless another could be meant."""
+
+    def merit(sheet: workbooks.Sheet) -> tuple[int, bool]:
+        lines = _top(sheet.cells)
+        if corner := _corner(sheet, is_heading):
+            lines = [[row[corner.column] for row in lines]]
+        known = max(len({plain(cell) for cell in line if cell and is_heading(cell)}) for line in lines)
+        return known, sheet.is_visible
+
+    merits = {sheet.title: merit(sheet) for sheet in sheets}
+    most_known, is_visible = most = max(merits.values())
+    best = [title for title in merits if merits[title] == most][: None if most_known else 1]
+    tops: dict[str, Table] = {}
+    for sheet in sheets:
+        if sheet.is_visible or not is_visible:
+            with suppress(InputError):  # Notes need not be a table.
+                top = replace(sheet, cells=sheet.cells.head(_SAMPLE_ROWS))
+                tops[sheet.title] = _from_sheet(top, name, is_heading)
+    if rivals and tops:
+        best = rivals(tops, [title for title in best if title in tops] or list(tops)[:1], is_heading)
+    if len(best) > 1:
+        raise InputError(_sheet_question(best, tops, name))
+    return next(sheet for sheet in sheets if sheet.title == best[0])
+
+
+def _sheet_question(titles: list[str], tops: Mapping[str, Table], name: str) -> Problem:
+    rows = [
+        f"{title}: " + ", ".join((cell or "")[:30] for cell in row[:8])
+        for title in titles[:4]
+        if title in tops
+        for row in (tops[title].headings, *tops[title].cells.drop(ROW).head(2).rows())
+    ]
+    choices = [Choice(f"the sheet {title!r}", {"sheet": title}) for title in titles]
+    return question("There are several sheets that could be meant. Which is it?", choices, name, rows=rows)
+
+
+def _from_sheet(sheet: workbooks.Sheet, name: str, is_heading: Callable[[str], bool]) -> Table:
+    if corner := _corner(sheet, is_heading):
+        table = _turned(sheet.cells.head(_MOST_COLUMNS + 1).rows(), corner, name, sheet.layout.columns)
+        if any(a.top >= corner.row and corner.column < a.left < a.right for a in sheet.merged):
+            table = replace(table, notes=(*table.notes, "Merged cells count only for their first column."))
+    else:
+        if sheet.cells.width > _MOST_COLUMNS:
+            raise InputError(Problem(_TOO_WIDE, name, key=f"sheet {sheet.title!r}"))
+        place = _heading_row(_top(sheet.cells), is_heading, name)
+        numbers = pl.Series(ROW, sheet.layout.rows[: sheet.cells.height], pl.Int64) + 1
+        cells, notes = _fill_merged(
+            sheet.cells, [a for a in sheet.merged if place < a.top < a.bottom], numbers
+        )
+        cells = _trimmed(cells.with_columns(numbers).slice(place + 1))
+        table = Table(name, _headed(cells, sheet.cells.row(place)), notes=tuple(notes))
+    if sheet.hidden_rows:
+        note = f"Rows that are hidden or filtered out were read too: {sheet.hidden_rows:,} of them."
+        table = replace(table, notes=(note, *table.notes))
+    return replace(table, day_zero=sheet.day_zero, dotted_text=sheet.dotted_text)
+
+
+def _fill_merged(
+    cells: pl.DataFrame, areas: list[workbooks.Area], numbers: pl.Series
+) -> tuple[pl.DataFrame, list[str]]:
     """A word merged over several records belongs to each. A figure would count several times, so it stays."""
-    areas = [area for area in areas if area.top < cells.height and 0 <= area.left < cells.width]
+    areas = [area for area in areas if area.top < cells.height]
     if not areas:
         return cells, []
     # A row with no figure of its own only continues the record above it.
@@ -304,7 +346,7 @@ def _fill_merged(cells: pl.DataFrame, areas: list[workbooks.Area]) -> tuple[pl.D
             rows = range(area.top + 1, min(area.bottom + 1, cells.height))
             words.setdefault(area.left, {}).update({row: cell for row in rows if is_record[row]})
         elif cell:
-            figures.append(area.top + 1)
+            figures.append(numbers[area.top])
     cells = cells.with_columns(
         cells.to_series(column).clone().scatter(list(by_row), list(by_row.values()))
         for column, by_row in words.items()
@@ -320,34 +362,9 @@ def _fill_merged(cells: pl.DataFrame, areas: list[workbooks.Area]) -> tuple[pl.D
 
 def numbers(table: Table, heading: str) -> pl.Series:
     """Null where a cell is no number. Decimal points and commas are told apart by the whole column."""
-    cells = table.cells[heading].str.replace_all(r"[\s'’]|^[$€£₴]|[$€£₴]$", "").str.replace("−", "-")
-    if cells.str.ends_with("-").any():  # SAP writes the minus last.
-        cells = cells.str.replace(r"^([\d.,]*\d)-$", "-$1")
-
-    def any_is(pattern: str) -> bool:
-        return bool(cells.str.contains(pattern).any())
-
-    grouped = r"^[-+]?[1-9]\d{{0,2}}({0}\d{{3}})+$"
-    unsure = {mark: cells.str.contains(grouped.format(f"[{mark}]")) for mark in ",."}
-    decimal = {
-        mark: bool((cells.str.contains(rf"\d[{mark}]\d+([eE][-+]?\d+)?$") & ~unsure[mark]).any())
-        for mark in ",."
-    }
-    comma = decimal[","] or any_is(r"^[-+]?\d+(\.\d{3}){2,}$")
-    point = decimal["."] or any_is(r"^[-+]?\d+(,\d{3}){2,}$")
-    # A workbook's own numbers have a decimal point, whatever the text cells among them have.
-    point = point or (decimal[","] and not table.separator and bool(unsure["."].any()))
-    doubtful = unsure[","] | (unsure["."] & (table.separator == ";"))
-    if comma and point:
-        doubtful = cells.str.contains(r",\d+$")
-    if comma == point and doubtful.any():
+    values, doubtful = read_numbers(table.cells[heading], table.separator, table.dotted_text)
+    if doubtful.any():
         row, cell = table.cells.filter(doubtful).select(ROW, heading).row(0)
         message = f"{cell!r} could hold a decimal or a thousands separator; write plain numbers, as 1234.5"
         raise InputError(table.problem(message, row, heading))
-    thousands, decimals = (".", ",") if comma else (",", ".")
-    whole_groups = cells.str.contains(
-        rf"^[-+]?\d{{1,3}}([{thousands}]\d{{3}})+([{decimals}]\d*)?$"
-    ).fill_null(False)
-    cells = cells.str.replace_all(thousands, "", literal=True).zip_with(whole_groups, cells)
-    values = cells.str.replace(decimals, ".", literal=True).cast(pl.Float64, strict=False)
-    return values.set(values.is_infinite().fill_null(False) | values.is_nan().fill_null(False), None)
+    return values

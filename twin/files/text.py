@@ -16,6 +16,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp1253", "cp1254", "cp1257", "cp1256", "cp1255")
+# The signs and first-level characters of JIS X 0208, KS X 1001 and GB 2312, and the fewest that tell.
+# Korean's bytes are all Chinese characters too, so it goes first, and takes more to tell.
+_EVERYDAY = {
+    "cp932": (rb"(?s)[\x81-\x83\x87-\x98].", 2),
+    "cp949": (rb"[\xa1\xb0-\xc8][\xa1-\xfe]", 16),
+    "gb18030": (rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]", 2),
+}
 # Letters that the lead bytes of East Asian code pages turn into.
 _RARE_LETTERS = {ord(letter) for letter in "ƒŒŽЂЃЉЊЌЋЏЅѕµ"}
 # The Latin letters beyond ASCII that one language uses; a file is seldom in several.
@@ -87,7 +94,29 @@ def _code_page(content: bytes) -> str | None:
     readings = {page: [word.decode(page, "replace") for word in words] for page in _CODE_PAGES}
     oddness = {page: sum(map(_oddness, read)) + _strays(" ".join(read)) for page, read in readings.items()}
     best = min(oddness, key=oddness.__getitem__)
+    # A few East Asian characters may be sound words in another code page too, as КС is.
+    if page := _east_asian(words, least=1 if oddness[best] else 8):
+        return page
     return best if oddness[best] <= 1 + 0.2 * foreign else None
+
+
+def _east_asian(words: list[bytes], least: int) -> str | None:
+    """The code page in which nearly all is everyday characters, at `least` so many, mostly side by side."""
+    written = b" ".join(words)
+    for page, (everyday, fewest) in _EVERYDAY.items():
+        try:
+            text = written.decode(page)
+        except UnicodeDecodeError:
+            continue
+        # Half-width katakana are single bytes that any code page has, so they tell nothing.
+        signs = re.findall(r"[^\0-\x7f\uff61-\uff9f]", text)
+        known = {sign for sign in set(signs) if re.fullmatch(everyday, sign.encode(page, "replace"))}
+        glued = re.findall(r"(?<=[a-z])[^\0-\x7f](?![^\0-\x7f])|(?<![^\0-\x7f])[^\0-\x7f](?=[a-z])", text)
+        if len(known) >= max(least, fewest) and sum(sign in known for sign in signs) - len(
+            glued
+        ) > 0.85 * len(signs):
+            return page
+    return None
 
 
 def _strays(text: str) -> float:

@@ -37,6 +37,7 @@ from twin.records.reading.remarks import Remarks, bad_rows, some_of
 from twin.records.reading.renaming import renamed
 from twin.records.reading.rows import Rows
 from twin.records.reading.selection import Selection
+from twin.records.reading.sheet_choice import possible_logs
 from twin.records.reading.words import TypeWords
 from twin.scenario.loading.reader import Source, bundled, load
 from twin.scenario.model import Scenario
@@ -107,7 +108,13 @@ def open_table(
     def is_heading(cell: str) -> bool:
         return bool(headings.role_of(cell)) or plain(cell) in known or is_tag(cell, rules)
 
-    return read_table(finished_rows(source) if growing else source, name, is_heading=is_heading, sheet=sheet)
+    return read_table(
+        finished_rows(source) if growing else source,
+        name,
+        is_heading=is_heading,
+        sheet=sheet,
+        rivals=possible_logs,
+    )
 
 
 def read_log(

@@ -3,6 +3,7 @@
 import io
 import re
 import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -41,7 +42,7 @@ def read(content: bytes, name: str) -> tuple[dict[str, Any], dict[KeyPath, Place
     sheets = workbooks.read_sheets(content, name)
     rows: tables.Rows = {}
     problems: list[Problem] = []
-    layouts: dict[str, tuple[str, int, dict[str, str]]] = {}
+    layouts: dict[str, tuple[str, Sequence[int], dict[str, str]]] = {}
     titled = {_folded(sheet.title) for sheet in sheets}
     for sheet in sheets:
         table = _table_of(sheet.title, list(sheet.cells.head(50).rows()), titled)
@@ -51,22 +52,27 @@ def read(content: bytes, name: str) -> tuple[dict[str, Any], dict[KeyPath, Place
             raise InputError(Problem("has too many cells for a plant", name, key=f"sheet {sheet.title!r}"))
         grid = [[_cleaned(text) for text in line] for line in sheet.cells.rows()]
         for area in sheet.merged:  # A name merged down several rows stands for each.
-            for line in grid[area.top + 1 : area.bottom + 1] if 0 <= area.left < sheet.cells.width else ():
+            for line in grid[area.top + 1 : area.bottom + 1]:
                 line[area.left] = grid[area.top][area.left]
         top = _heading_row(table, grid[:50])[0]
         headings, letters = _headings(table), dict[str, str]()
+        numbers = [row + 1 for row in sheet.layout.rows[top + 1 :]]
         own: list[Row] = [{} for _ in grid[top + 1 :]]
         for index, written in enumerate(grid[top]):
-            letter, heading = xl_col_to_name(sheet.first_column + index), headings.get(_folded(written))
+            letter, heading = xl_col_to_name(sheet.layout.columns[index]), headings.get(_folded(written))
             texts = [line[index] for line in grid[top + 1 :]]
             where = f"sheet {sheet.title!r}, cell {letter}"
             if heading and heading not in letters:
                 letters[heading] = letter
-                for number, (row, text) in enumerate(zip(own, texts, strict=True), top + 2):
+                for number, row, text in zip(numbers, own, texts, strict=True):
                     row[heading] = text
                     if _ERROR.fullmatch(text):
                         why = f"holds {text}; mend the formula, and save it with its result"
                         problems.append(Problem(why, name, key=f"{where}{number}"))
+            elif any(texts) and not written:
+                number = next(number for number, text in zip(numbers, texts, strict=True) if text)
+                why = "is under no heading; clear it, or head its column Notes"
+                problems.append(Problem(why, name, key=f"{where}{number}"))
             elif any(texts) and _folded(written) not in _NOTES:
                 why = (
                     "this heading is given twice"
@@ -74,9 +80,13 @@ def read(content: bytes, name: str) -> tuple[dict[str, Any], dict[KeyPath, Place
                     else unknown("heading", written, headings.values())
                 )
                 problems.append(
-                    Problem(f"{why} (a column headed Notes is not read)", name, key=f"{where}{top + 1}")
+                    Problem(
+                        f"{why} (a column headed Notes is not read)",
+                        name,
+                        key=f"{where}{sheet.layout.rows[top] + 1}",
+                    )
                 )
-        rows[table.title], layouts[table.title] = own, (sheet.title, top + 2, letters)
+        rows[table.title], layouts[table.title] = own, (sheet.title, numbers, letters)
     if PLANT.title not in rows:
         why = (
             f"is not a plant: it has no sheet {PLANT.title!r}; `twin new plant.xlsx` writes one to start from"
@@ -86,9 +96,10 @@ def read(content: bytes, name: str) -> tuple[dict[str, Any], dict[KeyPath, Place
         raise InputError(*problems)
 
     def label(cell: Cell) -> str:
-        title, first, letters = layouts.get(cell.table, (cell.table, 2, {}))
+        title, numbers, letters = layouts.get(cell.table, (cell.table, (), {}))
+        number = numbers[cell.row] if cell.row < len(numbers) else cell.row + 2
         where = f"cell {letters[cell.heading]}" if cell.heading in letters else "row "
-        return f"sheet {title!r}, {where}{first + cell.row}, {cell.heading}"
+        return f"sheet {title!r}, {where}{number}, {cell.heading}"
 
     return tables.from_rows(rows, name, label)
 
