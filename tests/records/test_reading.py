@@ -142,7 +142,8 @@ def test_the_same_log_as_a_ukrainian_spreadsheet_saves_it():
     "name", ["W1-2_pump_mwos.csv", "excavators_2_lines_removed.csv", "query_urgent_market_messages_DE.csv"]
 )
 def test_plant_files_are_read_with_every_row_accounted_for(name):
-    result = twin.fit(records := twin.read_log(shared_data(f"plant-files/{name}")))
+    answers = {"observed": "reported", "types": {"Preventative": "minor"}}
+    result = twin.fit(records := twin.read_log(shared_data(f"plant-files/{name}"), **answers))
     assert mean(result, "all", "failure_rate") > 0
     assert ("repair times are missing" in " ".join(result.notes)) == ("market" not in name)
     written = pl.read_csv(

@@ -70,6 +70,19 @@ class Reading:
     time_unit: Annotated[
         str | None, _option(metavar="s|min|h|d|yr", help="Of durations whose heading names none (default h).")
     ] = None
+    time_zone: Annotated[
+        str | None, _option(metavar="NAME", help="Of the plant's clocks, such as Europe/Kyiv.")
+    ] = None
+    far_dates: Annotated[
+        str | None, _option(metavar="drop|keep", help="For rows dated decades from all the others.")
+    ] = None
+    observed: Annotated[
+        Repeated,
+        _option(
+            metavar="UNIT=FROM..UNTIL",
+            help="When a unit was in the log; or, for long silences, reported or always. May be repeated.",
+        ),
+    ] = None
     sheet: Annotated[str | None, _option(metavar="NAME", help="Of a workbook.")] = None
     commissioned: Annotated[
         Repeated,
@@ -125,6 +138,9 @@ class Reading:
             "where": self.where,
             "ignore": self.ignore or (),
             "time_unit": self.time_unit,
+            "time_zone": self.time_zone,
+            "far_dates": self.far_dates,
+            "observed": self.observed,
             "commissioned": {unit.strip() or None: date for unit, _, date in dated},
             "running": self.running,
             "rename": dict(

@@ -10,7 +10,7 @@ import polars as pl
 
 from twin.live.states import AVAILABLE, UNKNOWN, states_of
 from twin.records.history.dated import from_outages
-from twin.records.reading.log import Records, moment
+from twin.records.reading.log import Records
 from twin.results.line_view import LOOK_AHEAD, LineView
 from twin.results.plant_view import Scene
 from twin.results.unit_view import Reading
@@ -42,7 +42,7 @@ class Seen:
             at = max(signals.now(), signals.last + datetime.timedelta(seconds=1))
         self.whole, self.history = (
             scenario.under(policy),
-            from_outages(records, scenario, moment("--from", since), at),
+            from_outages(records, scenario, records.moment("--from", since), at),
         )
         self.plant = from_log(scenario, records, at=at, since=since, set={"horizon": "30 d"}).under(policy)
         """It begins now, in the state that an outlook assumes."""

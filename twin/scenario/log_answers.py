@@ -23,6 +23,8 @@ class LogAnswers(Section):
     dates: Text | None = None
     time_unit: Text | None = None
     time_zone: Text | None = None
+    far_dates: Text | None = None
+    observed: Names = ()
     commissioned: dict[Text, Moment] = Field(default_factory=dict)
     """By unit or equipment; under `all`, for the rest."""
     running: Names = ()

@@ -12,7 +12,7 @@ from twin.presentation import wording
 from twin.presentation.tables import summary
 from twin.records import actuals as really
 from twin.records.history.dated import from_outages
-from twin.records.reading.log import Date, LogSource, moment, records_of
+from twin.records.reading.log import Date, LogSource, records_of
 from twin.records.reading.remarks import is_about_rows
 from twin.results.estimates import Estimator, percentiles
 from twin.results.periods import summed_over
@@ -51,8 +51,9 @@ def backtest(
     """
     options = Options(replications, None, seed, workers, engine, progress, scheduler)
     plant = load(scenario, set=set).under(policy)
-    records, cut = records_of(log, plant), moment("--at", at)
-    happened = from_outages(records, plant, moment("--from", since), moment("--until", until))
+    records = records_of(log, plant)
+    cut = records.moment("--at", at)
+    happened = from_outages(records, plant, records.moment("--from", since), records.moment("--until", until))
     if not (cut and happened.since < cut < happened.until):
         raise InputError(
             f"--at must lie within the log, which runs from {happened.since} to {happened.until}"

@@ -19,7 +19,7 @@ from twin.records.history.dated import from_outages
 from twin.records.history.events import History, from_event_times
 from twin.records.history.indices import Tallies
 from twin.records.history.tasks import Tasks
-from twin.records.reading.log import Date, LogSource, Records, moment, records_of
+from twin.records.reading.log import Date, LogSource, Records, records_of
 from twin.results.result import Result
 from twin.scenario.loading.reader import Source, load
 from twin.scenario.model import Scenario
@@ -122,7 +122,7 @@ def led_by(whole: Scenario, policy: str | None) -> Scenario:
 
 
 def _history(records: Records, plant: Scenario | None, since: Date, until: Date) -> History | None:
-    period = moment("--from", since), moment("--until", until)
+    period = records.moment("--from", since), records.moment("--until", until)
     if records.is_dated:
         return from_outages(records, plant, *period)
     if any(period):

@@ -46,7 +46,8 @@ def from_log(
 
 
 def _from_log(whole: Scenario, log: LogSource, at: Date, since: Date) -> tuple[Scenario, History]:
-    history = from_outages(records_of(log, whole), whole, moment("--from", since), moment("--at", at))
+    records = records_of(log, whole)
+    history = from_outages(records, whole, records.moment("--from", since), records.moment("--at", at))
     present = Present(whole, history)
     plant = load(whole, set=present.overrides())
     notes = [note.replace("--until", "--at") for note in history.notes] + present.notes

@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass, field
 from math import inf, log
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,6 +20,26 @@ SAME_DAY = 24.0
 UNLIKELY = 0.01
 
 
+class Lived(NamedTuple):
+    """A mode's age if its own repairs leave it as old, and if they make it new. None where not known."""
+
+    as_old: float | None = None
+    as_new: float | None = None
+
+    def age(self, restores: float) -> float | None:
+        if self.as_old is None or self.as_new is None:
+            return self.as_new if restores == 1 else None
+        return self.as_new + (1 - restores) * (self.as_old - self.as_new)
+
+
+class Earlier(Protocol):
+    """The log's rows before the period."""
+
+    def lived(self, unit: str, mode: str | None) -> Lived: ...
+
+    def since_task(self, unit: str, name: str) -> float | None: ...
+
+
 @dataclass
 class Ages:
     hours: dict[str, float] = field(default_factory=dict)
@@ -26,6 +47,7 @@ class Ages:
     sources: dict[str, str] = field(default_factory=dict)
     states: dict[str, tuple[UnitState, float]] = field(default_factory=dict)
     """What the scenario states of a unit, and the hours run in the log by then; negative before the log."""
+    earlier: Earlier | None = None
 
     def take(self, hours: dict[str, float], source: str) -> None:
         """For the units that no better source has covered."""
@@ -33,10 +55,15 @@ class Ages:
             self.hours[unit], self.sources[unit] = max(hours[unit], 0.0), source
 
     def exactly(self, unit: str, mode: str | None) -> float | None:
-        """The age of a mode, or with None of the whole unit, if that is known."""
+        """The age of a mode, or with None of the whole unit, if that is known whatever repairs do."""
+        return self.lived(unit, mode).as_old
+
+    def lived(self, unit: str, mode: str | None) -> Lived:
         if self._unseen(unit) <= SAME_DAY and (age := self._stated(unit, mode)) is not None:
-            return age
-        return None if self.hours.get(unit) else 0.0
+            return Lived(age, age)
+        if not self.hours.get(unit):
+            return Lived(0.0, 0.0)
+        return self.earlier.lived(unit, mode) if self.earlier else Lived()
 
     def _unseen(self, unit: str) -> float:
         """The hours run between the state and the log."""
@@ -53,10 +80,11 @@ class Ages:
 
     def carried_on(self, scenario: Scenario, unit: str, name: str) -> float | None:
         """The stated age, unless a task or a failure must have renewed it before the log."""
-        if (age := self.exactly(unit, name)) is not None or (age := self._stated(unit, name)) is None:
+        mode = scenario.equipment[scenario.equipment_of[unit]].failures.get(name)
+        age = self.lived(unit, name).age(mode.restores if mode else 0.0)
+        if age is not None or (age := self._stated(unit, name)) is None:
             return age
         unseen, tasks = self._unseen(unit), scenario.tasks_of.get(unit, {})
-        mode = scenario.equipment[scenario.equipment_of[unit]].failures.get(name)
         is_renewed = any(
             restored_share(tasks, task, name) and _must_have_come(tasks[task], unseen) for task in tasks
         )
@@ -64,7 +92,14 @@ class Ages:
         return None if is_renewed or self.states[unit][0].down else age
 
     def stated_since(self, scenario: Scenario, unit: str, name: str) -> float | None:
-        """Running hours from a task to the log's opening, if the state gives them."""
+        """Running hours from a task to the log's opening, if the state or earlier rows give them."""
+        stated = self._since_by_state(scenario, unit, name)
+        if not self.earlier or (stated is not None and self._unseen(unit) <= SAME_DAY):
+            return stated
+        logged = self.earlier.since_task(unit, name)
+        return stated if logged is None else logged
+
+    def _since_by_state(self, scenario: Scenario, unit: str, name: str) -> float | None:
         state, run = self.states.get(unit, (None, 0.0))
         tasks = next(policy.tasks for policy in scenario.policies.values() if name in policy.tasks)
         if not state or _must_have_come(tasks[name], self._unseen(unit)):
@@ -101,8 +136,12 @@ class Ages:
 
     def notes(self, opens: datetime.datetime | None) -> list[str]:
         day, notes = f"on {opens:%Y-%m-%d}" if opens else "at entry", []
-        for source in dict.fromkeys(self.sources[unit] for unit in sorted(self.sources)):
-            units = sorted(unit for unit in self.sources if self.sources[unit] == source)
+        sources = self.sources
+        if self.earlier:
+            notes.append(f"Repairs and planned work before the period give the ages {day}, where they renew.")
+            sources = {u: s for u, s in sources.items() if s != UNKNOWN or self.exactly(u, None) is None}
+        for source in dict.fromkeys(sources[unit] for unit in sorted(sources)):
+            units = sorted(unit for unit in sources if sources[unit] == source)
             who = "The units" if len(units) == len(self.sources) else some_of(units, 5)
             least, most = (pick(self.hours[unit] for unit in units) for pick in (min, max))
             span = f"{most:,.0f}" if most - least < 1 else f"{least:,.0f} to {most:,.0f}"

@@ -9,6 +9,7 @@ import polars as pl
 
 from twin.errors import InputError, Problem, unknown
 from twin.records.history.ages import NEW, UNKNOWN, Ages
+from twin.records.history.earlier import EarlierRows
 from twin.records.history.events import History, with_counts
 from twin.records.history.joining import outages_of
 from twin.records.history.plant_names import with_plant_names
@@ -35,7 +36,8 @@ def from_outages(
     if not records.is_dated:
         message = f"holds {records.kind}, and an outage log with dates is needed"
         raise InputError(Problem(message, records.name))
-    return _Dated(records, scenario, since, until).history()
+    dated = _Dated(records, scenario, since, until)
+    return dated.history(dated.earlier_rows() if since else None)
 
 
 class _Dated:
@@ -54,6 +56,7 @@ class _Dated:
         self.rows = self.tags.of_rows(records.rows, self.remarks)
         self.signals = signals and self._watched(signals)
         self.units = self._units()
+        self.unobserved = self.tags.renamed(records.unobserved).select("unit", "start", "end")
         self.new_on: datetime.datetime | None = None
         """When the units were new, unless anything tells of an age."""
         self.new_by = ""
@@ -119,7 +122,27 @@ class _Dated:
             raise InputError(f"the period ends, at {last}, before it begins, at {first}")
         return first, last
 
-    def history(self) -> History:
+    def earlier_rows(self) -> EarlierRows | None:
+        """Back to the last time that the log seems not to have been kept, which may hide renewals."""
+        first, last = self.period
+        starts = self.rows["start"].filter(self.rows["start"] < first).sort()
+        is_job = _TYPE.is_in(["failure", "planned"]) & (first > _START)
+        if not self.rows.select(is_job.any()).item() or (self.signals and self.signals.first >= first):
+            return None
+        since, moments = None, pl.concat([starts, pl.Series([first], dtype=starts.dtype)])
+        kept = (starts[0], max(self.rows["start"].sort()[-1], first))
+        place = moments.diff().arg_max() or 1
+        if _is_silent(moments[place - 1], moments[place], kept, self.rows.height):
+            since = moments[place]
+        if since == first:
+            return None
+        try:
+            whole = _Dated(self.records, self.scenario, since, last).history(None)
+        except InputError:
+            return None  # The period may have been narrowed to leave faulty rows out.
+        return EarlierRows(whole, self.scenario, first)
+
+    def history(self, earlier: EarlierRows | None) -> History:
         remarks, (first, last) = self.remarks, self.period
         born = self._commissioning()
         has_reasons = self._has_reasons()
@@ -137,19 +160,23 @@ class _Dated:
             n for s in specs for n, mode in s.failures.items() if mode.derates or mode.hidden or s.start_hours
         }
         apart.update(self.scenario.rework_causes if self.scenario else ())
-        rows = self._within(outages_of(rows, remarks, timed=timed, apart=apart), remarks)
+        rows = self._within(outages_of(self._observed(rows), remarks, timed=timed, apart=apart), remarks)
         remarks.add(rows.filter("cut")["row"], "under way when the period begins, so only its hours count")
         opens = (first == _START) & ~pl.col("cut") & self.opens_on_a_row
-        rows = with_counts(one_for_each(with_plant_names(rows, self.scenario)), opens, remarks)
+        rows = with_counts(
+            one_for_each(with_plant_names(rows, self.scenario)), opens | self._opens_its_unit(), remarks
+        )
         rows = rows.with_columns(pl.col("counts") & ~pl.col("cut"))
         moments = {side: pl.lit(last, pl.Datetime("ms")) for side in ("start", "end")}
         more = [self.units.with_columns(type=pl.lit("end"), **moments), *self._rests(born, rows)]
         events = with_rows(rows, *more).with_columns(pl.col("open").fill_null(False), inferred=False)
+        events = events.with_columns(unobserved=pl.coalesce(pl.col("^unobserved$"), False))
         look = (_TYPE == "planned") & pl.col("minor") & (pl.col("lasted") == 0)
         events = events.with_columns(look=look.fill_null(False))
         watched = set(self.signals.states["unit"]) if self.signals else set()
         running = running_time(events, watched, self.scenario, self.period, remarks)
         ages = self._ages(running.events, running.hours_before, born)
+        ages.earlier = earlier
         starts, stops = running.starts, running.starts.clear()
         if self.signals:
             switches = self.signals.switches().filter(pl.col("time").is_between(first, last, closed="right"))
@@ -177,6 +204,24 @@ class _Dated:
             stops,
             derates,
             self.signals,
+        )
+
+    def _observed(self, rows: pl.DataFrame) -> pl.DataFrame:
+        if self.unobserved.is_empty():
+            return rows
+        begins, ends = pl.col("start_right"), pl.col("end_right")
+        is_within = (begins < _START).fill_null(True) & (ends > _START).fill_null(True)
+        outside = rows.select("row", "unit", "start").join(self.unobserved, "unit").filter(is_within)["row"]
+        return self.remarks.set_aside(
+            rows, pl.col("row").is_in(outside.implode()), "outside the time that its unit was observed"
+        )
+
+    def _opens_its_unit(self) -> pl.Expr:
+        """Whether a row is that with which a unit joins the log."""
+        if (returns := self.unobserved.drop_nulls("end")).is_empty():
+            return pl.lit(False)
+        return pl.struct("unit", "start").is_in(
+            returns.select(pl.struct("unit", start="end")).to_series().implode()
         )
 
     def _with_online_tasks(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -224,6 +269,11 @@ class _Dated:
         schema = {"unit": pl.String, "start": pl.Datetime("ms"), "end": pl.Datetime("ms"), "type": pl.String}
         spans = [(unit, first, date, "absent") for unit, date in born.items() if date > first]
         rests = pl.DataFrame(spans, schema, orient="row")  # type: ignore[arg-type]
+        if self.unobserved.height:
+            away = self.unobserved.with_columns(
+                _START.fill_null(first), type=pl.lit("absent"), unobserved=True
+            )
+            rests = pl.concat([rests, away.filter(_END.fill_null(last) > _START)], how="diagonal")
         if signals := self.signals:
             units = signals.states["unit"].unique()
             edges = [(first, signals.first)] * (first < signals.first) + [(signals.last, None)] * (

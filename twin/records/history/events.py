@@ -25,7 +25,8 @@ class History:
 
     From dated records it also has `start`, `end`, `lasted`, `open` (it lasts still), `cut` (it began before
     the period), `work_hours` and `cost`, and rows of standby, of "unknown" time and of being "absent" before
-    commissioning. Standby that was worked out is `inferred`. Minor work that takes no time is a `look`.
+    commissioning or while `unobserved`.
+    Standby that was worked out is `inferred`. Minor work that takes no time is a `look`.
     With warm reserves or `start_hours`, modes go by `aged`; with the latter, tasks go by `equivalent`.
     """
 
@@ -58,7 +59,8 @@ class History:
         """Each unit's state as the period ends."""
         names = {"failure": "forced outage", "planned": "planned outage", "absent": "not commissioned"}
         rank = _TYPE.replace_strict({"failure": 0, "planned": 1}, default=2)
-        lasting = self.events.filter("open").sort(rank, descending=True).select("unit", _TYPE.replace(names))
+        state = pl.when("unobserved").then(pl.lit("unknown")).otherwise(_TYPE.replace(names))
+        lasting = self.events.filter("open").sort(rank, descending=True).select("unit", state)
         seen = ("historian", "log")
         states = {unit: "running" if source in seen else "available" for unit, source in self.sources.items()}
         return states | dict(lasting.rows())

@@ -9,11 +9,12 @@ from twin.records.history.dated import from_outages
 from twin.records.history.events import History, from_event_times
 from twin.records.history.tags import Tags
 from twin.records.history.tasks import Tasks
-from twin.records.reading.log import Date, Records, moment
+from twin.records.reading.log import Date, Records
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE
 
 OVERHAUL = "overhaul"
+ROUTINE = "routine work"
 _TYPE = pl.col("type")
 
 
@@ -26,7 +27,7 @@ class Outline:
         if records.kind not in ("outages", "events", "lives"):
             message = f"holds {records.kind}; a plant takes an outage log, or a table of events or lives"
             raise InputError(Problem(message, records.name))
-        self.period = moment("--from", since), moment("--until", until)
+        self.period = records.moment("--from", since), records.moment("--until", until)
         if any(self.period) and not records.is_dated:
             raise InputError(Problem(f"holds {records.kind} and no dates, so it has no period", records.name))
         self.assumed: list[str] = []
@@ -84,11 +85,15 @@ class Outline:
         )
 
     def _with_task_names(self, rows: pl.DataFrame, tasks: Tasks) -> pl.DataFrame:
-        kind, names, overhauls = rows["equipment"][0], {}, []
-        planned = rows.filter(type="planned").group_by("task").agg(pl.col("minor").all()).sort("task")
+        kind, overhauls = rows["equipment"][0], []
+        names: dict[bool, dict[str, str]] = {False: {}, True: {}}
+        planned = rows.filter(type="planned").select("task", "minor").unique().sort("task", "minor")
         for task, is_minor in planned.rows():
-            is_lesser = task and (is_minor or task in tasks.naming)
-            names[task or ""] = name = task_name(task[:80] if is_lesser else OVERHAUL, kind)
+            is_lesser = is_minor or task in tasks.naming
+            # Services may share their name with overhauls.
+            shares_its_name = (task or "") in names[False] and task not in tasks.naming
+            work = ROUTINE if shares_its_name or not task else task[:80]
+            names[is_minor][task or ""] = name = task_name(work if is_lesser else OVERHAUL, kind)
             if is_lesser:
                 self.renews[name] = tasks.naming.get(task, [])
             else:
@@ -97,8 +102,11 @@ class Outline:
             self.assumed.append(
                 f"{kind}: planned work ({', '.join(overhauls[:8])}) is an overhaul, and renews the unit."
             )
+        task = pl.col("task").fill_null("")
+        named = pl.when("minor").then(task.replace(names[True])).otherwise(task.replace(names[False]))
+        rows = rows.with_columns(task=pl.when(_TYPE == "planned").then(named))
         return rows.with_columns(
-            task=pl.when(_TYPE == "planned").then(pl.col("task").fill_null("").replace(names))
+            minor=pl.col("minor") | pl.col("task").is_in(list(self.renews)).fill_null(False)
         )
 
 

@@ -44,6 +44,7 @@ _RENEWED = (
     "for that repair, is taken to have renewed it."
 )
 _NO_READING = "The historian has no reading of {} now: taken to be fit."
+_LEFT = "The log is no longer kept for {}: taken to be fit, and as old as when it left the log."
 _STILL_DOWN = "The records do not show {} back from the work that the scenario's state has under way."
 
 
@@ -290,6 +291,9 @@ class Present:
         for row in events.filter("open").sort(pl.col("type") == "absent", "type").to_dicts():
             if row["type"] == "unknown":
                 self.guessed[_NO_READING].append(unit)
+                return {}
+            if row["unobserved"]:
+                self.guessed[_LEFT].append(unit)
                 return {}
             if row["type"] == "absent":
                 raise InputError(f"{unit} is not yet commissioned on {self.now:%Y-%m-%d}")

@@ -75,6 +75,8 @@ class Clock:
     opening: Floats
     """There, the age as the log opens; if that is `vague`, the hours run before, perhaps infinite."""
     vague: Flags
+    repaired: Floats
+    """There, the age if repairs before the period made it new; NaN if that is not known."""
 
     def head(self, count: int) -> "Clock":
         return Clock(*(getattr(self, column.name)[:count] for column in fields(self)))
@@ -88,11 +90,22 @@ class Clock:
         begins = self.first | np.roll(shares == 1, 1)
         return np.maximum.accumulate(np.where(begins, np.arange(len(begins)), 0))
 
+    def _opening(self, restores: float) -> Floats:
+        as_old = np.where(np.isfinite(self.opening), self.opening, 0.0)
+        as_new = np.where(np.isnan(self.repaired), as_old, self.repaired)
+        return as_new + (1 - restores) * np.maximum(as_old - as_new, 0.0)
+
+    def last_ages(self, restores: float) -> list[float | None]:
+        """Each unit's at its end, where that rests on no guess."""
+        last = np.roll(self.first, -1)
+        ages, unsure = self.ages(restores)[1][last], self._unsure(restores)[0][last]
+        return [None if is_guess else age for age, is_guess in zip(ages.tolist(), unsure, strict=True)]
+
     def ages(
         self, restores: float = 1.0, kijima: int = 2, opening: Floats | None = None
     ) -> tuple[Floats, Floats]:
         """Before and after each run, if this mode's repairs remove the share `restores`."""
-        opening = np.where(np.isfinite(self.opening), self.opening, 0.0) if opening is None else opening
+        opening = self._opening(restores) if opening is None else opening
         shares, before = (
             np.where(self.fails, restores, self.restores),
             np.where(self.first, 0, np.roll(self.reading, 1)),
@@ -118,7 +131,8 @@ class Clock:
     def _unsure(self, restores: float) -> tuple[Flags, Floats, float]:
         """The events whose age rests on a vague opening, its hours, and the most that planned work allows."""
         begun = self._since_renewal(np.where(self.fails, restores, self.restores))
-        unsure = (self.vague & self.first)[begun]
+        vague = self.vague & np.isnan(self.repaired) if restores == 1 else self.vague
+        unsure = (vague & self.first)[begun]
         renewed_at = self.ages(restores)[1][self.by_task & (self.restores == 1) & ~unsure]
         return unsure, self.opening[begun], float(renewed_at.max()) if len(renewed_at) > 1 else np.inf
 
@@ -154,9 +168,9 @@ class Clock:
 
     def virtual(self, restores: float, kijima: int) -> Spells:
         """Kijima's virtual ages. A vague opening is put where repairs would have left it, and not fitted."""
-        opening = np.where(np.isfinite(self.opening), self.opening, 0.0)
+        opening = self._opening(restores)
         if self.vague.any():
-            left = (1 - restores) * opening
+            left = (1 - restores) * np.where(np.isfinite(self.opening), self.opening, 0.0)
             if kijima == 2 and restores:
                 settled = (1 - restores) / restores * self.ran.sum() / max(self.fails.sum(), 1)
                 left = np.where(np.isinf(self.opening), settled, np.minimum(left, settled))
@@ -188,9 +202,15 @@ def clock_of(events: pl.DataFrame, mode: str | None, tasks: Tasks, ages: Ages) -
     frame = frame.drop("included").filter(pl.col("fails") | (pl.col("restores") > 0))
     first = frame["unit"].ne_missing(frame["unit"].shift()).to_numpy()
     opening, vague = np.zeros(frame.height), np.zeros(frame.height, bool)
+    repaired = np.full(frame.height, np.nan)
     for place, unit in zip(np.flatnonzero(first), frame["unit"].filter(first), strict=True):
-        age = ages.exactly(unit, mode)
+        age, as_new = ages.lived(unit, mode)
+        repaired[place] = np.nan if as_new is None else as_new
         opening[place], vague[place] = (ages.hours[unit], True) if age is None else (age, False)
     return Clock(
-        first=first, opening=opening, vague=vague, **{c.name: c.to_numpy() for c in frame.drop("unit")}
+        first=first,
+        opening=opening,
+        vague=vague,
+        repaired=repaired,
+        **{c.name: c.to_numpy() for c in frame.drop("unit")},
     )

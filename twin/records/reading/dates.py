@@ -2,11 +2,13 @@
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import polars as pl
 
 from twin.errors import InputError
+from twin.files.questions import Choice, question
 from twin.files.tables import ROW, Table
 
 _MONTHS = (
@@ -26,6 +28,7 @@ _COMPACT = r"^(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d):?(\d\d):?(\d\d)?)?(z|[-+]\d{4})?
 _SERIALS = (20_000, 80_000)
 _ISO = r"^\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?$"
 _CHUNK = 100_000
+_ORDERS = {"dmy": "the day is first", "mdy": "the month is first", "ymd": "the year is first"}
 
 
 class Dates(NamedTuple):
@@ -145,6 +148,11 @@ def _order(table: Table, parts: dict[str, pl.DataFrame], cells: dict[str, pl.Ser
         )
         return [(table.cells[ROW][at[0]], name, cells[name][at[0]]) for name, at in hits if len(at)][:1]
 
+    def ask(text: str, orders: list[str], row: int, name: str) -> InputError:
+        choices = [Choice(_ORDERS[order], {"dates": order}) for order in orders]
+        shown = cells[name].drop_nulls().unique(maintain_order=True).head(5)
+        return InputError(replace(question(text, choices, table.name, key=name, rows=shown), line=row))
+
     open_cells = pl.concat(
         part.filter(pl.col("order").is_null()).select("a", "b", "c") for part in parts.values()
     )
@@ -152,8 +160,7 @@ def _order(table: Table, parts: dict[str, pl.DataFrame], cells: dict[str, pl.Ser
     # Read the wrong way round, the days of a month become some thirty years.
     year_first = (b.max() <= 12) & c.is_between(1, 31).all() & (a.max() - a.min() < c.max() - c.min())
     for row, name, cell in first(a >= 0) if open_cells.select(year_first).item() else ():
-        message = f"{cell!r} could have the year first; say which with --dates ymd, dmy or mdy"
-        raise InputError(table.problem(message, row, name))
+        raise ask(f"{cell!r} could have the year first.", ["ymd", "dmy", "mdy"], row, name)
     days, months = first(pl.col("a") > 12), first(pl.col("b") > 12)
     if days and months:
         row, name, cell = months[0]
@@ -161,9 +168,18 @@ def _order(table: Table, parts: dict[str, pl.DataFrame], cells: dict[str, pl.Ser
             table.problem(f"{cell!r} has the month first, and row {days[0][0]} the day", row, name)
         )
     for row, name, cell in () if days or months else first(pl.col("a") != pl.col("b")):
-        message = f"{cell!r} could have the day or the month first; say which with --dates dmy or --dates mdy"
-        raise InputError(table.problem(message, row, name))
+        orders = sorted(("dmy", "mdy"), key=lambda order: _disorder(table, parts, order))
+        raise ask(f"{cell!r} could have the day or the month first.", orders, row, name)
     return "mdy" if months else "dmy"
+
+
+def _disorder(table: Table, parts: dict[str, pl.DataFrame], order: str) -> int:
+    """The days that a row spans, and those from row to row: the right order makes them the fewest."""
+    moments = [
+        _moments(part, order, 0, table.day_zero) for name, part in parts.items() if name != "commissioned"
+    ]
+    steps = [moments[0].diff(), *(other - moments[0] for other in moments[1:])] if moments else []
+    return sum(int(step.dt.total_days().abs().sum()) for step in steps)
 
 
 def _moments(part: pl.DataFrame, order: str, offset: int, day_zero: datetime.datetime) -> pl.Series:

@@ -11,12 +11,15 @@ import polars as pl
 from twin.errors import InputError, quoted, unknown
 from twin.files import text
 from twin.files.cell_text import plain
+from twin.files.questions import Choice, question
 from twin.files.tables import ERROR_CELL, ROW, Table, numbers
 from twin.records.reading import headings, words
 from twin.records.reading.conditions import Condition
 from twin.records.reading.contents import Column
 from twin.records.reading.dates import read_dates
 from twin.records.reading.remarks import Remarks, some_of
+from twin.records.reading.time_zones import standard_time
+from twin.records.reading.timing import Timing
 
 Running = str | Iterable[str] | Mapping[str, str] | None
 RULE_EXAMPLE = '--running "UNIT: TAG>5000"'
@@ -89,7 +92,12 @@ def _pattern(tag: str) -> re.Pattern[str]:
 
 
 def read_signals(
-    table: Table, running: Running, given: Mapping[str, str], order: str | None, remarks: Remarks
+    table: Table,
+    running: Running,
+    given: Mapping[str, str],
+    order: str | None,
+    timing: Timing,
+    remarks: Remarks,
 ) -> Signals:
     """The table has a column for each tag, or a row for each reading with the columns tag and value."""
     columns = _columns(table, given)
@@ -104,21 +112,20 @@ def read_signals(
         table.refuse_error_cells(
             [*columns.values(), *(() if is_long else (r.column for r in rules.values()))]
         )
-    times, zone = _times(table, columns, order, remarks)
-    every_time = pl.concat(
-        [times, *(_times(table, {"start": c}, order, remarks)[0] for c in set(clocks.values()))]
-    )
+    times, zone = _times(table, columns, order, timing, remarks)
+    times_by = {c: _times(table, {"start": c}, order, timing, remarks) for c in sorted(set(clocks.values()))}
+    every_time = pl.concat(timing.steady(*one) for one in ((times, zone), *times_by.values())).drop_nulls()
+    edges = [every_time.min(), every_time.max()]
     states, used = [], {rule.column for rule in rules.values()}
     for unit, rule in rules.items():
-        own_times = times
-        if clock := clocks.get(rule.column):
-            own_times = _times(table, {"start": clock}, order, remarks)[0]
+        clock = clocks.get(rule.column)
+        own_times, own_zone = times_by[clock] if clock else (times, zone)
         own = table.cells[columns["tag"]] == rule.column if is_long else own_times.is_not_null()
         readings = replace(table, cells=table.cells.filter(own))
         heading = columns["value"] if is_long else rule.column
-        samples = pl.DataFrame(
-            {"time": own_times.filter(own), "runs": _runs(readings, heading, rule, remarks)}
-        )
+        own_times = timing.of_readings(own_times.filter(own), own_zone, remarks)
+        edges.append(own_times.max())
+        samples = pl.DataFrame({"time": own_times, "runs": _runs(readings, heading, rule, remarks)})
         if quality := _quality_of(rule.column, others) or columns.get("quality"):
             good = _is_good(readings.cells[quality], remarks)
             samples = samples.with_columns(runs=pl.when(good).then("runs"))
@@ -129,7 +136,8 @@ def read_signals(
         states.append(
             _changes(samples.drop_nulls("time"), every_time, remarks).with_columns(unit=pl.lit(unit))
         )
-    first, last = every_time.drop_nulls().sort().gather([0, -1])
+    first, last = pl.Series(edges).drop_nulls().sort().gather([0, -1])
+    zone = standard_time(timing.zone) if timing.zone else zone
     unused = [tag for tag in tags if tag not in used] + (others if is_long else [])
     remarks.notes[:] = dict.fromkeys(remarks.notes)
     return Signals(
@@ -146,11 +154,13 @@ def _columns(table: Table, given: Mapping[str, str]) -> dict[str, str]:
     ]
     if "start" not in found:
         # Two dates side by side are rivals; with tags between them, each is the time of the tags after it.
-        if not dates or any(
-            b in dates and a in dates and not a.cells.equals(b.cells) for a, b in pairwise(front)
-        ):
-            several = "several columns could give" if dates else "no column gives"
-            raise InputError(table.problem(f"{several} the time; name it with --column start=HEADING"))
+        if not dates:
+            raise InputError(table.problem("no column gives the time; name it with --column start=HEADING"))
+        if any(b in dates and a in dates and not a.cells.equals(b.cells) for a, b in pairwise(front)):
+            choices = [Choice(quoted(one.heading), {"columns": {"start": one.heading}}) for one in dates]
+            shown = (", ".join(map(str, row)) for row in zip(*(one.cells[:3] for one in dates), strict=True))
+            asked = "Several columns could give the time of the readings. Which does?"
+            raise InputError(question(asked, choices, table.name, rows=shown))
         found["start"] = dates[0].heading
     if not Column(found["start"], table.cells[found["start"]]).has_times_of_day:
         for column in filter(lambda column: column.holds_times_of_day, front):
@@ -221,13 +231,13 @@ def _matched(
 
 
 def _times(
-    table: Table, columns: dict[str, str], order: str | None, remarks: Remarks
+    table: Table, columns: dict[str, str], order: str | None, timing: Timing, remarks: Remarks
 ) -> tuple[pl.Series, datetime.tzinfo | None]:
     cells = table.cells[columns["start"]]
     if "start_time" in columns:
         cells = cells.str.replace(" 00:00:00$", "") + " " + table.cells[columns["start_time"]]
-    moments, notes, zone = read_dates(table, {"time": cells}, order)
-    remarks.notes += notes
+    moments, _, zone = dates = read_dates(table, {"time": cells}, order)
+    remarks.notes += timing.notes(dates)
     frame = pl.DataFrame({"row": table.cells[ROW], "cell": cells.fill_null(""), **moments})
     # Exports often give the tags' units or descriptions under their names.
     frame = frame.filter((pl.col("cell") != "").reverse().cum_sum().reverse() > 0)  # a shorter column's end
@@ -236,6 +246,9 @@ def _times(
     if remarks.refuse(frame, _TIME.is_null(), message, "its time is not a date").is_empty():
         raise InputError(table.problem("has no row with a time"))
     remarks.stop_at_problems()
+    kept = timing.without_far_dates(frame, "time", remarks)
+    if kept.height < frame.height:
+        return moments["time"].set(~table.cells[ROW].is_in(kept["row"].implode()), None), zone
     return moments["time"], zone
 
 
@@ -270,6 +283,8 @@ def _runs(table: Table, heading: str, rule: Condition, remarks: Remarks) -> pl.S
 
 def _changes(samples: pl.DataFrame, times: pl.Series, remarks: Remarks) -> pl.DataFrame:
     """A reading holds until the next. Where they come at a steady pace, a gap is unknown time."""
+    if samples.is_empty():
+        return pl.DataFrame({"time": [times.min()], "runs": None}, samples.schema)
     samples = samples.sort("time", maintain_order=True).unique("time", keep="last", maintain_order=True)
     steps = samples["time"].diff().drop_nulls()
     usual = steps.median()

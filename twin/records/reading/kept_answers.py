@@ -28,6 +28,8 @@ _IN_WORDS = {
     "dates": "the order of dates",
     "time_unit": "the unit of time",
     "time_zone": "the time zone",
+    "far_dates": "dates far from the others",
+    "observed": "when units were in the log",
     "commissioned": "when units were new",
     "running": "when units run",
     "skip_bad_rows": "setting bad rows aside",
@@ -66,6 +68,7 @@ class KeptAnswers:
                 for name, date in kept.commissioned.items()
                 if None not in given.get("commissioned", ())
             },
+            "observed": None if given.get("observed") else list(kept.observed),
             "running": list(kept.running) if has_historian and not given.get("running") else None,
         }
         return {

@@ -32,12 +32,16 @@ from twin.records.reading.historian import (
 )
 from twin.records.reading.kept_answers import KeptAnswers, to_keep
 from twin.records.reading.kinds import KINDS, kind_of, refuse_runs_as_outages
+from twin.records.reading.observation import SPANS, Observed, in_words, unobserved
 from twin.records.reading.questions import questions
 from twin.records.reading.remarks import Remarks, bad_rows, some_of
 from twin.records.reading.renaming import renamed
+from twin.records.reading.routine_work import with_routine_work
 from twin.records.reading.rows import Rows
 from twin.records.reading.selection import Selection
 from twin.records.reading.sheet_choice import possible_logs
+from twin.records.reading.time_zones import on_standard_time
+from twin.records.reading.timing import Timing
 from twin.records.reading.words import TypeWords
 from twin.scenario.loading.reader import Source, bundled, load
 from twin.scenario.model import Scenario
@@ -67,6 +71,10 @@ class Records:
     """By unit or equipment; under None, for all the rest."""
     answers: dict[str, Any] = field(default_factory=dict)
     """What a plant keeps under its key `log`, to read this file again."""
+    unobserved: pl.DataFrame = field(default_factory=SPANS.to_frame)
+    """`unit`, `start` and `end` of the times for which the log was not kept."""
+    time_zone: str | None = None
+    """With one, all times are on its standard time."""
 
     def __repr__(self) -> str:
         return str(self.reading)
@@ -74,6 +82,13 @@ class Records:
     @property
     def is_dated(self) -> bool:
         return self.kind in ("outages", "historian")
+
+    def moment(self, option: str, date: Date) -> datetime.datetime | None:
+        """Text is by the plant's wall clock. A datetime is on the records' own, as results give it."""
+        found = moment(option, date)
+        if found and self.time_zone and isinstance(date, str):
+            found = on_standard_time(pl.Series([found]), self.time_zone).item()
+        return found
 
 
 LogSource = str | os.PathLike[str] | Records
@@ -136,6 +151,9 @@ def read_log(
     rename: Mapping[str, str] | None = None,
     growing: bool = False,
     scenario: Source | None = None,
+    time_zone: str | None = None,
+    far_dates: str | None = None,
+    observed: Observed = None,
 ) -> Records:
     """Read a CSV, TSV or xlsx file, or its bytes. What could be read in two ways is refused with a question.
 
@@ -144,6 +162,9 @@ def read_log(
     the file leaves them open. `running` has a rule such as "A: speed>5000" for each unit of a historian's
     export, which is `source` itself or the `historian` that goes with it. `rename` maps the log's names for
     units, modes and tasks to a plant's. A `growing` export's last row counts once it has its line end.
+    `time_zone` is that of the plant's clocks, as "Europe/Kyiv". `far_dates` is "drop" or "keep", for dates
+    decades from all others. `observed` says when units were in the log: "K-2=2021-01-01..2022-01-01", and for
+    long silences of the rest, "reported" (they are left out) or "always".
     The answers that a `scenario` keeps hold wherever these options say nothing.
     """
     options = {
@@ -159,6 +180,9 @@ def read_log(
         "commissioned": commissioned,
         "running": running,
         "rename": rename,
+        "time_zone": time_zone,
+        "far_dates": far_dates,
+        "observed": observed,
     }
     plant = None if scenario is None else load(scenario)
     file = LogFile(source, name, historian=historian, growing=growing, plant=plant)
@@ -168,7 +192,7 @@ def read_log(
 def in_one_form(options: Options) -> dict[str, Any]:
     """Options of `read_log` as lists and mappings, to which answers can be added. Empty ones are left out."""
     given = {name: value for name, value in options.items() if value}
-    for name in given.keys() & {"ignore", "where", "running"}:
+    for name in given.keys() & {"ignore", "where", "running", "observed"}:
         if not isinstance(value := given[name], Mapping):
             given[name] = [value] if isinstance(value, str) else list(value)
     conditions = conditions_of(given.get("where"))
@@ -243,7 +267,7 @@ class LogFile:
         return replace(records, answers=to_keep(options, records.columns))
 
     def _read(self, given: Options, kept: KeptAnswers | None = None) -> Records:
-        options, running = _Options.of(given), given.get("running")
+        options, running = _Options.of(given, self.growing), given.get("running")
         if (self.historian is not None or given.get("kind") == "historian") and not running:
             raise InputError(f"a historian's export needs a rule for each unit, such as {RULE_EXAMPLE}")
         if running and self.historian is None:
@@ -274,7 +298,23 @@ class LogFile:
         born = {unit: date for unit, written in dated.items() if (date := moment("--commissioned", written))}
         if born and not records.is_dated:
             raise InputError(f"--commissioned goes with dates, and {records.name} has none; give entry ages")
-        return replace(records, commissioned=born, answers=to_keep(given, records.columns))
+        records = replace(records, commissioned=born, time_zone=options.timing.zone)
+        records = _with_observation(records, given.get("observed", []), kept)
+        return replace(records, answers=to_keep(given, records.columns))
+
+
+def _with_observation(log: Records, observed: list[str], kept: KeptAnswers | None) -> Records:
+    if log.kind != "outages":
+        return log
+    dated = set(log.units["unit"] if log.commissioned else ())
+    required = [item for item in observed if not kept or kept.is_given("observed", item)]
+    spans = unobserved(
+        log.rows, log.units, observed, required, log.name, dated=None if log.signals else dated
+    )
+    said = (
+        [f"The log was not kept for {in_words(spans)}, so that time does not count."] if spans.height else []
+    )
+    return replace(log, unobserved=spans, reading=replace(log.reading, assumed=[*log.reading.assumed, *said]))
 
 
 def _has(log: Records, name: str) -> bool:
@@ -308,9 +348,10 @@ class _Options:
     where: Where = None
     ignored: list[str] = field(default_factory=list)
     time_unit: str | None = None
+    timing: Timing = field(default_factory=Timing)
 
     @classmethod
-    def of(cls, given: Options) -> "_Options":
+    def of(cls, given: Options, growing: bool = False) -> "_Options":
         for name, choices in (("dates", ("dmy", "mdy", "ymd")), ("kind", KINDS)):
             if given.get(name) not in (None, *choices):
                 raise InputError(f"--{name}: " + unknown("choice", given[name], choices))
@@ -324,6 +365,7 @@ class _Options:
             given.get("where"),
             given.get("ignore", []),
             time_unit,
+            Timing.of(given.get("time_zone"), given.get("far_dates"), growing),
         )
 
     @property
@@ -336,7 +378,9 @@ class _Options:
 
     def signals(self, table: Table, running: Running) -> Records:
         selection = self._selection(table)
-        found = read_signals(selection.picked, running, self.columns, self.dates, selection.remarks)
+        found = read_signals(
+            selection.picked, running, self.columns, self.dates, self.timing, selection.remarks
+        )
         reading = Reading(
             table.name,
             "historian",
@@ -365,12 +409,15 @@ class _Options:
         if asked := questions(roles, found, selection.headings):
             raise InputError(*asked)
         if found == "outages":
-            frame = outage_rows.read_outages(rows, self.dates, of_runs=kind == "runs")
+            frame = outage_rows.read_outages(rows, self.dates, self.timing, of_runs=kind == "runs")
         else:
             frame = time_rows.read_times(rows, found, self.dates)
         remarks.stop_at_problems()
         if found == "outages" and not kind:
             refuse_runs_as_outages(rows, frame)
+        decided: list[str] = []
+        if found == "outages":
+            frame, decided = with_routine_work(frame, self.types, table.name)
         units = selection.units(rows, frame)
         reading = Reading(
             table.name,
@@ -382,7 +429,7 @@ class _Options:
             _period(frame) if found == "outages" else None,
             rows.measures,
             list(map(str, selection.conditions)),
-            assumed=_assumed(rows, found, (frame["type"] == "failure").all()),
+            assumed=[*_assumed(rows, found, (frame["type"] == "failure").all()), *decided],
         )
         return Records(table.name, found, frame, roles.headings, remarks, reading, units)
 

@@ -11,6 +11,7 @@ from twin.records.reading.contents import NO_DATE, YEAR
 from twin.records.reading.dates import read_dates
 from twin.records.reading.remarks import some_of
 from twin.records.reading.rows import Rows
+from twin.records.reading.timing import Timing
 
 FULL_OUTAGE = 0.9
 """A unit that has lost this share of its rating is out: no turbine runs on the rest."""
@@ -27,11 +28,11 @@ def _after(start: pl.Expr, hours: pl.Expr) -> pl.Expr:
     return start + pl.duration(seconds=(hours * 3600).round(), time_unit="ms")
 
 
-def read_outages(rows: Rows, order: str | None, *, of_runs: bool = False) -> pl.DataFrame:
+def read_outages(rows: Rows, order: str | None, timing: Timing, *, of_runs: bool = False) -> pl.DataFrame:
     """With `of_runs`, a row that has no type is a time of running."""
     remarks, written = rows.remarks, _written_moments(rows)
-    moments, notes, _ = read_dates(rows.table, written, order)
-    remarks.notes += notes
+    dates = read_dates(rows.table, written, order)
+    moments = dates.columns
     if "commissioned" in moments:
         unread = written["commissioned"].is_not_null() & moments["commissioned"].is_null()
         remarks.add(rows.table.cells[ROW].filter(unread), "kept, but its commissioning is no date")
@@ -48,7 +49,8 @@ def read_outages(rows: Rows, order: str | None, *, of_runs: bool = False) -> pl.
     frame = remarks.set_aside(frame, pl.col("cancelled"), "cancelled")
     if of_runs and "type" not in rows.columns:
         frame = frame.with_columns(type=pl.lit("running"))
-    frame = _with_ends(rows, _dated(rows, rows.typed(frame, _TYPES)))
+    frame = timing.of_outages(rows.typed(frame, _TYPES), dates, remarks)
+    frame = _with_ends(rows, _dated(rows, frame))
     frame = frame.drop("start_cell", "end_cell", "repeated", "cancelled", "duration")
     if of_runs and "running" not in frame["type"]:
         frame = _with_stops(rows, frame)

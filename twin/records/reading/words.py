@@ -91,6 +91,10 @@ def hinted_type(word: str) -> str | None:
     return next((_TYPE_OF[part] for part in plain(word).split() if len(part) > 1 and part in _TYPE_OF), None)
 
 
+def is_major(task: str) -> bool:
+    return bool(_MAJOR.search(plain(task)))
+
+
 def is_failed_start(word: str) -> bool:
     return bool(_FAILED_START.fullmatch(plain(word)))
 
