@@ -60,7 +60,7 @@ def renewals(records):
         (planned(365, 20, 3000), 5),  # shorter and far cheaper than a failure, and still an overhaul
         (planned(365, 6, 25000), 5),
         (planned(365, 2, 200, "Overhaul"), 5),
-        (planned(30, 2) + planned(400, 60, first=10), 5),
+        (planned(30, 2) + planned(400, 60, first=15), 5),
         (planned(180, 24, 2000, "Type A") + planned(900, 300, 90000, "Overhaul", first=50), 2),
         ([one for day in range(5) for one in planned(365, 9, first=day)], 25),  # five day shifts each
     ],
@@ -85,7 +85,7 @@ def test_work_orders_with_no_duration_are_routine_if_frequent_and_else_asked_abo
 
 
 def test_a_new_plant_tells_services_from_overhauls_of_the_same_name():
-    outline = Outline(twin.read_log(log(*failures(), *planned(30, 2), *planned(400, 60, first=10))))
+    outline = Outline(twin.read_log(log(*failures(), *planned(30, 2), *planned(400, 60, first=15))))
     counts = dict(outline.records.rows["task"].drop_nulls().value_counts().rows())
     assert counts == {"overhaul of units": 5, "routine work of units": 60}
 
@@ -121,6 +121,11 @@ def test_a_sound_unit_keeps_its_time_even_after_one_bad_fortnight(days):
     assert hours_run(records)["K-2"] == 2000 * 24
 
 
+def test_rows_that_are_not_picked_show_that_a_unit_is_still_in_the_log():
+    rows = (row("K-2", day, 0, "Failure", cause="seal" if day < 800 else "oil") for day in range(0, 2001, 50))
+    assert hours_run(twin.read_log(log(*STEADY, *rows), where="Cause!=oil"))["K-2"] == 2000 * 24
+
+
 def test_a_units_own_dates_of_observation_hold():
     source = log(*STEADY, row("K-2", 30, 0, "Failure"), row("K-2", 900, 0, "Failure"))
     history = from_outages(twin.read_log(source, observed="k2=..2020-04-15 08:00"), None, None, None)
@@ -143,9 +148,11 @@ def test_renewals_before_the_period_give_its_ages(tmp_path):
     assert ages.lived("k-1", "seal") == (98 * 24, 48 * 24)
     life = "{distribution: weibull, shape: 3, scale: 9000 h}"
     (tmp_path / "plant.yaml").write_text(f"""
+format: 1
 horizon: 1 yr
 equipment:
   k:
+    kind: gpu
     tags: [k-1]
     failures:
       seal: {{life: {life}, repair: 24 h}}
@@ -153,7 +160,7 @@ equipment:
 policies:
   today:
     tasks:
-      overhaul: {{equipment: k, every: 8000 h, duration: 24 h}}
+      overhaul: {{equipment: k, clock: running, every: 8000 h, duration: 24 h}}
 """)
     state = twin.from_log(tmp_path / "plant.yaml", records, since=since).unit_states["k-1"]
     assert state.age == {"seal": 78 * 24, "rotor": 128 * 24}

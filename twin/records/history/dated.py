@@ -209,8 +209,7 @@ class _Dated:
     def _observed(self, rows: pl.DataFrame) -> pl.DataFrame:
         if self.unobserved.is_empty():
             return rows
-        begins, ends = pl.col("start_right"), pl.col("end_right")
-        is_within = (begins < _START).fill_null(True) & (ends > _START).fill_null(True)
+        is_within = (pl.col("start_right") < _START).fill_null(True) & (_END > _START).fill_null(True)
         outside = rows.select("row", "unit", "start").join(self.unobserved, "unit").filter(is_within)["row"]
         return self.remarks.set_aside(
             rows, pl.col("row").is_in(outside.implode()), "outside the time that its unit was observed"

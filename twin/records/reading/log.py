@@ -32,7 +32,7 @@ from twin.records.reading.historian import (
 )
 from twin.records.reading.kept_answers import KeptAnswers, to_keep
 from twin.records.reading.kinds import KINDS, kind_of, refuse_runs_as_outages
-from twin.records.reading.observation import SPANS, Observed, in_words, unobserved
+from twin.records.reading.observation import SPANS, Observed, in_words, signs_of_life, unobserved
 from twin.records.reading.questions import questions
 from twin.records.reading.remarks import Remarks, bad_rows, some_of
 from twin.records.reading.renaming import renamed
@@ -73,6 +73,8 @@ class Records:
     """What a plant keeps under its key `log`, to read this file again."""
     unobserved: pl.DataFrame = field(default_factory=SPANS.to_frame)
     """`unit`, `start` and `end` of the times for which the log was not kept."""
+    signs: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """`unit` and `start` of rows that were left out."""
     time_zone: str | None = None
     """With one, all times are on its standard time."""
 
@@ -309,7 +311,7 @@ def _with_observation(log: Records, observed: list[str], kept: KeptAnswers | Non
     dated = set(log.units["unit"] if log.commissioned else ())
     required = [item for item in observed if not kept or kept.is_given("observed", item)]
     spans = unobserved(
-        log.rows, log.units, observed, required, log.name, dated=None if log.signals else dated
+        log.rows, log.signs, log.units, observed, required, log.name, dated=None if log.signals else dated
     )
     said = (
         [f"The log was not kept for {in_words(spans)}, so that time does not count."] if spans.height else []
@@ -431,7 +433,10 @@ class _Options:
             list(map(str, selection.conditions)),
             assumed=[*_assumed(rows, found, (frame["type"] == "failure").all()), *decided],
         )
-        return Records(table.name, found, frame, roles.headings, remarks, reading, units)
+        signs = (
+            signs_of_life(selection.whole, rows, frame, self.dates) if found == "outages" else pl.DataFrame()
+        )
+        return Records(table.name, found, frame, roles.headings, remarks, reading, units, signs=signs)
 
 
 def _usable(selection: Selection, roles: Roles) -> Table:

@@ -2,12 +2,17 @@
 
 import datetime
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 import polars as pl
 
 from twin.errors import InputError, quoted, unknown
 from twin.files.questions import Choice, question
+from twin.files.tables import ROW, Table
+from twin.records.reading.dates import read_dates
 from twin.records.reading.remarks import some_of
+from twin.records.reading.rows import Rows
 from twin.records.reading.words import tag_key
 from twin.scenario.values.fields import read_moment
 
@@ -26,6 +31,7 @@ _IS_INNER = pl.col("side") == "inner"
 
 def unobserved(
     rows: pl.DataFrame,
+    signs: pl.DataFrame,
     units: pl.DataFrame,
     observed: list[str],
     required: list[str],
@@ -45,6 +51,12 @@ def unobserved(
         return spans
     if "commissioned" in rows.columns:
         dated = dated | set(rows["unit"].filter(rows["commissioned"].is_not_null()).unique())
+    rows = rows.select("row", "unit", "equipment", "start", "end", "type", "running_hours")
+    if signs.height:
+        signs = signs.join(rows.select("unit").unique(), "unit").with_columns(type=pl.lit("ignore"))
+        rows = pl.concat(
+            [rows, signs.with_columns(end="start" if rows["end"].count() else None)], how="diagonal_relaxed"
+        )
     found = _silences(rows, dated).filter(~pl.col("unit").is_in(list(told)))
     if found.height and not rules:
         text = (
@@ -64,6 +76,18 @@ def unobserved(
         )
         raise InputError(question(text, choices, file, rows=shown))
     return pl.concat([spans, found])
+
+
+def signs_of_life(whole: Table, rows: Rows, frame: pl.DataFrame, order: str | None) -> pl.DataFrame:
+    """`unit` and `start` of the file's rows that the `frame` lacks. They too show that the log was kept."""
+    others = replace(whole, cells=whole.cells.filter(~pl.col(ROW).is_in(frame["row"].implode())))
+    if others.cells.height and frame.height and {"unit", "start"} <= rows.columns.keys():
+        heading = rows.columns["start"]
+        with suppress(InputError):  # nothing else rests on the dates of these rows
+            starts = read_dates(others, {heading: others.cells[heading]}, order).columns[heading]
+            signs = rows.labels(others).select("unit", start=starts.dt.truncate("1d")).unique()
+            return signs.filter(_START.is_between(frame["start"].min(), frame["start"].max()))
+    return pl.DataFrame()
 
 
 def in_words(spans: pl.DataFrame, most: int = 6) -> str:
@@ -123,7 +147,7 @@ def _silences(rows: pl.DataFrame, dated: set[str]) -> pl.DataFrame:
         "start",
         "end",
         unit=pl.col("unit").replace_strict(number, return_dtype=pl.UInt32),
-        kind=pl.col("equipment").fill_null("").rank("dense"),
+        kind=pl.col("equipment").rank("dense").fill_null(0),
         rests=pl.col("type").is_in(["standby", "stop"]),
         # A state other than running lasts on, if it is the unit's last and others have their ends.
         lasts=_END.is_null() & (_END.count() > 0) & (pl.col("type") != "running"),
@@ -157,7 +181,7 @@ def _gaps(rows: pl.DataFrame) -> pl.DataFrame:
     opens, closes = rows.select(_START.min(), _END.fill_null(_START).max()).row(0)
     rows = rows.with_columns(reach=_END.fill_null(_START).cum_max().over("unit"))
     units = rows.group_by("unit").agg(
-        pl.first("kind"),
+        pl.max("kind"),
         pl.col("rests", "metered").any(),
         pl.last("lasts"),
         first=_START.min(),
