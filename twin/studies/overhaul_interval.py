@@ -71,7 +71,7 @@ def best_overhaul(
         findings=(*cautions, *log.findings, *_as_details(result.findings, plant)),
         tables=result.tables | figures.tables(plant, log.evidence, advice),
     )
-    return _with_answer(result, log, advice)
+    return _with_answer(figures.with_model_error(result), log, advice)
 
 
 def advised_plant(result: Result) -> Scenario:

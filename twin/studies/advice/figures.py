@@ -11,11 +11,14 @@ from twin.doubt.figures import SURE
 from twin.plant.distributions import derived
 from twin.results.result import Result
 from twin.scenario.model import TOTAL, Scenario
+from twin.scenario.values.doubts import Z_90
 from twin.studies.advice.answers import Advice, Answer
 from twin.studies.advice.draft import TODAY
 from twin.studies.advice.evidence import Evidence
 
 BEST = "best-interval"
+_MODEL_ERROR = 0.07
+"""The standard deviation, in the logarithm of a cost, that is assumed for what a fitted plant leaves out."""
 _CURVE = pl.Schema(
     {"equipment": pl.String}
     | dict.fromkeys(("every", "cost", "low", "high", "seen", "seen_low", "seen_high"), pl.Float64)
@@ -52,6 +55,24 @@ def chance_of(result: Result, changes: Mapping[str, Advice]) -> float:
     best = _row(result, BEST)
     whole = float(best["rank"] == 1 if best["chance_best"] is None else best["chance_best"])
     return min(whole, by_curves) if any(one.goes_beyond for one in changes.values()) else whole
+
+
+def with_model_error(result: Result) -> Result:
+    """The doubt in a plant's inputs takes its model as right, and so gives too narrow a range of its cost."""
+
+    def widened(end: str, way: int, is_cost: pl.Expr) -> pl.Expr:
+        reach = ((pl.col(end) / pl.col("mean")).log() ** 2 + (Z_90 * _MODEL_ERROR) ** 2).sqrt()
+        wider = pl.col("mean") * (way * reach).exp()
+        return pl.when(is_cost & (pl.col(end) > 0)).then(wider).otherwise(end).alias(end)
+
+    def of(frame: pl.DataFrame, is_cost: pl.Expr) -> pl.DataFrame:
+        return frame.with_columns(widened("doubt_low", -1, is_cost), widened("doubt_high", 1, is_cost))
+
+    rankings = {
+        name: of(result[name], pl.lit(True)) for name in ("ranking", "long_run") if name in result.tables
+    }
+    metrics = of(result.metrics, pl.col("metric") == "cost_rate")
+    return replace(result, metrics=metrics, tables=result.tables | rankings)
 
 
 def _gains(
