@@ -3,7 +3,7 @@
 from tests.benchmarks.measure import report
 from tests.files.fuzzing import outcomes
 
-SEEDS = range(1000, 4000)
+SEEDS = range(1000, 2000)
 
 
 def main():

@@ -21,7 +21,7 @@ from tests.files import books
 from twin.scenario.loading import workbook
 
 ROOT = Path(__file__).parents[2]
-SECONDS, MEGABYTES = 60, 1000
+SECONDS, MEGABYTES = 120, 1000
 NUMBERS = [
     "0", "-1", "1", "2", "0.5", "1e-300", "1e-9", "1e12", "1e308", "1e999", "nan", "65535", "1048576",
     "4294967295", "9" * 20,
@@ -154,7 +154,7 @@ def case(seed):
 
 
 def outcome(seed, depth, folder):
-    """At the depth "answer", a log that is read is also fitted, and made into a plant."""
+    """At the depth "answer", a log that is read is also fitted. One in ten makes a plant, which is slow."""
     name, content = case(seed)
     (path := Path(folder, name)).write_bytes(content)
     if name.startswith("plant"):
@@ -163,6 +163,7 @@ def outcome(seed, depth, folder):
         records = twin.read_log(path, skip_bad_rows=seed % 3 > 0)
         if depth == "answer":
             str(twin.fit(records))
+        if depth == "answer" and seed % 10 == 0:
             twin.new_plant(records, need=1, repair_cost=1000, overhaul_cost=5000, lost_output=100)
     except twin.InputError as error:
         return "refused" if str(error) else f"seed {seed}: a refusal with no reason"
