@@ -4,9 +4,11 @@ import base64
 import json
 
 import pytest
+from twin.dashboards import app, log_form
 from twin.dashboards.workspace import Workspace
 
 import twin
+from tests.files import books
 from tests.support import PLANTS
 from twin import limits
 
@@ -61,3 +63,14 @@ def test_a_later_format_and_a_folder_in_other_use_are_refused(tmp_path):
     (tmp_path / "workspace.json").write_text(json.dumps({"format": 2}))
     with pytest.raises(twin.InputError, match="has format 2"):
         Workspace(None, folder=tmp_path)
+
+
+def test_kept_uploads_that_cannot_be_read_do_not_stop_the_next_start(workspace):
+    cells = books.placed([("unit", "start"), ("A", "2024-01-20")]) | {(1_048_575, 16_383): "x"}
+    stray = upload(workspace, **{"stray.xlsx": books.xlsx({"Log": cells})})
+    damaged = upload(workspace, **{"damaged.xls": books.xls({"Log": {}})[:1000]})
+    served, restarted = app.create(folder=workspace.storage.folder)
+    assert served.server.test_client().get("/_dash-layout").status_code == 200
+    assert "2024-01-20" in str(log_form.form(restarted, stray, None))
+    with pytest.raises(twin.InputError, match="not a workbook that can be read"):
+        log_form.form(restarted, damaged, None)

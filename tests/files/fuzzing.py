@@ -57,7 +57,7 @@ ORDERS += (f"K{n % 2},{n + 1}.03.{2000 + n},{n % 7 + 2},seal,{900 + n},{n * 3000
 
 @cache
 def logs():
-    sample = (ROOT / "scenarios/gk1-station-c-log.csv").read_text("utf-8-sig").splitlines()[:60]
+    sample = (ROOT / "scenarios/gk1-station-c-log.csv").read_text("utf-8-sig").splitlines()[1:60]
     return [list(csv.reader(lines)) for lines in (sample, sample, LIVES, ORDERS)]
 
 

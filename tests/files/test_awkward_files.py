@@ -163,7 +163,7 @@ def test_notes_lists_and_pivots_beside_a_log_raise_no_question():
     ("cells", "values"),
     [
         ([1.234, "2,5", "1.234,5", "1,234.5"], [1.234, 2.5, 1234.5, 1234.5]),
-        (["1'234.5", "1\xa0234,5", "1\u202f234", "'12", " 7 "], [1234.5, 1234.5, 1234, 12, 7]),
+        (["1'234.5", "1\xa0234,5", "1\u202f234", "'12", " ７ "], [1234.5, 1234.5, 1234, 12, 7]),
         (["1.250", "2,5", 3.125], [1250, 2.5, 3.125]),
         (["1.250", "2.5"], [1.25, 2.5]),
         (["12.500", 9000], [12_500, 9000]),
@@ -189,9 +189,19 @@ def test_a_text_that_nothing_settles_is_refused(cell):
         ("gbk", "unit,type\nA,故障\nB,计划检修"),
         ("cp932", "設備,開始日時,種別\n1号機,2024-01-01,ﾎﾟﾝﾌﾟ点検 ベアリング"),
         ("cp932", "unit,type\nA,故障"),
+        ("cp949", "설비,시작일시,종류\n압축기,2024-01-01,베어링 고장"),
         ("cp1251", "unit,type\nКС,ПЛАН\nКС,РЕЗЕРВ"),
         ("cp1252", "unit,type\nA,it’s the “seal”s"),
     ],
 )
 def test_code_pages(encoding, words):
     assert text.decode(words.encode(encoding), "t") == words
+
+
+def test_a_name_is_one_however_its_accent_is_stored():
+    assert rows_of("unit\nK\u00e9\nKe\u0301".encode()) == [("K\u00e9",)] * 2
+
+
+def test_an_offset_that_no_clock_has_is_a_bad_date():
+    with pytest.raises(InputError, match="is not a date"):
+        twin.read_log(b"unit,start\nA,2024-03-01T00:00+99:99")

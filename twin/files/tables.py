@@ -205,6 +205,7 @@ def _heading_row(top: list[list[str]], is_heading: Callable[[str], bool], name: 
 def _trimmed(cells: pl.DataFrame) -> pl.DataFrame:
     # A spreadsheet export guards text that looks like a formula with an apostrophe.
     trimmed = pl.exclude(ROW).str.strip_chars().str.replace(r"^'([=+\-@])", "$1").replace("", None)
+    trimmed = trimmed.str.normalize("NFC")  # macOS stores accents apart from their letters.
     return cells.with_columns(trimmed).filter(pl.any_horizontal(pl.exclude(ROW).is_not_null()))
 
 

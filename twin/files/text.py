@@ -16,12 +16,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp1253", "cp1254", "cp1257", "cp1256", "cp1255")
-# The signs and first-level characters of JIS X 0208, KS X 1001 and GB 2312, and the fewest that tell.
+# The signs and first-level characters of JIS X 0208, KS X 1001 and GB 2312;
+# then the fewest of them that tell, and their least share.
 # Korean's bytes are all Chinese characters too, so it goes first, and takes more to tell.
 _EVERYDAY = {
-    "cp932": (rb"(?s)[\x81-\x83\x87-\x98].", 2),
-    "cp949": (rb"[\xa1\xb0-\xc8][\xa1-\xfe]", 16),
-    "gb18030": (rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]", 2),
+    "cp932": (rb"(?s)[\x81-\x83\x87-\x98].", 2, 0.85),
+    "cp949": (rb"[\xa1\xb0-\xc8][\xa1-\xfe]", 12, 0.99),
+    "gb18030": (rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]", 2, 0.85),
 }
 # Letters that the lead bytes of East Asian code pages turn into.
 _RARE_LETTERS = {ord(letter) for letter in "ƒŒŽЂЃЉЊЌЋЏЅѕµ"}
@@ -103,7 +104,7 @@ def _code_page(content: bytes) -> str | None:
 def _east_asian(words: list[bytes], least: int) -> str | None:
     """The code page in which nearly all is everyday characters, at `least` so many, mostly side by side."""
     written = b" ".join(words)
-    for page, (everyday, fewest) in _EVERYDAY.items():
+    for page, (everyday, fewest, share) in _EVERYDAY.items():
         try:
             text = written.decode(page)
         except UnicodeDecodeError:
@@ -112,9 +113,8 @@ def _east_asian(words: list[bytes], least: int) -> str | None:
         signs = re.findall(r"[^\0-\x7f\uff61-\uff9f]", text)
         known = {sign for sign in set(signs) if re.fullmatch(everyday, sign.encode(page, "replace"))}
         glued = re.findall(r"(?<=[a-z])[^\0-\x7f](?![^\0-\x7f])|(?<![^\0-\x7f])[^\0-\x7f](?=[a-z])", text)
-        if len(known) >= max(least, fewest) and sum(sign in known for sign in signs) - len(
-            glued
-        ) > 0.85 * len(signs):
+        sound = sum(sign in known for sign in signs) - len(glued)
+        if len(known) >= max(least, fewest) and sound > share * len(signs):
             return page
     return None
 

@@ -6,6 +6,7 @@ from statistics import median
 
 import polars as pl
 
+_PLAIN_SIGNS = dict(zip("−－．，０１２３４５６７８９", "--.,0123456789", strict=True))
 _GROUPED = r"^[-+]?[1-9]\d{{0,2}}([{0}]\d{{3}})+$"
 # The two readings of 1,234 are three powers of ten apart, so at most one lies this near to other numbers.
 _NEAR = 1
@@ -18,7 +19,7 @@ def read_numbers(
 
     A workbook has no `separator`. Its own numbers have a decimal point, unless they are among `dotted_text`.
     """
-    cells = written.str.replace_all(r"[\s'’ʼ]|^[$€£₴]|[$€£₴]$", "").str.replace("−", "-")
+    cells = written.str.replace_all(r"[\s'’ʼ]|^[$€£₴]|[$€£₴]$", "").str.replace_many(_PLAIN_SIGNS)
     if cells.str.ends_with("-").any():  # SAP writes the minus last.
         cells = cells.str.replace(r"^([\d.,]*\d)-$", "-$1")
     if not separator:
