@@ -1,23 +1,25 @@
 """The form that says how to read a log, for every page that reads one."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 import twin
-from twin import InputError
-from twin.files.tables import ROW, Table
+from twin import InputError, Scenario
+from twin.files.rounds import Outcome, Round
+from twin.files.tables import ROW
 from twin.presentation.tables.summary import Listing
-from twin.records.reading.columns import Roles
 from twin.records.reading.headings import ROLES
 from twin.records.reading.kinds import KINDS
-from twin.records.reading.log import open_table
+from twin.records.reading.log import LogFile, in_one_form
 from twin.scenario.loading.reader import bundled
 
-from . import parts
+from . import log_questions, parts
+from .log_questions import PICKS, Picks
+from .storage import key_of
 from .workspace import Request, Workspace, decoded
 
 _FIELDS = (
@@ -32,6 +34,7 @@ _FIELDS = (
     "kind",
     "time-unit",
 )
+_FOLD = "log-fields"
 _SAMPLE = "gk1-station-c-log"
 _USUAL_ROLES = {
     "unit": "Unit",
@@ -109,33 +112,49 @@ def chooser(workspace: Workspace, title: str, words: str) -> Any:
         parts.row(upload, kept, sheet, sample),
         parts.hint(words),
         html.Div(id="log-problems"),
+        *log_questions.stores(),
         title=title,
         kind="stack",
     )
 
 
-def _guesses(table: Table) -> dict[str, str]:
-    """A role that two columns could have is left empty, so that choosing either settles it."""
-    roles = Roles(table)
-    return {role: heading for role, heading in roles.headings.items() if role not in roles.in_doubt}
-
-
-def form(workspace: Workspace, key: str, sheet: str | None, *ending: Any, folded: bool = False) -> Any:
-    """If `folded`, the rarer options show only when asked for."""
+def _file(workspace: Workspace, key: str, plant: Scenario | None, historian: str | None = None) -> LogFile:
     name, content = workspace.storage.log(key)
-    table = open_table(content, name, sheet=sheet or None)
-    guessed, keep = _guesses(table), parts.remembered(f"{key}/{sheet or None}")
-    choices = [{"value": "", "label": "none"}, *table.headings]
+    return LogFile(content, name, workspace.storage.log(historian)[1] if historian else None, plant=plant)
+
+
+def form(
+    workspace: Workspace,
+    key: str,
+    sheet: str | None,
+    picks: Picks | None,
+    *buttons: Any,
+    plant: Scenario | None = None,
+) -> Any:
+    """The first rows, with the fields folded away. With `buttons`, the period stays in view beside them."""
+    picked, options = log_questions.picked_for(key, picks), in_one_form({"sheet": sheet})
+    table = log_questions.answered(_file(workspace, key, plant).table, options, picked).taking_the_answers()
+    keep = parts.remembered(f"{key}/{key_of(table.headings)}")
+    choices = [{"value": "", "label": "none"}, *({"value": one, "label": one} for one in table.headings)]
     top = [[(cell or "")[:28] for cell in row[:9]] for row in table.cells.drop(ROW).head(4).rows()]
     mapping = [
-        parts.select({"column": role}, label, choices, guessed.get(role, ""), w=190, searchable=True, **keep)
+        dmc.Select(
+            id={"column": role},
+            label=label,
+            data=choices,
+            placeholder="as the file shows",
+            w=190,
+            searchable=True,
+            clearable=True,
+            **keep,
+        )
         for role, label in _LABELS.items()
     ]
 
     def text(option: str, example: str, **props: Any) -> Any:
         return dmc.TextInput(
             id=f"log-{option}",
-            debounce=400 if folded else False,
+            debounce=False if buttons else 400,
             label=_OPTIONS[option],
             placeholder=example,
             **props,
@@ -146,40 +165,35 @@ def form(workspace: Workspace, key: str, sheet: str | None, *ending: Any, folded
         return parts.select(f"log-{option}", _OPTIONS[option], parts.labelled(labels), w=170, **keep)
 
     historian = dcc.Upload(dmc.Button(f"{_OPTIONS['historian']}…", variant="default"), id="historian-file")
-    rarer = [
-        parts.row(*mapping[len(_USUAL_ROLES) :]),
-        parts.row(choice("kind", _KINDS), choice("dates", _ORDERS), choice("time-unit", _TIME_UNITS)),
-    ]
-    words = parts.row(
-        text("where", "Status!=Dismissed; Plant=North", flex=1),
-        text("type", "PM04=planned, Wash=minor", flex=1),
-        dmc.MultiSelect(id="log-ignore", label=_OPTIONS["ignore"], data=table.headings, flex=1, **keep),
+    period = parts.row(
+        text("from", "its first date", w=150),
+        text("until", "its last date", w=150),
+        text("commissioned", "as it begins", w=150),
+        dmc.Checkbox(id="log-skip", label=_OPTIONS["skip-bad-rows"], checked=False, pb=8, **keep),
+        *buttons,
     )
-    options = [
+    folded = [
+        parts.row(*mapping[: len(_USUAL_ROLES)]),
+        parts.row(
+            text("where", "Status!=Dismissed; Plant=North", flex=1),
+            text("type", "PM04=planned, Wash=minor", flex=1),
+            dmc.MultiSelect(id="log-ignore", label=_OPTIONS["ignore"], data=table.headings, flex=1, **keep),
+        ),
         parts.row(
             text("running", "for a historian: A: Speed A>5000; B: Speed B>5000", flex=1),
             historian,
             html.Span(id="historian-name", className="hint"),
             dcc.Store(id="historian"),
         ),
-        parts.row(
-            text("from", "its first date", w=150),
-            text("until", "its last date", w=150),
-            text("commissioned", "as it begins", w=150),
-            dmc.Checkbox(id="log-skip", label=_OPTIONS["skip-bad-rows"], checked=False, pb=8, **keep),
-            *ending,
-        ),
+        parts.row(choice("kind", _KINDS), choice("dates", _ORDERS), choice("time-unit", _TIME_UNITS)),
+        html.Details([html.Summary("More columns"), parts.row(*mapping[len(_USUAL_ROLES) :])]),
     ]
-    summary = (
-        "The period, more columns, and the kind of table" if folded else "More columns, and the kind of table"
-    )
+    summary = "Columns, rows and words" if buttons else "The period, columns, rows and words"
     return parts.card(
         html.Div(parts.table(Listing("", table.headings[:9], top, words=9)), className="scrolls"),
-        parts.row(*mapping[: len(_USUAL_ROLES)]),
-        html.Details([html.Summary(summary), *(options if folded else ()), *rarer]),
-        words,
-        *(() if folded else options),
-        title=f"{name}: check which column is which",
+        html.Details([html.Summary(summary), *(() if buttons else [period]), *folded], id=_FOLD),
+        *([period] if buttons else ()),
+        title=f"{table.name}: its first rows",
         kind="stack log-form",
     )
 
@@ -190,6 +204,7 @@ def fields(kind: type[Input] | type[State]) -> list[Any]:
         kind({"column": ALL}, "value"),
         kind("log-skip", "checked"),
         kind("historian", "data"),
+        kind(PICKS, "data"),
         *(kind(f"log-{name}", "value") for name in _FIELDS),
         State("log", "value"),
         State("log-sheet", "value"),
@@ -197,7 +212,7 @@ def fields(kind: type[Input] | type[State]) -> list[Any]:
 
 
 def request_of(entered: Sequence[Any]) -> Request:
-    headings, skip, historian, *values, key, sheet = entered
+    headings, skip, historian, picks, *values, key, sheet = entered
     typed = {name: value or None for name, value in zip(_FIELDS, values, strict=True)}
     pairs = (pair.partition("=") for pair in _listed(typed["type"], ","))
     reading = {name.replace("-", "_"): typed[name] for name in ("commissioned", "dates", "kind", "time-unit")}
@@ -208,22 +223,36 @@ def request_of(entered: Sequence[Any]) -> Request:
         "sheet": sheet or None,
         "columns": dict(zip(_LABELS, headings, strict=True)),
         "historian": historian,
+        "picked": log_questions.picked_for(key, picks),
         "reading": reading | {"ignore": typed["ignore"] or [], "skip_bad_rows": skip},
         "period": {"since": typed["from"], "until": typed["until"]},
     }
 
 
-def read(workspace: Workspace, request: Request) -> twin.Records:
-    (name, content), sheet = workspace.storage.log(request["key"]), request["sheet"]
-    # What was left as guessed is judged again, so that any question about it is asked.
-    guessed = _guesses(open_table(content, name, sheet=sheet))
-    columns = {
-        role: heading for role, heading in request["columns"].items() if heading != guessed.get(role, "")
-    }
-    historian = request["historian"] and workspace.storage.log(request["historian"])[1]
-    return twin.read_log(
-        content, name=name, sheet=sheet, columns=columns, historian=historian, **request["reading"]
-    )
+def read(
+    workspace: Workspace,
+    request: Request,
+    study: Callable[[twin.Records], Outcome],
+    plant: Scenario | None = None,
+) -> Round[Outcome]:
+    """The `study` of the log, with the fields, the answers that the form shows, and those of the `plant`."""
+    file = _file(workspace, request["key"], plant, request.get("historian"))
+    columns = {role: heading for role, heading in request.get("columns", {}).items() if heading is not None}
+    options = in_one_form({"sheet": request.get("sheet"), "columns": columns, **request.get("reading", {})})
+    return log_questions.answered(lambda own: study(file.read(own)), options, request.get("picked", ()))
+
+
+def records(workspace: Workspace, request: Request, plant: Scenario | None = None) -> twin.Records:
+    return read(workspace, request, lambda records: records, plant).taking_the_answers()
+
+
+def questions(found: Round[Any], request: Request) -> Any:
+    return log_questions.form(found.questions, request["key"], request.get("picked", ()))
+
+
+def unfold() -> None:
+    """From within a callback, where only the folded fields can settle a refusal."""
+    set_props(_FOLD, {"open": True})
 
 
 def problems(error: InputError, more: Mapping[str, str] | None = None) -> Any:
@@ -232,6 +261,7 @@ def problems(error: InputError, more: Mapping[str, str] | None = None) -> Any:
 
 def register(app: Dash, workspace: Workspace) -> None:
     storage = workspace.storage
+    log_questions.register(app)
 
     @app.callback(
         Output("log", "value"),

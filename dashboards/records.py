@@ -14,6 +14,7 @@ from twin.sampling.options import Progress
 
 from . import log_form, parts
 from .log_form import SETTINGS, for_the_page
+from .log_questions import PICKS, SHEET, Picks
 from .panels import ask, panel
 from .workspace import Opened, Request, Study, Workspace
 
@@ -72,7 +73,7 @@ def register(app: Dash, workspace: Workspace) -> None:
 
     def study(opened: Opened, request: Request, _: Progress) -> Result:
         try:
-            records = log_form.read(workspace, request)
+            records = log_form.records(workspace, request, opened.scenario)
             result = twin.fit(
                 records,
                 **request["period"],
@@ -93,19 +94,45 @@ def register(app: Dash, workspace: Workspace) -> None:
         Output("log-form", "children"),
         Input("log", "value"),
         Input("log-sheet", "value"),
+        Input(SHEET, "data"),
+        State(PICKS, "data"),
         State("open", "data"),
     )
-    def draw(key: str | None, sheet: str | None, now: Request) -> Any:
+    def draw(key: str | None, sheet: str | None, _: object, picks: Picks | None, now: Request) -> Any:
         if ctx.triggered_id:
             ask("fit", now["source"], None)
         buttons = (
             dmc.Button("Fit", id="fit"),
             dmc.Button(_FIT_FOR_PLANT, id="fit-scenario", variant="default"),
         )
+        if not key:
+            return []
         try:
-            return [log_form.form(workspace, key, sheet, *buttons), html.Div(id="log-names")] if key else []
+            plant = workspace.open(now["source"]).scenario
+            form = log_form.form(workspace, key, sheet, picks, *buttons, plant=plant)
         except InputError as error:
             return log_form.problems(error)
+        return [html.Div(id="log-asked", className="asked"), form, html.Div(id="log-names")]
+
+    # The typed fields count once a button is pressed: a long log is not read again at each letter.
+    @app.callback(
+        Output("log-asked", "children"),
+        inputs={
+            "changes": [Input(PICKS, "data"), Input("fit", "n_clicks"), Input("fit-scenario", "n_clicks")]
+        },
+        state={"now": State("open", "data"), "entered": log_form.fields(State)},
+    )
+    def show_questions(changes: list[Any], now: Request, entered: list[Any]) -> Any:
+        request = log_form.request_of(entered)
+        if ctx.triggered_id == PICKS:
+            ask("fit", now["source"], None)  # it was for other answers
+        try:
+            found = log_form.read(workspace, request, str, workspace.open(now["source"]).scenario)
+        except InputError:
+            return None  # the study says what is wrong
+        if isinstance(found.outcome, InputError):
+            log_form.unfold()
+        return log_form.questions(found, request)
 
     @app.callback(
         Output("log-names", "children"),
@@ -133,7 +160,8 @@ def register(app: Dash, workspace: Workspace) -> None:
             return no_update
         unknown = []
         with suppress(InputError):  # the study says what is wrong
-            unknown = unknown_names(log_form.read(workspace, request), workspace.open(now["source"]).scenario)
+            plant = workspace.open(now["source"]).scenario
+            unknown = unknown_names(log_form.records(workspace, request, plant), plant)
         picked = {one["rename"]: pick for one, pick in zip(ids, picks, strict=True)}
         names = {key: picked[key] for one in unknown if picked.get(key := f"{one.role}:{one.name}")}
         request["reading"]["rename"] = names

@@ -12,14 +12,18 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
 import twin
 from twin import Result
+from twin.files.rounds import Round
 from twin.planning.outage_policy import SCHEDULED
 from twin.sampling.options import Progress
 from twin.studies.report import render
 from twin.studies.schedule import DEFAULT_SLIP, has_work_to_date
 
-from . import parts
+from . import log_form, log_questions, parts
+from .log_questions import PICKS, Picks
 from .panels import ask, panel, switch_to
 from .workspace import Opened, Request, Study, Workspace
+
+_ON_RECORDS = "To say how this log is read, fit it for this plant on the Records page, and apply the fit."
 
 
 def applies(opened: Opened) -> bool:
@@ -46,15 +50,27 @@ def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     return [
         dcc.Download(id="plan-file"),
         parts.card(asking, moving, html.Div(id="plan-problems"), title=f"The work of {policy}", kind="stack"),
+        *log_questions.stores(),
+        html.Div(id="plan-asked", className="asked"),
         panel("schedule", opened.key, last=workspace.storage.asked(opened.key, "schedule")),
     ]
+
+
+def _from_log(workspace: Workspace, plant: twin.Scenario, request: Request) -> Round[twin.Scenario]:
+    def in_its_state(records: twin.Records) -> twin.Scenario:
+        return twin.from_log(plant, records, at=request["start"])
+
+    return log_form.read(workspace, request | {"key": request["log"]}, in_its_state, plant)
 
 
 def _run(workspace: Workspace, opened: Opened, request: Request, progress: Progress) -> Result:
     plant = opened.scenario
     if request["log"]:
-        name, content = workspace.storage.log(request["log"])
-        plant = twin.from_log(plant, twin.read_log(content, name=name), at=request["start"])
+        try:
+            plant = _from_log(workspace, plant, request).taking_the_answers()
+        except twin.InputError as error:
+            said = filter(None, (without_flags(str(problem)) for problem in error.problems))
+            raise twin.InputError(*said, _ON_RECORDS) from None
     elif request["start"] != f"{plant.start:%Y-%m-%d}":
         plant = twin.load(plant, set={"start": request["start"]})
     result = twin.schedule(
@@ -89,6 +105,23 @@ def register(app: Dash, workspace: Workspace) -> None:
     )
 
     @app.callback(
+        Output("plan-asked", "children"),
+        Input("plan-log", "value"),
+        Input(PICKS, "data"),
+        State("plan-start", "value"),
+        State("open", "data"),
+    )
+    def show_questions(key: str, picks: Picks | None, start: str, now: Request) -> Any:
+        if not key:
+            return None
+        request = {"log": key, "start": start, "picked": log_questions.picked_for(key, picks)}
+        try:
+            found = _from_log(workspace, workspace.open(now["source"]).scenario, request)
+        except twin.InputError:
+            return None  # the study says what is wrong
+        return log_questions.form(found.questions, key, request["picked"])
+
+    @app.callback(
         Output("plan-problems", "children"),
         Output("plan-file", "data"),
         inputs={"buttons": [Input(f"plan-{name}", "n_clicks") for name in ("go", "pin", "ics", "save")]},
@@ -100,11 +133,17 @@ def register(app: Dash, workspace: Workspace) -> None:
             "asked": State({"part": "request", "panel": "schedule", "of": ALL}, "data"),
             "now": State("open", "data"),
             "tab": State("tab", "data"),
+            "picks": State(PICKS, "data"),
         },
         prevent_initial_call=True,
     )
     def act(
-        buttons: list[int], typed: dict[str, str], asked: list[Request | None], now: dict[str, str], tab: str
+        buttons: list[int],
+        typed: dict[str, str],
+        asked: list[Request | None],
+        now: dict[str, str],
+        tab: str,
+        picks: Picks | None,
     ) -> Any:
         try:
             opened, last = (
@@ -113,6 +152,8 @@ def register(app: Dash, workspace: Workspace) -> None:
             )
             if ctx.triggered_id == "plan-go":
                 request = {"version": opened.version, "policy": now["policy"], "pins": {}}
+                if picked := log_questions.picked_for(typed["log"], picks):
+                    request["picked"] = picked
                 ask(
                     "schedule",
                     opened.key,

@@ -10,6 +10,7 @@ from dash import ALL, Dash, Input, Output, State, html, no_update
 
 import twin
 from twin import InputError, Result
+from twin.files.rounds import Round
 from twin.presentation.tables.summary import Listing
 from twin.records.history.outline import Outline
 from twin.records.reading.remarks import some_of
@@ -20,6 +21,7 @@ from twin.studies.advice.evidence import Evidence, FromLog
 from twin.studies.overhaul_interval import advised_plant, best_overhaul
 
 from . import log_form, parts
+from .log_questions import PICKS, SHEET, Picks
 from .panels import panel, switch_to
 from .workspace import Opened, Request, Study, Workspace
 
@@ -57,6 +59,10 @@ def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     ]
     is_of_this_log = asked["log"] == next(iter(workspace.storage.logs()), None)
     return [*answer, *steps] if is_of_this_log else [*steps, *answer]
+
+
+def _outlined(workspace: Workspace, request: Request) -> Round[tuple[twin.Records, Outline]]:
+    return log_form.read(workspace, request, lambda records: (records, Outline(records, **request["period"])))
 
 
 def _found(outline: Outline, stops: pl.DataFrame) -> Any:
@@ -183,29 +189,45 @@ def register(app: Dash, workspace: Workspace) -> None:
     # The button is at the foot of the page, and the answer at its head.
     app.clientside_callback("() => { window.scrollTo(0, 0) }", Input("start-answer", "children"))
 
-    @app.callback(Output("start-form", "children"), Input("log", "value"), Input("log-sheet", "value"))
-    def draw(key: str | None, sheet: str | None) -> Any:
+    @app.callback(
+        Output("start-form", "children"),
+        Input("log", "value"),
+        Input("log-sheet", "value"),
+        Input(SHEET, "data"),
+        State(PICKS, "data"),
+    )
+    def draw(key: str | None, sheet: str | None, _: object, picks: Picks | None) -> Any:
         if not key:
             return []
         try:
-            form = log_form.form(workspace, key, sheet, folded=True)
+            form = log_form.form(workspace, key, sheet, picks)
         except InputError as error:
             return log_form.problems(error)
         return [
-            html.Div([form, html.Div(id="start-reading")], className="with-side"),
+            html.Div(
+                [
+                    html.Div([html.Div(id="start-asked", className="asked"), form], className="stack"),
+                    html.Div(id="start-reading"),
+                ],
+                className="with-side",
+            ),
             html.Div(id="start-questions", className="stack"),
         ]
 
     @app.callback(
-        Output("start-reading", "children"), Output("start-questions", "children"), *log_form.fields(Input)
+        *(Output(f"start-{part}", "children") for part in ("asked", "reading", "questions")),
+        *log_form.fields(Input),
     )
-    def read(*entered: Any) -> tuple[Any, Any]:
-        request = log_form.request_of(entered)
+    def read(*entered: Any) -> tuple[Any, Any, Any]:
+        request, asked = log_form.request_of(entered), None
         try:
-            outline = Outline(log_form.read(workspace, request), **request["period"])
+            outlined = _outlined(workspace, request)
+            asked = log_form.questions(outlined, request)
+            _, outline = outlined.taking_the_answers()
             stops = sort_stops(outline.history(), outline.overhauls).stops
         except InputError as error:
-            return log_form.problems(error), []
+            log_form.unfold()
+            return asked, log_form.problems(error), []
         # Running time is worked out once the form below says how many units run.
         lines = [
             line for line in (*outline.reading.lines(), *outline.notes) if "shows no standby" not in line
@@ -216,7 +238,7 @@ def register(app: Dash, workspace: Workspace) -> None:
             kind="reading-card",
         )
         found = html.Div(_found(outline, stops), className="pairs")
-        return reading, [found, _questions(outline, stops, request["key"])]
+        return asked, reading, [found, _questions(outline, stops, request["key"])]
 
     @app.callback(
         Output("start-problems", "children"),
@@ -236,7 +258,8 @@ def register(app: Dash, workspace: Workspace) -> None:
             if value not in (None, ""):
                 (facts[option] if kind else facts)[kind or option.replace("-", "_")] = value
         try:
-            made = twin.new_plant(log_form.read(workspace, request), **request["period"], **facts)
+            records, _ = _outlined(workspace, request).taking_the_answers()
+            made = twin.new_plant(records, **request["period"], **facts)
             assert made.scenario
             opened = workspace.keep(made.scenario.name, made.scenario)
             reading = made.info["reading"]

@@ -20,10 +20,8 @@ def test_from_an_excel_log_to_a_report_in_a_few_steps(open_tab, serve, tmp_path)
         )
 
     step(tab.upload, "open-file", log)
-    expect(tab("#start-reading")).to_contain_text("no column gives the start")
-    for role, heading in {"Start": "Stopped at", "End": "Back in service"}.items():
-        step(page.get_by_label(role, exact=True).first.click)
-        step(page.get_by_role("option", name=heading).click)
+    expect(tab("#start-reading")).to_contain_text("start from 'Stopped at'; end from 'Back in service'")
+    expect(page.get_by_label("Hour meter").first).to_be_hidden()
     expect(tab("#start-reading")).to_contain_text("5 units: GPA-1")
     expect(tab("#start-questions")).to_contain_text("SGT 400: GPA-4, GPA-5")
     step(go.click)
