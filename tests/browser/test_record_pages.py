@@ -64,7 +64,9 @@ def test_a_question_is_settled_on_the_page_and_a_historian_gives_the_running_tim
 
 
 def test_an_answer_is_picked_and_kept_with_the_plant_for_the_other_pages(open_tab, serve, tmp_path):
-    (path := tmp_path / "own.csv").write_text((PLANTS / "outages.csv").read_text().replace("failure", "Q7", 9))
+    (path := tmp_path / "own.csv").write_text(
+        (PLANTS / "outages.csv").read_text().replace("failure", "Q7", 9)
+    )
     tab = open_tab("records", serve(PLANTS / "three-units.yaml"))
     tab.upload("log-file", path)
     expect(tab("#log-asked .rows")).to_contain_text("Q7")

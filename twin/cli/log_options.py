@@ -1,7 +1,7 @@
 """The options that say how to read a plant's records."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from typer import Option
@@ -112,10 +112,12 @@ class Reading:
         from twin.files.rounds import one_round
         from twin.records.reading.log import LogFile, in_one_form
 
-        file = LogFile(log, historian=self.historian)
-        return one_round(
-            lambda options: study(file.read(options)), in_one_form(self._options())
-        ).unless_asked()
+        file, given = LogFile(log, historian=self.historian), in_one_form(self._options())
+
+        def attempt(options: "Options") -> Outcome:
+            return study(replace(file.read(options), is_on_trial=options != given))
+
+        return one_round(attempt, given).unless_asked()
 
     def _options(self) -> "Options":
         from twin.records.reading.headings import ROLES

@@ -13,6 +13,10 @@ Answering = Callable[[Question], Options | None]
 _MOST_TRIES = 20
 
 
+class NoMoreQuestions(InputError):
+    """Ends an attempt on trial early: its result would be thrown away."""
+
+
 @dataclass(frozen=True)
 class Round(Generic[Outcome]):
     answered: tuple[Problem, ...]

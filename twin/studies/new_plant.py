@@ -9,7 +9,8 @@ from typing import Any
 import polars as pl
 
 from twin.errors import InputError
-from twin.files.rounds import one_round
+from twin.files.questions import Options
+from twin.files.rounds import NoMoreQuestions, one_round
 from twin.findings import Finding, Weight
 from twin.records.fitting.subject_fit import ALL
 from twin.records.history.dated import from_outages
@@ -74,18 +75,29 @@ def new_plant(
         number("--overhaul-hours", overhaul_hours),
         intervals(overhaul_every),
     )
-    # Whether an overhaul's price is needed shows only once the plant is fitted.
-    return one_round(
-        lambda facts: _made(as_read, outline, Given(**facts), since, until), asdict(given), stand_in
-    ).unless_asked()
+
+    def attempt(facts: Options) -> Result:
+        frame = Frame(outline, Given(**facts))
+        history = outline.history(frame.plant())
+        draft = Draft(frame, history, sort_stops(history, outline.overhauls))
+        plant = draft.plant()
+        # The fit takes a while, and on trial it only tells whether an overhaul's price is needed.
+        if (as_read.is_on_trial or frame.given != given) and _prices_every_overhaul(draft):
+            raise NoMoreQuestions
+        return _fitted(draft, plant, as_read, since, until)
+
+    return one_round(attempt, asdict(given), stand_in).unless_asked()
 
 
-def _made(as_read: Records, outline: Outline, given: Given, since: Date, until: Date) -> Result:
-    frame = Frame(outline, given)
-    history = outline.history(frame.plant())
-    found = sort_stops(history, outline.overhauls)
-    draft = Draft(frame, history, found)
-    plant, records = draft.plant(), outline.with_modes(found.stops.filter(FAILED))
+def _prices_every_overhaul(draft: Draft) -> bool:
+    with suppress(InputError):
+        return all(map(draft.overhaul, draft.outline.tags))
+    return False
+
+
+def _fitted(draft: Draft, plant: Scenario, as_read: Records, since: Date, until: Date) -> Result:
+    frame, outline, history, found = draft.frame, draft.outline, draft.history, draft.found
+    records = outline.with_modes(found.stops.filter(FAILED))
     if records.is_dated:
         since, until = found.changed_on or outline.period[0], history.until if found.changed_on else until
         fitted_part = from_outages(records, plant, since, history.until)
@@ -105,7 +117,8 @@ def _made(as_read: Records, outline: Outline, given: Given, since: Date, until: 
     }
     assumed = [*fitted.scenario.assumptions, *outline.assumed, *_always_assumed(draft), *draft.assumed]
     changes: dict[str, Any] = {"assumptions": list(dict.fromkeys(assumed))}
-    changes["logged_as"] = list(logged_as(found, as_read)) or None
+    if words := list(logged_as(found, as_read)):
+        changes["logged_as"] = words
     if records.is_dated:
         changes |= _at_the_end(fitted.scenario, from_outages(records, fitted.scenario, *outline.period))
     info = {

@@ -77,6 +77,8 @@ class Records:
     """`unit` and `start` of rows that were left out."""
     time_zone: str | None = None
     """With one, all times are on its standard time."""
+    is_on_trial: bool = False
+    """Read with answers that nobody has agreed to, only to find a study's own questions."""
 
     def __repr__(self) -> str:
         return str(self.reading)
