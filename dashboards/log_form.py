@@ -33,6 +33,9 @@ _FIELDS = (
     "dates",
     "kind",
     "time-unit",
+    "time-zone",
+    "far-dates",
+    "observed",
 )
 _FOLD = "log-fields"
 _SAMPLE = "gk1-station-c-log"
@@ -64,6 +67,9 @@ _OPTIONS = {
     "dates": "Dates",
     "kind": "The rows are",
     "time-unit": "Durations are in",
+    "time-zone": "Time zone",
+    "far-dates": "Far-off dates",
+    "observed": "When units were in the log",
     "sheet": "Sheet",
     "skip-bad-rows": "Set bad rows aside",
     "historian": "Historian's export",
@@ -77,6 +83,7 @@ SETTINGS = {option.replace("-", "_"): label for option, label in _OPTIONS.items(
 """The same fields by their names in the API, as a finding gives them."""
 _KINDS = {"": "as the file shows"} | {kind: kind for kind in KINDS if kind != "historian"}
 _TIME_UNITS = {"": "as the file shows", "h": "hours", "min": "minutes", "s": "seconds", "d": "days"}
+_FAR_DATES = {"": "ask", "drop": "set their rows aside", "keep": "are right"}
 _ORDERS = {"": "as the file shows", "dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -186,6 +193,11 @@ def form(
             dcc.Store(id="historian"),
         ),
         parts.row(choice("kind", _KINDS), choice("dates", _ORDERS), choice("time-unit", _TIME_UNITS)),
+        parts.row(
+            text("time-zone", "Europe/Kyiv", w=170),
+            choice("far-dates", _FAR_DATES),
+            text("observed", "K-2=2021-01-01..2022-01-01; always", flex=1),
+        ),
         html.Details([html.Summary("More columns"), parts.row(*mapping[len(_USUAL_ROLES) :])]),
     ]
     summary = "Columns, rows and words" if buttons else "The period, columns, rows and words"
@@ -215,8 +227,9 @@ def request_of(entered: Sequence[Any]) -> Request:
     headings, skip, historian, picks, *values, key, sheet = entered
     typed = {name: value or None for name, value in zip(_FIELDS, values, strict=True)}
     pairs = (pair.partition("=") for pair in _listed(typed["type"], ","))
-    reading = {name.replace("-", "_"): typed[name] for name in ("commissioned", "dates", "kind", "time-unit")}
-    reading |= {name: _listed(typed[name], ";") for name in ("where", "running")}
+    single = ("commissioned", "dates", "kind", "time-unit", "time-zone", "far-dates")
+    reading = {name.replace("-", "_"): typed[name] for name in single}
+    reading |= {name: _listed(typed[name], ";") for name in ("where", "running", "observed")}
     reading |= {"types": {word.strip(): meaning.strip() for word, _, meaning in pairs}}
     return {
         "key": key,

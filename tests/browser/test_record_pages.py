@@ -72,7 +72,7 @@ def test_an_answer_is_picked_and_kept_with_the_plant_for_the_other_pages(open_ta
     expect(tab("#log-asked .rows")).to_contain_text("Q7")
     assert "--" not in tab("main").inner_text()
     tab("#log-asked input").first.click()
-    tab.page.get_by_role("option", name=re.compile("(?i)standby|reserve")).click()
+    tab.page.get_by_role("option", name=re.compile("standby|reserve", re.IGNORECASE)).click()
     tab.settle()
     tab("#fit-scenario").click()
     expect(tab("#fit-panel .as-read")).to_contain_text("9 standby")
