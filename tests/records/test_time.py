@@ -121,6 +121,13 @@ def test_a_sound_unit_keeps_its_time_even_after_one_bad_fortnight(days):
     assert hours_run(records)["K-2"] == 2000 * 24
 
 
+def test_one_unit_of_many_that_leaves_is_stated_and_not_asked_about():
+    rows = [row(f"K-{n}", day, 0, "Failure") for n in range(8) for day in range(0, 2001 if n else 1001, 50)]
+    records = twin.read_log(log(*rows))
+    assert "K-0 after 2022-10-02" in str(records.reading)
+    assert hours_run(records)["K-0"] == 1000 * 24
+
+
 def test_rows_that_are_not_picked_show_that_a_unit_is_still_in_the_log():
     rows = (row("K-2", day, 0, "Failure", cause="seal" if day < 800 else "oil") for day in range(0, 2001, 50))
     assert hours_run(twin.read_log(log(*STEADY, *rows), where="Cause!=oil"))["K-2"] == 2000 * 24

@@ -132,7 +132,9 @@ class _Dated:
         since, moments = None, pl.concat([starts, pl.Series([first], dtype=starts.dtype)])
         kept = (starts[0], max(self.rows["start"].sort()[-1], first))
         place = moments.diff().arg_max() or 1
-        if _is_silent(moments[place - 1], moments[place], kept, self.rows.height):
+        # The longest of many gaps must be twice as long as the last one to be beyond chance.
+        rows = self.rows.height if place == len(starts) else self.rows.height // 2
+        if _is_silent(moments[place - 1], moments[place], kept, rows):
             since = moments[place]
         if since == first:
             return None

@@ -93,7 +93,7 @@ class Clock:
     def _opening(self, restores: float) -> Floats:
         as_old = np.where(np.isfinite(self.opening), self.opening, 0.0)
         as_new = np.where(np.isnan(self.repaired), as_old, self.repaired)
-        return as_new + (1 - restores) * np.maximum(as_old - as_new, 0.0)
+        return np.asarray(as_new + (1 - restores) * np.maximum(as_old - as_new, 0.0))
 
     def last_ages(self, restores: float) -> list[float | None]:
         """Each unit's at its end, where that rests on no guess."""

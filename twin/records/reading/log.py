@@ -262,7 +262,9 @@ def _with_observation(log: Records, observed: list[str], kept: KeptAnswers | Non
         log.rows, log.signs, log.units, observed, required, log.name, dated=None if log.signals else dated
     )
     said = (
-        [f"The log was not kept for {in_words(spans)}, so that time does not count."] if spans.height else []
+        [f"Time outside a unit's observation does not count: {in_words(spans)}. --observed sets it."]
+        if spans.height
+        else []
     )
     return replace(log, unobserved=spans, reading=replace(log.reading, assumed=[*log.reading.assumed, *said]))
 

@@ -25,6 +25,8 @@ _SEASON, _YEAR = 90, 360
 _BY_CHANCE = 1e-3
 """That a log of sound units is asked about."""
 _FEWEST_OF_PEERS = 5
+_WORTH_A_QUESTION = 0.1
+"""Of all units' time. Less hardly moves a rate, so the likely reading is taken, and stated."""
 _START, _END, _DAYS = pl.col("start"), pl.col("end"), pl.col("days")
 _IS_INNER = pl.col("side") == "inner"
 
@@ -58,7 +60,7 @@ def unobserved(
             [rows, signs.with_columns(end="start" if rows["end"].count() else None)], how="diagonal_relaxed"
         )
     found = _silences(rows, dated).filter(~pl.col("unit").is_in(list(told)))
-    if found.height and not rules:
+    if not rules and _share_of_all_time(found, rows) > _WORTH_A_QUESTION:
         text = (
             f"The log has no row for {in_words(found, 3)}, which is far too long for chance. "
             "Was the log kept for such a unit then? --observed UNIT=FROM..UNTIL gives exact dates."
@@ -76,6 +78,14 @@ def unobserved(
         )
         raise InputError(question(text, choices, file, rows=shown))
     return pl.concat([spans, found])
+
+
+def _share_of_all_time(spans: pl.DataFrame, rows: pl.DataFrame) -> float:
+    if spans.is_empty():
+        return 0.0
+    opens, closes = rows.select(_START.min(), _END.fill_null(_START).max()).row(0)
+    silent = spans.select((_END.fill_null(closes) - _START.fill_null(opens)).sum()).item()
+    return float(silent / (closes - opens) / rows["unit"].n_unique())
 
 
 def signs_of_life(whole: Table, rows: Rows, frame: pl.DataFrame, order: str | None) -> pl.DataFrame:
