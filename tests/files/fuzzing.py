@@ -193,7 +193,9 @@ def play(depth, seeds):
             faulthandler.dump_traceback_later(SECONDS, exit=True)
             try:
                 result = outcome(seed, depth, folder)
-            except Exception as error:
+            except KeyboardInterrupt:
+                raise
+            except BaseException as error:  # A library's panic is no Exception.
                 traceback.print_exc()
                 last = [
                     step

@@ -205,3 +205,9 @@ def test_a_name_is_one_however_its_accent_is_stored():
 def test_an_offset_that_no_clock_has_is_a_bad_date():
     with pytest.raises(InputError, match="is not a date"):
         twin.read_log(b"unit,start\nA,2024-03-01T00:00+99:99")
+
+
+@pytest.mark.parametrize("hours", ["1e9", "1e12", "1e308"])
+def test_a_duration_beyond_the_calendar_is_a_bad_row(hours):
+    with pytest.raises(InputError, match="log:3: it lasts over a hundred years"):
+        twin.read_log(f"unit,start,duration\nA,2024-03-01,5\nA,2024-04-01,{hours}".encode())

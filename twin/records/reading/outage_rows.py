@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from twin import limits
 from twin.errors import InputError, quoted
 from twin.files.questions import Choice
 from twin.files.tables import ROW
@@ -25,7 +26,7 @@ def hours_between(start: pl.Expr, end: pl.Expr) -> pl.Expr:
 
 
 def _after(start: pl.Expr, hours: pl.Expr) -> pl.Expr:
-    return start + pl.duration(seconds=(hours * 3600).round(), time_unit="ms")
+    return start + pl.duration(seconds=(hours.clip(None, limits.HOURS) * 3600).round(), time_unit="ms")
 
 
 def read_outages(rows: Rows, order: str | None, timing: Timing, *, of_runs: bool = False) -> pl.DataFrame:
@@ -51,6 +52,8 @@ def read_outages(rows: Rows, order: str | None, timing: Timing, *, of_runs: bool
         frame = frame.with_columns(type=pl.lit("running"))
     frame = timing.of_outages(rows.typed(frame, _TYPES), dates, remarks)
     frame = _with_ends(rows, _dated(rows, frame))
+    endless = "it lasts over a hundred years"
+    frame = remarks.refuse(frame, hours_between(_START, _END) > 100 * 8760, pl.lit(endless), endless)
     frame = frame.drop("start_cell", "end_cell", "repeated", "cancelled", "duration")
     if of_runs and "running" not in frame["type"]:
         frame = _with_stops(rows, frame)
