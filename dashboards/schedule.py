@@ -69,6 +69,8 @@ def _run(workspace: Workspace, opened: Opened, request: Request, progress: Progr
         try:
             plant = _from_log(workspace, plant, request).taking_the_answers()
         except twin.InputError as error:
+            if without_flags(str(error)) == str(error):
+                raise
             said = filter(None, (without_flags(str(problem)) for problem in error.problems))
             raise twin.InputError(*said, _ON_RECORDS) from None
     elif request["start"] != f"{plant.start:%Y-%m-%d}":
