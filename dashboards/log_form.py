@@ -134,7 +134,7 @@ def form(
     workspace: Workspace,
     key: str,
     sheet: str | None,
-    picks: Picks | None,
+    picks: Picks | None = None,
     *buttons: Any,
     plant: Scenario | None = None,
 ) -> Any:
