@@ -9,13 +9,13 @@ import polars as pl
 
 from twin.errors import InputError, Problem, quoted, unknown
 from twin.files.tables import ROW, Table
-from twin.records.reading import headings, words
+from twin.records.reading import costs, headings, words
 from twin.records.reading.choices import as_role, ask
 from twin.records.reading.contents import Column
 from twin.records.reading.dates import read_dates
 from twin.records.reading.words import TypeWords
 
-_AMOUNTS = ("cost", "running_hours", "work_hours", "duration", "hours", "entry_age", "count")
+_AMOUNTS = ("running_hours", "work_hours", "duration", "hours", "entry_age", "count")
 _ROWS_COMPARED = 400
 
 
@@ -35,11 +35,18 @@ class Roles:
         for role in self.given.keys() - set(headings.ROLES):
             raise InputError("--column: " + unknown("role", role, headings.ROLES))
         self.all = {heading: Column(heading, table.cells[heading]) for heading in table.headings}
-        self.taken = {role: self.all[table.heading_like(name)] for role, name in self.given.items() if name}
+        self.taken = {
+            role: self.all[table.heading_like(name)]
+            for role, name in self.given.items()
+            if name and role != "cost"
+        }
+        self.costs: list[Column] = []
+        """The columns that add up to the cost."""
         self.ignored = {table.heading_like(heading) for heading in ignored}
         self.questions: list[Problem] = []
         self.in_doubt: dict[str, str] = {}
         """The roles that are asked about, each with the heading of the rival."""
+        self._costs()
         self._amounts()
         if dated is not False:
             self._dates()
@@ -47,7 +54,7 @@ class Roles:
         self._outcome()
         self._machines()
         self._versions()
-        self._take("mode", self._headed("mode"))
+        self._take("mode", sorted(self._headed("mode"), key=lambda column: column.is_empty))
         if "start" in self.taken:
             self._take("mode", [c for c in self._headed("failed") if c.holds_labels and not c.holds_flags])
         else:
@@ -58,29 +65,51 @@ class Roles:
 
     @cached_property
     def headings(self) -> dict[str, str]:
-        return {role: self.taken[role].heading for role in headings.ROLES if role in self.taken}
+        """The cost's may be several, as "Labour+Parts"."""
+        found = {role: self.taken[role].heading for role in headings.ROLES if role in self.taken}
+        return found | ({"cost": "+".join(column.heading for column in self.costs)} if self.costs else {})
+
+    @property
+    def used(self) -> list[Column]:
+        return [*self.taken.values(), *self.costs]
 
     @property
     def unused(self) -> list[Column]:
-        return [column for column in self.all.values() if column not in self.taken.values()]
+        used = self.used
+        return [column for column in self.all.values() if column not in used]
 
     def lacks(self, *roles: str) -> bool:
         """Neither found nor declined by the user."""
         return all(map(self._is_open, roles))
 
+    @cached_property
+    def failed_rows(self) -> pl.Series:
+        """Those that are not known to be anything else."""
+        role = next((role for role in ("failed", "censored", "type") if role in self.taken), None)
+        if not role:
+            return pl.repeat(True, self.table.cells.height, eager=True)
+        column, failure = self.taken[role], "end" if role == "censored" else "failure"
+        others = [word for word in column.words if self.types.meaning(word) not in (failure, None)]
+        return ~column.cells.is_in(others).fill_null(False)
+
     def rows_with(self, column: Column, cells: list[str]) -> pl.Series:
         return self.table.cells[ROW].filter(column.cells.fill_null(words.BLANK).is_in(cells))
 
-    def hours_after(self, one: Column, other: Column) -> float:
-        """How long the other's dates usually come after this one's, by the first rows."""
+    def moments(self, **columns: Column) -> dict[str, pl.Series]:
+        """The dates of the first rows, good enough to judge columns by; none if they cannot be read."""
         top = replace(self.table, cells=self.table.cells.head(_ROWS_COMPARED))
-        written = {"start": top.cells[one.heading], "end": top.cells[other.heading]}
+        written = {side: top.cells[column.heading] for side, column in columns.items()}
         for order in (None, "dmy", "mdy"):
             with suppress(InputError):
-                dates = read_dates(top, written, order).columns
-                lags = (dates["end"] - dates["start"]).dt.total_minutes().to_frame("lag")
-                return float(lags.select(pl.col("lag").median()).item() or 0) / 60
-        return 0.0
+                return read_dates(top, written, order).columns
+        return {}
+
+    def hours_after(self, one: Column, other: Column) -> float:
+        """How long the other's dates usually come after this one's."""
+        if not (dates := self.moments(start=one, end=other)):
+            return 0.0
+        lags = (dates["end"] - dates["start"]).dt.total_minutes().to_frame("lag")
+        return float(lags.select(pl.col("lag").median()).item() or 0) / 60
 
     def _free(self) -> list[Column]:
         free = (column for column in self.unused if column.heading not in self.ignored)
@@ -118,13 +147,30 @@ class Roles:
         filled = [column for column in candidates if not column.is_empty] or candidates
         self._choose(role, filled, (rival for rival in filled[1:] if not rival.cells.equals(filled[0].cells)))
 
+    def _costs(self) -> None:
+        if written := self.given.get("cost"):
+            self.costs = [self.all[heading] for heading in costs.named(self.table, written)]
+        elif self._is_open("cost"):
+            headed = [c for c in self._headed("cost") if c.holds_numbers or c.holds_money or c.is_empty]
+            in_order = [column for column in self.all.values() if column in headed]
+            self.costs, *others = costs.readings(self.table, in_order)
+            if others:
+                self.in_doubt["cost"] = others[0][0].heading
+                choices = list(map(costs.as_cost, [self.costs, *others]))
+                text = (
+                    "Several columns hold costs, and none is the sum of the others. Which make up the bill?"
+                )
+                self.questions.append(ask(self.table, text, choices, self.costs[0].heading))
+        if self.costs:
+            self.taken["cost"] = self.costs[0]
+
     def _amounts(self) -> None:
         for role in _AMOUNTS:
             fitting = [column for column in self._headed(role) if column.holds_amounts]
             if role == "count":
                 # "No" and "Number" may as well number the rows, so they are only asked about.
                 self._take(role, [c for c in fitting if c.rank < headings.BY_PATTERN and not c.counts_rows])
-            elif role in ("cost", "duration"):
+            elif role == "duration":
                 self._take(role, fitting)
             else:
                 self._choose_one(role, fitting)
@@ -231,6 +277,14 @@ class Roles:
 
         self._take("site", naming("site"))
         units, kinds = naming("unit"), naming("equipment")
+        # "System" and "Item" may as well say what failed.
+        if any(not column.names_parts for column in units):
+            units, kinds = ([c for c in found if not c.names_parts] for found in (units, kinds))
+        if "start" not in self.taken and not (units or kinds):
+            # With one row for each, an id names a life; one that repeats names a unit with its events.
+            units = [
+                column for column in naming("event_id") if column.cells.drop_nulls().is_duplicated().any()
+            ]
         if self._is_open("unit") and not units:
             self._take("unit", kinds)
             if self._is_open("unit") and "site" in self.taken and "site" not in self.given:
@@ -245,7 +299,9 @@ class Roles:
             kinds = [kind for kind in naming("equipment") if self._follows(unit, kind)]
             # A number for each unit is no kind of unit.
             numbered = [k for k in kinds if k.varies and k.decides(unit) and k.share(_ends_in_a_digit) > 0.9]
-            self._take("equipment", [kind for kind in kinds if kind not in numbered])
+            makes = [make for make in self._headed("make") if make.varies and self._follows(unit, make)]
+            kinds = [*(kind for kind in kinds if kind not in numbered), *makes]
+            self._take("equipment", sorted(kinds, key=lambda kind: not kind.varies))
 
     def _follows(self, unit: Column, other: Column) -> bool:
         """Whether each unit has one value in the other column."""

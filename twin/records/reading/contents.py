@@ -9,16 +9,27 @@ from twin.files.tables import ERROR_CELL
 from twin.records.reading import headings, words
 from twin.records.reading.dates import are_dates
 from twin.records.reading.durations import WRITTEN_DURATION
+from twin.records.reading.vocabulary import any_of
 
 NO_DATE = r"(?i)^([-–—]|n/?a|null|none|nat|ongoing|open|триває|9999-.*|(31\.12\.9999|00\.00\.0000).*)$"
 """What stands for the end of an outage that lasts still."""
 VERSIONED = r"^(.+)[_./-]v?(\d{1,3})$"
 """An id such as M3_002."""
 YEAR = r"^((?:19|20)\d\d)(?:\.0)?$"
+CURRENCY = rf"(?i)(?:\b(?:R|US|A|C))?[$€£₴₽]|\b(?:{any_of('in_headings', 'currency')})\b\.?"
 _SAMPLE = 400
 _MOST_WORDS = 200
 _TIME_OF_DAY = r"(?i)^([01]?\d|2[0-4]):[0-5]\d(:[0-5]\d([.,]\d+)?)?( ?[ap]\.?m\.?)?$"
 _NUMBER = r"^[$€£₴]?\s?[-+−]?[.,]?\d[\d\s.,'’]*([eE][-+]?\d+)?\s?[-+%$€£₴]?$"
+
+
+def _roughly(cells: pl.Series) -> pl.Series:
+    digits = cells.str.replace_all(r"[\s'’%]", "").str.replace_all(r"[.,](\d{3})([.,])", "$1$2")
+    return (
+        digits.str.replace(r"^([1-9]\d{0,2}),(\d{3})$", "$1$2")
+        .str.replace(",", ".")
+        .cast(pl.Float64, strict=False)
+    )
 
 
 class Column:
@@ -59,6 +70,10 @@ class Column:
         """Whether a value has two rows or more, on average."""
         return self.cells.drop_nulls().n_unique() <= self.cells.count() / 2
 
+    @cached_property
+    def names_parts(self) -> bool:
+        return not self.holds_tags and self.share(words.names_a_part) > 0.5
+
     @property
     def holds_tags(self) -> bool:
         """Such as K-101, GPA 2 or B."""
@@ -71,8 +86,29 @@ class Column:
     @cached_property
     def values(self) -> pl.Series:
         """Rough numbers, good enough to judge the column by."""
-        digits = self.sample.str.replace_all(r"[\s'’]", "").str.replace(",", ".")
-        return digits.cast(pl.Float64, strict=False).drop_nulls()
+        return _roughly(self.sample).drop_nulls()
+
+    @property
+    def rough_numbers(self) -> pl.Series:
+        """Like `values`, for every row."""
+        return _roughly(self.cells)
+
+    @property
+    def in_per_cent(self) -> bool:
+        return "%" in self.heading or self._mostly("%$")
+
+    @cached_property
+    def holds_money(self) -> bool:
+        """Numbers with a currency."""
+        bare = self.sample.str.replace_all(CURRENCY, "").str.strip_chars()
+        return self._mostly(CURRENCY) and bare.str.contains(_NUMBER).sum() >= 0.6 * len(bare)
+
+    @property
+    def holds_serial_numbers(self) -> bool:
+        """As of work orders: long, close together, and seldom the same."""
+        if not self.holds_whole_numbers or self.repeats or len(self.values) < 3:
+            return False
+        return self.counts_rows or (max(self.values) < 1.2 * min(self.values) and min(self.values) >= 1e5)
 
     @property
     def holds_whole_numbers(self) -> bool:
@@ -107,7 +143,8 @@ class Column:
 
     @property
     def holds_times_of_day(self) -> bool:
-        return self._mostly(_TIME_OF_DAY, 0.9)
+        as_sap_stores_them = self.role.endswith("_time") and self._mostly(r"^\d{6}$", 0.9)
+        return as_sap_stores_them or self._mostly(_TIME_OF_DAY, 0.9)
 
     @property
     def holds_durations(self) -> bool:

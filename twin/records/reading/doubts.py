@@ -37,6 +37,9 @@ def doubts_about(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
     if column.role not in roles.given:
         yield from _of_rows(roles, column)
         yield from _of_labels(roles, column, kind)
+    if kind != "repairs" and column.varies and column.words:
+        yield from _of_causes(roles, column)
+        yield from _of_makes(roles, column)
 
 
 def _could_be(column: Column, role: str, text: str, chance: float = 0.0) -> Doubt:
@@ -78,9 +81,11 @@ def _of_labels(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
     numbered = column.holds_whole_numbers and column.repeats
     labels = (column.holds_labels or numbered) and not column.holds_flags
     stands = column.share(words.stands) > 0.5
-    of_parts = column.share(words.names_a_part) > 0.5
+    of_parts = column.names_parts
     if roles.lacks("unit") and kind in ("outages", "events") and labels:
-        chance = 0.8 if column.holds_tags and column.repeats else 0.5 if column.repeats else 0.3
+        chance = (
+            0.8 if column.holds_tags and column.repeats and not numbered else 0.5 if column.repeats else 0.3
+        )
         chance = 0.1 if stands or of_parts else chance
         yield _could_be(column, "unit", "Does it name the machines? No other column does.", chance)
     if roles.lacks(*_OUTCOMES) and kind != "repairs":
@@ -95,7 +100,43 @@ def _of_labels(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
                 column, "type", f"Does it tell failures from other rows ({_shown(column)})?", chance
             )
     if labels and roles.lacks("mode"):
-        yield _could_be(column, "mode", "", 0.85 if of_parts else 0.2)
+        yield _could_be(column, "mode", "")
+
+
+def _of_causes(roles: Roles, column: Column) -> Iterator[Doubt]:
+    """Causes recur, and differ between the failures of one unit."""
+    heading, unit = column.heading, roles.taken.get("unit")
+    if not roles.lacks("mode") or column.holds_flags or _is_status(column) or column.holds_dates:
+        return
+    failed = roles.failed_rows
+    own = Column(heading, column.cells.filter(failed))
+    if not own.varies or own.cells.count() < failed.sum() / 2 or own.cells.drop_nulls().is_unique().all():
+        return
+    is_said = headings.says(heading, "cause") and (own.holds_labels or own.holds_whole_numbers)
+    of_parts = own.holds_labels and own.repeats and own.names_parts and own.share(roles.types.named) < 0.3
+    is_other = (
+        column.role not in ("", "type", "unit", "equipment")
+        or headings.says(heading, "descriptive", "place", "other_label")
+        or own.share(lambda word: words.is_no_cause(word) or roles.types.named(word)) > 0.5
+        or (unit and unit.repeats and unit.decides(column))
+    )
+    if is_said or of_parts or (own.holds_labels and own.repeats and not is_other):
+        of_failures_only = not failed.all() and own.cells.count() == column.cells.count()
+        chance = 0.87 if is_said else 0.85 if of_parts else 0.75 if of_failures_only else 0.52
+        yield _could_be(column, "mode", f"Does it say what failed ({_shown(own)})?", chance)
+
+
+def _of_makes(roles: Roles, column: Column) -> Iterator[Doubt]:
+    """Each unit has one make, and some units share theirs."""
+    unit = roles.taken.get("unit")
+    if not unit or not roles.lacks("equipment") or column.role not in ("", "type") or not column.holds_labels:
+        return
+    is_other = headings.says(column.heading, "descriptive", "place") or column.share(words.is_no_cause) > 0.5
+    is_other = is_other or any(map(words.stands, column.words)) or any(map(roles.types.named, column.words))
+    shared = len(column.words) < unit.cells.drop_nulls().n_unique()
+    if shared and unit.repeats and not (is_other or column.holds_flags) and unit.decides(column):
+        text = f"Is it the make of each unit ({_shown(column)})? Makes are fitted apart."
+        yield _could_be(column, "equipment", text, 0.7)
 
 
 def _of_moments(roles: Roles, column: Column) -> Iterator[Doubt]:
@@ -197,6 +238,15 @@ def _same_split(types: Column, flags: Column) -> bool:
     return types.decides(Column(flags.heading, flags.cells.fill_null("no")))
 
 
+def _ends_once_each(roles: Roles, column: Column, times: Column) -> bool:
+    if not column.varies or column.cells.is_unique().all():
+        return False
+    frame = pl.DataFrame({"unit": column.cells, "time": times.rough_numbers, "ends": ~roles.failed_rows})
+    time, ends = pl.col("time"), pl.col("ends")
+    each = frame.group_by("unit").agg(fits=(ends.sum() == 1) & (time.filter(ends).max() == time.max()))
+    return bool(each["fits"].all())
+
+
 def _of_times(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
     times, heading, untold = roles.taken.get("hours"), column.heading, roles.lacks(*_OUTCOMES)
     survive = any(map(words.is_no_failure, column.words))
@@ -208,6 +258,12 @@ def _of_times(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
             label = f"the {'filled' if filled == 'failure' else 'empty'} cells mark the failures"
             choice = Choice(label, {"columns": {"type": heading}, "types": types})
             yield Doubt(text, choice, 0.7 if likely and not column.holds_numbers else 0.2)
+    if kind == "lives" and times and roles.lacks("unit") and _ends_once_each(roles, column, times):
+        options = {"columns": {"unit": heading}, "kind": "events"}
+        choice = Choice(f"{quoted(heading)} names the machine, and the times are on its clock", options)
+        yield Doubt(
+            "Does it name the machines? Each of its values has one end, after its failures.", choice, 0.9
+        )
     if not column.varies or column.counts_rows or column.role in ("event_id", "unit", "cost"):
         return
     if untold and (column.holds_flags or (column.holds_whole_numbers and len(column.words) == 2)):

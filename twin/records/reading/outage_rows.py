@@ -6,8 +6,8 @@ from twin import limits
 from twin.errors import InputError, quoted
 from twin.files.questions import Choice
 from twin.files.tables import ROW
-from twin.records.reading import headings
-from twin.records.reading.choices import ask, left_out
+from twin.records.reading import costs, headings
+from twin.records.reading.choices import as_role, ask, left_out
 from twin.records.reading.contents import NO_DATE, YEAR
 from twin.records.reading.dates import read_dates
 from twin.records.reading.remarks import some_of
@@ -54,6 +54,7 @@ def read_outages(rows: Rows, order: str | None, timing: Timing, *, of_runs: bool
     frame = _with_ends(rows, _dated(rows, frame))
     endless = "it lasts over a hundred years"
     frame = remarks.refuse(frame, hours_between(_START, _END) > 100 * 8760, pl.lit(endless), endless)
+    _refuse_a_falling_meter(rows, frame)
     frame = frame.drop("start_cell", "end_cell", "repeated", "cancelled", "duration")
     if of_runs and "running" not in frame["type"]:
         frame = _with_stops(rows, frame)
@@ -86,7 +87,6 @@ def _written_moments(rows: Rows) -> dict[str, pl.Series]:
 
 def _amounts(rows: Rows) -> dict[str, pl.Series]:
     amounts = {role: rows.hours(role) for role in ("running_hours", "work_hours", "duration")}
-    amounts["cost"] = rows.numbers("cost")
     if "entry_age" in rows.columns:
         amounts["entry_age"] = rows.hours("entry_age")
     for role in amounts.keys() & rows.columns.keys():
@@ -105,9 +105,40 @@ def _amounts(rows: Rows) -> dict[str, pl.Series]:
             f"kept, but its {role.replace('_', ' ')} is no number from 0 up",
         )
         amounts[role] = amounts[role].set(unread.fill_null(False), None)
+    amounts["cost"] = _cost(rows)
     if "count" in rows.columns:
         amounts["count"] = rows.cells("count")
     return amounts | ({"lost": _lost_share(rows)} if rows.columns.keys() & CAPACITIES else {})
+
+
+def _cost(rows: Rows) -> pl.Series:
+    """Null where no part of it is given, or one cannot be read: the rest would pass for the whole."""
+    table, columns = rows.table, rows.roles.costs
+    if not columns:
+        return rows.numbers("cost")
+    parts = pl.DataFrame([costs.amounts(table, column.heading) for column in columns])
+    total = parts.sum_horizontal()
+    bad = total < 0
+    for part in parts:
+        cells = table.cells[part.name]
+        bad |= part.is_null() & ~cells.str.contains(NO_DATE).fill_null(True)
+    rows.remarks.add(table.cells[ROW].filter(bad), "kept, but its cost is no number from 0 up")
+    if all(headings.says(column.heading, "estimate") for column in columns):
+        rows.remarks.notes.append("The costs are estimates, since no column gives actual ones.")
+    return total.set(bad | parts.select(pl.all_horizontal(pl.all().is_null())).to_series(), None)
+
+
+def _refuse_a_falling_meter(rows: Rows, frame: pl.DataFrame) -> None:
+    """A meter is seldom reset. What falls often is something else, such as the hours since the last stop."""
+    if "running_hours" not in rows.columns or "running_hours" in rows.roles.given:
+        return
+    read = frame.select("row", "unit", "start", "running_hours").drop_nulls().sort("start", "running_hours")
+    steps = read.select("row", step=pl.col("running_hours").diff().over("unit")).drop_nulls()
+    if len(falls := steps.filter(pl.col("step") < 0)["row"]) > max(steps.height / 4, 1):
+        heading = rows.columns["running_hours"]
+        text = f"Falls in {len(falls):,} of {steps.height:,} steps. Is it an hour meter?"
+        choices = [left_out(heading), as_role(heading, "running_hours")]
+        raise InputError(ask(rows.table, text, choices, heading, falls))
 
 
 def _lost_share(rows: Rows) -> pl.Series:
@@ -118,6 +149,10 @@ def _lost_share(rows: Rows) -> pl.Series:
     elif "rating" in rows.columns:
         share = rows.numbers(role) / rows.numbers("rating")
         share = share.set((rows.numbers("rating") <= 0).fill_null(False), None)
+    elif role == "lost_capacity" and "rating" in rows.roles.given:
+        rows.remarks.notes.append("With no rating, each unit's greatest loss is taken as a full outage.")
+        losses = pl.DataFrame({"unit": rows.cells("unit"), "lost": rows.numbers(role)})
+        share = losses.select((pl.col("lost") / pl.col("lost").max().over("unit")).fill_nan(0.0)).to_series()
     else:
         message = "is not in per cent, so name the units' rating too, with --column rating=HEADING"
         raise InputError(rows.table.problem(message, None, heading))

@@ -6,6 +6,7 @@ from twin.errors import Problem, quoted
 from twin.files.cell_text import plain
 from twin.files.questions import Choice
 from twin.records.reading import words
+from twin.records.reading.amount_questions import about_costs, about_derates, could_be_costs
 from twin.records.reading.choices import as_type, ask, left_out
 from twin.records.reading.columns import Roles
 from twin.records.reading.doubts import LIKELY, Doubt, doubts_about, which_rows_count
@@ -15,13 +16,19 @@ from twin.records.reading.remarks import some_of
 def questions(roles: Roles, kind: str, settled: Collection[str]) -> list[Problem]:
     """Nothing is asked about the `settled` columns, which the user has picked rows by."""
     closed = {*settled, *roles.ignored, *roles.in_doubt.values()}
+    columns = [column for column in roles.unused if not column.is_empty and column.heading not in closed]
     doubts = {
         column.heading: sorted(doubts_about(roles, column, kind), key=lambda doubt: -doubt.chance)
-        for column in roles.unused
-        if not column.is_empty and column.heading not in closed
+        for column in columns
     }
     doubts = {heading: own for heading, own in doubts.items() if any(doubt.text for doubt in own)}
     found = [*roles.questions, *_of_the_status(roles, settled), *_of_the_modes(roles, kind, settled)]
+    if kind == "outages":
+        vague = [c for c in columns if all(doubt.chance <= LIKELY for doubt in doubts.get(c.heading, ()))]
+        if bills := could_be_costs(roles, vague):
+            found.append(about_costs(roles, bills))
+            doubts = {heading: own for heading, own in doubts.items() if roles.all[heading] not in bills}
+        found += about_derates(roles, columns, settled)
     likely = _likely(doubts)
     for heading, own in doubts.items():
         first = likely.get(heading)

@@ -29,7 +29,7 @@ class Rows:
 
     def cells(self, role: str) -> pl.Series:
         if role in self.columns:
-            return self.table.cells[self.columns[role]]
+            return self.table.cells[self.roles.taken[role].heading]
         return pl.repeat(None, self.table.cells.height, dtype=pl.String, eager=True)
 
     def numbers(self, role: str) -> pl.Series:

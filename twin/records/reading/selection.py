@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from twin.errors import InputError
-from twin.files.tables import ROW, Table, numbers
+from twin.errors import InputError, quoted
+from twin.files.tables import ERROR_CELL, ROW, Table, numbers
 from twin.records.reading import conditions as where
 from twin.records.reading import words
 from twin.records.reading.columns import Roles
@@ -14,9 +14,24 @@ from twin.records.reading.contents import VERSIONED, Column
 from twin.records.reading.dates import read_dates
 from twin.records.reading.remarks import Remarks
 from twin.records.reading.rows import Rows
+from twin.records.reading.vocabulary import any_of
 
-_SUMS = r"(?i)^((grand |sub-?)?totals?|sum|summe|average|mean|median|разом|всього|середнє):?$"
+_SUMS = rf"(?i)^(sub-totals?|{any_of('cells', 'total')}):?$"
 _OF_THE_EVENT = ("type", "mode", "status", "cancelled", "duration", "lost_capacity", "cost")
+
+
+def _optional(roles: Roles) -> list[str]:
+    """The headings of cells that a row can do without. So it can without its costs, which are judged together."""
+    spare = ["equipment", "commissioned"]
+    if not roles.taken.keys().isdisjoint({"type", "failed", "censored"}) or not roles.types.own:
+        spare.append("mode")
+    if "start" in roles or "hours" in roles:
+        spare.append("running_hours")
+    if "start" in roles and "end" in roles:
+        spare += ["duration", "work_hours"]
+    elif "start" in roles and "duration" in roles:
+        spare.append("work_hours")
+    return [roles.taken[role].heading for role in spare if role in roles]
 
 
 class Selection:
@@ -60,7 +75,17 @@ class Selection:
             versions = self._versions(columns)
             older = versions.drop_nulls().filter(pl.col("n") < pl.col("n").max().over("id"))["row"]
             table = self._without(table, table.cells[ROW].is_in(older.implode()), "not the latest version")
-        return self._without_errors(table, list(columns.values()))
+        optional = _optional(roles)
+        needed = [c.heading for c in roles.used if c.heading not in optional and c not in roles.costs]
+        table = self._without_errors(table, needed)
+        for heading in optional:
+            cells = table.cells[heading]
+            if (bad := cells.str.contains(ERROR_CELL).fill_null(False)).any():
+                self.remarks.add(
+                    table.cells[ROW].filter(bad), f"kept, without the error under {quoted(heading)}"
+                )
+                table = replace(table, cells=table.cells.with_columns(cells.set(bad, None)))
+        return table
 
     def _versions(self, columns: dict[str, str]) -> pl.DataFrame:
         """A version is a number, a date, or the last part of the message's id."""
@@ -94,6 +119,7 @@ class Selection:
         whole = self.whole
         unit = Column(rows.columns["unit"], whole.cells[rows.columns["unit"]])
         of_events = {rows.columns.get(role) for role in _OF_THE_EVENT}
+        of_events |= {column.heading for column in rows.roles.costs}
         of_units = {rows.columns.get(role) for role in ("unit", "site", "equipment")}
         kept = [
             condition

@@ -33,7 +33,13 @@ def about_types(
         untyped.insert(0, Choice(as_role(heading, "mode").label, {"columns": {"mode": heading, "type": ""}}))
     none_known = odd.height == frame.height and heading == columns.get("type")
     of_parts = sum(map(words.names_a_part, unknown)) > len(unknown) / 2
-    if none_known and (of_parts or len(unknown) > _MOST_WORDS):
+    pairs = frame.select("unit", "word").unique()
+    of_units = pairs["unit"].is_unique().all() and len(unknown) < pairs.height <= frame.height / 2
+    of_makes = of_units and len(unknown) > 1 and "equipment" not in columns
+    if none_known and heading and of_makes:
+        label = as_role(heading, "equipment").label
+        untyped.insert(0, Choice(label, {"columns": {"equipment": heading, "type": ""}}))
+    if none_known and (of_makes or of_parts or len(unknown) > _MOST_WORDS):
         choices = [*untyped, *(as_type("each", unknown[:200], meaning) for meaning in ("failure", "planned"))]
         return [ask(table, f"Holds no known type, but {shown}. What is it?", choices, heading)]
     groups = [[word] for word in unknown[:_MOST_WORDS]]

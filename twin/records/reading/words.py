@@ -1,49 +1,21 @@
-"""The words that records use in their cells, in English and Ukrainian, and the codes of SAP and GADS."""
+"""What the words in the cells of records mean."""
 
 import re
 from collections.abc import Mapping
 
 from twin.errors import InputError, unknown
 from twin.files.cell_text import plain
+from twin.records.reading.vocabulary import any_of, entries, folded, pattern
 
-FLAGS = dict.fromkeys(("1", "yes", "y", "true", "x", "так", "ja"), True)
-FLAGS |= dict.fromkeys(("0", "no", "n", "false", "ні", "nein"), False)
-_CANCELLED = re.compile(
-    r"\b(cancel\w*|canc|can|dismissed|withdrawn|void\w*|deleted|dlfl|dlt|rejected|revoked|duplicate|"
-    r"superseded|annul\w+|storn\w+|скасов\w+|відмінен\w+|отмен\w+)\b"
-)
-_STANDS = re.compile(
-    r"\b(active|inactive|open|closed|close|complete|completed|comp|done|finished|ended|ongoing|in progress|"
-    r"approved|confirmed|resolved|final|valid|released|rel|teco|clsd|cnf|noco|nopr|закрито|виконано|"
-    r"завершено|триває)\b"
-)
-_TYPES = {
-    "failure": "failure, failed, fail, f, fault, trip, tripped, forced, forced outage, unplanned, "
-    "unscheduled, breakdown, corrective, cm, emergency, pm01, u1, u2, u3, fo, відмова, аварія, аварійна, "
-    "аварійний, аварійна зупинка, аварійний ремонт, вимушена, вимушена зупинка, позапланова, позаплановий, "
-    "несправність",
-    "planned": "planned, planned outage, scheduled, preventive, preventative, pm, spm, maintenance, "
-    "maintenance outage, overhaul, service, inspection, pm02, po, mo, pe, me, ппр, то, планова, "
-    "плановий, планове, "
-    "планова зупинка, плановий ремонт, капітальний ремонт, поточний ремонт, техобслуговування, "
-    "технічне обслуговування",
-    "minor": "",
-    "standby": "standby, stand by, technical standby, reserve, reserve shutdown, rs, nc, requested shutdown, "
-    "out of environmental specification, out of electrical specification, idle, резерв, "
-    "у резерві, в резерві, очікування",
-    "stop": "stop, stopped, off, offline, shutdown, зупинка, зупинено",
-    "partial": "partial, partial outage, derate, derated, derating, d1, d2, d3, d4, pd, partial performance",
-    "running": "running, run, on, online, in service, operating, full performance, робота, в роботі",
-    "end": "end, censored, suspended, suspension, survived, s, c, кінець",
-    "ignore": "",
-}
-TYPES = tuple(_TYPES)
-_TYPE_OF = {word: kind for kind, words in _TYPES.items() for word in words.split(", ") if word}
+FLAGS = dict.fromkeys(entries("cells")["yes"], True) | dict.fromkeys(entries("cells")["no"], False)
+TYPES = ("failure", "planned", "minor", "standby", "stop", "partial", "running", "end", "ignore")
+_TYPE_OF = {word: kind for kind, words in entries("types").items() for word in words}
 _STEMS = {
-    "partial": r".*\bderat(e|ed|ing)$",
-    "failure": r"(un(planned|scheduled)|forced|corrective|emergency) |non scheduled|not planned|"
-    r"позаплан|неплан|аварійн|вимушен",
-    "planned": r"(planned|scheduled|preventive|preventative|minor|major) |планов",
+    "partial": r"\bderat(e|ed|ing)$",
+    "failure": r"^((un(planned|scheduled)|forced|corrective|emergency) |non scheduled|not planned)|"
+    rf"\b({any_of('type_stems', 'failure')})\b",
+    "planned": r"^(planned|scheduled|preventive|preventative|minor|major) |"
+    rf"\b({any_of('type_stems', 'planned')})\b",
 }
 _FAILED_START = re.compile(
     r"(start|startup|start up|starting) fail(ure|ed)?|fail(ed|ure)? (to )?start|fts|sf|невдалий пуск"
@@ -66,29 +38,42 @@ _MEASURE = re.compile(
 
 
 def flag(word: str) -> bool | None:
-    return FLAGS.get(plain(word.removesuffix(".0")))
+    return FLAGS.get(folded(word.removesuffix(".0")))
+
+
+def _has(cell: str, topic: str) -> bool:
+    return bool(pattern("cells", topic).search(folded(cell[:200])))
 
 
 def is_cancelled(word: str) -> bool:
-    return bool(_CANCELLED.search(plain(word))) and len(word) < 40
+    return _has(word, "cancelled") and len(word) < 40
 
 
 def stands(word: str) -> bool:
     """A status under which an outage did take place."""
-    return bool(_STANDS.search(plain(word)))
+    return _has(word, "stands") and not is_not_done(word)
 
 
 def is_not_done(status: str) -> bool:
-    return bool(re.search(r"\b(not|no|never|draft|wappr|postponed|deferred)\b", plain(status)))
+    return _has(status, "not_done")
 
 
 def names_a_part(word: str) -> bool:
-    return bool(re.search(r"\b(seal|bearing|sensor|valve)", plain(word)))
+    """Or a way in which parts fail."""
+    return _has(word, "part")
+
+
+def is_no_cause(word: str) -> bool:
+    """Such as a priority or a shift."""
+    return folded(word) in entries("cells")["no_cause"]
 
 
 def hinted_type(word: str) -> str | None:
     """What a word that is not known is likely to mean, by the known words in it."""
-    return next((_TYPE_OF[part] for part in plain(word).split() if len(part) > 1 and part in _TYPE_OF), None)
+    hints = [_TYPE_OF[part] for part in re.findall(r"[^\d ]{2,}", folded(word)) if part in _TYPE_OF]
+    if hints:
+        return min(hints, key=TYPES.index)
+    return "planned" if _MAJOR.search(plain(word)) or is_no_failure(word) else None
 
 
 def is_major(task: str) -> bool:
@@ -125,10 +110,10 @@ class TypeWords:
     def named(self, word: str) -> str | None:
         """For words that name a type; a yes or a no does not."""
         words = plain(word.removesuffix(".0"))
-        by_stem = (kind for kind, stems in _STEMS.items() if re.match(stems, words))
+        by_stem = (kind for kind, stems in _STEMS.items() if re.search(stems, folded(words)))
         return (
             self.own.get(words)
-            or _TYPE_OF.get(words)
+            or _TYPE_OF.get(folded(words))
             or ("failure" if is_failed_start(word) else next(by_stem, None))
         )
 
