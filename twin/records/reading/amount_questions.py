@@ -7,6 +7,7 @@ import polars as pl
 from twin.errors import Problem, quoted
 from twin.files.questions import Choice
 from twin.files.tables import ROW
+from twin.presentation.wording import counted
 from twin.records.reading import costs, headings
 from twin.records.reading.choices import as_role, ask, left_out
 from twin.records.reading.columns import Roles
@@ -97,7 +98,7 @@ def about_derates(roles: Roles, columns: list[Column], settled: Collection[str])
                 Choice(f"they are derates, by {quoted(column.heading)}{against}", {"columns": named}),
                 Choice("every row is a full outage", {"ignore": [one.heading for one in sized]}),
             ]
-            text = f"In {len(partial):,} rows a unit lost only part of its capacity. Did it run on?"
+            text = f"In {counted(len(partial), 'row')} a unit lost only part of its capacity. Did it run on?"
             yield ask(roles.table, text, choices, column.heading, partial)
             return
 

@@ -131,9 +131,14 @@ def _of_makes(roles: Roles, column: Column) -> Iterator[Doubt]:
     unit = roles.taken.get("unit")
     if not unit or not roles.lacks("equipment") or column.role not in ("", "type") or not column.holds_labels:
         return
-    is_other = headings.says(column.heading, "descriptive", "place") or column.share(words.is_no_cause) > 0.5
+    is_other = (
+        headings.says(column.heading, "descriptive", "place", "other_label")
+        or column.share(words.is_no_cause) > 0.5
+    )
     is_other = is_other or any(map(words.stands, column.words)) or any(map(roles.types.named, column.words))
-    shared = len(column.words) < unit.cells.drop_nulls().n_unique()
+    shared = len(column.words) < unit.cells.drop_nulls().n_unique() and unit.cells.count() > 0.9 * len(
+        unit.cells
+    )
     if shared and unit.repeats and not (is_other or column.holds_flags) and unit.decides(column):
         text = f"Is it the make of each unit ({_shown(column)})? Makes are fitted apart."
         yield _could_be(column, "equipment", text, 0.7)

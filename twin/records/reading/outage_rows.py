@@ -7,9 +7,10 @@ from twin.errors import InputError, quoted
 from twin.files.questions import Choice
 from twin.files.tables import ROW
 from twin.records.reading import costs, headings
-from twin.records.reading.choices import as_role, ask, left_out
+from twin.records.reading.choices import ask, left_out
 from twin.records.reading.contents import NO_DATE, YEAR
 from twin.records.reading.dates import read_dates
+from twin.records.reading.meter import with_a_sound_meter
 from twin.records.reading.remarks import some_of
 from twin.records.reading.rows import Rows
 from twin.records.reading.timing import Timing
@@ -54,7 +55,7 @@ def read_outages(rows: Rows, order: str | None, timing: Timing, *, of_runs: bool
     frame = _with_ends(rows, _dated(rows, frame))
     endless = "it lasts over a hundred years"
     frame = remarks.refuse(frame, hours_between(_START, _END) > 100 * 8760, pl.lit(endless), endless)
-    _refuse_a_falling_meter(rows, frame)
+    frame = with_a_sound_meter(rows, frame)
     frame = frame.drop("start_cell", "end_cell", "repeated", "cancelled", "duration")
     if of_runs and "running" not in frame["type"]:
         frame = _with_stops(rows, frame)
@@ -126,19 +127,6 @@ def _cost(rows: Rows) -> pl.Series:
     if all(headings.says(column.heading, "estimate") for column in columns):
         rows.remarks.notes.append("The costs are estimates, since no column gives actual ones.")
     return total.set(bad | parts.select(pl.all_horizontal(pl.all().is_null())).to_series(), None)
-
-
-def _refuse_a_falling_meter(rows: Rows, frame: pl.DataFrame) -> None:
-    """A meter is seldom reset. What falls often is something else, such as the hours since the last stop."""
-    if "running_hours" not in rows.columns or "running_hours" in rows.roles.given:
-        return
-    read = frame.select("row", "unit", "start", "running_hours").drop_nulls().sort("start", "running_hours")
-    steps = read.select("row", step=pl.col("running_hours").diff().over("unit")).drop_nulls()
-    if len(falls := steps.filter(pl.col("step") < 0)["row"]) > max(steps.height / 4, 1):
-        heading = rows.columns["running_hours"]
-        text = f"Falls in {len(falls):,} of {steps.height:,} steps. Is it an hour meter?"
-        choices = [left_out(heading), as_role(heading, "running_hours")]
-        raise InputError(ask(rows.table, text, choices, heading, falls))
 
 
 def _lost_share(rows: Rows) -> pl.Series:

@@ -21,7 +21,7 @@ _OF_THE_EVENT = ("type", "mode", "status", "cancelled", "duration", "lost_capaci
 
 
 def _optional(roles: Roles) -> list[str]:
-    """The headings of cells that a row can do without. So it can without its costs, which are judged together."""
+    """The headings of cells that a row can do without, other than costs, which are judged together."""
     spare = ["equipment", "commissioned"]
     if not roles.taken.keys().isdisjoint({"type", "failed", "censored"}) or not roles.types.own:
         spare.append("mode")
