@@ -21,7 +21,10 @@ def could_be_costs(roles: Roles, columns: list[Column]) -> list[Column]:
     """Beside a cost that is the whole bill, no other column matters."""
     if "cost" in roles.given or "cost" in roles.in_doubt or any(map(costs.is_whole, roles.costs)):
         return []
-    return [column for column in columns if _could_be_a_cost(roles, column)]
+    found = [column for column in columns if _could_be_a_cost(roles, column)]
+    if roles.costs and any(costs.is_total_of(roles.table, column, roles.costs) for column in found):
+        return []
+    return found
 
 
 def about_costs(roles: Roles, columns: list[Column]) -> Problem:

@@ -243,7 +243,7 @@ class Roles:
             if column.words and (share := column.share(self.types.named)) >= 0.5
             if column.role in ("type", "status", "failed", "") or share > 0.9
             # A lone letter is a type only under such a heading: units are called C and F too.
-            if column.role in ("type", "status", "failed") or max(map(len, column.words)) > 2
+            if column.role in ("type", "status", "failed") or self._spells_types(column)
             if not headings.is_descriptive(column.heading)
         }
         if any(column.role == "type" for column in known):
@@ -262,6 +262,12 @@ class Roles:
             or column.share(lambda w: words.is_cancelled(w) or words.stands(w)) > 0.9
         ]
         self._take("status", statuses)
+
+    def _spells_types(self, column: Column) -> bool:
+        longest = max(map(len, column.words))
+        return longest > 2 or (
+            longest == 2 and {"failure", "planned"} <= set(map(self.types.named, column.words))
+        )
 
     def _is_outcome(self, column: Column) -> bool:
         return column.share(self.types.meaning) >= 0.5

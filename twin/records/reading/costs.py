@@ -6,18 +6,20 @@ from itertools import combinations
 import polars as pl
 
 from twin.errors import InputError, quoted
+from twin.files.cell_text import plain
 from twin.files.questions import Choice
 from twin.files.tables import Table, numbers
 from twin.records.reading import headings
 from twin.records.reading.contents import CURRENCY, Column
 
 _MOST_PARTS = 8
+_SAMPLE = 2000
 _GROUPED = r"^-?[1-9]\d{0,2}([.,]\d{3})+$"
 
 
 def named(table: Table, written: str) -> list[str]:
     """The headings in "Labour+Parts". A heading may itself hold a plus or a comma."""
-    if written.casefold() not in map(str.casefold, table.headings):
+    if plain(written) not in map(plain, table.headings):
         for separator in "+,":
             if separator in written:
                 try:
@@ -57,8 +59,7 @@ def readings(table: Table, columns: list[Column]) -> list[list[Column]]:
     """The sets of these columns that could add up to the bill, the likely one first."""
     if len(columns) < 2:
         return [columns]
-    top = replace(table, cells=table.cells.gather_every(table.cells.height // 2000 + 1))
-    sums = {column: amounts(top, column.heading).fill_null(0.0) for column in columns}
+    sums = _sampled(table, columns)
     filled = [column for column in columns if sums[column].abs().sum() > 0] or columns[:1]
     actual = [column for column in filled if not headings.says(column.heading, "estimate")] or filled
     kept = _without_parts_of_totals(actual, sums)
@@ -75,6 +76,21 @@ def readings(table: Table, columns: list[Column]) -> list[list[Column]]:
         return [[first]]
     found = [[first, *rest], [first], rest]
     return found[::-1] if _scope(first) == "total" else found
+
+
+def is_total_of(table: Table, total: Column, parts: list[Column]) -> bool:
+    sums = _sampled(table, [total, *parts])
+    return _adds_up(parts, total, sums)
+
+
+def _sampled(table: Table, columns: list[Column]) -> dict[Column, pl.Series]:
+    some = replace(table, cells=table.cells.gather_every(table.cells.height // _SAMPLE + 1))
+    return {column: amounts(some, column.heading).fill_null(0.0) for column in columns}
+
+
+def _adds_up(parts: list[Column], total: Column, sums: dict[Column, pl.Series]) -> bool:
+    own = sums[total]
+    return _mostly((_sum(parts, sums) - own).abs() <= 0.001 * own.abs() + 1, own)
 
 
 def is_whole(column: Column) -> bool:
@@ -111,11 +127,13 @@ def _without_parts_of_totals(columns: list[Column], sums: dict[Column, pl.Series
     """Whatever its heading, a column that is the sum of others stands for them."""
     counted: set[Column] = set()
     for total in sorted(columns, key=lambda column: -float(sums[column].sum())):
-        whole, own = float(sums[total].sum()), sums[total]
+        if not total.varies and total.role == "cost" and not is_whole(total):
+            continue  # flat rates can add up to one another by chance
+        whole = float(sums[total].sum())
         smaller = [column for column in columns if float(sums[column].sum()) < whole][:_MOST_PARTS]
         for size in range(2, len(smaller) + 1):
             for parts in map(list, combinations(smaller, size)):
                 is_near = abs(sum(float(sums[part].sum()) for part in parts) - whole) <= 0.1 * whole
-                if is_near and _mostly((_sum(parts, sums) - own).abs() <= 0.001 * own.abs() + 1, own):
+                if is_near and _adds_up(parts, total, sums):
                     counted.update(parts)
     return [column for column in columns if column not in counted]

@@ -15,6 +15,8 @@ from twin.records.reading.remarks import some_of
 
 LIKELY = 0.5
 _FEW_WORDS = 8
+_DAYS_LATER = 96
+"""Hours. Beside a duration, so late a date is more likely of the paperwork than the end."""
 _OUTCOMES = ("type", "failed", "censored", "survivors")
 
 
@@ -25,6 +27,10 @@ class Doubt:
     choice: Choice
     chance: float = 0.0
     """A rough rank. Below LIKELY, the column is more likely of no use."""
+
+    @property
+    def roles(self) -> set[str]:
+        return set(self.choice.options.get("columns", ()))
 
 
 def doubts_about(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
@@ -83,11 +89,27 @@ def _of_labels(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
     stands = column.share(words.stands) > 0.5
     of_parts = column.names_parts
     if roles.lacks("unit") and kind in ("outages", "events") and labels:
-        chance = (
-            0.8 if column.holds_tags and column.repeats and not numbered else 0.5 if column.repeats else 0.3
-        )
-        chance = 0.1 if stands or of_parts else chance
+        chance = 0.5 if column.repeats else 0.3
+        if (
+            stands
+            or of_parts
+            or column.role in ("make", "mode")
+            or column.cells.null_count() > len(column.cells) / 10
+        ):
+            chance = 0.1
+        elif column.holds_tags and column.repeats and not numbered:
+            is_coarse = any(_is_finer(other, column) for other in roles.unused)
+            chance = 0.6 if is_coarse else 0.8 + 0.01 * min(len(column.words), 5)
         yield _could_be(column, "unit", "Does it name the machines? No other column does.", chance)
+    elif (
+        unit
+        and unit.role != "unit"
+        and "unit" not in roles.given
+        and not column.role
+        and _is_finer(column, unit)
+    ):
+        text = f"Does it name the machines, and {quoted(unit.heading)} only their kind or place?"
+        yield _could_be(column, "unit", text, 0.1 if of_parts else 0.8)
     if roles.lacks(*_OUTCOMES) and kind != "repairs":
         few = 0 < len(column.words) <= _FEW_WORDS and column.holds_labels
         by_row = few and column.cells.is_duplicated().any() and not (unit and unit.decides(column))
@@ -95,12 +117,23 @@ def _of_labels(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
         if column.role == "type" or by_row or named:
             hinted = column.share(words.hinted_type) > 0.5
             chance = 0.9 if named or hinted else 0.6 if len(column.words) <= 3 else 0.4
-            chance = 0.1 if stands or (of_parts and not hinted) else chance
+            if not (named or hinted) and (column.role in ("make", "mode") or column.cells.has_nulls()):
+                chance = 0.4
+            if stands or (of_parts and not hinted):
+                chance = 0.1
             yield _could_be(
                 column, "type", f"Does it tell failures from other rows ({_shown(column)})?", chance
             )
-    if labels and roles.lacks("mode"):
+    if labels and (roles.lacks("mode") or (column.role == "mode" and "mode" not in roles.given)):
         yield _could_be(column, "mode", "")
+
+
+def _is_finer(tags: Column, other: Column) -> bool:
+    """As machines are than their makes."""
+    recur = len(other.words) < len(tags.words) <= tags.cells.count() / 3
+    return (
+        recur and tags.holds_tags and not tags.holds_dates and not tags.holds_numbers and tags.decides(other)
+    )
 
 
 def _of_causes(roles: Roles, column: Column) -> Iterator[Doubt]:
@@ -156,7 +189,9 @@ def _of_moments(roles: Roles, column: Column) -> Iterator[Doubt]:
         lag, text = roles.hours_after(start, column), "Holds dates. What are they?"
         of_units = lag < 0 and column.repeats and (unit.decides(column) if unit else not column.varies)
         # Of several later dates, the nearest is likeliest the end.
-        yield _could_be(column, "end", text, 0.6 + 0.3 / (1 + lag) if endless and lag >= 0 else 0.2)
+        timed = any(other.holds_durations and not other.holds_times_of_day for other in roles.unused)
+        is_needed = endless and lag >= 0 and not (timed and lag > _DAYS_LATER)
+        yield _could_be(column, "end", text, 0.6 + 0.3 / (1 + lag) if is_needed else 0.2)
         yield _could_be(column, "start", text, 0.1)
         yield _could_be(column, "commissioned", text, 0.9 if of_units else 0.0)
     if column.holds_times_of_day and not aside and column.role != "duration":

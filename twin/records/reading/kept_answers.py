@@ -8,6 +8,7 @@ from twin.errors import InputError
 from twin.files.cell_text import plain
 from twin.files.questions import Options
 from twin.files.tables import Table
+from twin.records.reading import costs
 from twin.records.reading.conditions import Condition, conditions_of, picked
 from twin.records.reading.historian import rules_of
 from twin.records.reading.words import tag_key
@@ -84,7 +85,7 @@ class KeptAnswers:
         answered = {*self.kept.columns.values(), *self.kept.ignore}
         # Naming the status column would also say that every word in it stands, even a new one.
         return {
-            role: table.heading_like(heading)
+            role: "+".join(costs.named(table, heading))
             for role, heading in self._open_roles(self.kept.recognised, table).items()
             if heading and heading not in answered and role not in ("status", *self.kept.columns)
         }
@@ -158,7 +159,9 @@ def to_keep(options: Options, roles: dict[str, str]) -> dict[str, Any]:
 
 
 def _has(table: Table, heading: str) -> bool:
-    return plain(heading) in map(plain, table.headings)
+    with suppress(InputError):
+        return bool(costs.named(table, heading))
+    return False
 
 
 def _without(kept: dict[str, str], overruled: Iterable[str]) -> dict[str, str]:

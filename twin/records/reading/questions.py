@@ -12,6 +12,9 @@ from twin.records.reading.columns import Roles
 from twin.records.reading.doubts import LIKELY, Doubt, doubts_about, which_rows_count
 from twin.records.reading.remarks import some_of
 
+_LEADING = {"unit", "end", "type"}
+_MOST_RIVALS = 3
+
 
 def questions(roles: Roles, kind: str, settled: Collection[str]) -> list[Problem]:
     """Nothing is asked about the `settled` columns, which the user has picked rows by."""
@@ -23,21 +26,36 @@ def questions(roles: Roles, kind: str, settled: Collection[str]) -> list[Problem
     }
     doubts = {heading: own for heading, own in doubts.items() if any(doubt.text for doubt in own)}
     found = [*roles.questions, *_of_the_status(roles, settled), *_of_the_modes(roles, kind, settled)]
+    vague = [c for c in columns if all(doubt.chance <= LIKELY for doubt in doubts.get(c.heading, ()))]
+    bills = could_be_costs(roles, vague) if kind == "outages" else []
+    likely = _likely({heading: own for heading, own in doubts.items() if roles.all[heading] not in bills})
+    # The other columns are judged by these, so their questions wait; the round gathers them all.
+    if leading := [heading for heading, doubt in likely.items() if doubt.roles & _LEADING]:
+        return found + [_about(roles, heading, doubts, likely[heading]) for heading in leading]
+    found += [_about(roles, heading, doubts, doubt) for heading, doubt in likely.items()]
+    if bills:
+        found.append(about_costs(roles, bills))
     if kind == "outages":
-        vague = [c for c in columns if all(doubt.chance <= LIKELY for doubt in doubts.get(c.heading, ()))]
-        if bills := could_be_costs(roles, vague):
-            found.append(about_costs(roles, bills))
-            doubts = {heading: own for heading, own in doubts.items() if roles.all[heading] not in bills}
         found += about_derates(roles, columns, settled)
-    likely = _likely(doubts)
-    for heading, own in doubts.items():
-        first = likely.get(heading)
-        choices = [first.choice] if first else []
-        others = [doubt.choice for doubt in own if doubt is not first]
-        choices += [*others, left_out(heading)] if first else [left_out(heading), *others]
-        text = (first and first.text) or next(doubt.text for doubt in own if doubt.text)
-        found.append(ask(roles.table, text, choices, heading))
-    return found
+    # A column of no likely use is asked about last: the other answers may leave it nothing to be.
+    return found or [_about(roles, heading, doubts, None) for heading in doubts]
+
+
+def _about(roles: Roles, heading: str, doubts: dict[str, list[Doubt]], likely: Doubt | None) -> Problem:
+    own = doubts[heading]
+    choices = [doubt.choice for doubt in own if doubt is not likely]
+    if likely:
+        rivals = [
+            doubt.choice
+            for other in doubts
+            for doubt in doubts[other]
+            if other != heading and doubt.roles & likely.roles
+        ]
+        choices = [likely.choice, *choices, *rivals[:_MOST_RIVALS], left_out(heading)]
+    else:
+        choices.insert(0, left_out(heading))
+    text = (likely and likely.text) or next(doubt.text for doubt in own if doubt.text)
+    return ask(roles.table, text, list({choice.label: choice for choice in choices}.values()), heading)
 
 
 def _likely(doubts: dict[str, list[Doubt]]) -> dict[str, Doubt]:
@@ -46,10 +64,9 @@ def _likely(doubts: dict[str, list[Doubt]]) -> dict[str, Doubt]:
     likely: dict[str, Doubt] = {}
     claimed: set[str] = set()
     for heading, doubt in sorted(pairs, key=lambda pair: -pair[1].chance):
-        wanted = doubt.choice.options.get("columns", {}).keys()
-        if heading not in likely and claimed.isdisjoint(wanted):
+        if heading not in likely and claimed.isdisjoint(doubt.roles):
             likely[heading] = doubt
-            claimed |= wanted
+            claimed |= doubt.roles
     return likely
 
 
