@@ -147,7 +147,8 @@ def test_partial_outages_are_told_from_full_ones_once_the_columns_are_named():
         "a,2024-02-01,2024-02-03,4,16",
         "a,2024-04-01,2024-04-02,16,16",
     ]
-    assert "--column lost_capacity=" in " ".join(twin.fit(read(*lines)).notes)
+    with pytest.raises(twin.InputError, match=r"Likely: .*lost_capacity=Lost MW.*rating=Rated MW"):
+        read(*lines)
     records = read(*lines, columns={"lost_capacity": "Lost MW", "rating": "Rated MW"})
     names = ("failures", "mttr", "partial_outages", "derated_hours", "running_hours")
     assert figures(records, *names, **YEAR) == [1, 24, 1, 48, 8760]
@@ -261,6 +262,7 @@ def test_a_simulated_log_gives_the_indices_of_its_run(tmp_path):
 def test_real_curtailment_reports():
     path = shared_data("plant-files/caiso_2024_13_gas_turbines.csv")
     records = twin.read_log(path, where="NATURE OF WORK=PLANT_TROUBLE")
+    assert "may show partial" in str(records.reading)
     found = figures(records, "failures", "mttr", since="2023-12-01", until="2025-01-01")
     assert found == pytest.approx([99, 136.307], rel=1e-4)
 

@@ -143,6 +143,8 @@ def test_the_same_log_as_a_ukrainian_spreadsheet_saves_it():
 )
 def test_plant_files_are_read_with_every_row_accounted_for(name):
     answers = {"observed": "reported", "types": {"Preventative": "minor"}}
+    if "market" in name:
+        answers["ignore"] = ["unavailable_capacity", "available_capacity"]
     result = twin.fit(records := twin.read_log(shared_data(f"plant-files/{name}"), **answers))
     assert mean(result, "all", "failure_rate") > 0
     assert ("repair times are missing" in " ".join(result.notes)) == ("market" not in name)

@@ -149,6 +149,7 @@ def _of_causes(roles: Roles, column: Column) -> Iterator[Doubt]:
     of_parts = own.holds_labels and own.repeats and own.names_parts and own.share(roles.types.named) < 0.3
     is_other = (
         column.role not in ("", "type", "unit", "equipment")
+        or (column.role in ("unit", "equipment") and column.holds_tags)
         or headings.says(heading, "descriptive", "place", "other_label")
         or own.share(lambda word: words.is_no_cause(word) or roles.types.named(word)) > 0.5
         or (unit and unit.repeats and unit.decides(column))
@@ -195,16 +196,27 @@ def _of_moments(roles: Roles, column: Column) -> Iterator[Doubt]:
         yield _could_be(column, "start", text, 0.1)
         yield _could_be(column, "commissioned", text, 0.9 if of_units else 0.0)
     if column.holds_times_of_day and not aside and column.role != "duration":
-        order = roles.table.headings
+        order, by_order = roles.table.headings, _side_by_order(roles, column)
         for side in ("start", "end"):
             if side in roles and roles.lacks(f"{side}_time") and not roles.taken[side].has_times_of_day:
                 apart = abs(order.index(heading) - order.index(roles.taken[side].heading) - 0.5)
                 text = "Holds times of day, which the dates lack. Whose are they?"
-                yield _could_be(column, f"{side}_time", text, 0.6 + 0.1 / apart)
+                yield _could_be(column, f"{side}_time", text, 0.6 + 0.1 / apart + 0.3 * (side == by_order))
     in_time = column.holds_numbers and headings.time_unit_in(heading) and column.varies
     if endless and (column.holds_durations or in_time):
         chance = 0.55 if column.holds_times_of_day else 0.95
         yield _could_be(column, "duration", "Does it say how long each outage lasted?", chance)
+
+
+def _side_by_order(roles: Roles, times: Column) -> str | None:
+    """Of two columns of times, the start's is the earlier in outages that end on their first day."""
+    others = [other for other in roles.unused if other is not times and other.holds_times_of_day]
+    if len(others) != 1 or "end" not in roles:
+        return None
+    same_day = roles.taken["start"].cells == roles.taken["end"].cells
+    own, theirs = (c.cells.str.replace(r"^\d:", "0$0").filter(same_day) for c in (times, others[0]))
+    earlier, later = (own < theirs).sum(), (own > theirs).sum()
+    return "start" if earlier > later else "end" if later > earlier else None
 
 
 def _of_marks(roles: Roles, column: Column) -> Iterator[Doubt]:

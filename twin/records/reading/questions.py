@@ -12,7 +12,7 @@ from twin.records.reading.columns import Roles
 from twin.records.reading.doubts import LIKELY, Doubt, doubts_about, which_rows_count
 from twin.records.reading.remarks import some_of
 
-_LEADING = {"unit", "end", "type"}
+_LEADING = ({"unit"}, {"end", "type"})
 _MOST_RIVALS = 3
 
 
@@ -30,8 +30,9 @@ def questions(roles: Roles, kind: str, settled: Collection[str]) -> list[Problem
     bills = could_be_costs(roles, vague) if kind == "outages" else []
     likely = _likely({heading: own for heading, own in doubts.items() if roles.all[heading] not in bills})
     # The other columns are judged by these, so their questions wait; the round gathers them all.
-    if leading := [heading for heading, doubt in likely.items() if doubt.roles & _LEADING]:
-        return found + [_about(roles, heading, doubts, likely[heading]) for heading in leading]
+    for stage in _LEADING:
+        if leading := [heading for heading, doubt in likely.items() if doubt.roles & stage]:
+            return found + [_about(roles, heading, doubts, likely[heading]) for heading in leading]
     found += [_about(roles, heading, doubts, doubt) for heading, doubt in likely.items()]
     if bills:
         found.append(about_costs(roles, bills))
