@@ -237,6 +237,14 @@ def test_a_long_export_keeps_the_order_of_its_repeated_hour():
     assert hours_run(records)["A"] == pytest.approx(31 * 24, abs=1)
 
 
+def test_an_export_with_two_columns_of_times_is_asked_which_counts():
+    source = b"Local,UTC,Speed A\n2025-03-01 06:00,2025-03-01 04:00,7000\n2025-03-02 06:00,2025-03-02 04:00,0"
+    _, likely = asked(source, running="Speed *>5000")
+    assert likely.signals.first.hour == 6
+    with pytest.raises(twin.InputError, match="keep only one"):
+        twin.read_log(log(row("A", 0, 1, "Failure")), historian=source, running="Speed *>5000")
+
+
 def test_a_zero_date_in_an_export_is_set_aside():
     source = export("1970-01-01 00:00,7000", "2025-03-01 06:00,7000", "2025-03-02 06:00,0")
     assert hours_run(twin.read_log(source, running="Speed *>5000")) == {"A": 24}

@@ -58,7 +58,7 @@ def check_fit(
 ) -> tuple[pl.DataFrame, dict[str, Any]]:
     """A row for each equipment and figure; and `agrees`, null if nothing could be checked, with a `text`."""
     unobserved = history.events.filter("unobserved")["lasted"].sum()
-    if unobserved > _TOLERANCE / 2 * tallies.by_unit_and_year["calendar"].sum():
+    if unobserved > _TOLERANCE / 2 * float(tallies.by_unit_and_year["calendar"].sum()):
         return pl.DataFrame(schema=_TABLE), not_checked(
             "some units were in the log for only part of the period"
         )

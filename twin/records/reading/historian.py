@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 import polars as pl
 
@@ -183,10 +183,15 @@ def _columns(table: Table, given: Mapping[str, str]) -> dict[str, str]:
 
 def _own_clocks(table: Table, first: str, tags: list[str]) -> dict[str, str]:
     """For each tag that has one, the nearer column of times to its left."""
+
+    def holds_dates(heading: str) -> bool:
+        return Column(heading, table.cells[heading]).holds_dates
+
     clocks = dict[str, str]()
     for tag in tags:
-        before = table.headings[table.headings.index(first) + 1 : table.headings.index(tag)][-3:]
-        if own := [heading for heading in before if Column(heading, table.cells[heading]).holds_dates]:
+        between = table.headings[table.headings.index(first) + 1 : table.headings.index(tag)]
+        # Dates straight after the first are its rivals, and were not chosen.
+        if own := list(filter(holds_dates, list(dropwhile(holds_dates, between))[-3:])):
             clocks[tag] = own[-1]
     return clocks
 

@@ -286,6 +286,13 @@ def _renamed(log: Records, names: Mapping[str, str]) -> Records:
 def _with_historian(log: Records, table: Table, running: Running, options: TableReader) -> Records:
     if log.kind != "outages":
         raise InputError(f"--historian goes with an outage log, and {log.name} holds {log.kind}")
-    alone = replace(options, columns={}, where=None).signals(table, running)
+    try:
+        alone = replace(options, columns={}, where=None).signals(table, running)
+    except InputError as error:
+        asked = error.problems[0]
+        if isinstance(asked, Question) and asked.choices and "columns" in asked.choices[0].options:
+            # An answer would name a column of the log, not of the export.
+            raise InputError(table.problem("several columns could give the time; keep only one")) from None
+        raise
     log.remarks.notes += [f"{alone.name}: {note}" for note in alone.remarks.notes]
     return replace(log, signals=alone.signals, reading=replace(log.reading, historian=alone.reading))
