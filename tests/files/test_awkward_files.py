@@ -165,6 +165,7 @@ def test_notes_lists_and_pivots_beside_a_log_raise_no_question():
         ([1.234, "2,5", "1.234,5", "1,234.5"], [1.234, 2.5, 1234.5, 1234.5]),
         (["1'234.5", "1\xa0234,5", "1\u202f234", "'12", " ７ "], [1234.5, 1234.5, 1234, 12, 7]),
         (["1.250", "2,5", 3.125], [1250, 2.5, 3.125]),
+        (["nan", "inf", 1e308, 4], [None, None, None, 4]),
         (["1.250", "2.5"], [1.25, 2.5]),
         (["12.500", 9000], [12_500, 9000]),
         (["1,250", 950.5], [1250, 950.5]),
@@ -207,7 +208,7 @@ def test_an_offset_that_no_clock_has_is_a_bad_date():
         twin.read_log(b"unit,start\nA,2024-03-01T00:00+99:99")
 
 
-@pytest.mark.parametrize("hours", ["1e9", "1e12", "1e308"])
+@pytest.mark.parametrize("hours", ["1e9", "1e12", "1e99"])
 def test_a_duration_beyond_the_calendar_is_a_bad_row(hours):
     with pytest.raises(InputError, match="log:3: it lasts over a hundred years"):
         twin.read_log(f"unit,start,duration\nA,2024-03-01,5\nA,2024-04-01,{hours}".encode())

@@ -10,6 +10,8 @@ _PLAIN_SIGNS = dict(zip("−－．，０１２３４５６７８９", "--.,01234
 _GROUPED = r"^[-+]?[1-9]\d{{0,2}}([{0}]\d{{3}})+$"
 # The two readings of 1,234 are three powers of ten apart, so at most one lies this near to other numbers.
 _NEAR = 1
+# No measure is as large, and sums of squares would overflow.
+_LARGEST = 1e100
 
 
 def read_numbers(
@@ -71,4 +73,4 @@ def _values(cells: pl.Series, comma: bool) -> pl.Series:
         cells.str.contains(in_groups).fill_null(False), cells
     )
     values = cells.str.replace(decimals, ".", literal=True).cast(pl.Float64, strict=False)
-    return values.set(values.is_infinite().fill_null(False) | values.is_nan().fill_null(False), None)
+    return values.set(~(values.abs() < _LARGEST).fill_null(True), None)
