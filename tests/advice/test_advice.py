@@ -98,3 +98,11 @@ def test_a_plant_reads_its_own_log_as_it_was_sorted(tmp_path):
     states = twin.from_log(plant, log).unit_states
     assert [state.since for state in states.values()] == [state.since for state in plant.unit_states.values()]
     assert not any("taken to renew the whole unit" in note for note in again.notes)
+
+
+def test_a_change_in_the_plant_holds_for_later_fits(tmp_path):
+    write_log(PLANTS["sour-gas"], 1, log := tmp_path / "log.csv")
+    made = twin.new_plant(log, need=6, lost_output=100)
+    again = twin.fit(log, scenario=twin.loads(twin.dumps(made.scenario)))
+    assert again.figure("Corrosion", "failures")["mean"] == made.figure("Corrosion", "failures")["mean"]
+    assert made.figure("all", "running_hours")["mean"] < 0.6 * 6 * 10 * 8760

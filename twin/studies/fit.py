@@ -1,5 +1,6 @@
 """Which distributions do our records support?"""
 
+import datetime
 from collections.abc import Iterator
 from math import nan
 from pathlib import Path
@@ -53,7 +54,8 @@ def fit(
         raise InputError("a policy goes with a scenario")
     whole = None if scenario is None else load(scenario)
     records = records_of(log, whole)
-    history = _history(records, whole and led_by(whole, policy), since, until)
+    changed_on = None if since else _changed_on(whole, records, until)
+    history = _history(records, whole and led_by(whole, policy), since or changed_on, until)
     rows, remarks = (history.events, history.remarks) if history else (records.rows, records.remarks)
     if rows.is_empty():
         raise InputError(Problem("has no row that can be used", records.name), *remarks.notes)
@@ -65,6 +67,10 @@ def fit(
     findings = _findings(records, history, by, whole and led_by(whole, policy))
     reading = history.reading if history else records.reading
     notes = [*reading.assumed, *remarks.notes, *_notes(findings), *_cautions(records, rows, findings, whole)]
+    if changed_on:
+        notes.insert(
+            0, f"The plant's file says that it changed on {changed_on:%Y-%m-%d}, so the fit begins then."
+        )
     tables = {"laws": frames.laws(findings), "points": frames.points(findings)}
     tallies = Tallies(history) if history and history.period else None
     if tallies:
@@ -119,6 +125,15 @@ def led_by(whole: Scenario, policy: str | None) -> Scenario:
         return whole
     written = whole.document.data["policies"]
     return load(whole, set={"policies": dict(sorted(written.items(), key=lambda item: item[0] != first))})
+
+
+def _changed_on(plant: Scenario | None, records: Records, until: Date) -> datetime.datetime | None:
+    """The date from which the log describes the plant, if the records have rows on both sides of it."""
+    if not (plant and plant.log and plant.log.since and records.kind == "outages"):
+        return None
+    starts, end = records.rows["start"], records.moment("--until", until) or datetime.datetime.max
+    has_later = starts.is_between(plant.log.since, end).any()
+    return plant.log.since if has_later and (starts < plant.log.since).any() else None
 
 
 def _history(records: Records, plant: Scenario | None, since: Date, until: Date) -> History | None:

@@ -119,6 +119,10 @@ def _fitted(draft: Draft, plant: Scenario, as_read: Records, since: Date, until:
     changes: dict[str, Any] = {"assumptions": list(dict.fromkeys(assumed))}
     if words := list(logged_as(found, as_read)):
         changes["logged_as"] = words
+    if found.changed_on:
+        changes["log"] = (fitted.scenario.document.data.get("log") or {}) | {
+            "since": f"{found.changed_on:%Y-%m-%d}"
+        }
     if records.is_dated:
         changes |= _at_the_end(fitted.scenario, from_outages(records, fitted.scenario, *outline.period))
     info = {
