@@ -109,7 +109,9 @@ class Roles:
         if not (dates := self.moments(start=one, end=other)):
             return 0.0
         lags = (dates["end"] - dates["start"]).dt.total_minutes().to_frame("lag")
-        return float(lags.select(pl.col("lag").median()).item() or 0) / 60
+        # Where most outages end on their first day, the others tell.
+        median, mean = lags.select(pl.median("lag"), mean=pl.mean("lag")).row(0)
+        return float(median or mean or 0) / 60
 
     def _free(self) -> list[Column]:
         free = (column for column in self.unused if column.heading not in self.ignored)
@@ -219,14 +221,24 @@ class Roles:
             return
         times = [c for c in self._free() if c.holds_times_of_day and not headings.is_clerical(c.heading)]
         order = list(self.all.values())
+        # Where a column of times is neither named nor beside a date, the order of columns tells nothing.
+        dates = [self.taken[side] for side in ("start", "end") if side in self.taken]
+        placed = [
+            column
+            for column in times
+            if headings.side_of(column.heading) or order[order.index(column) - 1] in dates
+        ]
+        is_orderly = len(placed) >= min(len(times), len(dates))
         for side in ("start", "end"):
             date = self.taken.get(side, self.taken["start"])
             if date.has_times_of_day:
                 continue
             named = [column for column in times if headings.side_of(column.heading) == side]
+            if side in self.taken and not named and not headings.is_plain_moment(date.heading):
+                named = [column for column in times if column.heading.startswith(f"{date.heading} ")]
             if headings.is_actual(date.heading):
                 named = [column for column in named if not headings.is_intended(column.heading)]
-            after = order[order.index(date) + 1 :][:1] if side in self.taken else []
+            after = order[order.index(date) + 1 :][:1] if side in self.taken and is_orderly else []
             beside = [column for column in after if column in times and not headings.side_of(column.heading)]
             lone = times if side == "start" and len(times) == 1 and "end" not in self.taken else []
             self._choose_one(f"{side}_time", named or beside or [c for c in lone if c.role != "end"])

@@ -119,6 +119,8 @@ def _of_labels(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
             chance = 0.9 if named or hinted else 0.6 if len(column.words) <= 3 else 0.4
             if not (named or hinted) and (column.role in ("make", "mode") or column.cells.has_nulls()):
                 chance = 0.4
+            if "mode" in roles and _tells_which_rows_have(column, roles.taken["mode"]):
+                chance = 0.8
             if stands or (of_parts and not hinted):
                 chance = 0.1
             yield _could_be(
@@ -126,6 +128,16 @@ def _of_labels(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
             )
     if labels and (roles.lacks("mode") or (column.role == "mode" and "mode" not in roles.given)):
         yield _could_be(column, "mode", "")
+    if labels and (mode := roles.taken.get("mode")) and roles.lacks(*_OUTCOMES) and "mode" not in roles.given:
+        label = f"{quoted(column.heading)} is the cause, and {quoted(mode.heading)} the type"
+        choice = Choice(label, {"columns": {"mode": column.heading, "type": mode.heading}})
+        yield Doubt("", choice, 0.8 if _tells_which_rows_have(mode, column) else 0.0)
+
+
+def _tells_which_rows_have(types: Column, causes: Column) -> bool:
+    """Only failures have a cause."""
+    filled = Column(causes.heading, causes.cells.is_null().cast(pl.String))
+    return filled.varies and types.repeats and not types.cells.has_nulls() and types.decides(filled)
 
 
 def _is_finer(tags: Column, other: Column) -> bool:
@@ -157,6 +169,8 @@ def _of_causes(roles: Roles, column: Column) -> Iterator[Doubt]:
     if is_said or of_parts or (own.holds_labels and own.repeats and not is_other):
         of_failures_only = not failed.all() and own.cells.count() == column.cells.count()
         chance = 0.87 if is_said else 0.85 if of_parts else 0.75 if of_failures_only else 0.52
+        if not is_said and headings.is_descriptive(heading):
+            chance = 0.6
         yield _could_be(column, "mode", f"Does it say what failed ({_shown(own)})?", chance)
 
 
@@ -190,7 +204,7 @@ def _of_moments(roles: Roles, column: Column) -> Iterator[Doubt]:
         lag, text = roles.hours_after(start, column), "Holds dates. What are they?"
         of_units = lag < 0 and column.repeats and (unit.decides(column) if unit else not column.varies)
         # Of several later dates, the nearest is likeliest the end.
-        timed = any(other.holds_durations and not other.holds_times_of_day for other in roles.unused)
+        timed = any(_could_last(other) and not other.holds_times_of_day for other in roles.unused)
         is_needed = endless and lag >= 0 and not (timed and lag > _DAYS_LATER)
         yield _could_be(column, "end", text, 0.6 + 0.3 / (1 + lag) if is_needed else 0.2)
         yield _could_be(column, "start", text, 0.1)
@@ -202,10 +216,23 @@ def _of_moments(roles: Roles, column: Column) -> Iterator[Doubt]:
                 apart = abs(order.index(heading) - order.index(roles.taken[side].heading) - 0.5)
                 text = "Holds times of day, which the dates lack. Whose are they?"
                 yield _could_be(column, f"{side}_time", text, 0.6 + 0.1 / apart + 0.3 * (side == by_order))
-    in_time = column.holds_numbers and headings.time_unit_in(heading) and column.varies
-    if endless and (column.holds_durations or in_time):
+    if endless and column.holds_times_of_day and (begun := roles.taken.get("start_time")):
+        is_later = int((_comparable(column) >= _comparable(begun)).sum()) > 0.8 * column.cells.count()
+        yield _could_be(
+            column, "end_time", "Is it the time at which each outage ended?", 0.6 if is_later else 0.2
+        )
+    if endless and _could_last(column):
         chance = 0.55 if column.holds_times_of_day else 0.95
         yield _could_be(column, "duration", "Does it say how long each outage lasted?", chance)
+
+
+def _could_last(column: Column) -> bool:
+    in_time = column.holds_numbers and headings.time_unit_in(column.heading) and column.varies
+    return bool(in_time) or column.holds_durations
+
+
+def _comparable(times: Column) -> pl.Series:
+    return times.cells.str.replace(r"^\d:", "0$0")
 
 
 def _side_by_order(roles: Roles, times: Column) -> str | None:
@@ -214,7 +241,7 @@ def _side_by_order(roles: Roles, times: Column) -> str | None:
     if len(others) != 1 or "end" not in roles:
         return None
     same_day = roles.taken["start"].cells == roles.taken["end"].cells
-    own, theirs = (c.cells.str.replace(r"^\d:", "0$0").filter(same_day) for c in (times, others[0]))
+    own, theirs = (_comparable(c).filter(same_day) for c in (times, others[0]))
     earlier, later = (own < theirs).sum(), (own > theirs).sum()
     return "start" if earlier > later else "end" if later > earlier else None
 
