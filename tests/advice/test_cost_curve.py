@@ -29,6 +29,14 @@ def test_units_that_are_followed_after_a_stop_stand_for_those_that_are_not():
     assert CostCurve(replace(own, followed_up=0.5), 0).at([1000])[0] == pytest.approx((2 + 2) * 40 / 4 / 1000)
 
 
+def test_stops_that_gather_at_the_oldest_ages_speak_against_a_longer_interval():
+    def chance(*ages):
+        own = cycles([1000.0] * 60, [(place, age, 8) for place, age in enumerate(ages)])
+        return CostCurve(own, overhaul_price=1).chance_of_beating([2000], [1000])
+
+    assert chance(500, 750, 850, 900, 980) < 0.2 < 0.6 < chance(100, 300, 400, 600, 640)
+
+
 def lives(restart):
     ages = 1000 * np.random.default_rng(1).weibull(3, 4000)
     stops = [(place, age, 10.0) for place, age in enumerate(ages)]

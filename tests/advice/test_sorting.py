@@ -52,6 +52,11 @@ def test_repeat_trips_under_no_cause_go_to_the_repair_that_they_follow(sort):
     assert found.stops["job"].count() == pytest.approx(repairs / 2, abs=3 * (repairs / 4) ** 0.5)
 
 
+def test_chains_of_trips_give_no_more_rework_than_there_were_repairs(sort):
+    found = sort(PLANTS["trip-chains"])
+    assert 0 < found.stops.filter(job="long stops").height <= found.own.filter(mode="long stops").height
+
+
 def test_long_stops_with_no_cause_are_those_that_wore_out(sort):
     named, unnamed = (sort(replace(CLEAN, causes=causes)).own for causes in (True, False))
     assert ((named["mode"] == "Bearing") == (unnamed["mode"] == "long stops")).mean() > 0.98

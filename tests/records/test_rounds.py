@@ -193,3 +193,10 @@ def test_kept_conditions_suit_next_months_file():
     assert twin.read_log(content, where=["Plant=North", "start<2024-04-01"]).answers["where"] == [
         "Plant=North"
     ]
+
+
+def test_each_cost_column_that_is_named_counts(cli, tmp_path):
+    rows = "".join(f"K-1,2024-0{month}-01,2024-0{month}-02,trip,{month},100\n" for month in (1, 2, 3))
+    (tmp_path / "log.csv").write_text("unit,start,end,type,a,b\n" + rows)
+    answer = json.loads(cli("fit", "log.csv", "--column", "cost=a", "--column", "cost=b", "--json").out)
+    assert [row["mean"] for row in answer["metrics"] if row["metric"] == "mean_cost"] == [102]

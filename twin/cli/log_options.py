@@ -130,8 +130,11 @@ class Reading:
         types = _pairs("--type", self.type, "WORD=TYPE, such as PM01=failure")
         dated = (item.rpartition("=") for item in self.commissioned or ())
         # Either side may come first.
+        columns = [(b, a) if a not in ROLES and b in ROLES else (a, b) for a, b in columns]
+        if costs := [heading for role, heading in columns if role == "cost" and heading]:
+            columns.append(("cost", "+".join(dict.fromkeys(costs))))
         return {
-            "columns": dict((b, a) if a not in ROLES and b in ROLES else (a, b) for a, b in columns),
+            "columns": dict(columns),
             "types": dict((b, a) if a in TYPES and b not in TYPES else (a, b) for a, b in types),
             "dates": self.dates,
             "sheet": self.sheet,

@@ -18,6 +18,8 @@ FEWEST_CYCLES = 3
 """An age counts as seen if so many cycles reached it."""
 _RESAMPLES, _STEPS, _MOST_GROUPS = 500, 100, 500
 _JUST_PAST = 1.05
+_WEAR_SHAPE = 3.5
+"""Of a Weibull life. It is assumed."""
 _REACH = 3
 """The curve is drawn on to so many times the oldest age seen."""
 
@@ -153,7 +155,7 @@ class CostCurve:
 
     def at(self, intervals: Sequence[float]) -> Floats:
         """For overhauls that come after each of the intervals equally often; with none, for no overhauls.
-        Past the oldest age seen, stops come as they did just before it."""
+        Past the oldest age seen, any rise just before it is taken to go on."""
         cycles, steps = self.cycles, np.array(intervals) / self.step
         if not intervals:
             stops = self.weights[:, cycles.stop_cycles] @ np.array(cycles.stop_costs)
@@ -165,7 +167,12 @@ class CostCurve:
 
 
 def _drawn_on(amounts: Floats, at_risk: Floats) -> Floats:
-    """The amounts for each cycle at risk, and beyond the last step at the rate of the last third."""
-    last = slice(2 * _STEPS // 3, None)
-    late = amounts[:, last].sum(axis=1, keepdims=True) / at_risk[:, last].sum(axis=1, keepdims=True)
-    return np.hstack([amounts / at_risk, np.tile(late, (_REACH - 1) * _STEPS)])
+    """The amounts for each cycle at risk. Beyond the last step they go on at the rate of the last third.
+    What that has above the earlier rate may be the beginning of a wear-out, and is taken to grow as one."""
+    cut = 2 * _STEPS // 3
+    early, late = (
+        amounts[:, part].sum(axis=1, keepdims=True) / at_risk[:, part].sum(axis=1, keepdims=True)
+        for part in (slice(cut), slice(cut, None))
+    )
+    growth = (np.arange(_STEPS, _REACH * _STEPS) / ((cut + _STEPS) / 2)) ** (_WEAR_SHAPE - 1)
+    return np.hstack([amounts / at_risk, np.minimum(early, late) + (late - early).clip(0) * growth])

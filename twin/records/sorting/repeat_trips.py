@@ -50,7 +50,15 @@ def repeat_trips(stops: pl.DataFrame) -> pl.DataFrame:
             unremarkable.append(repairs)
     if len(unremarkable) > 1:
         found.append(_after(pl.concat(unremarkable), jobs))
-    return _to_first_jobs(pl.concat(found).sort("place"))
+    return _one_for_each_job(_to_first_jobs(pl.concat(found).sort("place")), stops)
+
+
+def _one_for_each_job(trips: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
+    """A job leaves one fault at most. Where chains give more trips than jobs, the late ones stay failures."""
+    firsts = stops.join(trips, "place", "anti").select(job="place", kind=pl.coalesce("mode", "task"))
+    trips = trips.with_columns(depth=pl.int_range(pl.len()).over("job"))
+    trips = trips.join(firsts.with_columns(done=pl.len().over("kind")), "job").sort("depth", "place")
+    return trips.filter(pl.int_range(pl.len()).over("kind") < pl.col("done")).select("place", "job", "after")
 
 
 def _burdens(stops: pl.DataFrame) -> pl.DataFrame:

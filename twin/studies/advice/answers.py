@@ -12,7 +12,7 @@ WORTH_IT = 0.02
 """The least saving for which it is, as a share of today's cost."""
 WEAR_JUST_BEYOND = 1 / 8
 """The assumed chance that a wear-out begins just past the oldest age seen, where no fit can find it."""
-_CONTRADICTS, _CONTRADICTS_LATELY = 1 / 3, 1 / 5
+_CONTRADICTS, _CONTRADICTS_A_STEP, _CONTRADICTS_LATELY = 1 / 3, 1 / 2, 1 / 5
 _ABOUT_THE_BEST = 0.05
 _SLACK = 0.03
 
@@ -88,7 +88,10 @@ def advise(curve: Curve, evidence: Evidence) -> Advice:
 def _is_contradicted(point: Point) -> bool:
     """The later half has a say of its own: a change in the plant may be too slight to date, and still turn
     the answer."""
-    chances = ((point.chance_seen, _CONTRADICTS), (point.chance_lately, _CONTRADICTS_LATELY))
+    chances = (
+        (point.chance_seen, _CONTRADICTS if point.seen else _CONTRADICTS_A_STEP),
+        (point.chance_lately, _CONTRADICTS_LATELY),
+    )
     return any(chance is not None and chance < least for chance, least in chances)
 
 

@@ -44,7 +44,7 @@ class Given:
         how_many, need = f"How many of the {count} units must run?", Blank("need", count, r"\d{1,9}")
         if self.need is not None and self.demand:
             yield f"{how_many} Give either --need or --demand."
-        elif not (is_told or shows_need or not is_dated):
+        elif not (is_told or shows_need or count == 1 or not is_dated):
             yield to_be_typed(how_many, "Give either --need or --demand.", need)
         elif self.need is not None and not 1 <= self.need <= count:
             message = f"--need must be from 1 to {count}, the number of units in the log."
