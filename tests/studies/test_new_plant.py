@@ -95,3 +95,14 @@ def test_a_demand_that_fixes_how_many_units_run_gives_lives_and_else_no_advice(t
     result = best_overhaul(some.scenario, FromLog.of(some), replications=8)
     assert result.info["answer"] == "cannot_tell"
     assert "an hour meter" in result.info["verdict"]
+
+
+def test_routine_work_that_comes_in_bursts_keeps_its_yearly_count():
+    washes = [
+        f"K-1,{year}-06-0{day},{year}-06-0{day} 02:00,wash" for year in range(2020, 2024) for day in (1, 2, 3)
+    ]
+    trips = [f"K-1,{year}-0{year % 5 + 1}-10,{year}-0{year % 5 + 1}-11,trip" for year in range(2020, 2024)]
+    log = twin.read_log("\n".join(["unit,start,end,type", *washes, *trips]).encode(), types={"wash": "minor"})
+    plant = twin.new_plant(log, lost_output=100, since="2020-01-01", until="2024-01-01").scenario
+    (wash,) = plant.tasks.values()
+    assert wash.every.expected == pytest.approx(8760 / 3, rel=0.02)

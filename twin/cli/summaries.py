@@ -1,7 +1,7 @@
 """Results on the terminal."""
 
 from twin.cli.output import say, table
-from twin.presentation.findings import DECISIONS, notes_of
+from twin.presentation.findings import is_decision, notes_of
 from twin.presentation.tables import summary
 from twin.presentation.tables.by_study import listings
 from twin.results.result import Result
@@ -19,7 +19,7 @@ def show(result: Result) -> None:
     notes = notes_of(result, _flag)
     for note in notes.before:
         say(note, "bold red")
-    verdict, leads = result.info.get("verdict", ""), result.command in DECISIONS
+    verdict, leads = result.info.get("verdict", ""), is_decision(result)
     if reading := summary.reading(result):
         say()
     for line in reading:
@@ -45,5 +45,5 @@ def show(result: Result) -> None:
     if verdict:
         say()
         # A long answer scrolls, so its first sentence stands at the end too.
-        first = result.info.get("action") or verdict.partition(". ")[0].removesuffix(".") + "."
+        first = result.info.get("advice") or verdict.partition(". ")[0].removesuffix(".") + "."
         say(first if leads else verdict, "bold")

@@ -123,13 +123,13 @@ def _recommendation(result: Result) -> tuple[str | None, Passage | None]:
         advice += f", though {listing_of(ties)} may be as good"
     policy = _policy(result, best)
     return best, Passage(
-        info.get("action", f"{advice}."), policy.lines if scenario.equipment else [], policy.lead
+        info.get("advice", f"{advice}."), policy.lines if scenario.equipment else [], policy.lead
     )
 
 
 def _key_figures(result: Result) -> Iterator[tuple[str, str]]:
     info = result.info
-    if result.command != "compare" or "objective_metric" not in info or "action" in info:
+    if result.command != "compare" or "objective_metric" not in info or "advice" in info:
         return
     best, baseline = info["best"], info["baseline"]
     ranking = {row["policy"]: row for row in result.tables.get("long_run", result["ranking"]).to_dicts()}

@@ -6,8 +6,12 @@ from typing import NamedTuple
 from twin.presentation.tables import summary
 from twin.results.result import Result
 
-DECISIONS = ("compare", "optimise", "sensitivity", "schedule")
-"""The studies whose verdict comes first, and itself begins with the heaviest finding."""
+_DECISIONS = ("compare", "optimise", "sensitivity", "schedule")
+
+
+def is_decision(result: Result) -> bool:
+    """Its verdict comes first, and itself tells of the heaviest finding."""
+    return result.command in _DECISIONS or "advice" in result.info
 
 
 class Notes(NamedTuple):
@@ -32,7 +36,7 @@ def notes_of(result: Result, name_of: Callable[[str], str] = in_plain_words) -> 
     heavy = [finding.sentence for finding in result.findings if finding.is_heavy]
     said = {*summary.reading(result), *heavy}
     others = [worded.get(note, note) for note in result.notes if note not in said]
-    if result.command not in DECISIONS:
+    if not is_decision(result):
         return Notes([worded.get(note, note) for note in heavy], [], others)
     verdict = result.info.get("verdict", "")
     return Notes(

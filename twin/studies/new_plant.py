@@ -174,6 +174,13 @@ def _on_restarts(draft: Draft) -> Iterator[str]:
 
 
 def _on_practice(draft: Draft) -> Iterator[Finding]:
+    for change in draft.found.changes:
+        if change.date == draft.found.changed_on and change.after < change.expected:
+            sentence = (
+                f"The log has far fewer failures after {change.date:%Y-%m-%d}. If it was only kept less "
+                "fully from then on, and the plant did not change, it should end at that date."
+            )
+            yield Finding(Weight.COULD_CHANGE, "", sentence, "until")
     for kind, interval in draft.intervals.items():
         if interval and interval.uneven:
             sentence = f"Overhauls of {kind} come at uneven ages, and the plant draws them so."

@@ -145,7 +145,7 @@ def _with_answer(result: Result, log: FromLog, advice: Mapping[str, Advice]) -> 
     )
     info = {
         "verdict": " ".join([*actions, *dict.fromkeys(reasons)]),
-        "action": " ".join(actions),
+        "advice": " ".join(actions),
         "answer": advice[answers[0]].answer.value,
         "answers": {kind: one.answer.value for kind, one in advice.items()},
         "best": BEST if changes else TODAY,

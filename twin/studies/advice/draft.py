@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import exp, sqrt
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from twin.errors import InputError
@@ -24,7 +25,7 @@ from twin.studies.advice.frame import CREW, Frame
 from twin.studies.advice.given import to_be_typed
 
 TODAY = "today"
-_FEWEST_FOR_A_TASK = 3
+_FEWEST_FOR_A_TASK, _EVEN_ENOUGH = 3, 0.25
 _USUAL_SPREAD = 0.6
 """Of repair times and costs, as a share of their mean, where too few were seen to tell."""
 _ABSENT_BY_CHANCE = 4.0
@@ -167,9 +168,10 @@ class Draft:
 
     def _lesser_task(self, kind: str, name: str, rows: pl.DataFrame) -> dict[str, Any]:
         gaps = rows.select(pl.col("clock").diff().over("unit")).filter(pl.col("clock") > 0)["clock"]
-        every: Any = (
-            gaps.median() if len(gaps) >= 2 else self._hours_run(pl.col("equipment") == kind) / rows.height
-        )
+        every = self._hours_run(pl.col("equipment") == kind) / rows.height
+        # The usual gap stands only if it gives the log's count. Orders that come in bursts have short gaps.
+        if len(gaps) >= 2 and abs((usual := float(np.median(gaps))) / every - 1) < _EVEN_ENOUGH:
+            every = usual
         parts = self.found.own.filter(pl.col("cause").is_in(self.outline.renews[name]), equipment=kind)
         renews = sorted(parts["mode"].unique())
         self.assumed.append(f"The {name} renews {', '.join(renews) or 'nothing'}.")
