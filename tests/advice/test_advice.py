@@ -95,6 +95,7 @@ def test_a_plant_reads_its_own_log_as_it_was_sorted(tmp_path):
     for mode in ("long stops", "short stops", "joint trips"):
         counts = (result.figure(mode, "failures")["mean"] for result in (made, again))
         assert next(counts) == pytest.approx(next(counts), rel=0.1)
+    assert any("had run for an unknown time" in note for note in again.notes)
     states = twin.from_log(plant, log).unit_states
     assert [state.since for state in states.values()] == [state.since for state in plant.unit_states.values()]
     assert not any("taken to renew the whole unit" in note for note in again.notes)

@@ -60,3 +60,8 @@ def test_fewer_cycles_allow_a_shorter_step():
 
 def test_an_interval_is_not_called_the_best_while_the_cost_still_falls_beyond_it():
     assert advice(point(6400, 104), point(10_000, 98.5, 0.9), regret=2).answer == Answer.CANNOT_TELL
+
+
+def test_intervals_that_cost_nearly_the_same_are_named():
+    found = advice(point(2000, 90, 0.9), point(3000, 81, 0.9), point(4000, 80, 0.9), point(6000, 88, 0.9))
+    assert (found.rival.every, found.as_good) == (4000, (3000, 4000))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -147,8 +148,12 @@ def _fitted(draft: Draft, plant: Scenario, as_read: Records, since: Date, until:
 
 
 def _at_the_end(plant: Scenario, history: History) -> dict[str, Any]:
-    """A new plant has no earlier calendar to keep to."""
+    """A new plant has no earlier calendar to keep to. Hours that only count from the log's opening are left
+    out, or a later study would take the unit for new then."""
     changes = Present(plant, history).overrides()
+    for unit, own in changes["state"]["units"].items():
+        if history.ages.hours.get(unit) == inf and "age" in own:
+            del own["running_hours"]
     state = {key: value for key, value in changes["state"].items() if not key.endswith("_from") and value}
     return changes | {"state": state}
 

@@ -132,10 +132,14 @@ def _with_answer(result: Result, log: FromLog, advice: Mapping[str, Advice]) -> 
     is_sure, reasons = False, []
     if changes:
         chance = figures.chance_of(result, changes)
-        is_sure = chance >= SURE and not heavy(result.findings)
+        # Where several types change, a strong case for one must not carry a weak one.
+        odds = {
+            kind: min(one.chance, chance) if len(changes) > 1 else chance for kind, one in changes.items()
+        }
+        is_sure = min(odds.values()) >= SURE and not heavy(result.findings)
         result = figures.allowing_for_the_records(result, log.evidence, changes, has_failed=has_failed)
         saving = figures.saving(result, log.evidence, changes)
-        reasons.append(words.worth(saving, plant.currency, None if heavy(result.findings) else chance))
+        reasons.append(words.worth(saving, plant.currency, {} if heavy(result.findings) else odds))
         # The saving is that of the changes, so it follows them.
         actions, reasons = actions[: len(changes)], [*reasons, *actions[len(changes) :]]
     if has_failed:

@@ -40,6 +40,8 @@ class Advice:
     strays_at: Point | None = None
     """Where the twin's curve leaves the records' band. The advice then rests on the records."""
     is_contradicted: bool = False
+    as_good: tuple[float, float] | None = None
+    """The shortest and the longest interval that would do about as well as the advised one."""
 
 
 def advise(curve: Curve, evidence: Evidence) -> Advice:
@@ -66,6 +68,7 @@ def advise(curve: Curve, evidence: Evidence) -> Advice:
     likely = [one for one in cheapest_first if chance(one) >= LIKELY and cost(one) <= (1 - WORTH_IT) * today]
     upheld = [one for one in likely if not _is_contradicted(one)]
     rival = (upheld or likely or cheapest_first)[0]
+    as_good = [one.every or 0.0 for one in upheld if cost(one) <= (1 + WORTH_IT) * cost(rival)]
     answer = Answer.CHANGE if upheld else Answer.CANNOT_TELL
     is_level = curve.regret <= _ABOUT_THE_BEST * today and cost(rival) >= (1 - _ABOUT_THE_BEST) * today
     # Where the cost still falls at the longest interval that may be tried, the best lies out of sight.
@@ -82,6 +85,7 @@ def advise(curve: Curve, evidence: Evidence) -> Advice:
         goes_beyond(rival),
         strays_at,
         bool(likely and not upheld),
+        (min(as_good), max(as_good)) if len(as_good) > 1 else None,
     )
 
 

@@ -1,6 +1,6 @@
 """The advice in sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from twin.findings import Finding, Weight
 from twin.presentation.wording import chance, counted, listing_of
@@ -38,16 +38,17 @@ def action(kind: str, today: float | None, advice: Advice) -> str:
     return f"{keep}: the log cannot tell whether a change would pay."
 
 
-def worth(saving: Saving, currency: str | None, odds: float | None) -> str:
-    """`odds` is None beside a caution that they do not allow for."""
+def worth(saving: Saving, currency: str | None, odds: Mapping[str, float]) -> str:
+    """`odds` has each type's chance of gaining, and is empty beside a caution that they do not allow for."""
     said = f"That saves about {rounded(saving.mean, 2):,}{' ' + currency if currency else ''} a year"
     if saving.low is not None and saving.high is not None:
         said += f" (90% range {rounded(saving.low, 2):,} to {rounded(saving.high, 2):,})"
     if len(saving.shares) > 1:
         said += ": " + listing_of([f"{share:.0%} of it on {kind}" for kind, share in saving.shares.items()])
-    if odds is None:
+    if not odds:
         return f"{said}. It is likely to beat today's practice, but not sure to."
-    return f"{said}. Its chance of beating today's practice is {chance(odds)}."
+    each = [f"{chance(own)} for {kind}" if len(odds) > 1 else chance(own) for kind, own in odds.items()]
+    return f"{said}. Its chance of beating today's practice is {listing_of(each)}."
 
 
 def next_step(plant: Scenario, kind: str, advice: Advice, evidence: Evidence) -> str | None:
@@ -62,6 +63,8 @@ def next_step(plant: Scenario, kind: str, advice: Advice, evidence: Evidence) ->
             "if long or costly stops gather at the "
             f"new ages, and look again in {counted(years, 'year')}."
         )
+    if advice.answer == Answer.CHANGE and advice.as_good:
+        return f"For {units}, {' to '.join(map(_hours, advice.as_good))} h is about as good."
     if advice.answer == Answer.KEEP and rival:
         return f"For {units}, the best other interval is {_hours(rival.every)} h."
     if advice.answer != Answer.CANNOT_TELL:
