@@ -70,6 +70,10 @@ class Reading:
     time_unit: Annotated[
         str | None, _option(metavar="s|min|h|d|yr", help="Of durations whose heading names none (default h).")
     ] = None
+    cost_scale: Annotated[
+        Repeated,
+        _option(metavar="HEADING=NUMBER", help="Multiply these costs, as by 1000. May be repeated."),
+    ] = None
     time_zone: Annotated[
         str | None, _option(metavar="NAME", help="Of the plant's clocks, such as Europe/Kyiv.")
     ] = None
@@ -143,6 +147,7 @@ class Reading:
             "where": self.where,
             "ignore": self.ignore or (),
             "time_unit": self.time_unit,
+            "cost_scale": dict(_pairs("--cost-scale", self.cost_scale, "HEADING=NUMBER, such as Cost=1000")),
             "time_zone": self.time_zone,
             "far_dates": self.far_dates,
             "observed": self.observed,

@@ -98,8 +98,11 @@ def error_message(cell: str) -> str:
     return f"holds the spreadsheet error {cell} in place of a value"
 
 
-Rivals = Callable[[Mapping[str, Table], list[str], Callable[[str], bool]], list[str]]
-"""From the tops of sheets, and the titles of those with most known headings: all that could be meant."""
+Rivals = Callable[
+    [Mapping[str, Table], list[str], Callable[[str], bool], Callable[[str], Table]], dict[str, str]
+]
+"""From the tops of sheets, the titles of those with most known headings, and a way to read a whole sheet:
+all that could be meant, the likeliest first, each with a few words on what it holds."""
 
 
 def read_table(
@@ -292,21 +295,26 @@ def _chosen(
             with suppress(InputError):  # Notes need not be a table.
                 top = replace(sheet, cells=sheet.cells.head(_SAMPLE_ROWS))
                 tops[sheet.title] = _from_sheet(top, name, is_heading)
+    by_title, meant = {sheet.title: sheet for sheet in sheets}, dict.fromkeys(best, "")
     if rivals and tops:
-        best = rivals(tops, [title for title in best if title in tops] or list(tops)[:1], is_heading)
-    if len(best) > 1:
-        raise InputError(_sheet_question(best, tops, name))
-    return next(sheet for sheet in sheets if sheet.title == best[0])
+        best = [title for title in best if title in tops] or list(tops)[:1]
+        meant = rivals(tops, best, is_heading, lambda title: _from_sheet(by_title[title], name, is_heading))
+    if len(meant) > 1:
+        raise InputError(_sheet_question(meant, tops, name))
+    return by_title[next(iter(meant))]
 
 
-def _sheet_question(titles: list[str], tops: Mapping[str, Table], name: str) -> Problem:
+def _sheet_question(titles: Mapping[str, str], tops: Mapping[str, Table], name: str) -> Problem:
     rows = [
         f"{title}: " + ", ".join((cell or "")[:30] for cell in row[:8])
-        for title in titles[:4]
+        for title in islice(titles, 4)
         if title in tops
         for row in (tops[title].headings, *tops[title].cells.drop(ROW).head(2).rows())
     ]
-    choices = [Choice(f"the sheet {title!r}", {"sheet": title}) for title in titles]
+    choices = [
+        Choice(f"the sheet {title!r}" + (f", with {held}" if held else ""), {"sheet": title})
+        for title, held in titles.items()
+    ]
     return question("There are several sheets that could be meant. Which is it?", choices, name, rows=rows)
 
 

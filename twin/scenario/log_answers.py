@@ -22,6 +22,8 @@ class LogAnswers(Section):
     kind: Text | None = None
     dates: Text | None = None
     time_unit: Text | None = None
+    cost_scale: dict[Text, float] = Field(default_factory=dict)
+    """What the costs under a heading are multiplied by."""
     time_zone: Text | None = None
     far_dates: Text | None = None
     observed: Names = ()

@@ -64,8 +64,12 @@ def as_role(heading: str, role: str) -> Choice:
     return Choice(f"{quoted(heading)} {said}", {"columns": {role: heading}})
 
 
-def as_type(name: str, words: Iterable[str], meaning: str) -> Choice:
-    return Choice(f"{name} is {_TYPES[meaning]}", {"types": dict.fromkeys(words, meaning)})
+def as_type(name: str, words: Iterable[str], meaning: str, *, has_tasks: bool = False) -> Choice:
+    """Planned rows that name their tasks are judged task by task, whatever their type word."""
+    said = _TYPES[meaning]
+    if meaning == "planned" and has_tasks:
+        said = "planned work, which renews unless its task is routine"
+    return Choice(f"{name} is {said}", {"types": dict.fromkeys(words, meaning)})
 
 
 def as_kind(label: str, kind: str) -> Choice:

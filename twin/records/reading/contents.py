@@ -16,7 +16,9 @@ NO_DATE = r"(?i)^([-–—]|n/?a|null|none|nat|ongoing|open|триває|9999-.*
 VERSIONED = r"^(.+)[_./-]v?(\d{1,3})$"
 """An id such as M3_002."""
 YEAR = r"^((?:19|20)\d\d)(?:\.0)?$"
-CURRENCY = rf"(?i)(?:\b(?:R|US|A|C))?[$€£₴₽]|\b(?:{any_of('in_headings', 'currency')})\b\.?"
+THOUSANDS = r"(?i)[kt] ?(?:[$€£]|(?:eur|usd|gbp|chf)\b)"
+"""A cell's own currency, as in 12 k€."""
+CURRENCY = rf"{THOUSANDS}|(?:\b(?:R|US|A|C))?[$€£₴₽]|\b(?:{any_of('in_headings', 'currency')})\b\.?"
 _SAMPLE = 400
 _MOST_WORDS = 200
 _TIME_OF_DAY = r"(?i)^([01]?\d|2[0-4]):[0-5]\d(:[0-5]\d([.,]\d+)?)?( ?[ap]\.?m\.?)?$"
@@ -63,7 +65,8 @@ class Column:
 
     @property
     def varies(self) -> bool:
-        return len(self.words) != 1 and not self.is_empty
+        """In more than letter case."""
+        return len(set(map(str.lower, self.words))) != 1 and not self.is_empty
 
     @cached_property
     def repeats(self) -> bool:

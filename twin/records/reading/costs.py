@@ -7,13 +7,17 @@ import polars as pl
 
 from twin.errors import InputError, quoted
 from twin.files.cell_text import plain
-from twin.files.questions import Choice
+from twin.files.questions import Choice, Question
 from twin.files.tables import Table, numbers
-from twin.records.reading import headings
-from twin.records.reading.contents import CURRENCY, Column
+from twin.records.reading import headings, multiples
+from twin.records.reading.choices import ask
+from twin.records.reading.contents import CURRENCY, THOUSANDS, Column
 
 _MOST_PARTS = 8
 _SAMPLE = 2000
+_DEAREST_USUAL_BILL = 5e6
+"""Assumed. A median above it speaks against millions."""
+_MILLIONS = r"(?i)\bm(eur|usd)\b"
 _GROUPED = r"^-?[1-9]\d{0,2}([.,]\d{3})+$"
 
 
@@ -31,10 +35,38 @@ def named(table: Table, written: str) -> list[str]:
     return [table.heading_like(written)]
 
 
-def amounts(table: Table, heading: str) -> pl.Series:
+def scale_of(table: Table, heading: str) -> float:
+    """What the heading says that its numbers stand for. It asks where that is in doubt."""
+    multiple = multiples.of_money(heading)
+    if multiple.doubtful:
+        paid = amounts(table, heading, 1e6)
+        could_be_millions = (paid > _DEAREST_USUAL_BILL).sum() <= (paid > 0).sum() / 2
+        if not (multiple.is_usual and could_be_millions):
+            raise InputError(_scale_question(table, heading, multiple.doubtful, could_be_millions))
+    return multiple.size
+
+
+def _scale_question(table: Table, heading: str, letters: str, could_be_millions: bool) -> Question:
+    sizes = [("thousands", 1000), ("millions", 1_000_000)]
+    if could_be_millions:
+        sizes.reverse()
+    choices = [
+        Choice(f"the costs are in {name}", {"cost_scale": {heading: size}})
+        for name, size in [*sizes, ("plain money", 1)]
+    ]
+    return ask(table, f"Does {quoted(letters)} stand for thousands or for millions?", choices, heading)
+
+
+def own_scales(cells: pl.Series) -> pl.Series:
+    """Of cells such as "12 kEUR", whatever their heading says; null for the others."""
+    thousands, millions = cells.str.contains(THOUSANDS), cells.str.contains(_MILLIONS)
+    return pl.select(pl.when(thousands).then(1e3).when(millions).then(1e6)).to_series()
+
+
+def amounts(table: Table, heading: str, scale: float) -> pl.Series:
     """Null where a cell is no sum of money."""
     cells = table.cells[heading].str.replace_all(CURRENCY, "").str.strip_chars()
-    multiple = headings.multiple_in(heading)
+    multiple = own_scales(table.cells[heading]).fill_null(scale)
 
     def read(cells: pl.Series) -> pl.Series:
         return numbers(replace(table, cells=table.cells.with_columns(cells)), heading) * multiple
@@ -42,7 +74,7 @@ def amounts(table: Table, heading: str) -> pl.Series:
     try:
         return read(cells)
     except InputError:
-        if multiple != 1:
+        if (multiple != 1).any():
             raise
     # No bill has three decimals, so 1,200 is above a thousand; and a stray 12,5 is what it seems.
     whole = cells.str.replace_all("[.,]", "").zip_with(cells.str.contains(_GROUPED).fill_null(False), cells)
@@ -85,7 +117,10 @@ def is_total_of(table: Table, total: Column, parts: list[Column]) -> bool:
 
 def _sampled(table: Table, columns: list[Column]) -> dict[Column, pl.Series]:
     some = replace(table, cells=table.cells.gather_every(table.cells.height // _SAMPLE + 1))
-    return {column: amounts(some, column.heading).fill_null(0.0) for column in columns}
+    return {
+        column: amounts(some, column.heading, multiples.of_money(column.heading).size).fill_null(0.0)
+        for column in columns
+    }
 
 
 def _adds_up(parts: list[Column], total: Column, sums: dict[Column, pl.Series]) -> bool:
@@ -99,7 +134,8 @@ def is_whole(column: Column) -> bool:
 
 def _scope(column: Column) -> str:
     """Whether a heading speaks of the "total", the "plain" cost, the "job", or a "part" of the bill."""
-    rest = headings.without(column.heading, "whole", "total", "currency", "actual", "estimate").split()
+    neutral = ("whole", "total", "currency", "actual", "estimate", "thousand_of_money", *multiples.SIZES)
+    rest = headings.without(column.heading, *neutral).split()
     # "Materialkosten" is one word for a part; "Coste" is one for the whole.
     rest = [word for word in rest if not headings.is_listed(word, "cost")]
     if not rest and headings.is_about_cost(column.heading):

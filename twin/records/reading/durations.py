@@ -7,6 +7,7 @@ import polars as pl
 
 from twin.files.tables import Table, numbers
 from twin.records.reading import headings
+from twin.records.reading.multiples import multiple_in
 
 _PARTS = {"d": 24, "h": 1, "m": 1 / 60, "s": 1 / 3600}
 _AMOUNT = r"(\d+(?:[.,]\d+)?)"
@@ -38,7 +39,7 @@ WRITTEN_DURATION = "(?i)" + "|".join(f"(?:{form})" for form in (*_FORMS, _AS_A_D
 def hours_in(table: Table, heading: str, hours_per_number: float | pl.Series) -> pl.Series:
     """Null where a cell is no length of time."""
     cells = table.cells[heading]
-    hours = numbers(table, heading) * hours_per_number * headings.multiple_in(heading)
+    hours = numbers(table, heading) * hours_per_number * multiple_in(heading)
     if not len(rest := cells.filter(hours.is_null()).drop_nulls().unique()):
         return hours
     date = pl.col("cell").str.extract(_AS_A_DATE, 0).str.to_datetime("%Y-%m-%d %H:%M:%S", strict=False)

@@ -169,16 +169,6 @@ def is_about_cost(heading: str) -> bool:
     return is_money and not (says(heading, "no_bill") or is_time)
 
 
-def multiple_in(heading: str) -> float:
-    """Such as the thousand of "Life (1000 h)" and "Cost, kUSD"."""
-    words, money = words_of(heading.replace(",000", "000")), "usd|eur|gbp|uah"
-    if re.search(rf"\b(x?1000|000s?|thousands?|тис|тыс|teur|kh|k ?({money}))\b", words) or re.search(
-        "k[$€£]", heading
-    ):
-        return 1e3
-    return 1e6 if re.search(rf"\b(millions?|млн|m ?({money}))\b", words) else 1.0
-
-
 def hours_per(word: str) -> float | None:
     return _TIME_UNITS.get(folded(word))
 

@@ -28,6 +28,7 @@ _IN_WORDS = {
     "kind": "the kind of table",
     "dates": "the order of dates",
     "time_unit": "the unit of time",
+    "cost_scale": "the scale of costs",
     "time_zone": "the time zone",
     "far_dates": "dates far from the others",
     "observed": "when units were in the log",
@@ -63,6 +64,11 @@ class KeptAnswers:
             "ignore": [one for one in kept.ignore if _has(table, one) and plain(one) not in named],
             "where": list(map(str, self._conditions(table, is_same))),
             "types": _without(kept.types, given.get("types", ())),
+            "cost_scale": {
+                heading: size
+                for heading, size in _without(kept.cost_scale, given.get("cost_scale", ())).items()
+                if _has(table, heading)
+            },
             "rename": _without(kept.rename, given.get("rename", ())),
             "commissioned": {
                 None if name == ALL_UNITS else name: date
@@ -164,7 +170,7 @@ def _has(table: Table, heading: str) -> bool:
     return False
 
 
-def _without(kept: dict[str, str], overruled: Iterable[str]) -> dict[str, str]:
+def _without(kept: dict[str, Any], overruled: Iterable[str]) -> dict[str, Any]:
     words = set(map(plain, overruled))
     return {word: meaning for word, meaning in kept.items() if plain(word) not in words}
 

@@ -104,6 +104,7 @@ def read_log(
     time_zone: str | None = None,
     far_dates: str | None = None,
     observed: Observed = None,
+    cost_scale: Mapping[str, float] | None = None,
 ) -> Records:
     """Read a CSV, TSV or xlsx file, or its bytes. What could be read in two ways is refused with a question.
 
@@ -115,6 +116,7 @@ def read_log(
     `time_zone` is that of the plant's clocks, as "Europe/Kyiv". `far_dates` is "drop" or "keep", for dates
     decades from all others. `observed` says when units were in the log: "K-2=2021-01-01..2022-01-01", and for
     long silences of the rest, "reported" (they are left out) or "always".
+    `cost_scale` maps a heading to what its costs are multiplied by, whatever the heading says.
     The answers that a `scenario` keeps hold wherever these options say nothing.
     """
     options = {
@@ -133,6 +135,7 @@ def read_log(
         "time_zone": time_zone,
         "far_dates": far_dates,
         "observed": observed,
+        "cost_scale": cost_scale,
     }
     plant = None if scenario is None else load(scenario)
     file = LogFile(source, name, historian=historian, growing=growing, plant=plant)

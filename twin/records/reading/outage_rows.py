@@ -117,7 +117,7 @@ def _cost(rows: Rows) -> pl.Series:
     table, columns = rows.table, rows.roles.costs
     if not columns:
         return rows.numbers("cost")
-    parts = pl.DataFrame([costs.amounts(table, column.heading) for column in columns])
+    parts = pl.DataFrame([_scaled_cost(rows, column.heading) for column in columns])
     total = parts.sum_horizontal()
     bad = total < 0
     for part in parts:
@@ -127,6 +127,20 @@ def _cost(rows: Rows) -> pl.Series:
     if all(headings.says(column.heading, "estimate") for column in columns):
         rows.remarks.notes.append("The costs are estimates, since no column gives actual ones.")
     return total.set(bad | parts.select(pl.all_horizontal(pl.all().is_null())).to_series(), None)
+
+
+def _scaled_cost(rows: Rows, heading: str) -> pl.Series:
+    scale = rows.cost_scale.get(heading) or costs.scale_of(rows.table, heading)
+    if scale != 1:
+        rows.assumed.append(
+            f"Costs under {quoted(heading)} were multiplied by {scale:,.10g}; --cost-scale sets that."
+        )
+    if own := costs.own_scales(rows.table.cells[heading]).count():
+        rows.assumed.append(
+            f"Costs under {quoted(heading)} that name thousands or millions were multiplied out: "
+            f"{own:,} of them."
+        )
+    return costs.amounts(rows.table, heading, scale)
 
 
 def _lost_share(rows: Rows) -> pl.Series:

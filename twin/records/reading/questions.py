@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterator
 
+import polars as pl
+
 from twin.errors import Problem, quoted
 from twin.files.cell_text import plain
 from twin.files.questions import Choice
@@ -11,6 +13,7 @@ from twin.records.reading.choices import as_type, ask, left_out
 from twin.records.reading.columns import Roles
 from twin.records.reading.doubts import LIKELY, Doubt, doubts_about, which_rows_count
 from twin.records.reading.remarks import some_of
+from twin.records.reading.routine_work import looks_routine
 
 _LEADING = ({"unit"}, {"end", "type"})
 _MOST_RIVALS = 3
@@ -98,7 +101,20 @@ def _of_the_modes(roles: Roles, kind: str, settled: Collection[str]) -> Iterator
         if plain(word) not in roles.types.own:
             hinted = words.hinted_type(word)
             first = [hinted] if kind == "outages" and hinted in meanings else []
+            if kind == "outages" and hinted == "planned" and _is_routine(roles, word):
+                first = ["minor"]
             ordered = dict.fromkeys([*first, *meanings, "failure", "ignore"])
             choices = [as_type(quoted(word), [word], meaning) for meaning in ordered]
             text = f"{quoted(word)} may be no failure. What is it?"
             yield ask(roles.table, text, choices, mode.heading, roles.rows_with(mode, [word]))
+
+
+def _is_routine(roles: Roles, mode: str) -> bool:
+    """By the first rows of the file."""
+    dates = roles.moments(**{side: roles.taken[side] for side in ("start", "end") if side in roles})
+    if words.is_major(mode) or not dates:
+        return False
+    size = len(dates["start"])
+    unit = roles.taken["unit"].cells.head(size) if "unit" in roles else ""
+    rows = pl.DataFrame({"end": dates["start"], **dates, "unit": unit})
+    return looks_routine(rows.filter(roles.taken["mode"].cells.head(size) == mode))

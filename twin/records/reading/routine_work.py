@@ -10,7 +10,7 @@ import polars as pl
 
 from twin.errors import InputError, quoted
 from twin.files.cell_text import plain
-from twin.files.questions import Choice, Question, question
+from twin.files.questions import Choice, Question, flags_of, question
 from twin.presentation.wording import counted
 from twin.records.reading import words
 
@@ -22,13 +22,18 @@ _MONTHLY, _QUARTERLY, _YEARLY = 45, 100, 300
 """The most days between jobs that come so often; for yearly ones, the fewest."""
 _TRIFLING, _CHEAP, _DEAR = 0.05, 0.1, 0.5
 """As shares of a typical failure's cost."""
-_FAR_GREATER = 4
-_MOST_NAMES = 8
+FAR_GREATER = 4
+MOST_NAMES = 8
 """More are descriptions, and say nothing of how often a kind of work is done."""
 _FEWEST_JOBS, _FEWEST_FAILURES = 3, 5
 _BY_THE_CALENDAR = re.compile(r"\b(daily|weekly|fortnightly|monthly|quarterly|svce?|щоміс\w+|щотиж\w+)\b")
 _PREVENTIVE = re.compile(r"\b(s?pm\d*|prevent\w+|то)\b")
 _START, _END, _HOURS, _COST = pl.col("start"), pl.col("end"), pl.col("hours"), pl.col("cost")
+SIZES: dict[str, pl.Expr] = {
+    "hours": pl.when(_END > _START).then((_END - _START).dt.total_seconds() / 3600),
+    "cost": pl.when(_COST > 0).then(_COST),
+}
+"""Of each row, and null where not known."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,8 @@ class _Work:
     days_apart: float
     is_whole: bool = True
     """Whether these are all the jobs of that name."""
+    make: str | None = None
+    """None where the log has only one."""
 
     @classmethod
     def of(cls, name: str | None, jobs: pl.DataFrame) -> "_Work":
@@ -57,7 +64,11 @@ class _Work:
         ratios = [theirs / own for own, theirs in pairs if own and theirs]
         is_regular = other.jobs.height >= _FEWEST_JOBS or words.is_major(other.name or "")
         is_rarer = other.jobs.height <= self.jobs.height
-        return is_regular and is_rarer and max(ratios, default=0) >= _FAR_GREATER and min(ratios) >= 2
+        return is_regular and is_rarer and max(ratios, default=0) >= FAR_GREATER and min(ratios) >= 2
+
+    @property
+    def is_short_and_frequent(self) -> bool:
+        return self.days_apart < _QUARTERLY and (self.hours or 0) < _TWO_SHIFTS
 
     def __str__(self) -> str:
         facts = [counted(self.jobs.height, "job")]
@@ -65,6 +76,8 @@ class _Work:
         facts += [f"costing about {self.cost:,.0f}"] if self.cost else []
         facts += [f"every {self.days_apart:,.0f} days"] if self.days_apart < inf else []
         name = quoted(self.name) if self.name else "work of many names"
+        if self.make:
+            name += f" on {self.make}"
         return f"{name if self.is_whole else 'the lesser part of ' + name} ({', '.join(facts)})"
 
 
@@ -75,24 +88,29 @@ def with_routine_work(
     is_planned = (pl.col("type") == "planned") & ~pl.col("minor")
     if not rows.select(is_planned.any()).item():
         return rows, []
-    hours = (_END - _START).dt.total_seconds() / 3600
     stops = rows.select(
         *("row", "unit", "equipment", "type", "mode", "task", "start", "end"),
         is_planned=is_planned,
-        hours=pl.when(hours > 0).then(hours),
-        cost=pl.when(_COST > 0).then(_COST),
+        **SIZES,
     ).filter(pl.col("is_planned") | (pl.col("type") == "failure"))
     routine: list[_Work] = []
     asked: dict[str, Question] = {}
-    for own in stops.partition_by("equipment"):
+    makes = stops.partition_by("equipment")
+    for own in makes:
         failures = own.filter(type="failure")
         failure = _Work("", failures, *failures.select(_HOURS.median(), _COST.median()).row(0), inf)  # type: ignore[call-arg]
         kinds = _kinds_of_work(own.filter("is_planned"), types)
+        if len(makes) > 1:
+            kinds = [replace(work, make=own["equipment"][0]) for work in kinds]
         for work in kinds:
-            if _is_settled(work.name, types):
+            is_dwarfed = any(work.is_dwarfed_by(other) for other in kinds)
+            # Even a word for overhauls may be written on the monthly services too.
+            if _is_settled(work.name, types) and (
+                work.is_whole or not (is_dwarfed and work.is_short_and_frequent)
+            ):
                 continue
             is_routine, is_sure = _judged(work, failure)
-            if any(work.is_dwarfed_by(other) for other in kinds):
+            if is_dwarfed:
                 is_routine, is_sure = True, True
             # Work with a name of its own may be a task of the scenario, which then says what it renews.
             if not is_sure and work.name and work.is_whole and types.named(work.name):
@@ -106,10 +124,23 @@ def with_routine_work(
     numbers = pl.concat(work.jobs["row"].explode() for work in routine)
     said = (
         f"Routine work renews nothing, unless it is a task of the scenario or names a failure mode: "
-        f"{'; '.join(map(str, routine[:6]))}{'; and more' if routine[6:] else ''}. "
-        "If it renews the unit, give --type NAME=planned."
+        f"{'; '.join(map(str, routine[:6]))}{'; and more' if routine[6:] else ''}."
     )
+    if name := next((work.name for work in routine if work.name and work.is_whole), None):
+        flag = " ".join(flags_of({"types": {name: "planned"}}))
+        said += f" If such work renews the unit, say so by its name: {flag}."
     return rows.with_columns(minor=pl.col("minor") | pl.col("row").is_in(numbers.implode())), [said]
+
+
+def looks_routine(rows: pl.DataFrame) -> bool:
+    """Whether planned rows, with a `unit`, `start` and `end`, come often and hold no overhaul."""
+    rows = rows.drop_nulls("start").sort("start")
+    cost = SIZES["cost"] if "cost" in rows.columns else pl.lit(None, pl.Float64)
+    hours = SIZES["hours"]
+    if "duration" in rows.columns:
+        hours = pl.coalesce(hours, pl.when(pl.col("duration") > 0).then("duration"))
+    jobs = _jobs(rows.select("unit", "start", "end", row=0, task=pl.lit(""), hours=hours, cost=cost))
+    return len(_by_size(jobs)) == 1 and _Work.of(None, jobs).is_short_and_frequent
 
 
 def _is_settled(name: str | None, types: words.TypeWords) -> bool:
@@ -119,21 +150,25 @@ def _is_settled(name: str | None, types: words.TypeWords) -> bool:
 def _kinds_of_work(planned: pl.DataFrame, types: words.TypeWords) -> list[_Work]:
     names = planned["task"].drop_nulls().unique().to_list()
     settled = [name for name in names if _is_settled(name, types)]
-    if len(names) - len(settled) > _MOST_NAMES:
+    if len(names) - len(settled) > MOST_NAMES:
         planned = planned.with_columns(task=pl.when(pl.col("task").is_in(settled)).then("task"))
-    if len(settled) > _MOST_NAMES:
+    if len(settled) > MOST_NAMES:
         planned = planned.with_columns(pl.col("task").replace(settled, [settled[0]]))
-    reach = _END.fill_null(_START).cum_max().shift().over("unit", "task")
-    jobs = (
-        planned.sort("task", "unit", "start")
+    kinds = []
+    for (name,), own in planned.sort("task").group_by("task", maintain_order=True):
+        # Rows are sorted by size before they are joined, or a service would join the overhaul before it.
+        parts = [part for rows in _by_size(own) for part in _by_size(_jobs(rows))]
+        kinds += [replace(_Work.of(name, part), is_whole=len(parts) == 1) for part in parts]
+    return kinds
+
+
+def _jobs(rows: pl.DataFrame) -> pl.DataFrame:
+    reach = _END.fill_null(_START).cum_max().shift().over("unit")
+    return (
+        rows.sort("unit", "start")
         .group_by((reach + _NIGHT < _START).fill_null(True).cum_sum().alias("job"), maintain_order=True)
         .agg("row", pl.first("unit", "task", "start"), pl.sum("hours", "cost").replace(0, None))
     )
-    kinds = []
-    for (name,), own in jobs.group_by("task", maintain_order=True):
-        parts = [own] if _is_settled(name, types) else _by_size(own)
-        kinds += [replace(_Work.of(name, part), is_whole=len(parts) == 1) for part in parts]
-    return kinds
 
 
 def _by_size(jobs: pl.DataFrame) -> list[pl.DataFrame]:
@@ -148,7 +183,7 @@ def _by_size(jobs: pl.DataFrame) -> list[pl.DataFrame]:
         between = apart**2 * below * (len(logs) - below) / len(logs) ** 2
         cut = int(between.argmax())
         # One spread of sizes, cut in two, gives halves that are under 3.5 of their deviations apart.
-        least = max(np.log(_FAR_GREATER), 4 * np.sqrt(max(logs.var() - between[cut], 0)))
+        least = max(np.log(FAR_GREATER), 4 * np.sqrt(max(logs.var() - between[cut], 0)))
         if below[cut] >= _FEWEST_JOBS and apart[cut] > least:
             is_great = (size > np.exp(logs[cut : cut + 2].mean())).fill_null(False)
             return [jobs.filter(~is_great), jobs.filter(is_great)]

@@ -1,6 +1,7 @@
 """What all kinds of records share: each row's unit, type and amounts."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from twin.files.tables import ROW, Table, numbers
 from twin.records.reading import headings, words
 from twin.records.reading.columns import Roles
 from twin.records.reading.durations import hours_in
+from twin.records.reading.multiples import multiple_in
 from twin.records.reading.remarks import Remarks, some_of
 from twin.records.reading.type_questions import about_types
 from twin.scenario.station.equipment import START_FAILURE
@@ -21,9 +23,19 @@ LONE_UNIT = "unit"
 
 
 class Rows:
-    def __init__(self, table: Table, roles: Roles, remarks: Remarks, time_unit: str | None) -> None:
+    def __init__(
+        self,
+        table: Table,
+        roles: Roles,
+        remarks: Remarks,
+        time_unit: str | None,
+        cost_scale: Mapping[str, float],
+    ) -> None:
         self.roles, self.table, self.columns, self.remarks = roles, table, roles.headings, remarks
         self.time_unit = time_unit
+        self.cost_scale = {table.heading_like(heading): size for heading, size in cost_scale.items()}
+        self.assumed: list[str] = []
+        """What the reading must say of how amounts were read."""
         self.measures: dict[str, str] = {}
         """The unit of time of each column of bare numbers, by role."""
 
@@ -34,7 +46,7 @@ class Rows:
 
     def numbers(self, role: str) -> pl.Series:
         if role in self.columns:
-            return numbers(self.table, self.columns[role]) * headings.multiple_in(self.columns[role])
+            return numbers(self.table, self.columns[role]) * multiple_in(self.columns[role])
         return self.cells(role).cast(pl.Float64)
 
     def hours(self, role: str) -> pl.Series:
@@ -95,7 +107,7 @@ class Rows:
             labels["unit"] = none.fill_null(LONE_UNIT)
         elif self.tags_recur:
             labels["unit"] = site.fill_null("") + "/" + labels["unit"]
-        return pl.DataFrame({role: _as_first_written(cells) for role, cells in labels.items()})
+        return pl.DataFrame({role: as_first_written(cells) for role, cells in labels.items()})
 
     @cached_property
     def tags_recur(self) -> bool:
@@ -174,7 +186,7 @@ def one_for_each(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(pl.col("count").repeat_by("count")).explode("count").drop("count")
 
 
-def _as_first_written(labels: pl.Series) -> pl.Series:
+def as_first_written(labels: pl.Series) -> pl.Series:
     """Labels match in any letter case."""
     first: dict[str, str] = {}
     spellings = labels.drop_nulls().unique(maintain_order=True)

@@ -13,7 +13,7 @@ from twin.records.reading.conditions import Condition
 from twin.records.reading.contents import VERSIONED, Column
 from twin.records.reading.dates import read_dates
 from twin.records.reading.remarks import Remarks
-from twin.records.reading.rows import Rows
+from twin.records.reading.rows import Rows, as_first_written
 from twin.records.reading.vocabulary import any_of
 
 _SUMS = rf"(?i)^(sub-totals?|{any_of('cells', 'total')}):?$"
@@ -112,6 +112,7 @@ class Selection:
             table = self._of_picked_units(rows)
             others = rows.labels(table).filter(table.cells[rows.columns["start"]].str.contains(r"\d"))
             known = pl.concat([known, others.select("unit", "equipment").drop_nulls("unit")])
+            known = known.with_columns(as_first_written(known["equipment"]))
         known = known.unique("unit", maintain_order=True)
         return known.filter(pl.col("unit").str.to_lowercase().is_first_distinct())
 

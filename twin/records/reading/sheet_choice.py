@@ -1,17 +1,26 @@
 """Which sheets of a workbook could be the log, judged by their headings and their first rows."""
 
+import datetime
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from enum import IntEnum
+from functools import partial
 from itertools import combinations
 from statistics import median
+from typing import NamedTuple
 
+from twin.errors import InputError
 from twin.files.cell_text import kind_of
 from twin.files.tables import Table
-from twin.records.reading.headings import role_of
+from twin.presentation.wording import counted
+from twin.records.reading.dates import read_dates
+from twin.records.reading.headings import role_of, side_of
 
 _OF_OUTAGES = {"type", "mode", "duration", "work_hours"}
 _WIDEST = 60
+_USUAL_YEARS = (1971, 2098)
+"""Systems write 1900, 1970, 2099 and 9999 for no date."""
 _DATE = re.compile(r"(\d{1,4})[-./](\d\d?)[-./](\d{1,4})")
 
 
@@ -26,8 +35,23 @@ class _Likeness(IntEnum):
     """Rows have a date, and another soon after it."""
 
 
-def possible_logs(tops: Mapping[str, Table], best: list[str], is_heading: Callable[[str], bool]) -> list[str]:
-    """The titles, the likeliest first. The `best` are those with the most headings that we know."""
+class _Extent(NamedTuple):
+    rows: int
+    first: datetime.date = datetime.date.min
+    last: datetime.date = datetime.date.min
+
+    def __str__(self) -> str:
+        period = f" from {self.first} to {self.last}" if self.last > datetime.date.min else ""
+        return counted(self.rows, "row") + period
+
+
+def possible_logs(
+    tops: Mapping[str, Table],
+    best: list[str],
+    is_heading: Callable[[str], bool],
+    whole: Callable[[str], Table],
+) -> dict[str, str]:
+    """What each holds, by title, the likeliest first. The `best` have the most headings that we know."""
     likeness = {title: _likeness(top) for title, top in tops.items()}
 
     def named(title: str) -> int:
@@ -40,7 +64,33 @@ def possible_logs(tops: Mapping[str, Table], best: list[str], is_heading: Callab
         return likeness[title] > _Likeness.DATED
 
     rivals = [title for title in tops if title not in best and named(title) >= named(best[0])]
-    return sorted([*best, *filter(is_rival, rivals)], key=lambda title: -likeness[title])
+    titles = sorted([*best, *filter(is_rival, rivals)], key=lambda title: -likeness[title])
+    if len(titles) == 1:
+        return {titles[0]: ""}
+    extents = {title: _extent(tops[title], partial(whole, title)) for title in titles}
+    # An old copy looks like the log, give or take a column. So does a short extract of the last weeks.
+    fewest = len(_roles(tops[titles[0]])) - 1
+    alike = [t for t in titles if likeness[t] == likeness[titles[0]] and len(_roles(tops[t])) >= fewest]
+    fullest = max(extents[title].rows for title in alike)
+    alike.sort(key=lambda t: (2 * extents[t].rows >= fullest, extents[t].last, extents[t].rows), reverse=True)
+    return {title: str(extents[title]) for title in (*alike, *titles)}
+
+
+def _extent(top: Table, whole: Callable[[], Table]) -> _Extent:
+    """By the dates of its starts, or else its first column of dates."""
+    try:
+        sheet = whole()
+    except InputError:  # It is refused if it is chosen, and must not keep the others from being read.
+        return _Extent(top.cells.height)
+    dated = [heading for heading in top.headings[:_WIDEST] if _holds_dates(top.cells[heading].to_list())]
+    dated = sorted((h for h in dated if h in sheet.headings), key=lambda h: side_of(h) != "start")
+    for order in (None, "dmy") if dated else ():
+        with suppress(InputError):
+            starts = read_dates(sheet, {"start": sheet.cells[dated[0]]}, order).columns["start"].drop_nulls()
+            days = starts.filter(starts.dt.year().is_between(*_USUAL_YEARS)).dt.date().sort()
+            if len(days):
+                return _Extent(len(starts), days[0], days[-1])
+    return _Extent(sheet.cells.height)
 
 
 def _roles(top: Table) -> dict[str, list[str]]:

@@ -1,11 +1,12 @@
 """From a table of text to records: an outage log, a table of times, or a historian's readings."""
 
 import datetime
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import polars as pl
 
-from twin.errors import InputError, unknown
+from twin.errors import InputError, quoted, unknown
 from twin.files.questions import Options
 from twin.files.tables import Table, read_table
 from twin.records.reading import headings, outage_rows, time_rows
@@ -24,6 +25,7 @@ from twin.records.reading.remarks import Remarks, bad_rows
 from twin.records.reading.routine_work import with_routine_work
 from twin.records.reading.rows import Rows
 from twin.records.reading.selection import Selection
+from twin.records.reading.task_names import with_task_names
 from twin.records.reading.timing import Timing
 from twin.records.reading.words import TypeWords
 
@@ -42,6 +44,7 @@ class TableReader:
     ignored: list[str] = field(default_factory=list)
     time_unit: str | None = None
     timing: Timing = field(default_factory=Timing)
+    cost_scale: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(cls, given: Options, growing: bool = False) -> "TableReader":
@@ -59,6 +62,7 @@ class TableReader:
             given.get("ignore", []),
             time_unit,
             Timing.of(given.get("time_zone"), given.get("far_dates"), growing),
+            {heading: _scale(size) for heading, size in given.get("cost_scale", {}).items()},
         )
 
     @property
@@ -97,7 +101,7 @@ class TableReader:
         if kind == "lives" and "hours" not in roles:
             # Lives may be given by the dates on which each part was fitted and removed.
             roles = Roles(selection.picked, self.columns, ignored=self.ignored, types=self.types)
-        rows = Rows(_usable(selection, roles), roles, remarks, self.time_unit)
+        rows = Rows(_usable(selection, roles), roles, remarks, self.time_unit, self.cost_scale)
         found = kind_of(rows, kind)
         if asked := questions(roles, found, selection.headings):
             raise InputError(*asked)
@@ -109,14 +113,16 @@ class TableReader:
         if found == "outages" and not kind:
             refuse_runs_as_outages(rows, frame)
         decided: list[str] = []
+        naming: list[str] = []
         if found == "outages":
+            frame, naming = with_task_names(rows, frame)
             frame, decided = with_routine_work(frame, self.types, table.name)
         units = selection.units(rows, frame)
         reading = Reading(
             table.name,
             found,
             roles.headings,
-            [column.heading for column in roles.unused],
+            [column.heading for column in roles.unused if column.heading not in naming],
             sorted(units["unit"]) if "unit" in roles else [],
             _by_type(frame, table.cells.height + len(table.overlong)),
             _period(frame) if found == "outages" else None,
@@ -128,6 +134,15 @@ class TableReader:
             signs_of_life(selection.whole, rows, frame, self.dates) if found == "outages" else pl.DataFrame()
         )
         return Records(table.name, found, frame, roles.headings, remarks, reading, units, signs=signs)
+
+
+def _scale(written: str | float) -> float:
+    with suppress(ValueError, TypeError):
+        if 1e-3 <= float(written) <= 1e9:
+            return float(written)
+    raise InputError(
+        f"--cost-scale: {quoted(str(written))} is no number from 0.001 to a billion, such as 1000"
+    )
 
 
 def _usable(selection: Selection, roles: Roles) -> Table:
@@ -151,7 +166,7 @@ def _period(frame: pl.DataFrame) -> tuple[datetime.datetime, datetime.datetime] 
 
 
 def _assumed(rows: Rows, found: str, all_failed: bool) -> list[str]:
-    assumed = []
+    assumed = list(rows.assumed)
     if rows.tags_recur:
         assumed.append(
             "Tags recur at several sites, so units are named SITE/TAG; "

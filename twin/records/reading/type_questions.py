@@ -8,6 +8,7 @@ from twin.files.tables import Table
 from twin.records.reading import words
 from twin.records.reading.choices import as_kind, as_role, as_type, ask
 from twin.records.reading.remarks import some_of
+from twin.records.reading.routine_work import looks_routine
 
 _STRAY_SHARE = 0.05
 _MOST_WORDS = 12
@@ -51,7 +52,12 @@ def about_types(
         own, name = odd.filter(pl.col("word").is_in(group)), some_of(list(map(quoted, group)), 3)
         likely = _likely(group[0], own, frame, seen, allowed)
         seen.add(likely)
-        choices = [as_type(name, group, meaning) for meaning in dict.fromkeys([likely, *allowed, "ignore"])]
+        tasks = own["mode"].drop_nulls().unique()
+        could_be_routine = likely == "planned" and "start" in own.columns and "minor" in allowed
+        if could_be_routine and not any(map(words.is_major, [*group, *tasks])) and looks_routine(own):
+            likely = "minor"
+        meanings = dict.fromkeys([likely, *allowed, "ignore"])
+        choices = [as_type(name, group, meaning, has_tasks=len(tasks) > 0) for meaning in meanings]
         text = f"What is the unknown type {name}, in {own.height:,} of {frame.height:,} rows?"
         if group == [words.BLANK]:
             text = f"What are the rows that have no type, {own.height:,} of {frame.height:,}?"
