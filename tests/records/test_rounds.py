@@ -137,7 +137,7 @@ def test_the_answers_are_kept_in_yaml_and_in_a_workbook(fitted):
     roles = {"unit": "Unit", "start": "Start", "end": "End", "type": "Type"}
     assert fitted.document.data["log"] == ANSWERS | {"recognised": roles, "since": "2024-01-01"}
     odd = keeping(columns={"site": "", "cost": "1.50"}, types={"1": "failure", "a.b": "minor"}, where="X!=1")
-    for plant in (fitted, odd):
+    for plant in (fitted, odd, keeping(cost_scale={"Cost, M$.": 1000})):
         assert twin.loads(twin.dumps(plant)).log == twin.loads(as_workbook(plant)).log == plant.log
 
 

@@ -5,6 +5,7 @@ import pytest
 
 import twin
 from tests.files import books
+from tests.records.test_rounds import keeping
 from tests.records.test_time import asked, failures, log, planned, renewals, row
 from twin.records.reading import multiples
 
@@ -128,3 +129,9 @@ def test_the_fuller_later_sheet_is_the_likely_one():
     )
     question, _ = asked(content)
     assert question.choices[0].label == "the sheet 'Stops', with 10 rows from 2010-03-14 to 2019-03-14"
+
+
+def test_a_kept_scale_holds_only_for_its_heading():
+    plant = keeping(cost_scale={"Cost M$": 1000})
+    for heading, cost in (("Cost M$", 2000), ("Cost", 2)):
+        assert twin.read_log(costing(heading, "2"), scenario=plant).rows["cost"][0] == cost

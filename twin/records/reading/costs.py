@@ -15,8 +15,8 @@ from twin.records.reading.contents import CURRENCY, THOUSANDS, Column
 
 _MOST_PARTS = 8
 _SAMPLE = 2000
-_DEAREST_USUAL_BILL = 5e6
-"""Assumed. A median above it speaks against millions."""
+_DEAREST_BILL = 2e7
+"""Assumed: about the price of a new unit. A bill above it speaks against millions."""
 _MILLIONS = r"(?i)\bm(eur|usd)\b"
 _GROUPED = r"^-?[1-9]\d{0,2}([.,]\d{3})+$"
 
@@ -39,8 +39,7 @@ def scale_of(table: Table, heading: str) -> float:
     """What the heading says that its numbers stand for. It asks where that is in doubt."""
     multiple = multiples.of_money(heading)
     if multiple.doubtful:
-        paid = amounts(table, heading, 1e6)
-        could_be_millions = (paid > _DEAREST_USUAL_BILL).sum() <= (paid > 0).sum() / 2
+        could_be_millions = not (amounts(table, heading, 1e6) > _DEAREST_BILL).any()
         if not (multiple.is_usual and could_be_millions):
             raise InputError(_scale_question(table, heading, multiple.doubtful, could_be_millions))
     return multiple.size
