@@ -16,8 +16,6 @@ from twin.scenario.loading.writer import as_workbook
 from twin.studies.advice.frame import Frame
 from twin.studies.advice.given import Given
 
-REGISTER = {"start": "Stopped", "end": "Back in service"}
-
 
 def new(cli, log, *options):
     done = cli("new", "plant.yaml", "--from-log", log, *options, "--json")
@@ -33,8 +31,7 @@ def test_advice_does_no_harm_and_wins_most_of_the_saving():
 
 
 def test_the_register_gives_todays_practice_and_state():
-    columns = REGISTER | {"mode": "System at fault", "equipment": "Make"}
-    made = twin.new_plant(twin.read_log(FILES / "stop-register.xlsx", columns=columns), lost_output=3000)
+    made = twin.new_plant(FILES / "stop-register.xlsx", lost_output=3000)
     plant = twin.loads(twin.dumps(made.scenario))
     assert [task.every.expected for task in plant.policies["today"].tasks.values()] == [20_000, 20_000]
     assert {season.begins: season.need["station"] for season in plant.seasons.values()} == {
@@ -54,7 +51,7 @@ def test_the_register_gives_todays_practice_and_state():
 
 
 def test_the_register_with_no_causes_gets_an_interval_near_the_best(cli):
-    options = [word for role, heading in REGISTER.items() for word in ("--column", f"{role}={heading}")]
+    options = ("--ignore", "System at fault", "--ignore", "Make")
     answer = new(cli, FILES / "stop-register.xlsx", *options, "--lost-output", 0)
     assert 10_000 <= answer["intervals"]["units"] <= 20_000 == answer["intervals_today"]["units"]
     assert set(twin.load("plant.yaml").policies) == {"today", answer["best"]}
@@ -81,7 +78,7 @@ def test_real_engines_go_to_an_interval(cli):
 
 
 def test_a_demand_follows_the_seasons_that_the_standby_shows():
-    outline = Outline(twin.read_log(FILES / "stop-register.xlsx", columns=REGISTER))
+    outline = Outline(twin.read_log(FILES / "stop-register.xlsx", ignore="Make"))
     given = Given("x", None, "50 MW", {"units": "10 MW"}, 0, None, None, None, None, None, None, {})
     seasons = Frame(outline, given).plant().seasons
     assert [season.demand["station"].mean for season in seasons.values()] == [40, 50]

@@ -101,7 +101,10 @@ def test_a_program_gets_the_readers_questions_and_the_plants_together(cli, tmp_p
 
 
 def test_every_missing_figure_is_asked_for_at_once():
-    rows = [f"A,2024-{month:02}-03,{'overhaul' if month % 4 == 0 else 'failure'}" for month in range(1, 13)]
+    rows = [
+        f"{'AB'[month % 3 % 2]},2024-{month:02}-03,{'overhaul' if month % 4 == 0 else 'failure'}"
+        for month in range(1, 13)
+    ]
     with pytest.raises(InputError) as refusal:
         twin.new_plant(twin.read_log("\n".join(["unit,start,type", *rows]).encode()))
     assert [one.blank.option for one in refusal.value.problems] == [

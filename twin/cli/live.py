@@ -61,7 +61,7 @@ class Live:
         return Link(access, rules, Recording(file_for(self.opcua)))
 
     def read(
-        self, log: str | None, reading: Reading, link: "Link | None", plant: "twin.Scenario"
+        self, log: str | None, reading: Reading, link: "Link | None", plant: "twin.Scenario | None" = None
     ) -> "twin.Records":
         from twin.live import readings
 
