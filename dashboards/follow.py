@@ -12,12 +12,12 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 from twin import InputError, Records, Result
 from twin.errors import SolverError
 from twin.live import freshness
+from twin.live.observed_state import ObservedState
 from twin.live.outlook import outlook
 from twin.live.recording import SIMULATED
-from twin.live.seen import Seen
 from twin.presentation.charts import timeline_charts
-from twin.presentation.tables.by_study import listings
-from twin.presentation.tables.summary import Listing
+from twin.presentation.tables.by_study import text_tables
+from twin.presentation.tables.summary import TextTable
 from twin.sampling.options import Progress
 
 from . import gas_path, mimic, parts, trunk_line
@@ -46,7 +46,7 @@ def layout(opened: Opened) -> list[Any]:
     ]
 
 
-def _chances(result: Result) -> list[Listing]:
+def _chances(result: Result) -> list[TextTable]:
     plant, found = result.scenario, []
     assert plant
     for (subject,), own in result["demand"].group_by("subject", maintain_order=True):
@@ -59,16 +59,21 @@ def _chances(result: Result) -> list[Listing]:
         ]
         headings = ["Period", "Chance", "Confidence interval"] + [f"Not delivered, {unit}"] * bool(carrier)
         title = f"Chance that {subject} meets demand throughout, from {plant.start:%Y-%m-%d %H:%M}"
-        found.append(Listing(title, headings, rows))
+        found.append(TextTable(title, headings, rows))
     return found
 
 
 def _show(result: Result) -> list[Any]:
     warning = [parts.problems([said])] if (said := result.info["warning"]) else []
-    return [*warning, parts.tables(_chances(result)), *parts.verdict(result), parts.tables(listings(result))]
+    return [
+        *warning,
+        parts.tables(_chances(result)),
+        *parts.verdict(result),
+        parts.tables(text_tables(result)),
+    ]
 
 
-def _picture(seen: Seen, drawing: str, unit: str | None) -> list[Any]:
+def _picture(seen: ObservedState, drawing: str, unit: str | None) -> list[Any]:
     return [
         *trunk_line.prospects(seen.lines),
         gas_path.GasPath(seen.plant, seen.scene, seen.readings, 0.0, unit, seen.lines).draw()
@@ -78,7 +83,7 @@ def _picture(seen: Seen, drawing: str, unit: str | None) -> list[Any]:
     ]
 
 
-def _charts(seen: Seen) -> list[Any]:
+def _charts(seen: ObservedState) -> list[Any]:
     plant, window = seen.plant, (seen.hours + seen.window[0], seen.hours)
     # A sliver beyond the present shows the states that have only just begun.
     shown = seen.window[0], -0.01 * seen.window[0]
@@ -110,7 +115,9 @@ def register(app: Dash, workspace: Workspace) -> None:
         log, is_stale = workspace.log, bool(request.get("stale"))
         assert log
         result = outlook(
-            Seen(opened.scenario, log.read(opened.scenario), log.since, request["policy"], stale=is_stale),
+            ObservedState(
+                opened.scenario, log.read(opened.scenario), log.since, request["policy"], stale=is_stale
+            ),
             progress,
         )
         is_simulated = bool(log.link and SIMULATED in log.link.recording.latest)
@@ -133,14 +140,14 @@ def register(app: Dash, workspace: Workspace) -> None:
         return key_of(records.rows.write_csv(), signals.states.write_csv(), f"{signals.last:%F %H}"), records
 
     @lru_cache(4)
-    def seen_in(version: str, policy: str, stamp: str, is_stale: bool) -> Seen:
+    def seen_in(version: str, policy: str, stamp: str, is_stale: bool) -> ObservedState:
         log = workspace.log
         assert log
         plant = workspace.open(version).scenario
         records = read(version, _stamps(log))[1] or log.read(plant)
-        return Seen(plant, records, log.since, policy, stale=is_stale)
+        return ObservedState(plant, records, log.since, policy, stale=is_stale)
 
-    def seen_of(now: Request, picture: Request) -> Seen:
+    def seen_of(now: Request, picture: Request) -> ObservedState:
         return seen_in(
             workspace.open(now["source"]).version, now["policy"], picture["stamp"], picture["stale"]
         )

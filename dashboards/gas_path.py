@@ -12,7 +12,7 @@ from dash import html
 from twin import Scenario
 from twin.results.line_view import LineView
 from twin.results.plant_view import Scene
-from twin.results.unit_view import NextTask, Reading
+from twin.results.unit_view import NextTask, UnitStatus
 from twin.scenario.network.networks import Carrying, Network
 from twin.scenario.pipeline.drivers import station_blocks
 
@@ -40,7 +40,7 @@ def card(title: html.H2, switch: str, picture: str) -> html.Div:
 class GasPath:
     plant: Scenario
     scene: Scene
-    readings: dict[str, Reading]
+    readings: dict[str, UnitStatus]
     time: float
     selected: str | None
     lines: Mapping[str, LineView]
@@ -264,7 +264,7 @@ class GasPath:
             return f"{task.name} on {self._date(task.due_in, '%Y-%m-%d')}"
         return f"{task.name} in {task.due_in:,.0f} running h"
 
-    def _back(self, reading: Reading) -> str:
+    def _back(self, reading: UnitStatus) -> str:
         if reading.back_in is None:
             return ""
         later = " or later" if reading.waits_for == "team" else ""

@@ -11,7 +11,7 @@ import twin
 from twin import InputError, Scenario
 from twin.files.rounds import Outcome, Round
 from twin.files.tables import ROW
-from twin.presentation.tables.summary import Listing
+from twin.presentation.tables.summary import TextTable
 from twin.records.reading.headings import ROLES
 from twin.records.reading.kinds import KINDS
 from twin.records.reading.log import LogFile, in_one_form
@@ -202,7 +202,7 @@ def form(
     ]
     summary = "Columns, rows and words" if buttons else "The period, columns, rows and words"
     return parts.card(
-        html.Div(parts.table(Listing("", table.headings[:9], top, words=9)), className="scrolls"),
+        html.Div(parts.table(TextTable("", table.headings[:9], top, words=9)), className="scrolls"),
         html.Details([html.Summary(summary), *(() if buttons else [period]), *folded], id=_FOLD),
         *([period] if buttons else ()),
         title=f"{table.name}: its first rows",

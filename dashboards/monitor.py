@@ -12,8 +12,8 @@ import twin
 from twin import InputError, Result, Scenario
 from twin.errors import SolverError
 from twin.presentation.charts import timeline_charts
-from twin.presentation.tables.by_study import listings
-from twin.presentation.tables.summary import Listing
+from twin.presentation.tables.by_study import text_tables
+from twin.presentation.tables.summary import TextTable
 from twin.results import plant_view
 from twin.sampling.options import Progress
 from twin.scenario.start.opening import repairs_of
@@ -155,7 +155,7 @@ def _outlook(opened: Opened, request: Request, progress: Progress) -> Result:
 def _show_outlook(result: Result) -> list[Any]:
     return [
         parts.card(parts.table(one), *map(parts.hint, result.notes), title=one.title)
-        for one in listings(result)
+        for one in text_tables(result)
     ]
 
 
@@ -209,7 +209,7 @@ def _picture(
         [*said, drawn],
         trunk_line.charts(plant, lines, plant.start, window),
         mimic.gauges(plant, scene),
-        parts.table(Listing("", ["When", "Unit", "Event"], latest, words=3))
+        parts.table(TextTable("", ["When", "Unit", "Event"], latest, words=3))
         if latest
         else parts.hint("None yet."),
         _output(plant, plant.headline, outputs, window) if plant.headline else {},

@@ -11,8 +11,8 @@ from twin import Result
 from twin.presentation.charts import by_study, style
 from twin.presentation.findings import in_plain_words, notes_of
 from twin.presentation.tables import summary
-from twin.presentation.tables.by_study import listings
-from twin.presentation.tables.summary import Listing
+from twin.presentation.tables.by_study import text_tables
+from twin.presentation.tables.summary import TextTable
 
 GRAPH: Any = style.CONFIG | {"displayModeBar": "hover", "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
 
@@ -47,24 +47,27 @@ def charts(figures: Iterable[go.Figure]) -> html.Div:
     return html.Div([card(graph(figure), kind="chart") for figure in figures], className="pairs")
 
 
-def table(listing: Listing) -> html.Table:
+def table(text_table: TextTable) -> html.Table:
     def cells(tag: Any, texts: Sequence[str]) -> html.Tr:
         return html.Tr(
-            [tag(text, className="words" * (place < listing.words)) for place, text in enumerate(texts)]
+            [tag(text, className="words" * (place < text_table.words)) for place, text in enumerate(texts)]
         )
 
     return html.Table(
         [
-            html.Thead(cells(html.Th, listing.headings)),
-            html.Tbody([cells(html.Td, texts) for texts in listing.rows]),
+            html.Thead(cells(html.Th, text_table.headings)),
+            html.Tbody([cells(html.Td, texts) for texts in text_table.rows]),
         ]
     )
 
 
-def tables(found: Iterable[Listing]) -> html.Div:
-    def is_wide(listing: Listing) -> bool:
+def tables(found: Iterable[TextTable]) -> html.Div:
+    def is_wide(text_table: TextTable) -> bool:
         return (
-            sum(max(map(len, column)) + 3 for column in zip(listing.headings, *listing.rows, strict=True))
+            sum(
+                max(map(len, column)) + 3
+                for column in zip(text_table.headings, *text_table.rows, strict=True)
+            )
             > 84
         )
 
@@ -104,7 +107,7 @@ def whole(result: Result, labels: Mapping[str, str] | None = None) -> list[Any]:
     return [
         *verdict(result, labels),
         charts(by_study.charts(result)),
-        tables(listings(result)),
+        tables(text_tables(result)),
         *assumptions(result),
     ]
 

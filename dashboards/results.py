@@ -9,7 +9,7 @@ from twin import Result
 from twin.presentation import wording
 from twin.presentation.charts import by_study
 from twin.presentation.tables import summary
-from twin.presentation.tables.by_study import listings
+from twin.presentation.tables.by_study import text_tables
 from twin.sampling.options import Progress
 from twin.scenario.values.quantities import YEAR
 
@@ -53,6 +53,6 @@ def _show(result: Result) -> list[Any]:
         *parts.verdict(result),
         html.Div(tiles, className="tiles", hidden=not tiles),
         parts.charts(by_study.charts(result)),
-        parts.tables(listings(result)),
+        parts.tables(text_tables(result)),
         *parts.assumptions(result),
     ]

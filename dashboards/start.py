@@ -11,7 +11,7 @@ from dash import ALL, Dash, Input, Output, State, html, no_update
 import twin
 from twin import InputError, Result
 from twin.files.rounds import Round
-from twin.presentation.tables.summary import Listing
+from twin.presentation.tables.summary import TextTable
 from twin.records.history.outline import Outline
 from twin.records.reading.remarks import some_of
 from twin.records.sorting.sort import sort_stops
@@ -78,7 +78,9 @@ def _found(outline: Outline, stops: pl.DataFrame) -> Any:
 
     headings = ["Failure mode or task", "Times", "Mean hours", "Mean cost"]
     return [
-        parts.card(parts.table(Listing("", headings, list(rows(kind)))), title=f"{kind}: {some_of(tags, 12)}")
+        parts.card(
+            parts.table(TextTable("", headings, list(rows(kind)))), title=f"{kind}: {some_of(tags, 12)}"
+        )
         for kind, tags in outline.tags.items()
     ]
 

@@ -7,7 +7,7 @@ from dash import Dash, Input, Output, html
 import twin
 from twin import Result
 from twin.presentation.charts import by_study
-from twin.presentation.tables.by_study import listings
+from twin.presentation.tables.by_study import text_tables
 from twin.sampling.options import Progress
 from twin.studies.analyse import UNIT_TYPES
 
@@ -35,8 +35,8 @@ def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(Output("schemes", "children"), Input("unit-type", "value"), Input("scheme-teams", "value"))
     def rank(unit_type: str, teams: str) -> list[Any]:
         result = twin.rank_schemes(unit_type, teams=int(teams))
-        (figure,), (listing,) = by_study.charts(result), listings(result)
-        both = [parts.card(parts.graph(figure), kind="chart"), parts.card(parts.table(listing))]
+        (figure,), (text_table,) = by_study.charts(result), text_tables(result)
+        both = [parts.card(parts.graph(figure), kind="chart"), parts.card(parts.table(text_table))]
         return [*parts.verdict(result), html.Div(both, className="pairs")]
 
 
@@ -47,7 +47,7 @@ def _run(opened: Opened, request: Request, progress: Progress) -> Result:
 def _show(result: Result) -> list[Any]:
     checks = [
         parts.card(html.Div(parts.table(one), className="scrolls"), title=one.title)
-        for one in listings(result)
+        for one in text_tables(result)
     ]
     return [*_verdict(result), parts.charts(by_study.charts(result)), *checks]
 

@@ -6,13 +6,11 @@ import twin
 from tests.support import machine, scenario
 
 
-def _demand(luck, size, varies):
+def _demand(rng, size, varies):
     if not varies:
         return f"{size} m3/h"
-    hourly = [
-        round(luck.uniform(0, 100) if luck.random() < 0.1 else luck.uniform(70, 100)) for _ in range(24)
-    ]
-    daily = [luck.randint(75, 100) for _ in range(7)]
+    hourly = [round(rng.uniform(0, 100) if rng.random() < 0.1 else rng.uniform(70, 100)) for _ in range(24)]
+    daily = [rng.randint(75, 100) for _ in range(7)]
     return {"peak": f"{size * 1.1} m3/h", "daily": daily} | (
         {"hourly": [{"percent": hourly}]} if varies > 1 else {}
     )
@@ -20,35 +18,35 @@ def _demand(luck, size, varies):
 
 def random_line(seed, *, deliveries=None, varies=0, life=None, repair=10, hours=2000, **keys):
     """Its demands take 70 to 105 % of what it can carry. `varies` is 1 for daily demand, and 2 for hourly."""
-    luck = random.Random(seed)
+    rng = random.Random(seed)
     length, bar, bore = (
-        luck.choice([15, 120, 300, 700]),
-        luck.choice([16, 55, 70, 100]),
-        luck.uniform(0.3, 1.4),
+        rng.choice([15, 120, 300, 700]),
+        rng.choice([16, 55, 70, 100]),
+        rng.uniform(0.3, 1.4),
     )
 
     def place():
-        return f"{round(luck.choice([luck.uniform(0, 0.98), luck.randrange(4) / 4]) * length, 2)} km"
+        return f"{round(rng.choice([rng.uniform(0, 0.98), rng.randrange(4) / 4]) * length, 2)} km"
 
     usual = 22_000 * bar * bore**2.5 * (100 / length) ** 0.5
     stations = {
         f"s{number}": {
             "at": place(),
             "by": f"shop-{number}",
-            "power": f"{usual * 1e-5 * luck.uniform(0.3, 2.5)} MW",
-            "discharge": f"{bar * luck.uniform(0.95, 1.1)} bar",
-            "least_suction": f"{bar * luck.uniform(0.3, 0.8)} bar",
-            **({"greatest_ratio": luck.uniform(1.15, 1.6)} if luck.random() < 0.3 else {}),
+            "power": f"{usual * 1e-5 * rng.uniform(0.3, 2.5)} MW",
+            "discharge": f"{bar * rng.uniform(0.95, 1.1)} bar",
+            "least_suction": f"{bar * rng.uniform(0.3, 0.8)} bar",
+            **({"greatest_ratio": rng.uniform(1.15, 1.6)} if rng.random() < 0.3 else {}),
         }
-        for number in range(luck.randint(1, 5))
+        for number in range(rng.randint(1, 5))
     }
     towns = {
         f"d{number}": {
             "at": place() if number else f"{length} km",
-            "demand": f"{usual * (luck.choice([1e-4, 0.1, 0.5]) if number else 1)} m3/h",
-            "least_pressure": f"{bar * luck.uniform(0.35, 0.75)} bar",
+            "demand": f"{usual * (rng.choice([1e-4, 0.1, 0.5]) if number else 1)} m3/h",
+            "least_pressure": f"{bar * rng.uniform(0.35, 0.75)} bar",
         }
-        for number in range(deliveries or luck.randint(1, 4))
+        for number in range(deliveries or rng.randint(1, 4))
     }
     section = {
         "from": f"{length / 3} km",
@@ -60,7 +58,7 @@ def random_line(seed, *, deliveries=None, varies=0, life=None, repair=10, hours=
         "gas": {"molar_mass": "18 g/mol", "z": 0.9, "temperature": "15 °C"},
         "bore": f"{bore} m",
         "roughness": "0.02 mm",
-        "sections": {"narrow": section} if luck.random() < 0.4 else {},
+        "sections": {"narrow": section} if rng.random() < 0.4 else {},
         "inlet": {"pressure": f"{bar} bar"},
         "stations": stations,
         "deliveries": towns,
@@ -75,8 +73,8 @@ def random_line(seed, *, deliveries=None, varies=0, life=None, repair=10, hours=
     route, scale = plant.routes["line"], 8.0
     while route.first_short({name: size * scale for name, size in route.mean_demands.items()}, route.powers):
         scale *= 0.99
-    scale *= luck.uniform(0.7, 1.05)
-    demands = {name: _demand(luck, size * scale, varies) for name, size in route.mean_demands.items()}
+    scale *= rng.uniform(0.7, 1.05)
+    demands = {name: _demand(rng, size * scale, varies) for name, size in route.mean_demands.items()}
     return twin.load(
         plant, set={f"pipelines.line.deliveries.{name}.demand": own for name, own in demands.items()}
     )
@@ -84,12 +82,12 @@ def random_line(seed, *, deliveries=None, varies=0, life=None, repair=10, hours=
 
 def random_outages(seed, plant, count=6):
     """As (time, block, output)."""
-    luck, time, blocks = random.Random(seed), 0.0, sorted(plant.blocks)
+    rng, time, blocks = random.Random(seed), 0.0, sorted(plant.blocks)
     return [
         (
-            time := time + luck.choice([0.01, 1, 5, 40]) * luck.random(),
-            luck.choice(blocks),
-            luck.choice([0, 0, 0.5, 1, 1]),
+            time := time + rng.choice([0.01, 1, 5, 40]) * rng.random(),
+            rng.choice(blocks),
+            rng.choice([0, 0, 0.5, 1, 1]),
         )
         for _ in range(count)
     ]

@@ -235,7 +235,7 @@ class _Extras(_Builder):
         )
         return look
 
-    def flaws(self, kind, spec):
+    def degraded_or_hidden(self, kind, spec):
         for name, mode in spec["failures"].items():
             if self.chance(0.3):
                 mode |= {"derates": "30 %", **self.some(0.4, defer="100 h")}
@@ -261,7 +261,7 @@ class _Extras(_Builder):
             if "of" in block and self.chance(0.5):
                 self.demand(name, block)
         for kind, spec in data["equipment"].items():
-            self.flaws(kind, spec)
+            self.degraded_or_hidden(kind, spec)
             spec |= self.some(0.3, start_hours="10 h", vent="500 m3", travel={"c0": self.law(3)})
         for crew in data["crews"].values():
             crew |= self.some(0.4, standing_cost="5 /h")

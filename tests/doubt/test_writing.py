@@ -27,7 +27,7 @@ LIVES = {
     "peak": {"distribution": "triangular", "min": "1 h", "mode": hours(500, 600), "max": "3000 h"},
 }
 WORK = {"crew": "c", "spare": "s", "cost": between(10, 30)}
-FLAWS = {
+DEGRADED_OR_HIDDEN = {
     "scale": {"derates": between(0.1, 0.4), **WORK},
     "gamma": {"warning": hours(50, 200)},
     "rate": {"hidden": True},
@@ -74,7 +74,7 @@ EVERY_DOUBT = {
                     "repair": {"distribution": "lognormal", "mean": hours(4, 9), "sd": hours(1, 3)},
                 }
                 | (WORK | {"restores": between(0.5, 0.9)} if name == "weibull" else {})
-                | FLAWS.get(name, {})
+                | DEGRADED_OR_HIDDEN.get(name, {})
                 for name, life in LIVES.items()
             },
         }

@@ -71,30 +71,30 @@ def plant_book():
     return books.zipped(books.unzipped(workbook.write(twin.load("mixed-station").document.data)))
 
 
-def with_bytes_changed(content, luck):
-    for _ in range(luck.randint(1, 4)):
-        at, length = luck.randrange(len(content) + 1), luck.choice([0, 1, 1, 4, 200])
-        new = luck.choice([luck.randbytes(length), b"\xff" * length, b"", content[at : at + length] * 50])
+def with_bytes_changed(content, rng):
+    for _ in range(rng.randint(1, 4)):
+        at, length = rng.randrange(len(content) + 1), rng.choice([0, 1, 1, 4, 200])
+        new = rng.choice([rng.randbytes(length), b"\xff" * length, b"", content[at : at + length] * 50])
         content = content[:at] + new + content[at + length :]
-    return content[: luck.randrange(len(content) + 1)] if luck.random() < 0.1 else content
+    return content[: rng.randrange(len(content) + 1)] if rng.random() < 0.1 else content
 
 
-def with_one_replaced(pattern, written, choices, luck):
+def with_one_replaced(pattern, written, choices, rng):
     if not (found := list(re.finditer(pattern, written))):
         return written
-    match = luck.choice(found)
-    return written[: match.start()] + luck.choice(choices) + written[match.end() :]
+    match = rng.choice(found)
+    return written[: match.start()] + rng.choice(choices) + written[match.end() :]
 
 
-def with_cells_changed(rows, luck):
+def with_cells_changed(rows, rng):
     rows = [list(row) for row in rows]
-    for _ in range(luck.randint(1, 3)):
-        column, cell = luck.randrange(len(rows[0])), luck.choice(CELLS)
-        match luck.randrange(8):
+    for _ in range(rng.randint(1, 3)):
+        column, cell = rng.randrange(len(rows[0])), rng.choice(CELLS)
+        match rng.randrange(8):
             case 0:
-                rows = rows[: luck.randint(1, 4)]
+                rows = rows[: rng.randint(1, 4)]
             case 1:
-                rows += [list(luck.choice(rows))] * luck.choice([1, 30])
+                rows += [list(rng.choice(rows))] * rng.choice([1, 30])
             case 2:
                 rows = [[*row, row[column]] for row in rows]
             case 3:
@@ -102,55 +102,55 @@ def with_cells_changed(rows, luck):
             case 4:
                 rows[0][column] = cell
             case _:
-                luck.choice(rows)[column] = cell
-    return [list(line) for line in zip(*rows, strict=True)] if luck.random() < 0.05 else rows
+                rng.choice(rows)[column] = cell
+    return [list(line) for line in zip(*rows, strict=True)] if rng.random() < 0.05 else rows
 
 
-def with_a_part_changed(content, luck):
+def with_a_part_changed(content, rng):
     parts = books.unzipped(content)
-    name = luck.choice([name for name in parts if re.search("sheet|content|Strings|styles|workbook", name)])
+    name = rng.choice([name for name in parts if re.search("sheet|content|Strings|styles|workbook", name)])
     written = parts[name].decode()
-    match luck.randrange(4):
+    match rng.randrange(4):
         case 0:
-            parts[name] = with_bytes_changed(parts[name], luck)
+            parts[name] = with_bytes_changed(parts[name], rng)
         case 1:
             places = ["XFD1048576", "A1048576", "XFD1", "A0", "zz99", "ZZZZZZZ9", "A4294967295", ""]
-            parts[name] = with_one_replaced(r'(?<=[":])[A-Z]+\d+(?=")', written, places, luck)
+            parts[name] = with_one_replaced(r'(?<=[":])[A-Z]+\d+(?=")', written, places, rng)
         case 2:
-            parts[name] = with_one_replaced(r'(?<=[">])[\d.]+(?=["<])', written, NUMBERS, luck)
+            parts[name] = with_one_replaced(r'(?<=[">])[\d.]+(?=["<])', written, NUMBERS, rng)
         case _:
-            parts[name] = with_one_replaced(r' [\w:-]+="[^"]*"|<[^<>]*>', written, [""], luck)
+            parts[name] = with_one_replaced(r' [\w:-]+="[^"]*"|<[^<>]*>', written, [""], rng)
     return books.zipped(parts)
 
 
 def case(seed):
     """A file's name and content."""
-    luck = random.Random(seed)
-    kind = luck.choice(["csv", "csv", "csv", "xlsx", "xls", "ods", "yaml", "yaml", "plant"])
+    rng = random.Random(seed)
+    kind = rng.choice(["csv", "csv", "csv", "xlsx", "xls", "ods", "yaml", "yaml", "plant"])
     if kind == "plant":
-        return "plant.xlsx", with_a_part_changed(plant_book(), luck)
+        return "plant.xlsx", with_a_part_changed(plant_book(), rng)
     if kind == "yaml":
-        written = luck.choice(scenarios())
-        for _ in range(luck.randint(1, 2)):
-            pattern, choices = luck.choice(
+        written = rng.choice(scenarios())
+        for _ in range(rng.randint(1, 2)):
+            pattern, choices = rng.choice(
                 [(r"(?<=[ \[])\d[\d.]*", NUMBERS), (r"(?<=: )[^,{}\[\]\n]+", VALUES), (r"(?m)^.*\n", [""])]
             )
-            written = with_one_replaced(pattern, written, choices, luck)
+            written = with_one_replaced(pattern, written, choices, rng)
         name, content = "plant.yaml", written.encode()
     elif kind == "csv":
-        rows, separator = with_cells_changed(luck.choice(logs()), luck), luck.choice(",;\t")
-        encoding = luck.choice(["utf-8", "utf-8", "utf-16", "gbk", "cp1251"])
+        rows, separator = with_cells_changed(rng.choice(logs()), rng), rng.choice(",;\t")
+        encoding = rng.choice(["utf-8", "utf-8", "utf-16", "gbk", "cp1251"])
         name, content = "log.csv", "\n".join(map(separator.join, rows)).encode(encoding, "replace")
     else:
-        rows = with_cells_changed(luck.choice(logs())[:25], luck)
+        rows = with_cells_changed(rng.choice(logs())[:25], rng)
         cells = books.placed([[float(c) if c.isdecimal() else c[:200] for c in row] for row in rows])
-        if luck.random() < 0.3:
-            cells[luck.choice([0, 999, 65535]), luck.choice([0, 255, 16383])] = "x"
-        sheets = {"Log": cells} | luck.choice([{}, {"Other": books.placed(luck.choice(logs())[:5])}])
+        if rng.random() < 0.3:
+            cells[rng.choice([0, 999, 65535]), rng.choice([0, 255, 16383])] = "x"
+        sheets = {"Log": cells} | rng.choice([{}, {"Other": books.placed(rng.choice(logs())[:5])}])
         name, content = f"log.{kind}", getattr(books, kind)(sheets)
-        if kind != "xls" and luck.random() < 0.5:
-            content = with_a_part_changed(content, luck)
-    return name, with_bytes_changed(content, luck) if luck.random() < 0.2 else content
+        if kind != "xls" and rng.random() < 0.5:
+            content = with_a_part_changed(content, rng)
+    return name, with_bytes_changed(content, rng) if rng.random() < 0.2 else content
 
 
 def outcome(seed, depth, folder):

@@ -8,7 +8,7 @@ import pytest
 from twin.jit.cache import MachineCode
 from twin.jit.layout import Family, Packed
 from twin.jit.linking import object_file
-from twin.plant.structs import HORIZON, MONTH, Room, Struct, total
+from twin.plant.structs import HORIZON, MONTH, BoundedList, Struct, total
 
 
 class Shape(Struct):
@@ -32,13 +32,13 @@ class Square(Shape):
 
 class Drawing(Struct):
     shapes: list[Shape]
-    queue: Room[Shape]
-    found: Room[float]
+    queue: BoundedList[Shape]
+    found: BoundedList[float]
     is_done: bool
 
     def __init__(self):
         self.shapes = [first := Shape(2.0), second := Square(3.0, first), Square(-0.5, second)]
-        self.queue, self.found = Room(3), Room(9)
+        self.queue, self.found = BoundedList(3), BoundedList(9)
 
     def measure(self) -> None:
         for shape in self.shapes:
@@ -64,7 +64,7 @@ def test_compiled_methods_do_what_cpython_does():
 
 
 def test_cpython_checks_the_room_that_compiled_code_takes_on_trust():
-    room = Room(1, [5])
+    room = BoundedList(1, [5])
     for grow in (lambda: room.append(1), lambda: room.insert(0, 1)):
         with pytest.raises(IndexError, match="outgrown its room of 1"):
             grow()

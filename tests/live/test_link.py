@@ -12,12 +12,12 @@ import pytest
 import twin
 from tests.support import PLANTS
 from twin.cli.live import Live
-from twin.cli.log_options import Reading
+from twin.cli.log_options import LogOptions
 from twin.live.link import Access, Link
+from twin.live.observed_state import ObservedState
 from twin.live.outlook import outlook
 from twin.live.readings import recorded
 from twin.live.recording import SIMULATED, Recording
-from twin.live.seen import Seen
 
 PLANT = PLANTS / "three-units.yaml"
 
@@ -51,8 +51,8 @@ def test_a_restart_keeps_a_trip_and_knows_nothing_of_the_time_since(tmp_path):
 def test_an_export_shows_a_trip_a_standby_and_a_unit_with_no_tag(tmp_path):
     rows = ["Time,S gpu-1,S gpu-2,T gpu-2", "2025-03-01 08:00,7000,7000,0", "2025-03-01 09:00,0,0,1"]
     (path := tmp_path / "export.csv").write_text("\n".join([*rows, "2025-03-01 10:00,0,0,1"]))
-    records = Live(tripped=["T *=1"]).read(str(path), Reading(running=["S *>5000"]), None)
-    result = outlook(Seen(twin.load(PLANT), records))
+    records = Live(tripped=["T *=1"]).read(str(path), LogOptions(running=["S *>5000"]), None)
+    result = outlook(ObservedState(twin.load(PLANT), records))
     assert dict(result["past"].select("unit", "state").rows()) == {
         "gpu-1": "standby",
         "gpu-2": "repair",

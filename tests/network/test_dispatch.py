@@ -9,7 +9,7 @@ import twin
 from tests.support import PLANTS, assert_near, machine, mean, play, problems, scenario, total
 from twin.errors import SolverError
 from twin.network import solver
-from twin.presentation.tables.by_study import listings
+from twin.presentation.tables.by_study import text_tables
 
 
 def grid(sources, demands, **more):
@@ -244,7 +244,7 @@ def test_the_outlook_of_a_stop_shows_what_goes_unserved():
     network["sources"]["s-a"]["by"] = "g"
     plant = scenario(horizon="1 yr", equipment={"g": machine()}, networks={"grid": network})
     result = twin.outlook(plant, [twin.Action(100, "g-1", "maintain", hours=50)], replications=2)
-    (listing,) = listings(result)
-    assert "after the stop of g-1 on 2001-01-05" in listing.title
-    label, _, stopped, _ = listing.rows[-1]
+    (text_table,) = text_tables(result)
+    assert "after the stop of g-1 on 2001-01-05" in text_table.title
+    label, _, stopped, _ = text_table.rows[-1]
     assert (label, float(stopped.split()[0])) == ("Unserved in grid, MWh", 300)

@@ -13,31 +13,31 @@ from twin.presentation.charts.by_study import charts
 
 
 def random_work(seed):
-    luck = random.Random(seed)
-    shift = luck.choice(
+    rng = random.Random(seed)
+    shift = rng.choice(
         [WEEKDAYS, WEEKDAYS | {"from": "22:00", "to": "06:00"}, WEEKDAYS | {"late_starts": False}]
     )
     crew = {
-        "size": luck.randint(1, 2),
-        "travel": f"{luck.choice([0, 1.5])} h",
-        "shift": luck.choice([shift, None]),
+        "size": rng.randint(1, 2),
+        "travel": f"{rng.choice([0, 1.5])} h",
+        "shift": rng.choice([shift, None]),
     }
     outages = [
         outage(
-            luck.choice([f"g-{n}", ["g-1", "g-2"]]), first := luck.randrange(20), first + luck.randrange(9), 1
+            rng.choice([f"g-{n}", ["g-1", "g-2"]]), first := rng.randrange(20), first + rng.randrange(9), 1
         )
-        | {"duration": f"{luck.choice([2, 3, 8, 20, 45])} h", "crew": "c"}
-        | ({"spare": "p"} if luck.random() < 0.4 else {})
+        | {"duration": f"{rng.choice([2, 3, 8, 20, 45])} h", "crew": "c"}
+        | ({"spare": "p"} if rng.random() < 0.4 else {})
         for n in (1, 2, 3, 4)
     ]
-    stock = luck.randrange(3)
+    stock = rng.randrange(3)
     return shop(
         horizon="120 d",
         equipment={"g": machine(count=4)},
         crews={"c": crew},
         spares={"p": {"stock": stock, "lead": "9 d"}},
-        state={"spares": {"p": {"stock": luck.randint(0, stock), "arrivals": ["100 h"]}}},
-        barred=[day(luck.randrange(25))],
+        state={"spares": {"p": {"stock": rng.randint(0, stock), "arrivals": ["100 h"]}}},
+        barred=[day(rng.randrange(25))],
         outages=outages,
     )
 

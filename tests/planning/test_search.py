@@ -27,11 +27,9 @@ def test_overhauls_are_packed_into_the_summer_and_run_repeats_the_plan():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_search_finds_what_trying_all_dates_does(seed):
-    luck = random.Random(seed)
-    outages = [
-        outage(f"g-{n}", first := luck.randrange(12), first + 9, luck.randint(3, 9)) for n in (1, 2, 3)
-    ]
-    seasons = {"low": {"from": "01-10", "need": {"s": 2}}, "high": {"from": f"01-{luck.randint(14, 24)}"}}
+    rng = random.Random(seed)
+    outages = [outage(f"g-{n}", first := rng.randrange(12), first + 9, rng.randint(3, 9)) for n in (1, 2, 3)]
+    seasons = {"low": {"from": "01-10", "need": {"s": 2}}, "high": {"from": f"01-{rng.randint(14, 24)}"}}
     board, costs = board_of(shop(outages=outages, seasons=seasons)), []
     for days in product(*(range(job.earliest, job.latest + 1) for job in board.jobs)):
         board.restore(dict(zip(board.jobs, days, strict=True)))
@@ -43,15 +41,15 @@ def test_the_search_finds_what_trying_all_dates_does(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_no_dates_do_better_on_the_twin_itself(seed):
     """The trips come at known times, which the quick model cannot see."""
-    luck = random.Random(seed)
-    firsts, hours = ([luck.randint(*ends) for _ in "ab"] for ends in ((0, 5), (9, 30)))
+    rng = random.Random(seed)
+    firsts, hours = ([rng.randint(*ends) for _ in "ab"] for ends in ((0, 5), (9, 30)))
     plant = {
         "horizon": "30 d",
         "crews": {"a": {"shift": WEEKDAYS}, "b": {"shift": WEEKDAYS}},
-        "equipment": {"g": machine(count=2), "h": machine(luck.randint(100, 250), 6, mode={"crew": "a"})},
+        "equipment": {"g": machine(count=2), "h": machine(rng.randint(100, 250), 6, mode={"crew": "a"})},
         "blocks": {"s": {"of": ["g", "h"], "need": 2, "downtime_cost": "1000 /h"}},
         "seasons": {
-            "high": {"from": f"01-{luck.randint(9, 14)}", "need": {"s": 3}},
+            "high": {"from": f"01-{rng.randint(9, 14)}", "need": {"s": 3}},
             "low": {"from": "06-01"},
         },
     }

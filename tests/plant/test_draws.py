@@ -8,7 +8,7 @@ from scipy import stats
 from tests.support import machine, scenario
 from twin.network.draws import Streams
 from twin.plant.distributions import derived
-from twin.plant.luck import uniforms
+from twin.plant.random_streams import uniforms
 
 SPREAD = {"mean": "50 h", "sd": "40 h"}
 SIGMA = math.sqrt(math.log(1.64))

@@ -141,4 +141,4 @@ def test_a_log_is_listed_by_its_whole_and_with_gaps():
     table = pl.DataFrame(
         {"subject": ["g", "all"], "year": 2020, "hours": 8784.0} | {name: [0.5, None] for name in INDICES}
     )
-    assert [listing.rows for listing in by_year(table)] == [[["all", "2020", "8,784", *"––––––"]]]
+    assert [text_table.rows for text_table in by_year(table)] == [[["all", "2020", "8,784", *"––––––"]]]

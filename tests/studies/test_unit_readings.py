@@ -3,7 +3,7 @@ import pytest
 import twin
 from tests.support import machine, scenario
 from twin.results.plant_view import scene_at
-from twin.studies.seen_output import SeenPlant
+from twin.studies.seen_output import ObservedPlant
 from twin.studies.unit_readings import Replay
 
 
@@ -33,7 +33,7 @@ def test_a_repair_gets_the_part_that_is_already_on_order():
 
 def test_the_units_that_run_give_the_outputs_of_the_history():
     history = twin.watch("gk1-pipeline", set={"horizon": "1 yr"})
-    seen = SeenPlant(history.scenario, history.scenario)
+    seen = ObservedPlant(history.scenario, history.scenario)
     for time in history["events"].filter(event="failure")["time"][:25]:
         scene = scene_at(history["events"], history["outputs"], time)
         outputs = seen.outputs([unit for unit, (state, _) in scene.units.items() if state == "running"])

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from twin.analytic import demands, figures, flawed, wear
+from twin.analytic import degraded_or_hidden, demands, figures, wear
 from twin.analytic.adequacy import Adequacy
 from twin.analytic.fleet import solve_fleet
 from twin.analytic.groups import Group, groups
@@ -37,7 +37,7 @@ class Station:
         self.blocks: dict[str, Signal] = {}
         self.reasons: dict[str, str] = {}
         self.levels: dict[str, list[demands.Level]] = {}
-        self._tested: dict[str, flawed.Tested] = {}
+        self._tested: dict[str, degraded_or_hidden.Tested] = {}
         self._lone: dict[object, Part] = {}
         shops = [shop for name in sorted(scenario.blocks) if (shop := as_shop(scenario, name))]
         for through_power in (True, False):
@@ -66,8 +66,8 @@ class Station:
         )
         try:
             if len(group.units) == 1 and always_called and not (struck or scenario.seasons):
-                if flawed.is_flawed(scenario, first):
-                    self._try_flawed(first, group)
+                if degraded_or_hidden.has_degraded_or_hidden(scenario, first):
+                    self._try_degraded_or_hidden(first, group)
                 else:
                     self._add(self._alone(first))
             else:
@@ -77,8 +77,8 @@ class Station:
         except NoFormulaError as error:
             self.reasons |= dict.fromkeys(group.units, str(error))
 
-    def _try_flawed(self, name: str, group: Group) -> None:
-        unit = flawed.FlawedUnit(self.scenario, name)
+    def _try_degraded_or_hidden(self, name: str, group: Group) -> None:
+        unit = degraded_or_hidden.DegradedOrHiddenUnit(self.scenario, name)
         unit.require(not group.blocks, "its block stops and calls it")
         if unit.mode.hidden:
             self._tested[name] = unit.tested()
@@ -89,13 +89,13 @@ class Station:
         """All that lie in one outermost block together, or block by block if they are too many."""
         around = {unit: self.scenario.structure.around(unit) or [unit] for unit in self._tested}
         sizes = Counter(blocks[-1] for blocks in around.values())
-        together: dict[str, list[flawed.Tested]] = {}
+        together: dict[str, list[degraded_or_hidden.Tested]] = {}
         for unit, blocks in around.items():
-            block = blocks[-1 if sizes[blocks[-1]] <= flawed.MOST_TESTED else 0]
+            block = blocks[-1 if sizes[blocks[-1]] <= degraded_or_hidden.MOST_TESTED else 0]
             together.setdefault(block, []).append(self._tested[unit])
         for units in together.values():
             try:
-                self._add(flawed.tested_together(units))
+                self._add(degraded_or_hidden.tested_together(units))
             except NoFormulaError as error:
                 self.reasons |= {unit.owner.unit: str(error) for unit in units}
 

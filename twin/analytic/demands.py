@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.analytic import distributions
-from twin.analytic.members import Pool, Reading, Signal, View, served
+from twin.analytic.members import MemberStatus, Pool, Signal, View, served
 from twin.analytic.profiles import profile_of
 from twin.analytic.solution import Basis, NoFormulaError
 from twin.scenario.model import Scenario
@@ -86,7 +86,7 @@ def join(scenario: Scenario, pool: Pool, name: str) -> tuple[Signal, list[Level]
     assert block.demand
     tally = pool.tally(name, block, own)
     found = levels(scenario, block.demand, {view[0].output for view in tally.shares})
-    shares: dict[View, float] = {(Reading(0.0, level.mean, 0),): level.chance for level in found}
+    shares: dict[View, float] = {(MemberStatus(0.0, level.mean, 0),): level.chance for level in found}
     drawn = bool(block.demand.law) and len(found) <= _MOST_TIMED_LEVELS and not tally.keeps_time
     step = (block.demand.step or inf) if drawn else inf
     flows = {(a, b): p * q / step for a, p in shares.items() for b, q in shares.items() if drawn and a != b}
@@ -99,7 +99,7 @@ def join(scenario: Scenario, pool: Pool, name: str) -> tuple[Signal, list[Level]
 
     def meet(view: View) -> View:
         need = view[-1].need
-        return (Reading(served(view[0].output / need, 1, 1), need, view[0].out), *view[1:-1])
+        return (MemberStatus(served(view[0].output / need, 1, 1), need, view[0].out), *view[1:-1])
 
     pool.add(met := replace(both.mapped(tally.names, meet), basis=Basis.of_all([tally.basis, basis])))
     return met.only([name]), found

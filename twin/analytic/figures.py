@@ -6,7 +6,7 @@ from dataclasses import replace
 from twin.analytic.demands import Level
 from twin.analytic.groups import users
 from twin.analytic.lives import Jobs, Life
-from twin.analytic.members import Reading, Signal
+from twin.analytic.members import MemberStatus, Signal
 from twin.analytic.solution import Basis, Figure
 from twin.analytic.wear import power_of
 from twin.results.totals import MOST_OUT
@@ -22,7 +22,7 @@ def _ratio(top: float, bottom: float) -> float | None:
     return top / bottom if bottom else None
 
 
-def _is_short(reading: Reading) -> bool:
+def _is_short(reading: MemberStatus) -> bool:
     return reading.need > 0 and reading.output < 1
 
 
@@ -75,8 +75,8 @@ def equipment_figures(scenario: Scenario, name: str, lives: Mapping[str, Life]) 
                 "down_hours": YEAR * sum(job.working + job.waiting for job in jobs),
             }
             if (mode := scenario.equipment[name].failures.get(cause)) and (mode.hidden or mode.derates):
-                flawed = YEAR * sum(job.flawed or 0.0 for job in jobs)
-                values["hidden_hours" if mode.hidden else "derated_hours"] = flawed
+                in_fault = YEAR * sum(job.in_fault or 0.0 for job in jobs)
+                values["hidden_hours" if mode.hidden else "derated_hours"] = in_fault
             yield from _figures(f"{name}.{cause}", values, basis)
     for unit in units:
         if (life := lives.get(unit)) and life.evens_out_in is not None:

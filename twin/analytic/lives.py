@@ -18,12 +18,12 @@ class Jobs:
     queueing: float = 0.0
     travelling: float = 0.0
     short_of_parts: float = 0.0
-    flawed: float | None = None
+    in_fault: float | None = None
     """Derated, or failed unnoticed."""
 
     @property
     def waiting(self) -> float:
-        runs_on = self.is_task or self.flawed is not None
+        runs_on = self.is_task or self.in_fault is not None
         return self.queueing + self.short_of_parts + (0.0 if runs_on else self.travelling)
 
 

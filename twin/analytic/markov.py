@@ -13,7 +13,7 @@ from twin.analytic import chains, distributions
 from twin.analytic.groups import Group
 from twin.analytic.lives import Jobs, Life, Part
 from twin.analytic.members import Signal, View
-from twin.analytic.scope import oddities, travel_to
+from twin.analytic.scope import travel_to, unsupported_features
 from twin.analytic.shop import evens_out_in
 from twin.analytic.solution import Basis, NoFormulaError
 from twin.analytic.unit_states import IDLE, RUNS, Rules, State
@@ -39,7 +39,7 @@ def check_exponential(scenario: Scenario, group: Group) -> None:
         for name, cause in scenario.common_causes.items():
             if unit in scenario.units_in(cause.units):
                 times += [(name, "life", cause.life), (name, "repair", cause.repair)]
-        faults = oddities(scenario, unit) + [
+        faults = unsupported_features(scenario, unit) + [
             f"{owner} has a {distributions.name_of(law)} {what}"
             for owner, what, law in times
             if not distributions.is_memoryless(law)

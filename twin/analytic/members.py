@@ -14,7 +14,7 @@ _MOST_STATES = 200_000
 _NEGLIGIBLE = 1e-40
 
 
-class Reading(NamedTuple):
+class MemberStatus(NamedTuple):
     """Of one unit or block."""
 
     output: float
@@ -24,7 +24,7 @@ class Reading(NamedTuple):
     """How many members have a unit out."""
 
 
-View = tuple[Reading, ...]
+View = tuple[MemberStatus, ...]
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ class Pool:
         series, most_out = block.series is not None, MOST_OUT if len(members) <= MOST_OUT else 1
         if len(members) > 3000:
             raise NoFormulaError("it has too many unlike members")
-        tally = Signal((name,), {(Reading(float(series), block.need, 0),): 1.0}, {}, Basis(PRODUCT))
+        tally = Signal((name,), {(MemberStatus(float(series), block.need, 0),): 1.0}, {}, Basis(PRODUCT))
         for member, size in members.items():
             if member not in tally.names:
                 tally = tally.beside(self.signals[member])
@@ -123,7 +123,7 @@ class Pool:
                 so_far, new = view[0], view[place]
                 output = min(so_far.output, new.output) if series else so_far.output + size * new.output
                 out = min(so_far.out + (new.out > 0), most_out)
-                return (Reading(round(output, 12), block.need, out), *view[1:place], *view[place + 1 :])
+                return (MemberStatus(round(output, 12), block.need, out), *view[1:place], *view[place + 1 :])
 
             tally = tally.mapped(tally.names[:place] + tally.names[place + 1 :], take_in)
         return replace(tally, basis=self.signals[member].basis) if len(members) == 1 else tally

@@ -8,7 +8,7 @@ import numpy as np
 
 from twin.analytic import distributions, wear
 from twin.analytic.lives import Jobs, Life, Part
-from twin.analytic.members import Reading, Signal, View
+from twin.analytic.members import MemberStatus, Signal, View
 from twin.analytic.schemes import birth_death
 from twin.analytic.scope import check_ordinary, travel_to
 from twin.analytic.solution import Basis, NoFormulaError
@@ -341,11 +341,11 @@ class LoneUnit:
         return float(shares[:-1] @ np.arange(spare.stock, -1, -1)), job.rate * float(shares[spare.stock])
 
     def _signal(self, life: Life, down: float, falls: float, timed: bool) -> Signal:
-        up: View = (Reading(1.0, 1, 0),)
-        out: View = (Reading(0.0, 1, 1),)
-        shares = {up: life.running, out: down, (Reading(0.0, 1, 0),): life.starting}
+        up: View = (MemberStatus(1.0, 1, 0),)
+        out: View = (MemberStatus(0.0, 1, 1),)
+        shares = {up: life.running, out: down, (MemberStatus(0.0, 1, 0),): life.starting}
         if not down and life.starting:
-            out = (Reading(0.0, 1, 0),)
+            out = (MemberStatus(0.0, 1, 0),)
         shares = {view: share for view, share in shares.items() if share}
         flows = {(up, out): falls, (out, up): falls} if falls else {}
         return Signal((self.unit,), shares, flows, life.basis, timed or not falls, self._keeps_time(life))

@@ -9,7 +9,7 @@ def travel_to(scenario: Scenario, kind: str, crew: str | None) -> Law:
     return scenario.equipment[kind].travel.get(crew, scenario.crews[crew].travel) if crew else NO_TIME
 
 
-def oddities(scenario: Scenario, unit: str) -> list[str]:
+def unsupported_features(scenario: Scenario, unit: str) -> list[str]:
     """Why the unit does not simply age as it runs, stop when it fails, and keep its tasks' intervals."""
     kind = scenario.equipment_of[unit]
     spec = scenario.equipment[kind]
@@ -37,5 +37,5 @@ def further_effects(scenario: Scenario, unit: str) -> list[str]:
 
 
 def check_ordinary(scenario: Scenario, unit: str) -> None:
-    if found := oddities(scenario, unit):
+    if found := unsupported_features(scenario, unit):
         raise NoFormulaError(found[0])

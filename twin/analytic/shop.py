@@ -8,8 +8,8 @@ from twin.analytic import distributions, schemes
 from twin.analytic.demands import pauses
 from twin.analytic.groups import users
 from twin.analytic.lives import Jobs, Life, Part
-from twin.analytic.members import Reading, Signal, View, served
-from twin.analytic.scope import oddities, travel_to
+from twin.analytic.members import MemberStatus, Signal, View, served
+from twin.analytic.scope import travel_to, unsupported_features
 from twin.analytic.solution import Basis, Figure
 from twin.results.totals import Floats
 from twin.scenario.model import Scenario
@@ -68,7 +68,7 @@ def as_shop(scenario: Scenario, name: str) -> Shop | None:
             other.keeps_reserves or other.interlock or other.powered_by or pauses(other.demand)
             for other in outer
         )
-        or (block.powered_by or block.demand or oddities(scenario, units[0]))
+        or (block.powered_by or block.demand or unsupported_features(scenario, units[0]))
         or len(spec.failures) != 1
         or (spec.start_failure or spec.start_time.expected or spec.wear)
         or not {*struck, *scenario.tasks_of}.isdisjoint(units)
@@ -159,7 +159,8 @@ def _one_plus_one(rate: float, repair: Law, travel: Law) -> Floats:
 def _signal(shop: Shop, outs: list[int], shares: Floats, failing: Floats, basis: Basis) -> Signal:
     block, size = shop.block, len(shop.units)
     views: list[View] = [
-        (Reading(served(size - out, block.need, block.stages), block.need, out),) for out in map(int, outs)
+        (MemberStatus(served(size - out, block.need, block.stages), block.need, out),)
+        for out in map(int, outs)
     ]
     by_view = dict.fromkeys(views, 0.0)
     flows = {}

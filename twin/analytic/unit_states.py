@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from twin.analytic import demands
 from twin.analytic.groups import Group
-from twin.analytic.members import Reading, View, served
+from twin.analytic.members import MemberStatus, View, served
 from twin.analytic.solution import NoFormulaError
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE, FailureMode, StartFailure
@@ -183,7 +183,7 @@ class Rules:
 
     def view(self, state: State) -> View:
         blocks = (
-            Reading(
+            MemberStatus(
                 self.gives(state, name, if_called=False),
                 self.wanted(state, name) * self.levels[state.level].mean,
                 sum(self.has_one_out(state, member) for member in self.members[name]),
@@ -191,7 +191,8 @@ class Rules:
             for name in self.blocks
         )
         loose = (
-            Reading(self.gives(state, u, if_called=False), 1, self.has_one_out(state, u)) for u in self.loose
+            MemberStatus(self.gives(state, u, if_called=False), 1, self.has_one_out(state, u))
+            for u in self.loose
         )
         return (*blocks, *loose)
 

@@ -9,7 +9,7 @@ import typer
 
 import twin
 from twin.cli.live import Live
-from twin.cli.log_options import Reading, Since
+from twin.cli.log_options import LogOptions, Since
 from twin.cli.output import say
 
 
@@ -44,7 +44,7 @@ def dashboard(
         ),
     ] = None,
     *,
-    reading: Reading,
+    reading: LogOptions,
     live: Live,
     browser: Annotated[bool, typer.Option(help="Open a browser, when run from a terminal.")] = True,
 ) -> None:

@@ -9,7 +9,7 @@ import typer
 import twin
 from twin.cli import arguments as shared
 from twin.cli.delivery import stopping_cleanly
-from twin.cli.log_options import FromLog, Reading
+from twin.cli.log_options import FromLog, LogOptions
 from twin.cli.output import print_json, progress_bar, say
 from twin.cli.output_options import Force, Json, Output
 from twin.cli.simulation_options import SEED, FixedSimulation, Simulation, replications_option
@@ -60,7 +60,7 @@ def compare(
     *,
     simulation: Simulation,
     from_log: FromLog,
-    reading: Reading,
+    reading: LogOptions,
     output: Output,
 ) -> None:
     """Which policy is better, by how much, how surely?"""
@@ -88,7 +88,7 @@ def optimise(
     *,
     simulation: SearchSimulation,
     from_log: FromLog,
-    reading: Reading,
+    reading: LogOptions,
     output: Output,
 ) -> None:
     """Which setting is best?"""
@@ -116,7 +116,7 @@ def sensitivity(
     *,
     simulation: SensitivitySimulation,
     from_log: FromLog,
-    reading: Reading,
+    reading: LogOptions,
     output: Output,
 ) -> None:
     """Which inputs move the objective, and which could turn the choice?"""

@@ -8,7 +8,7 @@ import typer
 
 import twin
 from twin.cli import arguments as shared
-from twin.cli.log_options import Reading
+from twin.cli.log_options import LogOptions
 from twin.cli.new_plant import PlantFacts, from_log
 from twin.cli.output import print_json, printable, say, table
 from twin.cli.output_options import Json, Output
@@ -43,7 +43,7 @@ def new(
     ] = None,
     *,
     facts: PlantFacts,
-    reading: Reading,
+    reading: LogOptions,
     output: Output,
 ) -> None:
     """Start a scenario of your own, from a bundled one or from your outage log."""
@@ -51,7 +51,7 @@ def new(
         raise InputError("give --from or --from-log, not both; the log's first date is --log-from")
     if log:
         return from_log(file, log, facts, reading, output)
-    if (facts, reading, output) != (PlantFacts(), Reading(), Output(json=output.json)):
+    if (facts, reading, output) != (PlantFacts(), LogOptions(), Output(json=output.json)):
         raise InputError("of these options, only --from and --json go without --from-log")
     json = output.json
     path = twin.new(file, example=example)

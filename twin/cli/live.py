@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import twin
-from twin.cli.log_options import Reading
+from twin.cli.log_options import LogOptions
 from twin.cli.output import say
 from twin.errors import InputError
 
@@ -39,7 +39,7 @@ class Live:
         float, _option("MINUTES", "An export whose last reading is older shows as unknown.", min=0)
     ] = 120.0
 
-    def check(self, log: str | None, reading: Reading) -> None:
+    def check(self, log: str | None, reading: LogOptions) -> None:
         files = self.opcua_certificate, self.opcua_key, self.opcua_server_certificate
         if not self.opcua and (self.opcua_user or any(files)):
             raise InputError("a user name and certificates go with --opcua")
@@ -50,7 +50,7 @@ class Live:
         if self.tripped and (reading.historian or (self.opcua and log)):
             raise InputError("the outage log gives the failures, so leave out --tripped")
 
-    def link(self, reading: Reading, password: str | None, file_for: Callable[[str], Path]) -> "Link":
+    def link(self, reading: LogOptions, password: str | None, file_for: Callable[[str], Path]) -> "Link":
         from twin.live.link import Access, Link
         from twin.live.recording import Recording
 
@@ -61,7 +61,7 @@ class Live:
         return Link(access, rules, Recording(file_for(self.opcua)))
 
     def read(
-        self, log: str | None, reading: Reading, link: "Link | None", plant: "twin.Scenario | None" = None
+        self, log: str | None, reading: LogOptions, link: "Link | None", plant: "twin.Scenario | None" = None
     ) -> "twin.Records":
         from twin.live import readings
 

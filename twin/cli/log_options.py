@@ -39,7 +39,7 @@ Repeated = list[str] | None
 
 
 @dataclass(frozen=True)
-class Reading:
+class LogOptions:
     column: Annotated[
         Repeated, _option(metavar="ROLE=HEADING", help="Such as unit=Asset; ROLE= for none. May be repeated.")
     ] = None
@@ -175,7 +175,7 @@ class FromLog:
     horizon: Annotated[str | None, Option(metavar="DURATION", help="How far ahead, such as 30d.")] = None
     since: Since = None
 
-    def scenario(self, source: str, reading: Reading, overrides: dict[str, Any]) -> "twin.Scenario":
+    def scenario(self, source: str, reading: LogOptions, overrides: dict[str, Any]) -> "twin.Scenario":
         overrides = overrides | ({"horizon": self.horizon} if self.horizon else {})
         plant = twin.load(source, set=overrides)
         if records := reading.of_any(self.log, plant):

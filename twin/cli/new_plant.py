@@ -8,7 +8,7 @@ from typer import Option
 
 import twin
 from twin.cli.arguments import pairs
-from twin.cli.log_options import Reading, Until
+from twin.cli.log_options import LogOptions, Until
 from twin.cli.output_options import Output
 from twin.errors import InputError
 
@@ -47,7 +47,7 @@ class PlantFacts:
     until: Until = None
 
 
-def from_log(file: Path, log: str, facts: PlantFacts, reading: Reading, output: Output) -> None:
+def from_log(file: Path, log: str, facts: PlantFacts, reading: LogOptions, output: Output) -> None:
     from twin.files.writing import check_new, write_file
     from twin.scenario.loading.writer import as_workbook
     from twin.studies.advice.evidence import FromLog

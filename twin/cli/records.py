@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import twin
 from twin.cli import arguments as shared
-from twin.cli.log_options import At, Log, Reading, Since, Until
+from twin.cli.log_options import At, Log, LogOptions, Since, Until
 from twin.cli.output import print_json, say
 from twin.cli.output_options import Force, Json, Output
 from twin.cli.simulation_options import SEED, FixedSimulation, Simulation, replications_option
@@ -45,7 +45,7 @@ def fit(
         bool, Option(help="Write what the records leave open, or the best estimates only.")
     ] = True,
     *,
-    reading: Reading,
+    reading: LogOptions,
     output: Output,
 ) -> None:
     """Which distributions do our records support?"""
@@ -85,7 +85,7 @@ def forecast(
     horizon: Annotated[str | None, Option(metavar="DURATION", help="How far ahead (default 30d).")] = None,
     since: Since = None,
     *,
-    reading: Reading,
+    reading: LogOptions,
     policy: shared.Policy = None,
     set: shared.Set = None,
     simulation: ForecastSimulation,
@@ -108,7 +108,7 @@ def backtest(
     since: Since = None,
     until: Until = None,
     *,
-    reading: Reading,
+    reading: LogOptions,
     policy: shared.Policy = None,
     set: shared.Set = None,
     simulation: FixedSimulation,

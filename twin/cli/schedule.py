@@ -9,7 +9,7 @@ from typer import Option
 import twin
 from twin.cli import arguments as shared
 from twin.cli.decisions import Objective
-from twin.cli.log_options import FromLog, Reading
+from twin.cli.log_options import FromLog, LogOptions
 from twin.cli.output_options import Output
 from twin.cli.simulation_options import FixedSimulation
 from twin.files.writing import check_new, write_file
@@ -37,7 +37,7 @@ def schedule(
     *,
     simulation: FixedSimulation,
     from_log: FromLog,
-    reading: Reading,
+    reading: LogOptions,
     output: Output,
 ) -> None:
     """On which days should the work be done?"""

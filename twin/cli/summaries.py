@@ -3,7 +3,7 @@
 from twin.cli.output import say, table
 from twin.presentation.findings import is_decision, notes_of
 from twin.presentation.tables import summary
-from twin.presentation.tables.by_study import listings
+from twin.presentation.tables.by_study import text_tables
 from twin.results.result import Result
 
 # The settings whose flag has another name than in the API.
@@ -29,8 +29,8 @@ def show(result: Result) -> None:
         say(verdict, "bold")
     for note in notes.after:
         say(note, "bold red")
-    for listing in listings(result):
-        table(listing.title, listing.headings, listing.rows, words=listing.words)
+    for text_table in text_tables(result):
+        table(text_table.title, text_table.headings, text_table.rows, words=text_table.words)
     if "replications" in result.info and result.command != "validate":
         say(f"\n{summary.legend(result)}", "dim")
     if result.scenario and result.scenario.assumptions:

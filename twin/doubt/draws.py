@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from twin.doubt.families import BY_NAME, EXPONENTIAL, Family
-from twin.plant.luck import label, uniforms
+from twin.plant.random_streams import label, uniforms
 from twin.results.totals import Floats
 from twin.scenario.doubted import Input
 from twin.scenario.values.distributions import Ahead, Fittable

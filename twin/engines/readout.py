@@ -37,10 +37,10 @@ def places_of(model: Replication) -> dict[int, list[Place]]:
         period: [
             place
             for kind in ((MONTH, MONTH_END) if period == MONTH else (period,))
-            for struct in model.books(period)
+            for struct in model.accumulators(period)
             for place in struct.totals(kind)
         ]
-        for period in dict.fromkeys(reading.period for reading in model.readings)
+        for period in dict.fromkeys(period_end.period for period_end in model.period_ends)
     }
 
 
@@ -50,9 +50,9 @@ class Readout:
     def __init__(self, model: Replication) -> None:
         places, self.width = places_of(model), 0
         starts: dict[int, list[int]] = {period: [] for period in places}
-        for reading in model.readings:
-            starts[reading.period].append(self.width)
-            self.width += len(places[reading.period])
+        for period_end in model.period_ends:
+            starts[period_end.period].append(self.width)
+            self.width += len(places[period_end.period])
         self.columns = {
             period: np.add.outer(starts[period], np.arange(len(places[period]))) for period in places
         }

@@ -55,11 +55,11 @@ class Family:
 
 
 def is_list(kind: str) -> bool:
-    return kind.startswith(("list[", "Room["))
+    return kind.startswith(("list[", "BoundedList["))
 
 
 def item_of(kind: str) -> str:
-    return kind[5:-1]
+    return kind[kind.index("[") + 1 : -1]
 
 
 def _is_long(thing: Any, kind: str) -> bool:
@@ -91,7 +91,7 @@ class Packed:
         waiting: deque[tuple[Any, str]] = deque([(root, "")])
         while waiting:
             thing, kind = waiting.popleft()
-            if id(thing) in self.places or (is_list(kind) and not (thing or kind.startswith("Room"))):
+            if id(thing) in self.places or (is_list(kind) and not (thing or kind.startswith("BoundedList"))):
                 continue
             if is_list(kind):
                 size, own = getattr(thing, "size", len(thing)), item_of(kind)

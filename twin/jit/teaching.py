@@ -79,7 +79,7 @@ class Reference(types.Type):  # type: ignore[misc]
 
 class Listing(types.SimpleIterableType):  # type: ignore[misc]
     def __init__(self, program: Program, kind: str) -> None:
-        self.program, self.dtype, self.grows = program, program.type_of(layout.item_of(kind)), kind[0] == "R"
+        self.program, self.dtype, self.grows = program, program.type_of(layout.item_of(kind)), kind[0] == "B"
         super().__init__(f"twin.{kind}", _Cursor(kind, self))
 
     @property
@@ -331,7 +331,7 @@ Item = Any
 
 
 class _RoomMethods:
-    """Those of `Room`, without its checks."""
+    """Those of `BoundedList`, without its checks."""
 
     def append(self: Any, item: Item) -> None:
         self[len(self)] = item

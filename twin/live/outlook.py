@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from twin.live.seen import Seen
+from twin.live.observed_state import ObservedState
 from twin.records.reading.remarks import some_of
 from twin.results.result import Result
 from twin.sampling.options import Progress
@@ -24,7 +24,7 @@ _STOPS = (
 _BLIND = "Time with no reading counts as not running, so units may be up to {:,.0f} h older than is shown."
 
 
-def outlook(seen: Seen, progress: Progress | None = None) -> Result:
+def outlook(seen: ObservedState, progress: Progress | None = None) -> Result:
     """The month's forecast, with the table `demand`, and in `info` the `unknown` units and any `warning`.
 
     `demand` has the chance that the system, and each network and pipeline, is never short; for the last two
@@ -53,7 +53,7 @@ def outlook(seen: Seen, progress: Progress | None = None) -> Result:
     return replace(month, tables=month.tables | tables, info=info, notes=tuple(notes))
 
 
-def _warning(seen: Seen) -> str:
+def _warning(seen: ObservedState) -> str:
     """Where the outlook starts from a better plant than the one that is seen."""
     plant, values, said = seen.plant, seen.scene.values, []
     resting = {unit for unit, (state, _) in seen.scene.units.items() if state == "standby"}

@@ -17,7 +17,7 @@ _LONGEST_PAUSE = 48
 """Steps taken one by one before a stretch is tried again."""
 
 
-class Books(NamedTuple):
+class Accumulators(NamedTuple):
     """Each has a row for each replication."""
 
     carried: Any
@@ -52,51 +52,60 @@ def _demand_now(grid: Grid, now: Now, element: Any) -> float:
 
 
 @inlined
-def _book(grid: Grid, now: Now, books: Books, run: int, month: int, time: float, span: float) -> bool:
+def _book(
+    grid: Grid, now: Now, accumulators: Accumulators, run: int, month: int, time: float, span: float
+) -> bool:
     """Returns whether anything goes short."""
     supply = shortage = 0.0
     short = False
     for column in range(len(grid.columns)):
-        books.carried[run, column] += now.flows[column] * span
+        accumulators.carried[run, column] += now.flows[column] * span
         supply += now.flows[column] * grid.columns[column].price
     for place in range(len(grid.elements)):
         element = grid.elements[place]
         if element.link >= 0 and now.flows[element.column] > 0 and now.upper[element.column] > 0:
             share = size_of(element, now.series) * now.drivers[element.driver] / now.upper[element.column]
-            books.flows[run, element.link] += element.sign * share * now.flows[element.column] * span
+            accumulators.flows[run, element.link] += element.sign * share * now.flows[element.column] * span
         elif element.demand >= 0:
             amount = _demand_now(grid, now, element)
-            books.demanded[run, element.demand] += amount * span
+            accumulators.demanded[run, element.demand] += amount * span
             if now.flows[element.column] > ROUNDING:
                 amount *= now.flows[element.column] / now.upper[element.column]
-                books.unserved[run, element.demand, month] += amount * span
+                accumulators.unserved[run, element.demand, month] += amount * span
                 shortage, short = shortage + amount * grid.demands[element.demand].price, True
     if grid.is_priced:
         worth = -expm1(-grid.decay * span) / grid.decay * exp(-grid.decay * time) if grid.decay else span
-        books.costs[run, 0] += supply * span
-        books.costs[run, 1] += shortage * span
-        books.costs[run, 2] += supply * worth
-        books.costs[run, 3] += shortage * worth
+        accumulators.costs[run, 0] += supply * span
+        accumulators.costs[run, 1] += shortage * span
+        accumulators.costs[run, 2] += supply * worth
+        accumulators.costs[run, 3] += shortage * worth
     return short
 
 
 @inlined
 def _count_shortages(
-    grid: Grid, now: Now, books: Books, scratch: Scratch, run: int, span: float, counts: bool
+    grid: Grid, now: Now, accumulators: Accumulators, scratch: Scratch, run: int, span: float, counts: bool
 ) -> None:
     for consumer in range(len(scratch.was_short)):
         short = False
         for member in range(grid.consumer_starts[consumer], grid.consumer_starts[consumer + 1]):
             short = short or now.flows[grid.consumer_columns[member]] > ROUNDING
         if short:
-            books.short[run, consumer] += span
-            books.falls[run, consumer] += counts and not scratch.was_short[consumer]
+            accumulators.short[run, consumer] += span
+            accumulators.falls[run, consumer] += counts and not scratch.was_short[consumer]
         scratch.was_short[consumer] = short
 
 
 @inlined
 def _blame(
-    grid: Grid, shelf: Shelf, now: Now, books: Books, scratch: Scratch, run: int, net: int, span: float
+    grid: Grid,
+    shelf: Shelf,
+    now: Now,
+    accumulators: Accumulators,
+    scratch: Scratch,
+    run: int,
+    net: int,
+    span: float,
 ) -> None:
     """In proportion to the capacity that is missing where more would have helped."""
     first, last, lost, total = shelf.first[net], shelf.first[net + 1], 0.0, 0.0
@@ -108,7 +117,7 @@ def _blame(
     for cause in range(len(scratch.weights)):
         scratch.weights[cause] = 0.0
     for column in range(first, last):
-        books.binding[run, column] += span * now.binding[column]
+        accumulators.binding[run, column] += span * now.binding[column]
         burner = grid.columns[column].burner
         if now.binding[column] and burner >= 0 and not grid.is_gas[net]:
             scratch.weights[grid.burners[burner].cause] += max(now.wanted[column] - now.upper[column], 0.0)
@@ -129,10 +138,10 @@ def _blame(
     for weight in scratch.weights:
         total += weight
     if total < ROUNDING:
-        books.blame[run, grid.intact_causes[net]] += lost
+        accumulators.blame[run, grid.intact_causes[net]] += lost
         return
     for cause in range(len(scratch.weights)):
-        books.blame[run, cause] += lost * scratch.weights[cause] / total
+        accumulators.blame[run, cause] += lost * scratch.weights[cause] / total
 
 
 @inlined
@@ -179,7 +188,7 @@ def _replicate(
     shelf: Shelf,
     now: Now,
     stretch: Stretch,
-    books: Books,
+    accumulators: Accumulators,
     scratch: Scratch,
     run: int,
     values: Floats,
@@ -221,13 +230,15 @@ def _replicate(
             if span < until - time - TICK:
                 until = time + span
         _note_step(now, scratch, time)
-        short = _book(grid, now, books, run, grid.month_numbers[month], time, until - time)
+        short = _book(grid, now, accumulators, run, grid.month_numbers[month], time, until - time)
         if (short or was_short) and until - time > TICK:
-            _count_shortages(grid, now, books, scratch, run, until - time, time > 0 or not grid.opens_settled)
+            _count_shortages(
+                grid, now, accumulators, scratch, run, until - time, time > 0 or not grid.opens_settled
+            )
             was_short = short
         if short:
             for net in range(len(grid.is_gas)):
-                _blame(grid, shelf, now, books, scratch, run, net, until - time)
+                _blame(grid, shelf, now, accumulators, scratch, run, net, until - time)
         time = until
 
 
@@ -237,7 +248,7 @@ def play(
     shelf: Shelf,
     now: Now,
     stretch: Stretch,
-    books: Books,
+    accumulators: Accumulators,
     scratch: Scratch,
     values: Floats,
     blocks: Floats,
@@ -255,4 +266,4 @@ def play(
         own = slice(timelines.starts[run], timelines.starts[run + 1])
         events = Events(timelines.times[own], timelines.drivers[own], timelines.changes[own])
         row = run % len(values)
-        _replicate(grid, shelf, now, stretch, books, scratch, run, values[row], blocks[row], events)
+        _replicate(grid, shelf, now, stretch, accumulators, scratch, run, values[row], blocks[row], events)

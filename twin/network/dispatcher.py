@@ -9,7 +9,7 @@ import numpy as np
 
 from twin.errors import SolverError
 from twin.network import bases
-from twin.network.chronology import Books, Scratch, play
+from twin.network.chronology import Accumulators, Scratch, play
 from twin.network.draws import Streams, season_begins
 from twin.network.layout import layout_of
 from twin.network.moment import Now
@@ -50,7 +50,7 @@ class Dispatcher:
         sizes = drivers, series, len(grid.stores), width, width
         now = Now._make([*map(np.zeros, sizes), np.zeros(width, np.bool_), np.zeros(width)])
         stretch = Stretch._make(map(np.zeros, [(3, series), (3, width), (3, width), (width,)]))
-        sizes_of_books = (
+        accumulator_sizes = (
             width,
             len(layout.links),
             width,
@@ -61,7 +61,7 @@ class Dispatcher:
             len(layout.cause),
             4,
         )
-        books = Books._make(np.zeros(np.append(count, size)) for size in sizes_of_books)
+        accumulators = Accumulators._make(np.zeros(np.append(count, size)) for size in accumulator_sizes)
         drawn = any(amount.law for _, amount in layout.series.values())
         values = np.array(
             [self._values(Streams(seed, number)) for number in (replications if drawn else [0])]
@@ -72,7 +72,7 @@ class Dispatcher:
                 keeper.shelf,
                 now,
                 stretch,
-                books,
+                accumulators,
                 self.scratch,
                 values,
                 blocks_of(values),
@@ -86,7 +86,7 @@ class Dispatcher:
                 f"the dispatch of {network} failed at {date:%Y-%m-%d %H:%M} ({time:.6g} h) of replication "
                 f"{replications[self.scratch.filled[1]]}, seed {seed}: HiGHS says {status!r}"
             ) from None
-        columns = dict(self._columns(books))
+        columns = dict(self._columns(accumulators))
         return Totals(list(columns), np.column_stack(list(columns.values())))
 
     def _values(self, streams: Streams) -> Floats:
@@ -139,23 +139,25 @@ class Dispatcher:
             there = not there
             yield time, 1 if there else -1
 
-    def _columns(self, books: Books) -> Iterator[tuple[Key, Floats]]:
+    def _columns(self, accumulators: Accumulators) -> Iterator[tuple[Key, Floats]]:
         layout, nodes = self.layout, wiring.node_subjects(self.scenario)
-        carried = books.carried * layout.grid.columns["scale"]
+        carried = accumulators.carried * layout.grid.columns["scale"]
         for place, subject in enumerate(layout.consumers):
-            yield (NETWORK, subject, "short"), books.short[:, place]
-            yield (NETWORK, subject, "falls"), books.falls[:, place]
+            yield (NETWORK, subject, "short"), accumulators.short[:, place]
+            yield (NETWORK, subject, "falls"), accumulators.falls[:, place]
         for place, (programme, name) in enumerate(layout.demands):
-            unserved = books.unserved[:, place] * programme.scale
-            yield (NETWORK, name, "demanded"), books.demanded[:, place] * programme.scale
+            unserved = accumulators.unserved[:, place] * programme.scale
+            yield (NETWORK, name, "demanded"), accumulators.demanded[:, place] * programme.scale
             yield (NETWORK, name, "unserved"), unserved.sum(axis=1)
             yield from (((NETWORK, name, str(month + 1)), unserved[:, month]) for month in range(12))
         for programme in layout.programmes:
             for name, roles in sorted(programme.ways.items()):
-                yield (NETWORK, name, "flow"), books.flows[:, layout.links[name]] * programme.scale
+                yield (NETWORK, name, "flow"), accumulators.flows[:, layout.links[name]] * programme.scale
                 yield (
                     (NETWORK, name, "binding"),
-                    books.binding[:, [layout.column[programme.name, role] for role in roles]].sum(axis=1),
+                    accumulators.binding[:, [layout.column[programme.name, role] for role in roles]].sum(
+                        axis=1
+                    ),
                 )
         sums: dict[Key, Floats] = {}
         for (net, (kind, name, *_)), column in layout.column.items():
@@ -167,8 +169,8 @@ class Dispatcher:
                 sums[NETWORK, name, field] = sums.get((NETWORK, name, field), 0.0) + carried[:, column]
         yield from sums.items()
         yield from (
-            ((NETWORK, f"{net}/{cause}", "blame"), books.blame[:, place])
+            ((NETWORK, f"{net}/{cause}", "blame"), accumulators.blame[:, place])
             for (net, cause), place in layout.cause.items()
         )
         for place, part in enumerate(("supply", "shortage", "supply_npv", "shortage_npv")):
-            yield (TOTAL, part), books.costs[:, place]
+            yield (TOTAL, part), accumulators.costs[:, place]

@@ -7,7 +7,7 @@ from math import exp
 import numpy as np
 
 from twin.plant.distributions import derived
-from twin.plant.luck import Stream, uniforms
+from twin.plant.random_streams import Stream, uniforms
 from twin.scenario.model import Scenario
 from twin.scenario.start.opening import season_windows
 from twin.scenario.values.distributions import Fixed, Law

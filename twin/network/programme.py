@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from twin.plant.luck import label
+from twin.plant.random_streams import label
 from twin.results.totals import Floats
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring

@@ -31,7 +31,7 @@ class Shortages(Struct):
         self.is_short = ends > begins and ends == 1
 
 
-class Reading(Struct):
+class DeliverySample(Struct):
     """A delivery at one moment."""
 
     lack: float
@@ -51,9 +51,9 @@ class Customer(Struct):
     discounted: Tally
     """The gas not delivered, discounted as money is."""
     shortages: Shortages
-    opening: Reading
-    middle: Reading
-    closing: Reading
+    opening: DeliverySample
+    middle: DeliverySample
+    closing: DeliverySample
     """At the beginning of a time step, and after each of its stages."""
     begins: float
     ends: float
@@ -62,14 +62,14 @@ class Customer(Struct):
         self.offtake, self.demands, self.stations_before = offtake, demands, stations_before
         self.demanded, self.unserved, self.discounted = (Tally() for _ in range(3))
         self.shortages = Shortages()
-        self.opening, self.middle, self.closing = Reading(), Reading(), Reading()
+        self.opening, self.middle, self.closing = DeliverySample(), DeliverySample(), DeliverySample()
 
     def ask_for(self, demand: float) -> None:
         if self.opening.lack:
             self.opening.lack = max(self.opening.lack + demand - self.offtake.demand, 0.0)
         self.offtake.demand = demand
 
-    def find_shortage(self, before: Reading, after: Reading) -> None:
+    def find_shortage(self, before: DeliverySample, after: DeliverySample) -> None:
         """The shares of the time between two readings at which it `begins` and `ends`, by interpolation."""
         self.begins, self.ends = 0.0, 1.0 if after.lack else 0.0
         if after.lack and not before.lack and before.margin > 0:
@@ -78,7 +78,7 @@ class Customer(Struct):
             self.ends = min(before.lack / (before.lack + max(after.surplus, 0.0)), 1 - 1e-9)
 
 
-class Suspect(Struct):
+class LossCause(Struct):
     """One cause on one unit, behind one station."""
 
     station: Station
@@ -107,23 +107,23 @@ class Station(Struct):
     blame: float
     passed_on: float
     """Of its blame, what its suspects have been given."""
-    suspects: list[Suspect]
+    loss_causes: list[LossCause]
 
     def __init__(self, compressor: Compressor, rated: float, power_shares: Series) -> None:
         self.compressor, self.rated, self.power_shares, self.down_for = compressor, rated, power_shares, inf
         self.energy, self.discounted = Tally(), Tally()
 
-    def remember(self, fading: float) -> None:
+    def remember(self, retained: float) -> None:
         lacking = (1 - self.output) * self.rated if self.compressor.lacks_power() else 0.0
-        self.missed = lacking + (self.missed - lacking) * fading if self.missed > 1e-100 or lacking else 0.0
+        self.missed = lacking + (self.missed - lacking) * retained if self.missed > 1e-100 or lacking else 0.0
 
     def pass_on_blame(self, carried: float) -> None:
         """Share out what is new. The weights so far then count for `carried` hours of a full stop."""
         weights = 0.0
-        for suspect in self.suspects:
-            weights += suspect.weight
+        for loss_cause in self.loss_causes:
+            weights += loss_cause.weight
         if weights:
-            for suspect in self.suspects:
-                suspect.blame += (self.blame - self.passed_on) * suspect.weight / weights
-                suspect.weight *= max(carried, 1e-9) / weights
+            for loss_cause in self.loss_causes:
+                loss_cause.blame += (self.blame - self.passed_on) * loss_cause.weight / weights
+                loss_cause.weight *= max(carried, 1e-9) / weights
         self.passed_on = self.blame

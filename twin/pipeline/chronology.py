@@ -10,13 +10,13 @@ from math import inf, sqrt
 
 from twin.pipeline import series
 from twin.pipeline.accounts import Customer, Station
-from twin.pipeline.books import Books
+from twin.pipeline.accumulators import Accumulators
 from twin.pipeline.grid import LONGEST_STEP, Fineness, Grid
 from twin.pipeline.timeline import Timeline
 from twin.pipeline.usual import UsualHistory
 from twin.plant.clock import TICK
-from twin.plant.luck import Stream
-from twin.plant.structs import Room, Struct
+from twin.plant.random_streams import Stream
+from twin.plant.structs import BoundedList, Struct
 from twin.scenario.model import Scenario
 
 _SHORTEST_STEP = 1e-6
@@ -29,7 +29,7 @@ class Line(Struct):
     stations: list[Station]
     customers: list[Customer]
     timeline: Timeline
-    books: Books
+    accumulators: Accumulators
     usual: UsualHistory | None
     has_pack: bool
     is_opened_by_state: bool
@@ -42,7 +42,7 @@ class Line(Struct):
     now: float
     end: float
     is_open: bool
-    samples: Room[float]
+    samples: BoundedList[float]
     most_samples: int
     longest_step: float = LONGEST_STEP
     sampled_from: float = inf
@@ -80,7 +80,9 @@ class Line(Struct):
         )
         self.first_step = fineness.moment * hours_of_gas / (1 + len(specs))
         self.timeline = Timeline(scenario, self.stations, [spec.by for spec in specs])
-        self.books = Books(scenario, self.grid, self.stations, self.customers, hours_of_gas * self.has_pack)
+        self.accumulators = Accumulators(
+            scenario, self.grid, self.stations, self.customers, hours_of_gas * self.has_pack
+        )
 
     def play(self) -> None:
         """Returns now and then, to be called again, so that Python can heed Ctrl-C."""
@@ -118,8 +120,8 @@ class Line(Struct):
         for station in self.stations:
             station.power_shares.place, station.missed = 0, 0.0
             station.output = station.coming = 0.0 if station.is_driven and not self.is_usual_history else 1.0
-            for suspect in station.suspects:
-                suspect.weight = 0.0
+            for loss_cause in station.loss_causes:
+                loss_cause.weight = 0.0
         self.timeline.read_until(begins)
         earliest = begins
         for station in self.stations:
@@ -133,7 +135,7 @@ class Line(Struct):
             self._replay_stops(earliest, begins)
         elif not self.is_usual_history:
             self._take_given_pressures()
-        self.books.open()
+        self.accumulators.open()
         self.is_open, self.timeline.next_event = True, begins
         if self.usual:
             self.usual.coming = 0
@@ -172,7 +174,7 @@ class Line(Struct):
         if self.now >= self.timeline.next_event - TICK:
             for station in self.stations:
                 if station.coming < 1:
-                    station.pass_on_blame(station.missed / station.rated * self.books.memory)
+                    station.pass_on_blame(station.missed / station.rated * self.accumulators.memory)
                 station.output = station.coming
             self.timeline.read_ahead()
         self._read_series()
@@ -202,8 +204,8 @@ class Line(Struct):
 
     def _hold_steady(self, until: float) -> None:
         self._sample(True)
-        self.books.read_first_stage()
-        self.books.book(self.now, until - self.now)
+        self.accumulators.read_first_stage()
+        self.accumulators.book(self.now, until - self.now)
         self.now = until
         self._sample(True)
 
@@ -217,7 +219,7 @@ class Line(Struct):
         self.steps += 1
         is_solved = grid.first_stage(hours)
         if is_solved:
-            self.books.read_first_stage()
+            self.accumulators.read_first_stage()
             is_solved = grid.second_stage()
         error = grid.error() if is_solved else inf
         growth = min(max(0.85 / sqrt(error + 1e-9), 0.2), 30.0)
@@ -226,7 +228,7 @@ class Line(Struct):
             self.step = max(hours * growth, self.first_step) if is_solved else hours / 4
             self.has_failed = not self.step > _SHORTEST_STEP * self.first_step
             return
-        self.books.book(self.now, hours)
+        self.accumulators.book(self.now, hours)
         self.now = until if hours == left else self.now + hours
         self.step = max(hours * growth, min(self.first_step, 4 * self.step))
         self._sample(hours == left)

@@ -9,7 +9,7 @@ import numpy as np
 from twin.pipeline.chronology import Line
 from twin.pipeline.grid import COARSE, FINE, Fineness
 from twin.pipeline.player import Player
-from twin.plant.structs import Room
+from twin.plant.structs import BoundedList
 from twin.results.totals import Floats
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
@@ -58,7 +58,7 @@ def history(
     line.is_opened_by_state &= not begins
     rows, wanted = _rows(scenario, outputs, begins), _USUAL_SAMPLES if sampled_from < inf else 0
     while True:
-        line.most_samples, line.samples = wanted, Room(wanted * width)
+        line.most_samples, line.samples = wanted, BoundedList(wanted * width)
         player = Player(scenario, name, line)
         player.play(rows, end, seed=seed, replication=replication, begins=begins)
         if (wanted := int(player.value_of(line, "sampled"))) <= line.most_samples:
@@ -75,7 +75,7 @@ def history(
         {own: samples[:, 2 + 2 * place] for place, own in enumerate(customers)},
         {own: samples[:, 3 + 2 * place] for place, own in enumerate(customers)},
         {own: float(player.value_of(c.unserved, "value")) for own, c in customers.items()},
-        float(player.value_of(line.books.entered, "value")),
+        float(player.value_of(line.accumulators.entered, "value")),
         float(pack - player.value_of(line, "opening_pack")),
         float(sum(player.value_of(customer.demanded, "value") for customer in line.customers)),
     )
@@ -98,7 +98,7 @@ def survival_times(scenario: Scenario, name: str) -> Mapping[str, float | None]:
     found: dict[str, float | None] = {}
     for station in scenario.routes[name].stations:
         player = _after_a_stop(scenario, name, station, FINE)
-        began = float(player.value_of(player.line.books.shortages, "first_began"))
+        began = float(player.value_of(player.line.accumulators.shortages, "first_began"))
         found[station] = max(began - _STOPS_AT, 0.0) if began < inf else None
     return found
 

@@ -11,12 +11,12 @@ from twin.jit.cache import MachineCode, heed_stop
 from twin.jit.layout import Family, Memory, Packed
 from twin.jit.programs import program
 from twin.pipeline.chronology import Line
-from twin.plant.luck import label
+from twin.plant.random_streams import label
 from twin.results.totals import Floats
 from twin.scenario.model import Scenario
 
-FAMILY = Family("twin.pipeline.", "twin.plant.luck", "twin.plant.distributions")
-_SOURCES = ("pipeline/*.py", "plant/luck.py", "plant/distributions.py", "plant/clock.py")
+FAMILY = Family("twin.pipeline.", "twin.plant.random_streams", "twin.plant.distributions")
+_SOURCES = ("pipeline/*.py", "plant/random_streams.py", "plant/distributions.py", "plant/clock.py")
 NO_EVENTS = np.zeros((0, 3))
 
 
@@ -28,7 +28,7 @@ def machine_code() -> MachineCode:
         name="pipeline",
         what="the pipeline's solver",
         sources=_SOURCES,
-        inline=["Node", "Offtake", "Reading"],
+        inline=["Node", "Offtake", "DeliverySample"],
         aside=["Line._open", "Series.draw"],
     )
 

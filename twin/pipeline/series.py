@@ -8,7 +8,7 @@ import numpy as np
 
 from twin.plant.clock import TICK
 from twin.plant.distributions import derived
-from twin.plant.luck import Durations
+from twin.plant.random_streams import Durations
 from twin.plant.structs import Struct
 from twin.results.totals import Floats
 from twin.scenario.model import Scenario

@@ -5,18 +5,18 @@ from __future__ import annotations
 from math import inf
 
 from twin.jit.layout import peek
-from twin.pipeline.accounts import Station, Suspect
+from twin.pipeline.accounts import LossCause, Station
 from twin.plant.clock import TICK
 from twin.plant.structs import Struct
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
-from twin.scenario.pipeline.drivers import hours_down, suspects
+from twin.scenario.pipeline.drivers import hours_down, loss_causes
 
 
 class Timeline(Struct):
     stations: list[Station]
     by_driver: list[list[Station]]
-    by_topic: list[list[Suspect]]
+    by_topic: list[list[LossCause]]
     """Whom each row concerns."""
     row: int
     last_row: int
@@ -26,16 +26,16 @@ class Timeline(Struct):
     def __init__(self, scenario: Scenario, stations: list[Station], blocks: list[str | None]) -> None:
         self.stations, driven = stations, dict[str, list[Station]]()
         for station, block in zip(stations, blocks, strict=True):
-            station.suspects = []
+            station.loss_causes = []
             if block:
                 driven.setdefault(block, []).append(station)
                 station.is_driven, station.down_for = True, hours_down(scenario, block)
         self.by_driver = [driven.get(driver, []) for driver in wiring.drivers(scenario)]
         self.by_topic = [
-            [Suspect(own) for own in driven.get(block, ())] for block, _, _ in suspects(scenario)
+            [LossCause(own) for own in driven.get(block, ())] for block, _, _ in loss_causes(scenario)
         ]
-        for suspect in (suspect for own in self.by_topic for suspect in own):
-            suspect.station.suspects.append(suspect)
+        for loss_cause in (loss_cause for own in self.by_topic for loss_cause in own):
+            loss_cause.station.loss_causes.append(loss_cause)
 
     def read_until(self, instant: float) -> None:
         while self.row < self.last_row and peek(self.row) <= instant + TICK and self._read_row(instant):
@@ -51,8 +51,8 @@ class Timeline(Struct):
         elif peek(self.row) >= instant - TICK:
             return False
         else:
-            for suspect in self.by_topic[-1 - topic]:
-                suspect.weight += value
+            for loss_cause in self.by_topic[-1 - topic]:
+                loss_cause.weight += value
         self.row += 24
         return True
 

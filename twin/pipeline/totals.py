@@ -17,7 +17,7 @@ from twin.results.network_metrics import INTACT
 from twin.results.pipeline_metrics import PIPELINE
 from twin.results.totals import Floats, Key, Timelines, Totals
 from twin.scenario.model import TOTAL, Scenario
-from twin.scenario.pipeline.drivers import suspects
+from twin.scenario.pipeline.drivers import loss_causes
 from twin.scenario.values.doubts import Drawn
 
 
@@ -53,10 +53,10 @@ class _LineTotals:
     def __init__(self, scenario: Scenario, name: str) -> None:
         self.scenario, self.name, self.route = scenario, name, scenario.routes[name]
         self.line = line = Line(scenario, name, FINE if self.route.line.full_transient else COARSE)
-        line.usual = UsualHistory(line.books, scenario.horizon)
+        line.usual = UsualHistory(line.accumulators, scenario.horizon)
         self.packed = Packed(FAMILY, line)
-        read: list[tuple[Struct, str]] = [(tally, "value") for tally in line.books.tallies]
-        read += [(own, "blame") for station in line.stations for own in (station, *station.suspects)]
+        read: list[tuple[Struct, str]] = [(tally, "value") for tally in line.accumulators.tallies]
+        read += [(own, "blame") for station in line.stations for own in (station, *station.loss_causes)]
         self.places = np.array([self.packed.place_of(*item) for item in read])
         self.column = {id(struct): column for column, (struct, _) in enumerate(read)}
 
@@ -66,7 +66,7 @@ class _LineTotals:
         """A row of books for each replication; and what each would have lost with nothing down."""
         player, line = Player(self.scenario, self.name, self.line, self.packed), self.line
         rows, horizon = np.column_stack(timelines[1:]), self.scenario.horizon
-        books, anyway = np.zeros((len(replications), len(self.places))), np.zeros(len(replications))
+        accumulators, anyway = np.zeros((len(replications), len(self.places))), np.zeros(len(replications))
         is_drawn = any(customer.demands.draws for customer in line.customers)
         for run, number in enumerate(replications):
             if is_drawn or not run:
@@ -78,17 +78,20 @@ class _LineTotals:
                 seed=seed,
                 replication=number,
             )
-            books[run], anyway[run] = player.words.view(np.float64)[self.places], usual * ends[run] / horizon
-        return books, anyway
+            accumulators[run], anyway[run] = (
+                player.words.view(np.float64)[self.places],
+                usual * ends[run] / horizon,
+            )
+        return accumulators, anyway
 
     def columns(
         self, timelines: Timelines, seed: int, replications: range, drawn: Values, ends: Floats
     ) -> Iterator[tuple[Key, Floats]]:
         line, spec, gas = self.line, self.route.line, self.scenario.gas
-        books, anyway = self._play(timelines, seed, replications, ends)
+        accumulators, anyway = self._play(timelines, seed, replications, ends)
 
         def of(struct: Struct) -> Floats:
-            return books[:, self.column[id(struct)]]
+            return accumulators[:, self.column[id(struct)]]
 
         def price(number: float) -> Floats | float:
             column = drawn.of(number) if isinstance(number, Drawn) else None
@@ -99,8 +102,8 @@ class _LineTotals:
             return np.where(of(shortages.hours) > ends * (1 - 1e-9), ends, of(shortages.hours))
 
         lost = np.zeros(len(replications))
-        yield (PIPELINE, self.name, "short"), hours(line.books.shortages)
-        yield (PIPELINE, self.name, "falls"), of(line.books.shortages.count)
+        yield (PIPELINE, self.name, "short"), hours(line.accumulators.shortages)
+        yield (PIPELINE, self.name, "falls"), of(line.accumulators.shortages.count)
         for name, customer in zip(self.route.deliveries, line.customers, strict=True):
             yield (PIPELINE, name, "short"), hours(customer.shortages)
             yield (PIPELINE, name, "falls"), of(customer.shortages.count)
@@ -126,5 +129,8 @@ class _LineTotals:
             ):
                 yield (TOTAL, part), of(station.energy) * fuel_use * each
                 yield (TOTAL, f"{part}_npv"), of(station.discounted) * fuel_use * each
-        for (_, unit, cause), own in zip(suspects(self.scenario), line.timeline.by_topic, strict=True):
-            yield (PIPELINE, unit, cause, "blame"), sum((of(suspect) for suspect in own), 0 * lost) * scale
+        for (_, unit, cause), own in zip(loss_causes(self.scenario), line.timeline.by_topic, strict=True):
+            yield (
+                (PIPELINE, unit, cause, "blame"),
+                sum((of(loss_cause) for loss_cause in own), 0 * lost) * scale,
+            )

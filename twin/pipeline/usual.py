@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from twin.pipeline.books import Books
+from twin.pipeline.accumulators import Accumulators
 from twin.plant.clock import TICK
 from twin.plant.structs import Struct
 
@@ -10,7 +10,7 @@ _APART, _MOST_KEPT = 24.0, 4_000_000
 
 
 class UsualHistory(Struct):
-    books: Books
+    accumulators: Accumulators
     times: list[float]
     """Moments at which a demand or the air changes, a day or more apart; and last, never."""
     kept: list[float]
@@ -18,12 +18,15 @@ class UsualHistory(Struct):
     """For each: each node's pressure and flow, each delivery's lack and margin, and each tally."""
     coming: int
 
-    def __init__(self, books: Books, horizon: float) -> None:
-        self.books, self.width = (
-            books,
-            2 * (len(books.grid.nodes) + len(books.customers)) + len(books.tallies),
+    def __init__(self, accumulators: Accumulators, horizon: float) -> None:
+        self.accumulators, self.width = (
+            accumulators,
+            2 * (len(accumulators.grid.nodes) + len(accumulators.customers)) + len(accumulators.tallies),
         )
-        varying = [*(own.demands for own in books.customers), *(own.power_shares for own in books.stations)]
+        varying = [
+            *(own.demands for own in accumulators.customers),
+            *(own.power_shares for own in accumulators.stations),
+        ]
         times, apart = [0.0], max(_APART, horizon * self.width / _MOST_KEPT)
         for time in sorted({time for series in varying for time in series.ends}):
             if time >= times[-1] + apart:
@@ -32,12 +35,12 @@ class UsualHistory(Struct):
 
     def keep(self) -> None:
         place, self.coming = self.coming * self.width, self.coming + 1
-        for node in self.books.grid.nodes:
+        for node in self.accumulators.grid.nodes:
             self.kept[place], self.kept[place + 1], place = node.pressure, node.flow, place + 2
-        for customer in self.books.customers:
+        for customer in self.accumulators.customers:
             self.kept[place], self.kept[place + 1] = customer.opening.lack, customer.opening.margin
             place += 2
-        for tally in self.books.tallies:
+        for tally in self.accumulators.tallies:
             self.kept[place], place = tally.value, place + 1
 
     def skip(self, until: float) -> float:
@@ -52,8 +55,8 @@ class UsualHistory(Struct):
         return self.times[there]
 
     def _is_as_usual(self, checkpoint: int) -> bool:
-        place, grid, is_usual = checkpoint * self.width, self.books.grid, True
-        for station in self.books.stations:
+        place, grid, is_usual = checkpoint * self.width, self.accumulators.grid, True
+        for station in self.accumulators.stations:
             is_usual &= station.output == 1
         for node in grid.nodes:
             is_usual &= abs(node.pressure - self.kept[place]) < 0.02 * grid.tolerance
@@ -61,18 +64,18 @@ class UsualHistory(Struct):
         return is_usual
 
     def _go(self, here: int, there: int) -> None:
-        books, place = self.books, there * self.width
-        for node in books.grid.nodes:
+        accumulators, place = self.accumulators, there * self.width
+        for node in accumulators.grid.nodes:
             node.pressure, node.flow, place = self.kept[place], self.kept[place + 1], place + 2
-        books.shortages.is_short = False
-        for customer in books.customers:
+        accumulators.shortages.is_short = False
+        for customer in accumulators.customers:
             customer.offtake.demand = customer.demands.value_at(self.times[there] - 2 * TICK)
             customer.opening.lack, customer.opening.margin = self.kept[place], self.kept[place + 1]
             customer.shortages.is_short = customer.opening.lack > 0
-            books.shortages.is_short |= customer.shortages.is_short
+            accumulators.shortages.is_short |= customer.shortages.is_short
             place += 2
-        for tally in books.tallies:
+        for tally in accumulators.tallies:
             tally.value += self.kept[place] - self.kept[place - (there - here) * self.width]
             place += 1
-        for station in books.stations:
+        for station in accumulators.stations:
             station.missed = 0.0

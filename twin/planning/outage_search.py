@@ -23,7 +23,7 @@ class Plan:
         self.days: Days = {}
 
     def search(self) -> "Plan":
-        board, luck = self.board, random.Random(0)
+        board, rng = self.board, random.Random(0)
         board.restore({})
         for job in sorted(board.jobs, key=lambda job: not job.is_fixed):
             if job.is_fixed or job in self.pins:
@@ -38,10 +38,10 @@ class Plan:
             self.put_at_its_best(job, None)
         least, near = board.cost(), {job: self.near(job) for job in self.free}
         for _ in range(_ROUNDS + _ROUNDS_A_JOB * len(self.free) if len(self.free) > 1 else 0):
-            middle = luck.choice(self.free)
-            count = min(len(near[middle]), luck.randrange(1, _MOST_TAKEN_OUT))
+            middle = rng.choice(self.free)
+            count = min(len(near[middle]), rng.randrange(1, _MOST_TAKEN_OUT))
             before = dict(board.days)
-            self._try_anew([middle, *luck.sample(near[middle], count)], luck)
+            self._try_anew([middle, *rng.sample(near[middle], count)], rng)
             if (cost := board.cost()) <= (least[0], least[1] + 1e-12 * abs(least[1])):
                 least = cost
             else:
@@ -68,7 +68,7 @@ class Plan:
             or (job.task.spare and job.task.spare == other.task.spare)
         ]
 
-    def put_at_its_best(self, job: Job, luck: random.Random | None) -> None:
+    def put_at_its_best(self, job: Job, rng: random.Random | None) -> None:
         days, costs = self.board.costs(job)
         if len(days):
             least = costs.min()
@@ -76,22 +76,22 @@ class Plan:
             # Packing tight takes the ends of a run of equal days.
             ends = sorted(day for day in best if not {day - 1, day + 1} <= best)
             nearest = min(sorted(best), key=lambda day: abs(day - job.due))
-            self.board.put(job, luck.choice(ends) if luck else nearest)
+            self.board.put(job, rng.choice(ends) if rng else nearest)
 
-    def _try_anew(self, jobs: list[Job], luck: random.Random) -> None:
+    def _try_anew(self, jobs: list[Job], rng: random.Random) -> None:
         board = self.board
         for job in jobs:
             board.take_out(job)
         # Now and then the first goes anywhere, so that the others can have its best days.
-        if luck.random() < 0.3 and (open_days := board.costs(jobs[0])[0].tolist()):
-            board.put(jobs[0], luck.choice([open_days[0], open_days[-1], luck.choice(open_days)]))
+        if rng.random() < 0.3 and (open_days := board.costs(jobs[0])[0].tolist()):
+            board.put(jobs[0], rng.choice([open_days[0], open_days[-1], rng.choice(open_days)]))
         else:
-            self.put_at_its_best(jobs[0], luck)
+            self.put_at_its_best(jobs[0], rng)
         for job in jobs[1:]:
-            self.put_at_its_best(job, luck)
+            self.put_at_its_best(job, rng)
         if all(job in board.days for job in jobs):
             board.take_out(jobs[0])
-            self.put_at_its_best(jobs[0], luck)
+            self.put_at_its_best(jobs[0], rng)
 
     def _bars(self, job: Job, day: int) -> str:
         board = self.board

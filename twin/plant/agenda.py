@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from twin.plant.structs import Room, Struct
+from twin.plant.structs import BoundedList, Struct
 
 if TYPE_CHECKING:
     from twin.plant.block import Block
@@ -16,42 +16,46 @@ if TYPE_CHECKING:
 
 class Agenda(Struct):
     plant: Plant
-    shelves: Room[Shelf]
-    planners: Room[Planner]
-    releasing: Room[Planner]
+    shelves: BoundedList[Shelf]
+    planners: BoundedList[Planner]
+    releasing: BoundedList[Planner]
     """The planners whose turn it is, while others are marked anew."""
     crews: int
     """How many are marked."""
-    blocks: Room[Block]
+    blocks: BoundedList[Block]
     """The last to be reviewed first."""
-    deferring: Room[Planner]
+    deferring: BoundedList[Planner]
     """Those that have put off a task, and look again when anything changes."""
-    under_way: Room[Planner]
+    under_way: BoundedList[Planner]
     """Those with a task in hand."""
-    bound_for: Room[Unit]
+    bound_for: BoundedList[Unit]
     """While a deferral is judged: the fit units to which a team is on its way."""
 
     def __init__(self, plant: Plant) -> None:
         scenario, self.plant = plant.scenario, plant
-        self.shelves, self.blocks = Room(len(scenario.spares)), Room(len(scenario.blocks) + 1)
+        self.shelves, self.blocks = BoundedList(len(scenario.spares)), BoundedList(len(scenario.blocks) + 1)
         planners = len(scenario.equipment_of)
-        self.planners, self.releasing, self.deferring = Room(planners), Room(planners), Room(planners)
-        self.under_way, self.bound_for = Room(planners), Room(planners)
+        self.planners, self.releasing, self.deferring = (
+            BoundedList(planners),
+            BoundedList(planners),
+            BoundedList(planners),
+        )
+        self.under_way, self.bound_for = BoundedList(planners), BoundedList(planners)
 
     def add_shelf(self, shelf: Shelf) -> None:
-        self.plant.owes += 1
+        self.plant.pending_decisions += 1
         self.shelves.append(shelf)
 
     def add_planner(self, planner: Planner) -> None:
-        self.plant.owes += 1
+        self.plant.pending_decisions += 1
         self.planners.append(planner)
 
     def add_crew(self) -> None:
-        self.plant.owes += 1
+        self.plant.pending_decisions += 1
         self.crews += 1
 
     def add_block(self, block: Block) -> None:
-        self.plant.owes += 1
+        self.plant.pending_decisions += 1
         place = len(self.blocks)
         while place and self.blocks[place - 1].rank < block.rank:
             place -= 1
@@ -75,7 +79,7 @@ class Agenda(Struct):
     def _release_work(self) -> None:
         for shelf in self.shelves:
             shelf.hand_out()
-        self.plant.owes -= len(self.shelves) + len(self.planners)
+        self.plant.pending_decisions -= len(self.shelves) + len(self.planners)
         self.shelves.clear()
         self.releasing.clear()
         for planner in self.planners:
@@ -90,12 +94,12 @@ class Agenda(Struct):
     def _assign_teams(self) -> None:
         for crew in self.plant.crews:
             crew.in_turn, crew.marked = crew.marked, False
-        self.plant.owes -= self.crews
+        self.plant.pending_decisions -= self.crews
         self.crews = 0
         for crew in self.plant.crews:
             if crew.in_turn:
                 crew.assign()
 
     def review_a_block(self) -> None:
-        self.plant.owes -= 1
+        self.plant.pending_decisions -= 1
         self.blocks.pop(len(self.blocks) - 1).review()

@@ -5,13 +5,13 @@ from __future__ import annotations
 from math import floor
 from typing import TYPE_CHECKING
 
-from twin.plant.blame import Blame
 from twin.plant.clock import SLACK
 from twin.plant.demand import Demand
+from twin.plant.loss_attribution import LossAttribution
 from twin.plant.member import Member
 from twin.plant.meter import OutputMeter
 from twin.plant.reserves import Reserves
-from twin.plant.structs import Room, total
+from twin.plant.structs import BoundedList, total
 from twin.plant.unit import Unit
 from twin.results.totals import MOST_OUT
 from twin.scenario.station.blocks import Block as BlockSpec
@@ -59,7 +59,7 @@ class Block(Member):
     members: list[Member]
     units: list[Unit]
     blocks: list[Block]
-    short: Room[Block]
+    short: BoundedList[Block]
     """The member blocks below full output, so that a change need not visit the others."""
     feeds: list[Block]
     stores: list[Store]
@@ -71,7 +71,7 @@ class Block(Member):
     """All that its output depends on, each after its own members and supply, and itself last."""
     could: float
     """What `could_give` found when it was last asked."""
-    blame: Blame
+    blame: LossAttribution
     meter: OutputMeter
     marked: bool
     rank: int
@@ -88,15 +88,15 @@ class Block(Member):
         self.members, self.hours_out = members, [0.0] * (len(members) + 1)
         self.units = [member for member in members if isinstance(member, Unit)]
         self.blocks = [member for member in members if isinstance(member, Block)]
-        self.short = Room(len(self.blocks), self.blocks)
+        self.short = BoundedList(len(self.blocks), self.blocks)
         self.reserves = Reserves(self, spec.rotation) if spec.keeps_reserves else None
         self.target, self.slack, self.blame = (
             spec.need,
             SLACK * (spec.usual_need if spec.demand else 1),
-            Blame(self),
+            LossAttribution(self),
         )
         self.demand = Demand(self, name, spec.demand) if spec.demand else None
-        self.weighs = bool(spec.demand) or any(unit.flaws for unit in self.units)
+        self.weighs = bool(spec.demand) or any(unit.degraded_or_hidden for unit in self.units)
         self.counts_units = not (self.weighs or self.series or self.blocks) and self.stages == 1
         self.size = spec.capacity.size if spec.capacity else 1.0
         for unit in self.units:
@@ -286,9 +286,9 @@ class Block(Member):
         self.hours_out[self.out] += self.plant.now - self.out_since
         self.out_since = self.plant.now
 
-    def close_books(self) -> None:
+    def update_totals(self) -> None:
         self._book_time_out()
-        self.meter.close_books()
+        self.meter.update_totals()
         self.unready = 0.0
         for out in range(1, len(self.hours_out)):
             self.unready += self.hours_out[out]

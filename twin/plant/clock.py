@@ -12,7 +12,7 @@ SLACK = 1e-9
 """Sums of shares that differ by less than this are equal."""
 
 
-class Sleeper(Struct):
+class Process(Struct):
     """Something to which things happen of their own accord."""
 
     @abstractmethod
@@ -32,7 +32,7 @@ class Alarm(Struct):
 
 class Clock(Struct):
     @abstractmethod
-    def alarm(self, sleeper: Sleeper) -> Alarm:
+    def alarm(self, process: Process) -> Alarm:
         """A new one. Within an instant, alarms ring in the order in which they were made."""
 
     @abstractmethod

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from twin.plant.clock import Alarm, Sleeper
+from twin.plant.clock import Alarm, Process
 from twin.plant.jobs import Cause
 from twin.plant.ledger import REPAIRS
-from twin.plant.luck import Durations
+from twin.plant.random_streams import Durations
 from twin.plant.structs import total
 from twin.scenario.station import equipment
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from twin.plant.plant import Plant
 
 
-class CommonCause(Sleeper):
+class CommonCause(Process):
     plant: Plant
     alarm: Alarm
     active: bool

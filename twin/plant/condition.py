@@ -9,7 +9,7 @@ from scipy.special.cython_special import ndtri
 
 from twin.plant.clock import SLACK
 from twin.plant.ledger import INSPECTION
-from twin.plant.luck import Stream
+from twin.plant.random_streams import Stream
 from twin.plant.task import Task
 from twin.plant.wear import Part
 from twin.scenario.maintenance import policies

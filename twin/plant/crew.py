@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from twin.plant.clock import TICK, Alarm, Sleeper
+from twin.plant.clock import TICK, Alarm, Process
 from twin.plant.jobs import Job
 from twin.plant.journal import INTERRUPTED
 from twin.plant.ledger import LABOUR
 from twin.plant.rota import Rota, Shifts
-from twin.plant.structs import Room, total
+from twin.plant.structs import BoundedList, total
 from twin.results.totals import WAITING
 from twin.scenario.station import resources
 
@@ -17,12 +17,12 @@ if TYPE_CHECKING:
     from twin.plant.plant import Plant
 
 
-class Crew(Sleeper):
+class Crew(Process):
     plant: Plant
-    repairs: Room[Job]
-    tasks: Room[Job]
+    repairs: BoundedList[Job]
+    tasks: BoundedList[Job]
     teams: list[Team]
-    free: Room[Team]
+    free: BoundedList[Team]
     rota: Rota
     alarm: Alarm
     """For the start of the next shift."""
@@ -57,7 +57,7 @@ class Crew(Sleeper):
                 spec.on_call.rate,
                 spec.on_call.callout,
             )
-        self.repairs, self.tasks = Room(plant.most_jobs), Room(plant.most_jobs)
+        self.repairs, self.tasks = BoundedList(plant.most_jobs), BoundedList(plant.most_jobs)
         self.queue_topic, self.busy_topic = (
             plant.names.number(name, "queue"),
             plant.names.number(name, "busy"),
@@ -65,7 +65,7 @@ class Crew(Sleeper):
 
     def hire(self, size: int) -> None:
         self.teams = [Team(self) for _ in range(size)]
-        self.free, self.alarm = Room(size, reversed(self.teams)), self.plant.alarm(self)
+        self.free, self.alarm = BoundedList(size, reversed(self.teams)), self.plant.alarm(self)
 
     def wake(self) -> None:
         self.mark()
@@ -173,14 +173,14 @@ class Crew(Sleeper):
         self.tasks.insert(0, task)
         return True
 
-    def close_books(self) -> None:
+    def update_totals(self) -> None:
         for team in self.teams:
             team.book_time()
         self.plant.ledger.accrue(LABOUR, self.standing_cost * len(self.teams), 0.0, self.plant.now)
         self.on_duty = self.rota.hours_until(self.plant.now)
 
 
-class Team(Sleeper):
+class Team(Process):
     """It sleeps through the journey, and then through the work."""
 
     crew: Crew

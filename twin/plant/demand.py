@@ -5,8 +5,8 @@ from __future__ import annotations
 from math import floor, inf
 from typing import TYPE_CHECKING
 
-from twin.plant.clock import TICK, Alarm, Sleeper
-from twin.plant.luck import Durations
+from twin.plant.clock import TICK, Alarm, Process
+from twin.plant.random_streams import Durations
 from twin.plant.structs import Struct
 from twin.scenario.maintenance.dates import Date, hours_of
 from twin.scenario.station import capacity
@@ -48,7 +48,7 @@ class Steps(Struct):
         return self.values[place]
 
 
-class Demand(Sleeper):
+class Demand(Process):
     block: Block
     alarm: Alarm
     amounts: list[Steps]
@@ -110,7 +110,7 @@ class AirCooled(Struct):
             self.unit.block.weigh_again()
 
 
-class Air(Sleeper):
+class Air(Process):
     plant: Plant
     alarm: Alarm
     steps: Steps

@@ -8,7 +8,7 @@ from math import ceil, exp, expm1, inf, log, log1p, sqrt
 
 from scipy.special.cython_special import gamma, gammaincc, gammainccinv, log_ndtr, ndtri, ndtri_exp
 
-from twin.plant.luck import Stream
+from twin.plant.random_streams import Stream
 from twin.plant.structs import Struct
 from twin.scenario.values import distributions as written
 from twin.scenario.values.doubts import Drawn

@@ -101,7 +101,7 @@ class Drive(Struct):
         return first
 
     def switch(self, running: bool) -> None:
-        self.close_books()
+        self.update_totals()
         self.running = running
         if self.vent and not running:
             self.vented += self.vent
@@ -117,7 +117,7 @@ class Drive(Struct):
             return self.power
         return duty.power_at(store.level_at(time) / store.capacity if store else 0.0)
 
-    def close_books(self) -> None:
+    def update_totals(self) -> None:
         plant, begin = self.unit.plant, self.since
         self.since, span = plant.now, plant.now - begin
         if not self.running or span <= 0:

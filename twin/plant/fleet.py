@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from math import ceil, exp, inf, sqrt
 
-from twin.plant.clock import Alarm, Clock, Sleeper
+from twin.plant.clock import Alarm, Clock, Process
 from twin.plant.distributions import Distribution
 from twin.plant.journal import BOUGHT, EMERGENCY_REPAIR, NO_CAUSE, PLANNED_REPAIR, RETIRED
-from twin.plant.luck import Durations, Stream
-from twin.plant.replication import Reading, Replication
+from twin.plant.random_streams import Durations, Stream
+from twin.plant.replication import PeriodEnd, Replication
 from twin.plant.structs import HORIZON, Struct, total
 from twin.results.fleet_metrics import COSTS, planning_years
 from twin.results.totals import RUNNING
@@ -95,7 +95,7 @@ class Accounts(Struct):
                     self.discounted_unit_years += weight * span / YEAR * exp(-self.discount_rate * time)
 
 
-class FleetUnit(Sleeper):
+class FleetUnit(Process):
     fleet: Fleet
     alarm: Alarm
     age: float
@@ -157,7 +157,7 @@ class FleetUnit(Sleeper):
             self.fleet.journal.event(self.fleet.now, self.number, event, RUNNING, NO_CAUSE)
 
 
-class Supply(Sleeper):
+class Supply(Process):
     """Deliveries come evenly by the cumulative supply rate·t + growth·t²/2, with a random phase."""
 
     fleet: Fleet
@@ -225,9 +225,9 @@ class Fleet(Replication):
             FleetUnit(self, study, f"unit-{number}", age) for number, age in enumerate(ages, 1)
         ]
         self.supply = Supply(self, study)
-        self.readings = [Reading(self.horizon, HORIZON)]
+        self.period_ends = [PeriodEnd(self.horizon, HORIZON)]
 
-    def books(self, period: int) -> Iterator[Struct]:
+    def accumulators(self, period: int) -> Iterator[Struct]:
         yield from (self, self.accounts, *self.accounts.years)
 
     def begin(self) -> None:
@@ -235,7 +235,7 @@ class Fleet(Replication):
             unit.serve()
         self.supply.expect(self.supply.phases.uniform())
 
-    def take_stock(self, period: int) -> None:
+    def update_period(self, period: int) -> None:
         units, self.accounts.supply_rate = float(len(self.first_units)), self.supply.rate * YEAR
         for year in self.accounts.years:
             units = year.units = units + year.bought - year.retired

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from twin.plant.journal import WORK
-from twin.plant.luck import Durations
+from twin.plant.random_streams import Durations
 from twin.plant.structs import Struct, total
 from twin.results.totals import REPAIR
 from twin.scenario.station.work import Work
@@ -28,7 +28,7 @@ class Cause(Struct):
     hours: float = total()
     blame: float = total()
     """Its part of the system's lost output."""
-    accusers: list[Block]
+    attributing_blocks: list[Block]
     topics: list[int]
     """The pipeline stations' blocks whose output it can lower, and its topic in the timeline for each."""
     is_repair: bool = True
@@ -42,10 +42,10 @@ class Cause(Struct):
 
     def take_blame(self, loss: float) -> None:
         plant = self.unit.plant
-        if not plant.accuser:
+        if not plant.attributing_block:
             self.blame += loss
-        for place in range(len(self.accusers)):
-            if self.accusers[place] is plant.accuser and plant.timeline and loss:
+        for place in range(len(self.attributing_blocks)):
+            if self.attributing_blocks[place] is plant.attributing_block and plant.timeline and loss:
                 plant.timeline.write(plant.now, self.topics[place], loss)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from twin.plant.structs import Room, Struct
+from twin.plant.structs import BoundedList, Struct
 from twin.results.log import Log
 from twin.results.totals import STATES, Floats
 
@@ -17,15 +17,15 @@ BOUGHT, PLANNED_REPAIR, EMERGENCY_REPAIR, RETIRED, FOUND = range(10, 15)
 NO_CAUSE = -1
 
 
-class Tape(Struct):
+class EventBuffer(Struct):
     """Rows of numbers. What does not fit is dropped, and the engine plays it again with more room."""
 
-    words: Room[float]
+    words: BoundedList[float]
     room: int
     overflowed: bool
 
     def __init__(self, room: int) -> None:
-        self.words, self.room = Room(room), room
+        self.words, self.room = BoundedList(room), room
 
     def write(self, time: float, topic: int, value: float) -> None:
         if len(self.words) + 3 > self.room:
@@ -36,7 +36,7 @@ class Tape(Struct):
         self.words.append(value)
 
 
-class Journal(Tape):
+class Journal(EventBuffer):
     """Each entry takes two rows."""
 
     def event(self, time: float, unit: int, event: int, state: int, cause: int) -> None:

@@ -88,5 +88,5 @@ class OutputMeter(Struct):
                 )
         self.was_short = is_short
 
-    def close_books(self) -> None:
+    def update_totals(self) -> None:
         self.read(self.output, self.need)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from twin.plant.distributions import Distribution
 from twin.plant.jobs import Job
-from twin.plant.luck import Durations, Hazards
+from twin.plant.random_streams import Durations, Hazards
 from twin.plant.rework import Rework
 from twin.scenario.station.equipment import FailureMode
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from math import inf
 from typing import TYPE_CHECKING
 
-from twin.plant.clock import SLACK, TICK, Sleeper
+from twin.plant.clock import SLACK, TICK, Process
 from twin.plant.condition import ConditionTask
-from twin.plant.flaws import Derate
+from twin.plant.degraded_or_hidden import Derate
 from twin.plant.jobs import Job
 from twin.plant.journal import HELD, WORK
 from twin.plant.mode import Mode
 from twin.plant.task import Task
-from twin.plant.task_kinds import DatedTask, Remedy
+from twin.plant.task_kinds import DatedTask, DeferredRepair
 from twin.results.totals import MAINTENANCE, RUNNING, WAITING
 from twin.scenario.maintenance import policies
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from twin.plant.unit import Unit
 
 
-class Planner(Sleeper):
+class Planner(Process):
     unit: Unit
     agenda: Agenda
     tasks: list[Task]
@@ -47,9 +47,13 @@ class Planner(Sleeper):
             task.first_lives = [specs[name].first_life for _ in task.restored]
         for mode in unit.all_modes:
             self._include_tasks(mode, specs, tasks)
-        remedies = [Remedy(self, flaw) for flaw in unit.flaws if isinstance(flaw, Derate)]
+        deferred_repairs = [
+            DeferredRepair(self, failure)
+            for failure in unit.degraded_or_hidden
+            if isinstance(failure, Derate)
+        ]
         self.tasks, self.overlaps = (
-            [*remedies, *tasks.values()],
+            [*deferred_repairs, *tasks.values()],
             any(task.during_repair for task in tasks.values()),
         )
         self.needs_parts = any(task.shelf for task in self.tasks)

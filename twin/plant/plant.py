@@ -4,22 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from twin.plant import start
 from twin.plant.agenda import Agenda
 from twin.plant.block import Block
 from twin.plant.clock import Clock
 from twin.plant.common_cause import CommonCause
 from twin.plant.crew import Crew
 from twin.plant.demand import Air, AirCooled, Demand
+from twin.plant.initial_conditions import InitialCondition, initial_conditions_of
 from twin.plant.jobs import Cause
 from twin.plant.ledger import FIXED, Ledger
 from twin.plant.member import Member
 from twin.plant.periods import EquipmentMonths, UnitYears
 from twin.plant.planner import Planner
-from twin.plant.replication import END, Reading, Replication
+from twin.plant.replication import END, PeriodEnd, Replication
 from twin.plant.seasons import Seasons
 from twin.plant.shelf import Shelf
-from twin.plant.start import Fact
 from twin.plant.store import Store
 from twin.plant.structs import HORIZON, MONTH, YEAR, Struct, total
 from twin.plant.unit import Unit
@@ -39,7 +38,7 @@ class Plant(Replication):
     system: Block | None
     stations: list[Block]
     """The blocks that drive a pipeline's stations."""
-    accuser: Block | None
+    attributing_block: Block | None
     """The one of them whose loss is being shared out, into the timeline."""
     opening: bool
     """During the first instant."""
@@ -54,7 +53,7 @@ class Plant(Replication):
     seasons: Seasons | None
     demands: list[Demand]
     air: Air | None
-    facts: list[Fact]
+    initial_conditions: list[InitialCondition]
     months: list[EquipmentMonths]
     years: list[UnitYears]
     fixed_cost: float
@@ -90,7 +89,7 @@ class Plant(Replication):
             if name in scenario.tasks_of or derates[scenario.equipment_of[name]]:
                 unit.planner = Planner(unit, scenario.tasks_of.get(name, {}))
         self._add_stations()
-        self.facts = list(start.facts_of(self))
+        self.initial_conditions = list(initial_conditions_of(self))
         times = {HORIZON: [0.0, Drawn.of(scenario.horizon, END)]}
         if monthly:
             self.months = [
@@ -100,8 +99,8 @@ class Plant(Replication):
         if yearly:
             self.years = [UnitYears(unit) for unit in self.units]
             times[YEAR] = [0.0, *year_ends(scenario.start, scenario.horizon)]
-        readings = (Reading(time, period) for period in times for time in times[period])
-        self.readings = sorted(readings, key=lambda reading: reading.time)
+        period_ends = (PeriodEnd(time, period) for period in times for time in times[period])
+        self.period_ends = sorted(period_ends, key=lambda period_end: period_end.time)
 
     def _units(self, names: tuple[str, ...] | list[str]) -> list[Unit]:
         return [self.named_units[name] for name in names]
@@ -168,19 +167,21 @@ class Plant(Replication):
         self.stations = [self.named_blocks[name] for name in drivers.station_blocks(self.scenario)]
         for block in self.stations:
             block.meter.is_blamed = True
-        for place, (name, unit, own) in enumerate(drivers.suspects(self.scenario)):
+        for place, (name, unit, own) in enumerate(drivers.loss_causes(self.scenario)):
             for cause in (cause for cause in self.named_units[unit].causes if cause.name == own):
-                cause.accusers, cause.topics = (
-                    [*cause.accusers, self.named_blocks[name]],
+                cause.attributing_blocks, cause.topics = (
+                    [*cause.attributing_blocks, self.named_blocks[name]],
                     [*cause.topics, -1 - place],
                 )
 
-    def books(self, period: int) -> Iterator[Struct]:
+    def accumulators(self, period: int) -> Iterator[Struct]:
         yield from (self, self.ledger, *self.crews, *self.shelves, *self.stores, *self.common_causes)
         yield from (*self.months, *self.years)
         yield from (days for store in self.stores for days in store.fill_days if days)
         for unit in self.units:
-            yield from filter(None, (unit, unit.drive, *unit.causes, *(flaw.time for flaw in unit.flaws)))
+            yield from filter(
+                None, (unit, unit.drive, *unit.causes, *(failure.time for failure in unit.degraded_or_hidden))
+            )
         for block in self.blocks[:-1]:
             yield from (block, block.meter, block.blame) if period == HORIZON or block is self.system else ()
 
@@ -203,8 +204,8 @@ class Plant(Replication):
             demand.wake()
         if self.air:
             self.air.wake()
-        for fact in self.facts:
-            fact.apply()
+        for condition in self.initial_conditions:
+            condition.apply()
         if self.seasons:
             self.seasons.begin()
         for place in range(len(self.blocks) - 1, -1, -1):
@@ -220,14 +221,14 @@ class Plant(Replication):
         if self.system and self.system.meter.is_losing:
             self.system.blame.share_out(hours * (1 - self.system.meter.output) * self.system.meter.need)
         if self.stations:
-            self._accuse(hours)
+            self._attribute_for_pipelines(hours)
 
-    def _accuse(self, hours: float) -> None:
+    def _attribute_for_pipelines(self, hours: float) -> None:
         for block in self.stations:
             if block.meter.is_losing:
-                self.accuser = block
+                self.attributing_block = block
                 block.blame.share_out(hours * (1 - block.meter.output))
-        self.accuser = None
+        self.attributing_block = None
 
     def note(self, topic: int, value: float) -> None:
         if self.journal:
@@ -240,48 +241,48 @@ class Plant(Replication):
 
     # Reading the totals.
 
-    def take_stock(self, period: int) -> None:
+    def update_period(self, period: int) -> None:
         if period == HORIZON:
-            self._close_books()
+            self._update_totals()
         elif period == MONTH:
             self._read_month()
         else:
             for year in self.years:
                 year.read()
 
-    def _close_books(self) -> None:
+    def _update_totals(self) -> None:
         self.blame, self.events = 0.0, self.jobs_done
         self.ledger.accrue(FIXED, self.fixed_cost, 0.0, self.now)
         for unit in self.units:
             unit.catch_up()
             if unit.drive:
-                unit.drive.close_books()
-            for flaw in unit.flaws:
-                flaw.close_books()
+                unit.drive.update_totals()
+            for failure in unit.degraded_or_hidden:
+                failure.update_totals()
             for cause in unit.causes:
                 self.blame += cause.blame
                 self.events += cause.count
         for block in self.blocks:
-            block.close_books()
+            block.update_totals()
             self.blame += block.blame.too_small
         for crew in self.crews:
-            crew.close_books()
+            crew.update_totals()
         for shelf in self.shelves:
-            shelf.close_books()
+            shelf.update_totals()
         if self.seasons:
             for store in self.stores:
-                store.close_books(self.seasons)
+                store.update_totals(self.seasons)
 
     def _read_month(self) -> None:
         self.energy = self.fuel = 0.0
         for unit in self.units:
             if unit.drive:
-                unit.drive.close_books()
+                unit.drive.update_totals()
                 self.energy += unit.drive.energy
                 self.fuel += unit.drive.fuel
         for equipment in self.months:
             equipment.read()
         if self.system:
-            self.system.meter.close_books()
+            self.system.meter.update_totals()
         for store in self.stores:
             store.read_level()

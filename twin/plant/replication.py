@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from math import inf
 
 from twin import limits
-from twin.plant.clock import Alarm, Clock, Sleeper
+from twin.plant.clock import Alarm, Clock, Process
 from twin.plant.distributions import Distribution, distribution_of
-from twin.plant.journal import Journal, Names, Tape
-from twin.plant.luck import Durations, Hazards, Stream
+from twin.plant.journal import EventBuffer, Journal, Names
+from twin.plant.random_streams import Durations, Hazards, Stream
 from twin.plant.structs import Struct
 from twin.scenario.model import Scenario
 from twin.scenario.values.distributions import Law
@@ -20,7 +20,7 @@ END = "end"
 """The source of a replication's own end, where that is drawn."""
 
 
-class Reading(Struct):
+class PeriodEnd(Struct):
     time: float
     period: int
 
@@ -34,9 +34,9 @@ class Replication(Struct):
     clock: Clock
     journal: Journal | None
     """If the events are kept."""
-    timeline: Tape | None
+    timeline: EventBuffer | None
     """For networks and pipelines: the time, driver and size of each change of capacity."""
-    owes: int
+    pending_decisions: int
     """How many decisions wait for this instant to be settled."""
     losing: int
     """For how many blocks the passing of time needs to be booked."""
@@ -49,7 +49,7 @@ class Replication(Struct):
     trouble: int
     streams: list[Stream]
     distributions: list[Distribution]
-    readings: list[Reading]
+    period_ends: list[PeriodEnd]
     """In order of time."""
     scenario: Scenario
     names: Names
@@ -59,9 +59,9 @@ class Replication(Struct):
         self.scenario, self.clock, self.now = scenario, clock, -scenario.warmup or 0.0
         self.streams, self.distributions, self.names, self.made = [], [], Names(), {}
 
-    def alarm(self, sleeper: Sleeper) -> Alarm:
+    def alarm(self, process: Process) -> Alarm:
         self.most_in_an_instant += 100
-        return self.clock.alarm(sleeper)
+        return self.clock.alarm(process)
 
     def distribution(self, law: Law) -> Distribution:
         if id(law) not in self.made:
@@ -85,7 +85,7 @@ class Replication(Struct):
         return stream
 
     @abstractmethod
-    def books(self, period: int) -> Iterable[Struct]:
+    def accumulators(self, period: int) -> Iterable[Struct]:
         """The parts that keep totals for this period."""
 
     @abstractmethod
@@ -93,7 +93,7 @@ class Replication(Struct):
         """The first draws, and the first instant."""
 
     @abstractmethod
-    def take_stock(self, period: int) -> None:
+    def update_period(self, period: int) -> None:
         """Bring this period's totals up to now."""
 
     def settle(self) -> None:
@@ -115,7 +115,7 @@ class Replication(Struct):
         while self.steps <= self.pause_at:
             time = clock.next_time()
             if time > self.now or time >= until:
-                if self.owes and self.now < until:
+                if self.pending_decisions and self.now < until:
                     self.settle()
                     continue
                 if self.losing:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from twin.plant.member import Member
-from twin.plant.structs import Room, Struct
+from twin.plant.structs import BoundedList, Struct
 
 if TYPE_CHECKING:
     from twin.plant.block import Block
@@ -14,13 +14,13 @@ if TYPE_CHECKING:
 class Reserves(Struct):
     block: Block
     by_hours: bool
-    working: Room[Member]
-    resting: Room[Member]
+    working: BoundedList[Member]
+    resting: BoundedList[Member]
     """Of those that could give output; both are filled anew at each review."""
 
     def __init__(self, block: Block, rotation: str) -> None:
         self.block, self.by_hours = block, rotation == "least_hours"
-        self.working, self.resting = Room(len(block.members)), Room(len(block.members))
+        self.working, self.resting = BoundedList(len(block.members)), BoundedList(len(block.members))
 
     def call_enough(self) -> None:
         block = self.block
@@ -74,7 +74,7 @@ class Reserves(Struct):
             if not (handing_over and resting[place].gives()):
                 resting[place].stand_by(block.reserve_pace, wanted=False)
 
-    def _rank(self, members: Room[Member]) -> None:
+    def _rank(self, members: BoundedList[Member]) -> None:
         """By insertion, which keeps ties in order."""
         if len(members) < 2 or not self.by_hours:
             return

@@ -6,7 +6,7 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from twin.plant.jobs import Job
-from twin.plant.luck import Durations, Stream
+from twin.plant.random_streams import Durations, Stream
 from twin.scenario.station import work
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from twin.plant.clock import Alarm, Sleeper
-from twin.plant.luck import Stream
+from twin.plant.clock import Alarm, Process
+from twin.plant.random_streams import Stream
 from twin.plant.structs import Struct
 from twin.scenario.model import TOTAL
 from twin.scenario.start.opening import season_windows
@@ -29,7 +29,7 @@ class Season(Struct):
         self.factors = [spec.factor_of(kind) for _, kind in sorted(scenario.equipment_of.items())]
 
 
-class Seasons(Sleeper):
+class Seasons(Process):
     plant: Plant
     alarm: Alarm
     year: list[Season]

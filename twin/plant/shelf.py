@@ -4,25 +4,25 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from twin.plant.clock import TICK, Alarm, Sleeper
+from twin.plant.clock import TICK, Alarm, Process
 from twin.plant.jobs import Job
 from twin.plant.ledger import HOLDING, PARTS
-from twin.plant.structs import Room, total
+from twin.plant.structs import BoundedList, total
 from twin.scenario.station import resources
 
 if TYPE_CHECKING:
     from twin.plant.plant import Plant
 
 
-class Shelf(Sleeper):
+class Shelf(Process):
     plant: Plant
     alarm: Alarm
     stock: int
     since: float
-    deliveries: Room[float]
+    deliveries: BoundedList[float]
     """The latest first."""
-    repairs: Room[Job]
-    tasks: Room[Job]
+    repairs: BoundedList[Job]
+    tasks: BoundedList[Job]
     marked: bool
     cost: float
     holding: float
@@ -38,14 +38,14 @@ class Shelf(Sleeper):
         self.plant, self.key, self.alarm, self.since = plant, (name,), plant.alarm(self), plant.now
         self.stock, self.cost, self.holding = spec.stock, spec.cost, spec.holding
         given = plant.scenario.state and plant.scenario.state.spares.get(name)
-        self.deliveries = Room(max(spec.stock, given.stock if given else 0) + plant.most_jobs)
-        self.repairs, self.tasks = Room(plant.most_jobs), Room(plant.most_jobs)
+        self.deliveries = BoundedList(max(spec.stock, given.stock if given else 0) + plant.most_jobs)
+        self.repairs, self.tasks = BoundedList(plant.most_jobs), BoundedList(plant.most_jobs)
         self.stock_topic = plant.names.number(name, "stock")
         self.order_topic = plant.names.number(name, "on_order")
 
     def order(self, job: Job) -> None:
         """Ask for a part, which orders another at once."""
-        self.close_books()
+        self.update_totals()
         self.used += 1
         self.plant.ledger.pay(PARTS, self.cost, self.plant.now)
         (self.repairs if job.is_repair else self.tasks).append(job)
@@ -60,7 +60,7 @@ class Shelf(Sleeper):
         self.alarm.set(self.deliveries[len(self.deliveries) - 1])
 
     def wake(self) -> None:
-        self.close_books()
+        self.update_totals()
         while self.deliveries:
             delivery = self.deliveries[len(self.deliveries) - 1]
             if delivery > self.plant.now + TICK:
@@ -79,7 +79,7 @@ class Shelf(Sleeper):
         return len(self.repairs) + len(self.tasks)
 
     def hand_out(self) -> None:
-        self.close_books()
+        self.update_totals()
         self.marked = False
         while self.stock and self.waiting():
             self.stock -= 1
@@ -93,7 +93,7 @@ class Shelf(Sleeper):
         self.plant.note(self.stock_topic, self.stock)
         self.plant.note(self.order_topic, len(self.deliveries))
 
-    def close_books(self) -> None:
+    def update_totals(self) -> None:
         now = self.plant.now
         self.shelved += self.stock * (now - self.since)
         self.waited += self.waiting() * (now - self.since)

@@ -3,7 +3,7 @@
 from math import inf
 from typing import Any
 
-from twin.plant.flaws import Derate, Flaw, Hidden
+from twin.plant.degraded_or_hidden import DegradedOrHidden, Derate, Hidden
 from twin.plant.jobs import Job
 from twin.plant.mode import Mode
 from twin.plant.plant import Plant
@@ -62,10 +62,16 @@ def _unit(unit: Unit) -> dict[str, Any]:
             for task in tasks
         },
     }
-    if derated := [flaw.name for flaw in unit.flaws if flaw.is_present and isinstance(flaw, Derate)]:
+    if derated := [
+        failure.name
+        for failure in unit.degraded_or_hidden
+        if failure.is_present and isinstance(failure, Derate)
+    ]:
         state["derated"] = derated
-    if hidden := [flaw for flaw in unit.flaws if isinstance(flaw, Hidden)]:
-        state["unseen_for"] = {flaw.name: _hours(now - max(flaw.last_seen, flaw.born)) for flaw in hidden}
+    if hidden := [failure for failure in unit.degraded_or_hidden if isinstance(failure, Hidden)]:
+        state["unseen_for"] = {
+            failure.name: _hours(now - max(failure.last_seen, failure.born)) for failure in hidden
+        }
     if recent := [rework for rework in unit.reworks if rework.job_ended_at < inf]:
         state["rework"] = {
             rework.job_name: {"ran": _hours(hours - rework.job_ended_at), "known": rework.is_known}
@@ -81,7 +87,7 @@ def _unit(unit: Unit) -> dict[str, Any]:
 
 
 def _has_been_repaired(mode: Mode) -> bool:
-    job = mode.booked_to if isinstance(mode, Flaw) else mode
+    job = mode.booked_to if isinstance(mode, DegradedOrHidden) else mode
     return job.count > (mode.unit.job is job) and mode.life is mode.life_after_repair
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf
 from typing import TYPE_CHECKING
 
-from twin.plant.clock import SLACK, TICK, Alarm, Sleeper
+from twin.plant.clock import SLACK, TICK, Alarm, Process
 from twin.plant.structs import HORIZON, MONTH, MONTH_END, Struct, total
 from twin.results.totals import FILL_DAYS
 from twin.scenario.seasonal.calendar import campaigns_of, opens_campaign
@@ -27,7 +27,7 @@ class FillDays(Struct):
         self.key, self.counts = (store, season, "full"), [0.0] * (FILL_DAYS + 1)
 
 
-class Store(Sleeper):
+class Store(Process):
     plant: Plant
     block: Block
     alarm: Alarm
@@ -121,7 +121,7 @@ class Store(Sleeper):
         now = self.plant.now
         if now > self.since:
             for drive in self.drives:
-                drive.close_books()
+                drive.update_totals()
             self.faultless_level, self.missed = self._against_faultless()
             self._move_to(self.level_at(now))
             self.since = now
@@ -164,7 +164,7 @@ class Store(Sleeper):
         self.injected = self.taken_in + max(self.level - self.held, 0.0)
         self.withdrawn = self.given_out + max(self.held - self.level, 0.0)
 
-    def close_books(self, seasons: Seasons) -> None:
+    def update_totals(self, seasons: Seasons) -> None:
         self.read_level()
         self._note_level(self.level)
         missed, coming = self._against_faultless()[1], seasons.place + 1

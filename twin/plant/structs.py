@@ -1,7 +1,8 @@
 """The objects that the rules are written over.
 
-A field is a `float`, `int` or `bool`, another Struct or None, a `list` of fixed length, or a `Room`. It
-begins as zero, None or empty. Fields of any other type, such as names, are for Python alone. A method may be
+A field is a `float`, `int` or `bool`, another Struct or None, a `list` of fixed length, or a `BoundedList`.
+It begins as zero, None or empty. Fields of any other type, such as names, are for Python alone.
+A method may be
 compiled if it is annotated with those types and keeps to fields, arithmetic, `math`, `for` and `while`. It
 may be overridden, but cannot use `super()`, `:=` or default arguments, or make new objects; `min` and `max`
 take two values. A module of Structs begins with `from __future__ import annotations`, since their types are
@@ -107,7 +108,7 @@ def drawn_in(root: Struct) -> Iterator[Place]:
                     waiting.append(value)
 
 
-class Room(list[Item]):
+class BoundedList(list[Item]):
     """A list that may grow up to its `size`. Compiled code has no more room, and does not check."""
 
     __slots__ = ("size",)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from math import floor, inf
 from typing import TYPE_CHECKING
 
-from twin.plant.clock import TICK, Alarm, Sleeper
+from twin.plant.clock import TICK, Alarm, Process
 from twin.plant.jobs import Job
 from twin.plant.journal import TASK, WORK
 from twin.plant.ledger import TASKS
-from twin.plant.luck import Durations, Stream
 from twin.plant.mode import Mode
+from twin.plant.random_streams import Durations, Stream
 from twin.plant.rework import Rework
 from twin.results.totals import MAINTENANCE
 from twin.scenario.maintenance import policies
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _NEVER = Fixed.model_construct(hours=inf)
 
 
-class Task(Job, Sleeper):
+class Task(Job, Process):
     planner: Planner
     by_calendar: bool
     by_age: bool
@@ -278,7 +278,7 @@ class Task(Job, Sleeper):
                 mode.be_seen()
 
 
-class Timer(Sleeper):
+class Timer(Process):
     task: Task
     alarm: Alarm
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from twin.plant.flaws import Derate
+from twin.plant.degraded_or_hidden import Derate
 from twin.plant.journal import WORK
 from twin.plant.task import Task
 from twin.results.totals import REPAIR
@@ -42,7 +42,7 @@ class DatedTask(Task):
         self.date_alarm.set(self.mark)
 
 
-class Remedy(Task):
+class DeferredRepair(Task):
     """It waits for its part, a team and its moment as a task does, and counts as the mode's repair."""
 
     derate: Derate
@@ -52,7 +52,7 @@ class Remedy(Task):
         mode = scenario.equipment[scenario.equipment_of[derate.unit.name]].failures[derate.name]
         keys = {key: getattr(mode, key) for key in ("crew", "spare", "defer")}
         super().__init__(planner, derate.name, policies.Task.model_construct(duration=mode.repair, **keys))
-        self.is_repair, self.derate, derate.remedy, derate.booked_to = True, derate, self, self
+        self.is_repair, self.derate, derate.deferred_repair, derate.booked_to = True, derate, self, self
         self.lesser = list(derate.lesser)
 
     def take_part(self) -> None:

@@ -5,17 +5,17 @@ from __future__ import annotations
 from math import inf, log1p
 from typing import TYPE_CHECKING
 
-from twin.plant.clock import TICK, Alarm, Sleeper
+from twin.plant.clock import TICK, Alarm, Process
+from twin.plant.degraded_or_hidden import DegradedOrHidden, Derate, Hidden
 from twin.plant.drive import Drive
-from twin.plant.flaws import Derate, Flaw, Hidden
 from twin.plant.jobs import Cause, Job
 from twin.plant.journal import FAILURE, FIT, FOUND, HELD, NO_CAUSE, QUIET, RUN, START, STOP
 from twin.plant.ledger import REPAIRS
-from twin.plant.luck import Durations, Stream
 from twin.plant.member import Member
 from twin.plant.mode import Mode
+from twin.plant.random_streams import Durations, Stream
 from twin.plant.rework import Rework
-from twin.plant.structs import Room, total
+from twin.plant.structs import BoundedList, total
 from twin.results.totals import REPAIR, RUNNING, STANDBY, STARTING, STATES, WAITING
 from twin.scenario.station import equipment
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from twin.plant.plant import Plant
 
 
-class Unit(Member, Sleeper):
+class Unit(Member, Process):
     plant: Plant
     block: Block
     alarm: Alarm
@@ -42,7 +42,7 @@ class Unit(Member, Sleeper):
     """Why it gives nothing, unless it stands by."""
     job: Job | None
     """The repair or task that holds it."""
-    held_by: Room[Cause]
+    held_by: BoundedList[Cause]
     """The common causes that keep it out."""
     blame_mark: float
     """Its block's `blame_per_unit` when the cause began."""
@@ -53,9 +53,9 @@ class Unit(Member, Sleeper):
     reworks: list[Rework]
     next_rework: Rework | None
     """Of the faults that jobs have left, the first to trip it."""
-    flaws: list[Flaw]
-    has_flaws: bool
-    found: Room[Flaw]
+    degraded_or_hidden: list[DegradedOrHidden]
+    has_degraded_or_hidden: bool
+    found: BoundedList[DegradedOrHidden]
     """The hidden failures that are now known, and are repaired next."""
     strength: float = 1.0
     known_strength: float = 1.0
@@ -83,16 +83,16 @@ class Unit(Member, Sleeper):
         self.alarm, self.since, self.hours = plant.alarm(self), plant.now, [0.0] * len(STATES)
         if state := plant.scenario.unit_states.get(name):
             self.hours[RUNNING] = state.hours_run
-        self.causes, self.held_by = [], Room(len(plant.scenario.common_causes))
+        self.causes, self.held_by = [], BoundedList(len(plant.scenario.common_causes))
         self.reworks = []
         self.all_modes = [
             (Hidden if failure.hidden else Derate if failure.derates else Mode)(self, mode, failure)
             for mode, failure in sorted(spec.failures.items())
         ]
         self.modes = [mode for mode in self.all_modes if not mode.by_calendar]
-        self.flaws = [mode for mode in self.all_modes if isinstance(mode, Flaw)]
-        self.has_flaws = bool(self.flaws)
-        self.found, self.start_hours = Room(len(self.flaws)), spec.start_hours
+        self.degraded_or_hidden = [mode for mode in self.all_modes if isinstance(mode, DegradedOrHidden)]
+        self.has_degraded_or_hidden = bool(self.degraded_or_hidden)
+        self.found, self.start_hours = BoundedList(len(self.degraded_or_hidden)), spec.start_hours
         self.strength_topic = plant.names.number(name, "strength")
         self.drive = Drive(self, spec) if spec.has_drive else None
         if risky := spec.start_failure:
@@ -110,8 +110,8 @@ class Unit(Member, Sleeper):
         for mode in self.all_modes:
             mode.set_age(0.0, mode.next_hazard())
             mode.begin_life()
-        if self.flaws:
-            self.feel_flaws()
+        if self.degraded_or_hidden:
+            self.update_strength()
         if self.drive:
             for part in self.drive.parts:
                 part.restore(1.0)
@@ -145,7 +145,7 @@ class Unit(Member, Sleeper):
         self.called, tries = True, not self.plant.opening
         if tries:
             self._count_start()
-        if self.has_flaws and self._call_finds_it_failed():
+        if self.has_degraded_or_hidden and self._call_finds_it_failed():
             self.repair_what_is_found()
         elif tries and self.failed_start and self.start_hazards.hazard() < self.start_risk:
             self.trip(self.failed_start)
@@ -236,9 +236,9 @@ class Unit(Member, Sleeper):
         self._go_down(job, FAILURE)
 
     def repair_what_is_found(self) -> None:
-        flaw = self.found.pop(0)
-        self._go_down(flaw, FOUND)
-        flaw.clear()
+        failure = self.found.pop(0)
+        self._go_down(failure, FOUND)
+        failure.clear()
 
     def _go_down(self, job: Job, event: int) -> None:
         self.job, job.queued_at = job, self.plant.now
@@ -274,7 +274,7 @@ class Unit(Member, Sleeper):
             self.come_back()
 
     def come_back(self) -> None:
-        if self.has_flaws and self.found:
+        if self.has_degraded_or_hidden and self.found:
             self.repair_what_is_found()
         elif self.held_by:
             self.enter(REPAIR, self.held_by[0], 0.0, HELD)
@@ -311,12 +311,12 @@ class Unit(Member, Sleeper):
 
     # Flaws.
 
-    def feel_flaws(self) -> None:
+    def update_strength(self) -> None:
         before, self.strength, self.known_strength = self.strength, 1.0, 1.0
-        for flaw in self.flaws:
-            if flaw.is_present:
-                self.strength *= 1 - flaw.loss
-                self.known_strength *= 1.0 if flaw.by_calendar else 1 - flaw.loss
+        for failure in self.degraded_or_hidden:
+            if failure.is_present:
+                self.strength *= 1 - failure.loss
+                self.known_strength *= 1.0 if failure.by_calendar else 1 - failure.loss
         self.plant.note(self.strength_topic, self.strength)
         if self.strength != before:
             if self.fit:
@@ -328,10 +328,10 @@ class Unit(Member, Sleeper):
             self.cause.take_blame(loss)
             return
         losses = 0.0
-        for flaw in self.flaws:
-            losses += flaw.loss if flaw.is_present else 0.0
-        for flaw in self.flaws:
-            flaw.booked_to.take_blame(loss * flaw.loss / losses if flaw.is_present else 0.0)
+        for failure in self.degraded_or_hidden:
+            losses += failure.loss if failure.is_present else 0.0
+        for failure in self.degraded_or_hidden:
+            failure.booked_to.take_blame(loss * failure.loss / losses if failure.is_present else 0.0)
 
     # Book-keeping.
 

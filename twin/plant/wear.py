@@ -6,7 +6,7 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from twin.plant.jobs import Job
-from twin.plant.luck import Durations
+from twin.plant.random_streams import Durations
 from twin.scenario.station.drive import WearPart
 from twin.scenario.values.distributions import NO_TIME, Fixed, Lognormal
 

@@ -7,7 +7,7 @@ from twin.presentation.brief import Brief, Passage, brief
 from twin.presentation.charts import by_study, style
 from twin.presentation.scenario_words import failure_modes
 from twin.presentation.tables import summary
-from twin.presentation.tables.by_study import listings
+from twin.presentation.tables.by_study import text_tables
 from twin.results.result import Result
 from twin.scenario.loading.writer import as_yaml
 
@@ -81,7 +81,7 @@ def _answer(result: Result, said: Brief) -> Iterator[str]:
 
 
 def _evidence(result: Result, said: Brief) -> Iterator[str]:
-    tables = [_table(listing) for listing in listings(result)]
+    tables = [_table(table) for table in text_tables(result)]
     yield "<h2>Evidence</h2>"
     if "replications" in result.info:
         yield _element("p", summary.legend(result), "lead legend")
@@ -123,14 +123,12 @@ def _lines(passage: Passage) -> str:
     return _element("p", passage.lead, "lead") + (items and f"<ul>{items}</ul>")
 
 
-def _table(listing: summary.Listing) -> str:
+def _table(table: summary.TextTable) -> str:
     def row(tag: str, cells: Iterable[str]) -> str:
-        made = (_element(tag, cell or " ", "words" * (at < listing.words)) for at, cell in enumerate(cells))
+        made = (_element(tag, cell or " ", "words" * (at < table.words)) for at, cell in enumerate(cells))
         return f"<tr>{''.join(made)}</tr>"
 
-    body = (
-        f"<thead>{row('th', listing.headings)}</thead>{''.join(row('td', cells) for cells in listing.rows)}"
-    )
-    kind = "table" + " short" * (len(listing.rows) <= _ROWS_KEPT_TOGETHER)
-    kind += " wide" * (len(listing.headings) > _COLUMNS_AT_FULL_SIZE)
-    return f'{_element("h3", listing.title)}<div class="{kind}"><table>{body}</table></div>'
+    body = f"<thead>{row('th', table.headings)}</thead>{''.join(row('td', cells) for cells in table.rows)}"
+    kind = "table" + " short" * (len(table.rows) <= _ROWS_KEPT_TOGETHER)
+    kind += " wide" * (len(table.headings) > _COLUMNS_AT_FULL_SIZE)
+    return f'{_element("h3", table.title)}<div class="{kind}"><table>{body}</table></div>'

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from twin.errors import KeyPath
 from twin.presentation.input_names import input_in_words
-from twin.presentation.tables.summary import Listing, money_title
+from twin.presentation.tables.summary import TextTable, money_title
 from twin.presentation.wording import UNDEFINED, duration, listing_of, number
 from twin.scenario.doubted import Input
 from twin.scenario.loading.document import locate
@@ -266,7 +266,7 @@ def plant_in_words(plant: Scenario) -> list[str]:
     return said
 
 
-def failure_modes(plant: Scenario) -> Listing:
+def failure_modes(plant: Scenario) -> TextTable:
     rows = [
         [
             name,
@@ -279,4 +279,4 @@ def failure_modes(plant: Scenario) -> Listing:
         for title, mode in equipment.failures.items()
     ]
     headings = ["Equipment", "Failure mode", "Time to failure", "Repair time", money_title("Cost", plant)]
-    return Listing("Failure modes", headings, rows, words=4)
+    return TextTable("Failure modes", headings, rows, words=4)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from twin.files.sheets import Line
 from twin.presentation.brief import Passage, brief
 from twin.presentation.tables import summary
-from twin.presentation.tables.by_study import listings
+from twin.presentation.tables.by_study import text_tables
 from twin.results.result import Result
 
 
@@ -18,9 +18,9 @@ def summary_sheet(result: Result) -> Iterator[Line]:
     figures = [f"{label}: {value}" for label, value in said.key_figures]
     yield from _passage(Passage(said.verdict_title, [*figures, said.verdict]))
     yield from _passage(Passage("Before you rely on this", said.cautions))
-    for listing in listings(result):
-        yield from (Line([]), Line([listing.title], bold=True), Line(listing.headings, bold=True))
-        yield from map(Line, listing.rows)
+    for text_table in text_tables(result):
+        yield from (Line([]), Line([text_table.title], bold=True), Line(text_table.headings, bold=True))
+        yield from map(Line, text_table.rows)
     for passage in (*said.policies, *said.assumptions):
         yield from _passage(passage)
     yield from (Line([]), Line([f"{summary.legend(result)} The other sheets hold the figures as numbers."]))

@@ -13,8 +13,8 @@ from twin.errors import InputError
 from twin.files import text
 from twin.files.cell_text import plain
 from twin.files.tables import ROW, Table, numbers, read_table
+from twin.records.history.degraded_or_hidden import failures_of
 from twin.records.history.events import History
-from twin.records.history.flaws import failures_of
 from twin.records.reading.dates import read_dates
 from twin.scenario.model import Scenario
 from twin.scenario.values import quantities

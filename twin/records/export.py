@@ -36,15 +36,17 @@ def as_log(events: pl.DataFrame, plant: Scenario) -> pl.DataFrame:
         return plant.start + datetime.timedelta(seconds=round(hours * 3600))
 
     rows: list[Row] = []
-    flaws = [
+    degraded_or_hidden = [
         f"{unit} {name}"
         for unit, kind in plant.equipment_of.items()
         for name, mode in plant.equipment[kind].failures.items()
         if mode.derates or mode.hidden
     ]
     event = pl.col("event")
-    is_flaw = (event == "failure") & pl.format("{} {}", "unit", "cause").is_in(flaws).fill_null(False)
-    is_aside = is_flaw | ((event == "task") & (pl.col("state") != "maintenance"))
+    is_degraded_or_hidden = (event == "failure") & pl.format("{} {}", "unit", "cause").is_in(
+        degraded_or_hidden
+    ).fill_null(False)
+    is_aside = is_degraded_or_hidden | ((event == "task") & (pl.col("state") != "maintenance"))
     asides, events = events.filter(is_aside), events.filter(~is_aside)
     spans = events.with_columns(until=pl.col("time").shift(-1).over("unit"))
     begun = pl.col("event").is_in(["failure", "task", "found"]).cum_sum().over("unit")

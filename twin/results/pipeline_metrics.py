@@ -6,7 +6,7 @@ from twin.results.metric import Metric, Sum, added
 from twin.results.network_metrics import INTACT, shortage_metrics
 from twin.results.totals import Key
 from twin.scenario.model import Scenario
-from twin.scenario.pipeline.drivers import suspects
+from twin.scenario.pipeline.drivers import loss_causes
 from twin.scenario.station.causes import cause_subjects
 from twin.scenario.values.quantities import YEAR
 
@@ -48,7 +48,7 @@ def pipeline_metrics(scenario: Scenario) -> Iterator[Metric]:
             if fuel := {key: burnt[key] for key in keys if key in burnt}:
                 yield Metric(subject, "fuel", "m3/yr", fuel, years)
         lost += blames
-    blamed = {(unit, cause) for _, unit, cause in suspects(scenario)}
+    blamed = {(unit, cause) for _, unit, cause in loss_causes(scenario)}
     groups = {
         subject: [(unit, cause) for unit in units]
         for subject, (cause, units) in cause_subjects(scenario).items()

@@ -18,8 +18,8 @@ class Scene:
 def state_changes(events: pl.DataFrame) -> pl.DataFrame:
     """Without the derates, hidden failures and tasks that leave a unit's state and its cause as they are."""
     event, state = pl.col("event"), pl.col("state")
-    is_flaw = (event == "failure") & state.eq_missing(state.shift().over("unit"))
-    return events.filter(~is_flaw, (event != "task") | (state == "maintenance"))
+    is_degraded_or_hidden = (event == "failure") & state.eq_missing(state.shift().over("unit"))
+    return events.filter(~is_degraded_or_hidden, (event != "task") | (state == "maintenance"))
 
 
 def scene_at(events: pl.DataFrame, outputs: pl.DataFrame, time: float) -> Scene:

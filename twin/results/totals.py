@@ -57,8 +57,8 @@ class Timelines(NamedTuple):
     """How the strength of each of `wiring.drivers` changes: an equipment's fit units, or a block's output.
 
     Equipment begins whole, and blocks at zero. `starts` has each replication's first change, and the end.
-    A driver of −1 − n is the nth of the pipelines' `suspects`, with its part of the station's output that is
-    lost until the next instant, in hours.
+    A driver of −1 − n is the nth of the pipelines' `loss_causes`, with its part of the station's output that
+    is lost until the next instant, in hours.
     """
 
     starts: NDArray[np.int64]

@@ -12,7 +12,7 @@ class NextTask(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class UnitStatus:
     running_hours: float
     tasks: list[NextTask]
     """The soonest first, if the unit ran from now on."""

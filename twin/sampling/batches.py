@@ -119,7 +119,7 @@ class Batch:
     monthly: bool = False
     yearly: bool = False
     draws_doubts: bool = True
-    fading: float = 0.0
+    random_end_share: float = 0.0
     """Each replication ends at a moment of its own within this last share of the horizon, so that no
     interval gains by falling due just after the end. Its totals are scaled up to the whole."""
 
@@ -127,8 +127,10 @@ class Batch:
         scenario = self.scenario
         logs = {number: Log(scenario.equipment_of) for number in self.logged if number in self.replications}
         drawn = Values.drawn(scenario.doubts * self.draws_doubts, self.seed, self.replications)
-        if self.fading:
-            drawn[END] = scenario.horizon * (1 - self.fading * shares(self.seed, self.replications, END))
+        if self.random_end_share:
+            drawn[END] = scenario.horizon * (
+                1 - self.random_end_share * shares(self.seed, self.replications, END)
+            )
         if self.engine == COMPILED:
             played = _engine_for(scenario, self.monthly, self.yearly).play(
                 self.seed, self.replications, logs, drawn
@@ -150,7 +152,7 @@ class Batch:
             totals = _hydraulics_for(scenario).added_to(
                 totals, played.timelines, self.seed, self.replications, drawn, ends
             )
-        if self.fading:
+        if self.random_end_share:
             grows = [not key[-1].endswith("_npv") for key in totals.keys]
             totals.values[:, grows] *= scenario.horizon / drawn[END][:, None]
         return Outcome(totals, logs, played.years)

@@ -45,9 +45,14 @@ class Decision:
         cls, plants: Mapping[str, Scenario], goal: Objective, options: Options, hours: float, first: int = 0
     ) -> "Decision":
         longer = {name: long_run.played_on(plant, hours) for name, plant in plants.items()}
-        fading = min(map(long_run.fading_of, plants.values()))
+        random_end_share = min(map(long_run.random_end_share_of, plants.values()))
         sample = Sample(
-            longer, replace(options, precision=None), keep=0, first=first, only=goal.key, fading=fading
+            longer,
+            replace(options, precision=None),
+            keep=0,
+            first=first,
+            only=goal.key,
+            random_end_share=random_end_share,
         )
         standings = Ranking(sample, goal)
         return cls.of(sample.fill(), standings, hours)

@@ -15,7 +15,7 @@ from twin.scenario.values.distributions import Exponential
 from twin.scenario.values.quantities import YEAR
 from twin.scenario.workload import expected_events
 
-FADING = 0.3
+RANDOM_END_SHARE = 0.3
 """Each replication of the long run ends within this last share of it."""
 # What is left undone at the end is then a twenty-fourth of the work, and much the same under any policy.
 _CYCLES = 12
@@ -46,14 +46,14 @@ def long_horizon(plants: Collection[Scenario]) -> float | None:
         wanted = min(_CYCLES * max(*cycles, *lives), max(_LIFETIME, 4 * max(cycles)))
     else:
         # What sets single outages apart is over in a few lives, and further ones add only noise.
-        wanted = min(max(dates) + 3 * max(lives), _LIFETIME) / (1 - FADING)
-    wanted = max(wanted, max(dates) / (1 - FADING))
-    if wanted * (1 - FADING) <= horizon:
+        wanted = min(max(dates) + 3 * max(lives), _LIFETIME) / (1 - RANDOM_END_SHARE)
+    wanted = max(wanted, max(dates) / (1 - RANDOM_END_SHARE))
+    if wanted * (1 - RANDOM_END_SHARE) <= horizon:
         return None
     per_hour = max(expected_events(plant) / (plant.horizon + plant.warmup) for plant in plants)
     most = min(limits.HOURS / 2, limits.EVENTS_PER_REPLICATION / 20 / max(per_hour, 1e-9))
     wanted = min(ceil(wanted / YEAR) * YEAR if wanted > YEAR else wanted, most)
-    return wanted if wanted * (1 - FADING) > horizon else None
+    return wanted if wanted * (1 - RANDOM_END_SHARE) > horizon else None
 
 
 def _ageing_lives(plant: Scenario, tasks: set[str], kinds: set[str]) -> Iterator[float]:
@@ -95,9 +95,9 @@ def played_on(plant: Scenario, hours: float) -> Scenario:
     )
 
 
-def fading_of(plant: Scenario) -> float:
+def random_end_share_of(plant: Scenario) -> float:
     """A network is dispatched over the whole horizon."""
-    return 0.0 if plant.networks else FADING
+    return 0.0 if plant.networks else RANDOM_END_SHARE
 
 
 def replications_for(hours: float, plant: Scenario, count: int) -> int:

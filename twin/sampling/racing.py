@@ -44,7 +44,7 @@ class Candidate:
     """The metrics that matter; the objective is first."""
     longer: "Candidate | None" = None
     """The same plant played on past its horizon, if the objective is judged there."""
-    fading: float = 0.0
+    random_end_share: float = 0.0
     batches: list[Floats] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -149,7 +149,11 @@ class Race:
             if self.played_on:
                 longer = long_run.played_on(candidate.plant, self.played_on)
                 candidate.longer = Candidate(
-                    settings, point, longer, self.keys[:1], fading=long_run.fading_of(longer)
+                    settings,
+                    point,
+                    longer,
+                    self.keys[:1],
+                    random_end_share=long_run.random_end_share_of(longer),
                 )
             entered.append(candidate)
             self.candidates[settings] = candidate
@@ -182,7 +186,13 @@ class Race:
             for start in range(0, len(numbers), size):
                 owners.append(track)
                 batches.append(
-                    Batch(track.plant, engine, seed, numbers[start : start + size], fading=track.fading)
+                    Batch(
+                        track.plant,
+                        engine,
+                        seed,
+                        numbers[start : start + size],
+                        random_end_share=track.random_end_share,
+                    )
                 )
         for owner, (totals, *_) in zip(owners, self.workers.outcomes(batches, len(batches)), strict=True):
             owner.add(totals)

@@ -52,13 +52,13 @@ class Sample:
         extra: Sequence[Metric] = (),
         only: tuple[str, str] | None = None,
         draws_doubts: bool = True,
-        fading: float = 0.0,
+        random_end_share: float = 0.0,
     ) -> None:
-        """With `only`, that metric alone is estimated. `draws_doubts` and `fading` are a `Batch`'s."""
+        """With `only`, that metric alone is estimated. See `Batch` for the last two arguments."""
         inputs = inputs_of(plants.values()) if draws_doubts else []
         if inputs and not (options.replications or options.target):
             options = replace(options, replications=doubted_replications(plants.values()))
-        self.draws_doubts, self.fading = draws_doubts, fading
+        self.draws_doubts, self.random_end_share = draws_doubts, random_end_share
         plants = {name: _with_chances_of_gas(plant, options) for name, plant in plants.items()}
         self.plants, self.options, self.first = plants, options, first
         self.estimators = {
@@ -132,7 +132,7 @@ class Sample:
                     monthly,
                     yearly,
                     self.draws_doubts,
-                    self.fading,
+                    self.random_end_share,
                 )
 
     def _take(self, outcomes: Mapping[str, Outcome]) -> None:

@@ -9,8 +9,8 @@ from scipy import special
 
 from twin.errors import InputError
 from twin.presentation.wording import listing_of, number
+from twin.records.history.degraded_or_hidden import failures_of
 from twin.records.history.events import History
-from twin.records.history.flaws import failures_of
 from twin.records.history.indices import Tallies
 from twin.records.reading.outage_rows import hours_between
 from twin.results.metric import Metric, added

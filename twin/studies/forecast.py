@@ -11,7 +11,7 @@ from twin.presentation import wording
 from twin.records import export
 from twin.records.history.dated import from_outages
 from twin.records.history.events import History
-from twin.records.history.present import Present
+from twin.records.history.state_estimate import StateEstimate
 from twin.records.reading.log import Date, LogSource, moment, records_of
 from twin.results.metric import Metric, added
 from twin.results.result import Result
@@ -48,7 +48,7 @@ def from_log(
 def _from_log(whole: Scenario, log: LogSource, at: Date, since: Date) -> tuple[Scenario, History]:
     records = records_of(log, whole)
     history = from_outages(records, whole, records.moment("--from", since), records.moment("--at", at))
-    present = Present(whole, history)
+    present = StateEstimate(whole, history)
     plant = load(whole, set=present.overrides())
     notes = [note.replace("--until", "--at") for note in history.notes] + present.notes
     return build(replace(plant.document, reading=history.reading.to_dict(), notes=tuple(notes))), history

@@ -9,7 +9,7 @@ import polars as pl
 
 from twin.pipeline.history import History, history
 from twin.results.line_view import LOOK_AHEAD, LineView, Served
-from twin.results.unit_view import Reading
+from twin.results.unit_view import UnitStatus
 from twin.sampling.options import DEFAULT_SEED
 from twin.scenario.loading.reader import load
 from twin.scenario.model import Scenario
@@ -81,7 +81,7 @@ class LinePast:
         lines = [name for name, line in plant.pipelines.items() if line.line_pack]
         return load(plant, set={"state.pressures": {name: self.gauges(name, time) for name in lines}})
 
-    def view(self, name: str, window: tuple[float, float], readings: Mapping[str, Reading]) -> LineView:
+    def view(self, name: str, window: tuple[float, float], readings: Mapping[str, UnitStatus]) -> LineView:
         """At the window's end. It sees nothing of the history's future."""
         (first, now), route = window, self.scenario.routes[name]
         past = self._played(name, now, first, now + _JUST_AFTER)

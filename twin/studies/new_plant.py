@@ -17,7 +17,7 @@ from twin.records.fitting.subject_fit import ALL
 from twin.records.history.dated import from_outages
 from twin.records.history.events import History, from_event_times
 from twin.records.history.outline import Outline
-from twin.records.history.present import Present
+from twin.records.history.state_estimate import StateEstimate
 from twin.records.reading.log import Date, LogSource, Records, records_of
 from twin.records.sorting.sort import sort_stops
 from twin.records.sorting.stops import FAILED
@@ -150,7 +150,7 @@ def _fitted(draft: Draft, plant: Scenario, as_read: Records, since: Date, until:
 def _at_the_end(plant: Scenario, history: History) -> dict[str, Any]:
     """A new plant has no earlier calendar to keep to. Hours that only count from the log's opening are left
     out, or a later study would take the unit for new then."""
-    changes = Present(plant, history).overrides()
+    changes = StateEstimate(plant, history).overrides()
     for unit, own in changes["state"]["units"].items():
         if history.ages.hours.get(unit) == inf and "age" in own:
             del own["running_hours"]

@@ -29,7 +29,7 @@ from twin.scenario.values.fields import read_moment
 from twin.scenario.workload import is_random
 from twin.studies.compare import compare
 from twin.studies.scheduling import verdict
-from twin.studies.scheduling.polishing import Polisher, events_in
+from twin.studies.scheduling.local_search import LocalSearch, events_in
 from twin.studies.scheduling.weeks import subject_of, weeks_of
 
 DEFAULT_SLIP = "14 d"
@@ -84,7 +84,7 @@ def schedule(
     plans |= {UNPINNED: Plan(board, {}).search()} if pins else {}
     policies = Policies(whole, board.times)
     tried = {
-        name: Polisher(plan, policies.plant_of, goal, options, planning_engine).polish().tried
+        name: LocalSearch(plan, policies.plant_of, goal, options, planning_engine).improve().tried
         for name, plan in plans.items()
     }
     found = compare(

@@ -9,7 +9,7 @@ from twin.scenario.model import Scenario
 from twin.studies.unit_readings import readings_of
 
 
-class SeenPlant:
+class ObservedPlant:
     """A plant at its first instant, which is only looked at and never played."""
 
     def __init__(self, scenario: Scenario, whole: Scenario) -> None:

@@ -7,15 +7,15 @@ from statistics import fmean
 from typing import Any, Literal
 
 from twin.engines.simpy.engine import opened_plant
+from twin.plant.degraded_or_hidden import DegradedOrHidden
 from twin.plant.distributions import derived
-from twin.plant.flaws import Flaw
 from twin.plant.jobs import Job
 from twin.plant.plant import Plant
 from twin.plant.snapshot import snapshot
 from twin.plant.task import Task
 from twin.plant.unit import Unit
 from twin.results.totals import WAITING
-from twin.results.unit_view import NextTask, Reading
+from twin.results.unit_view import NextTask, UnitStatus
 from twin.sampling.options import DEFAULT_SEED, Options
 from twin.scenario.model import Scenario
 from twin.scenario.start.opening import repairs_of
@@ -39,7 +39,7 @@ class Replay:
         self._plant: Plant = opened_plant(self._scenario, Options(seed=DEFAULT_SEED).seed, 0)
         self._taken = 0
 
-    def readings(self, time: float) -> dict[str, Reading]:
+    def readings(self, time: float) -> dict[str, UnitStatus]:
         until = min(time + _JUST_AFTER, self._scenario.horizon)
         with self._lock:
             if until < self._plant.now:
@@ -51,7 +51,7 @@ class Replay:
             return readings_of(self._plant)
 
 
-def readings_of(plant: Plant) -> dict[str, Reading]:
+def readings_of(plant: Plant) -> dict[str, UnitStatus]:
     known = snapshot(plant)["units"]
     return {unit.name: _reading(unit, known[unit.name]) for unit in plant.units}
 
@@ -69,7 +69,7 @@ def _hours(written: str) -> float:
     return float(written.removesuffix(" h"))
 
 
-def _reading(unit: Unit, known: dict[str, Any]) -> Reading:
+def _reading(unit: Unit, known: dict[str, Any]) -> UnitStatus:
     scenario, now, job = unit.plant.scenario, unit.plant.now, unit.job
     clocks = {task.name: task for task in (unit.planner.tasks if unit.planner else ())}
     tasks = [
@@ -91,7 +91,7 @@ def _reading(unit: Unit, known: dict[str, Any]) -> Reading:
         tasks += [NextTask(name, every.expected, False) for name, every in restarted.items() if every]
     tasks.sort(key=lambda task: task.due_in)
     if unit.fit:
-        return Reading(unit.running_hours(), tasks)
+        return UnitStatus(unit.running_hours(), tasks)
     ends = [
         mean_remaining(scenario.common_causes[cause.key[0]].repair, now - cause.since)
         for cause in unit.plant.common_causes
@@ -106,8 +106,8 @@ def _reading(unit: Unit, known: dict[str, Any]) -> Reading:
         elif unit.state == WAITING and job.crew and not has_team:
             waits_for = "team"
         ends.append(_job_ends_in(job, _hours(down["worked"]), down["needs_part"]))
-    tripped = not isinstance(job, Task | Flaw)
-    return Reading(unit.running_hours(), tasks, tripped, max(ends, default=None), waits_for)
+    tripped = not isinstance(job, Task | DegradedOrHidden)
+    return UnitStatus(unit.running_hours(), tasks, tripped, max(ends, default=None), waits_for)
 
 
 def _part_comes_at(job: Job, spare: str) -> float:

@@ -11,7 +11,7 @@ import polars as pl
 from twin.engines.simpy.engine import advance, opened_plant, write_log
 from twin.errors import InputError, unknown
 from twin.planning.plants import opened
-from twin.plant.flaws import Flaw
+from twin.plant.degraded_or_hidden import DegradedOrHidden
 from twin.plant.jobs import Job
 from twin.plant.plant import Plant
 from twin.plant.rework import Rework
@@ -71,7 +71,7 @@ def watch(
     log = Log(plant.equipment_of)
     twin = opened_plant(plant, Options(seed=seed).seed, replication, logged=True)
     play_actions(twin, actions, plant.horizon)
-    twin.take_stock(HORIZON)
+    twin.update_period(HORIZON)
     write_log(twin, log)
     logs = {(plant.policy, replication): log}
     tables = {"events": event_frame(logs), "outputs": output_frame(logs)}
@@ -189,7 +189,7 @@ def _act(twin: Plant, action: Action) -> None:
     if cause not in names:
         raise InputError(f"{unit.name}: " + unknown("failure mode" if tripping else "task", cause, names))
     job = next(job for job in (*unit.all_modes, *unit.causes) if isinstance(job, Job) and job.name == cause)
-    if isinstance(job, Flaw):
+    if isinstance(job, DegradedOrHidden):
         if job.is_present:
             raise InputError(f"{unit.name} has that failure already")
         job.strike()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf
 
 from twin.jit.layout import prefetch
-from twin.plant.clock import Alarm, Clock, Sleeper
+from twin.plant.clock import Alarm, Clock, Process
 
 _FIT_IN_CACHE = 1024
 """Alarms, with their units."""
@@ -14,21 +14,21 @@ _FIT_IN_CACHE = 1024
 class Tournament(Clock):
     times: list[float]
     winners: list[int]
-    sleepers: list[Sleeper]
+    processes: list[Process]
     leaves: int
     rung: int = -1
     """The alarm that is ringing. It is left in the tree, since its owner will most likely set it again."""
 
     def __init__(self) -> None:
-        self.sleepers = []
+        self.processes = []
 
-    def alarm(self, sleeper: Sleeper) -> Alarm:
-        self.sleepers.append(sleeper)
-        return Leaf(self, len(self.sleepers) - 1)
+    def alarm(self, process: Process) -> Alarm:
+        self.processes.append(process)
+        return Leaf(self, len(self.processes) - 1)
 
     def grow(self) -> None:
         """Once all alarms are made."""
-        self.leaves = 1 << max(len(self.sleepers) - 1, 1).bit_length()
+        self.leaves = 1 << max(len(self.processes) - 1, 1).bit_length()
         self.times, self.winners = [inf] * (2 * self.leaves), [0] * self.leaves + list(range(self.leaves))
 
     def set(self, alarm: int, time: float) -> None:
@@ -50,8 +50,8 @@ class Tournament(Clock):
     def ring_next(self) -> None:
         alarm = self.rung = self.winners[1]
         if self.leaves > _FIT_IN_CACHE:
-            prefetch(self.sleepers[alarm])
-        self.sleepers[alarm].wake()
+            prefetch(self.processes[alarm])
+        self.processes[alarm].wake()
         if self.rung >= 0:
             self.set(alarm, inf)
 

@@ -14,9 +14,9 @@ from twin.engines.readout import Played, Readout, model_of, places_of, runaway
 from twin.jit.cache import MachineCode, heed_stop
 from twin.jit.layout import Family, Memory, Packed
 from twin.jit.programs import program
-from twin.plant.journal import Journal, Tape
-from twin.plant.luck import Stream
-from twin.plant.structs import YEAR, Room
+from twin.plant.journal import EventBuffer, Journal
+from twin.plant.random_streams import Stream
+from twin.plant.structs import YEAR, BoundedList
 from twin.results.log import Log
 from twin.results.totals import Floats
 from twin.scenario.model import Scenario
@@ -34,21 +34,21 @@ _SOURCES = (
 )
 # Hints for the compiler, found by profiling.
 _AT_EVERY_EVENT = """Unit.enter Unit.run Unit._watch_ages Unit.trip Unit._go_down Unit.finish_job Unit.call
-    Unit.come_back Block.count_out Block._present_output Block._change_output Block.mark Mode Job OutputMeter
-    Team.take Team.leave Team.book_time Team._arrive Crew._send Crew.call_out Durations.draw Hazards.draw
-    Exponential.draw Stream Leaf Tournament Replication.play Blame.share_out Unit._count_start Crew.rota_for
-    Unit.wake Block._book_time_out Plant.pass_time Agenda.add_block Plant.settle Agenda.take_next Team.wake
-    Crew.assign Crew._send_to_repairs"""
-_AT_FEW_EVENTS = """Journal Tape Plant.trace Plant.begin
-    Plant._accuse Blame._accuse_the_lacking Plant.take_stock Drive.switch Drive.close_books Store
+    Unit.come_back Block.count_out Block._present_output Block._change_output Block.mark Mode Job
+    OutputMeter Team.take Team.leave Team.book_time Team._arrive Crew._send Crew.call_out Durations.draw
+    Hazards.draw Exponential.draw Stream Leaf Tournament Replication.play LossAttribution.share_out
+    Unit._count_start Crew.rota_for Unit.wake Block._book_time_out Plant.pass_time Agenda.add_block
+    Plant.settle Agenda.take_next Team.wake Crew.assign Crew._send_to_repairs"""
+_AT_FEW_EVENTS = """Journal EventBuffer Plant.trace Plant.begin Plant._attribute_for_pipelines
+    LossAttribution._attribute_to_units_down Plant.update_period Drive.switch Drive.update_totals Store
     Seasons FleetUnit Supply CommonCause Fitted Gamma Normal Uniform Triangular Empirical Shelf
-    Blame._among_unlike_members Reserves._weigh_all Agenda._release_work Ledger.accrue Flaw Derate Hidden
-    Remedy DatedTask Timer Demand Air Mode.begin_life Mode.rescale Unit.repair_what_is_found Task._look
-    Unit._call_finds_it_failed Block._weighed_output Team._book_overtime Task.end_aside
-    Planner.join_the_repair Planner.count_hours Crew._is_too_late_for Agenda.reconsider_deferred
-    Agenda.add_planner Crew._interrupt_a_task Unit.hold Unit.release Unit.watch_again Task.reset
-    Shifts._look_up Shifts.done_at Shifts.hours_until Drive.next_break Block.aim_at Block.weigh_again
-    Unit.feel_flaws"""
+    LossAttribution._among_unlike_members Reserves._weigh_all Agenda._release_work Ledger.accrue
+    DegradedOrHidden Derate Hidden DeferredRepair DatedTask Timer Demand Air Mode.begin_life Mode.rescale
+    Unit.repair_what_is_found Task._look Unit._call_finds_it_failed Block._weighed_output
+    Team._book_overtime Task.end_aside Planner.join_the_repair Planner.count_hours Crew._is_too_late_for
+    Agenda.reconsider_deferred Agenda.add_planner Crew._interrupt_a_task Unit.hold Unit.release
+    Unit.watch_again Task.reset Shifts._look_up Shifts.done_at Shifts.hours_until Drive.next_break
+    Block.aim_at Block.weigh_again Unit.update_strength"""
 
 
 @cache
@@ -89,7 +89,7 @@ class Engine:
             for period in range(YEAR + 1)
         ]
         self.size = len(self.packed.words)
-        self.steps_at_a_time = _UNIT_STEPS_AT_A_TIME // (100 + len(clock.sleepers))
+        self.steps_at_a_time = _UNIT_STEPS_AT_A_TIME // (100 + len(clock.processes))
         self.changes = int(3 * expected_events(scenario)) + 100 * len(scenario.equipment_of) + 100
         """A first guess of the room that one replication's timeline needs."""
 
@@ -122,11 +122,11 @@ class Engine:
             player = Player()
             player.journal = Journal(12 * room) if log else None
             player.timeline = (
-                Tape(room * len(replications) + 2 * room) if self.model.scenario.carriers else None
+                EventBuffer(room * len(replications) + 2 * room) if self.model.scenario.carriers else None
             )
             own = self._run(player, task)
             if not any(
-                own.value_of(tape, "overflowed") for tape in (player.journal, player.timeline) if tape
+                own.value_of(buffer, "overflowed") for buffer in (player.journal, player.timeline) if buffer
             ):
                 break
             room *= 4
@@ -148,7 +148,10 @@ class Engine:
             replications.stop,
         )
         player.steps_at_a_time, player.places = self.steps_at_a_time, self.places
-        player.values, player.ends = Room(len(replications) * self.readout.width), Room(len(replications))
+        player.values, player.ends = (
+            BoundedList(len(replications) * self.readout.width),
+            BoundedList(len(replications)),
+        )
         packed = Packed(FAMILY, player)
         own = Memory(packed, packed.placed(packed.words.ctypes.data, packed.words))
         own.words[packed.place_of(player, "model")] = model.address_of(self.model)

@@ -9,7 +9,7 @@ from typing import Any
 import simpy
 from simpy.events import ProcessGenerator
 
-from twin.plant.clock import Alarm, Clock, Sleeper
+from twin.plant.clock import Alarm, Clock, Process
 
 
 class SimPyClock(Clock):
@@ -21,18 +21,18 @@ class SimPyClock(Clock):
         self.environment = simpy.Environment(-inf)
         self.queue = self.environment._queue
 
-    def alarm(self, sleeper: Sleeper) -> Alarm:
+    def alarm(self, process: Process) -> Alarm:
         self.alarms += 1
         bell = Bell(self, self.alarms)
-        self.environment.process(self._live(sleeper, bell))
+        self.environment.process(self._live(process, bell))
         self.environment.step()  # the process starts, and falls asleep
         return bell
 
-    def _live(self, sleeper: Sleeper, bell: Bell) -> ProcessGenerator:
+    def _live(self, process: Process, bell: Bell) -> ProcessGenerator:
         while True:
             yield bell.event
             bell.event.callbacks, bell.is_set = [], False
-            sleeper.wake()
+            process.wake()
 
     def next_time(self) -> float:
         queue = self.queue

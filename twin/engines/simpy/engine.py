@@ -8,9 +8,9 @@ import numpy as np
 from twin.doubt.draws import Values
 from twin.engines.readout import Played, Readout, model_of, places_of, runaway
 from twin.engines.simpy.clock import SimPyClock
-from twin.plant.journal import Journal, Tape
-from twin.plant.luck import Stream
+from twin.plant.journal import EventBuffer, Journal
 from twin.plant.plant import Plant
+from twin.plant.random_streams import Stream
 from twin.plant.replication import Replication
 from twin.plant.structs import drawn_in
 from twin.results.log import Log
@@ -48,7 +48,7 @@ def play(
     monthly: bool,
     yearly: bool,
 ) -> Played:
-    values, timeline, ends = list[float](), Tape(sys.maxsize), []
+    values, timeline, ends = list[float](), EventBuffer(sys.maxsize), []
     for number in replications:
         model = model_of(scenario, SimPyClock(), monthly=monthly, yearly=yearly)
         model.timeline, places = timeline if scenario.carriers else None, places_of(model)
@@ -56,10 +56,10 @@ def play(
             if drawn and (column := drawn.of(place.read())) is not None:
                 place.write(float(column[number - replications.start]))
         _open(model, seed, number, number in logs)
-        for reading in model.readings:
-            advance(model, reading.time)
-            model.take_stock(reading.period)
-            values += (place.read() for place in places[reading.period])
+        for period_end in model.period_ends:
+            advance(model, period_end.time)
+            model.update_period(period_end.period)
+            values += (place.read() for place in places[period_end.period])
         ends.append(len(timeline.words))
         if number in logs:
             write_log(model, logs[number])

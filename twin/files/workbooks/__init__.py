@@ -14,8 +14,8 @@ from twin.files.workbooks import ods, xls, xlsx
 from twin.files.workbooks.archive import Archive
 from twin.files.workbooks.grid import UNCALCULATED as UNCALCULATED
 from twin.files.workbooks.grid import Area as Area
-from twin.files.workbooks.grid import Room, UnreadableError
 from twin.files.workbooks.grid import Sheet as Sheet
+from twin.files.workbooks.grid import SizeBudget, UnreadableError
 
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, lzma.LZMAError, ElementTree.ParseError, expat.ExpatError, struct.error,
@@ -36,12 +36,12 @@ def read_sheets(content: bytes, name: str, is_wanted: Callable[[str], bool] = bo
 
 def _sheets(content: bytes, is_wanted: Callable[[str], bool]) -> list[Sheet]:
     if not content.startswith(b"PK"):
-        return xls.read(content, is_wanted, Room(len(content)))
+        return xls.read(content, is_wanted, SizeBudget(len(content)))
     archive = Archive(content)
     if "xl/workbook.xml" in archive:
-        return xlsx.read(archive, is_wanted, Room(archive.size))
+        return xlsx.read(archive, is_wanted, SizeBudget(archive.size))
     if "content.xml" in archive:
-        return ods.read(archive, is_wanted, Room(archive.size))
+        return ods.read(archive, is_wanted, SizeBudget(archive.size))
     if "xl/workbook.bin" in archive:
         raise UnreadableError("is an xlsb file, whose error cells cannot be seen; save it as xlsx")
     raise ValueError("it is an archive of other files")

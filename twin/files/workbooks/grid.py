@@ -64,7 +64,7 @@ def is_compact(height: int, width: int, columns_in_use: int, filled: int) -> boo
     return height * width <= 20_000 + 5 * filled and width <= 100 + 2 * columns_in_use
 
 
-class Room:
+class SizeBudget:
     """What the sheets of one file may take together, by the file's unpacked `size`."""
 
     def __init__(self, size: int) -> None:
@@ -122,8 +122,8 @@ class Survey:
 class Filling:
     """A sheet that is given a cell at a time."""
 
-    def __init__(self, survey: Survey, room: Room) -> None:
-        self.survey, self._room = survey, room
+    def __init__(self, survey: Survey, budget: SizeBudget) -> None:
+        self.survey, self._room = survey, budget
         self._columns: dict[int, tuple[array[int], list[str]]] = {}
 
     def put(self, row: int, column: int, cell: str, *, is_text: bool = False) -> None:

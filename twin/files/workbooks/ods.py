@@ -8,7 +8,7 @@ from xml.parsers import expat
 
 from twin.files.workbooks import grid
 from twin.files.workbooks.archive import Archive
-from twin.files.workbooks.grid import Area, Filling, Room, Sheet, Survey
+from twin.files.workbooks.grid import Area, Filling, Sheet, SizeBudget, Survey
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _SPAN = re.compile(r"(-?)P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
@@ -16,11 +16,11 @@ _SPACES = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
 Attributes = dict[str, str]
 
 
-def read(archive: Archive, is_wanted: Callable[[str], bool], room: Room) -> list[Sheet]:
+def read(archive: Archive, is_wanted: Callable[[str], bool], budget: SizeBudget) -> list[Sheet]:
     """Not by fastexcel, which spells out every repeat of an empty row or cell that lies before a full one."""
     if any(b"encryption-data" in piece for piece in archive.pieces("meta-inf/manifest.xml")):
         raise grid.UnreadableError("is locked with a password; save it without one")
-    reader, parser = _Reader(is_wanted, room), expat.ParserCreate()
+    reader, parser = _Reader(is_wanted, budget), expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler = reader.open
     parser.EndElementHandler = reader.close
@@ -32,8 +32,8 @@ def read(archive: Archive, is_wanted: Callable[[str], bool], room: Room) -> list
 
 
 class _Reader:
-    def __init__(self, is_wanted: Callable[[str], bool], room: Room) -> None:
-        self.is_wanted, self.room = is_wanted, room
+    def __init__(self, is_wanted: Callable[[str], bool], budget: SizeBudget) -> None:
+        self.is_wanted, self.budget = is_wanted, budget
         self.sheets: list[Sheet] = []
         self.day_zero = grid.DAY_ZERO_1900
         self.style = ""
@@ -57,7 +57,7 @@ class _Reader:
         elif tag == "table:table":
             title = attributes.get("table:name", "")
             survey = Survey(title, attributes.get("table:style-name") not in self.hidden_styles)
-            self.filling = Filling(survey, self.room) if self.is_wanted(title) else None
+            self.filling = Filling(survey, self.budget) if self.is_wanted(title) else None
             self.row = 0
         elif tag == "style:style":
             self.style = attributes.get("style:name", "")
@@ -77,7 +77,7 @@ class _Reader:
 
     def write(self, words: str) -> None:
         if self.in_paragraph:
-            self.room.take(0, len(words))
+            self.budget.take(0, len(words))
             self.shown.append(words)
 
     def close(self, tag: str) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from twin.files.workbooks import grid
-from twin.files.workbooks.grid import Area, Filling, Room, Sheet, Survey
+from twin.files.workbooks.grid import Area, Filling, Sheet, SizeBudget, Survey
 
 _BOF, _EOF, _CONTINUE, _FILE_PASS, _CODE_PAGE, _DATE_1904 = 0x809, 0x0A, 0x3C, 0x2F, 0x42, 0x22
 _BOUND_SHEET, _SST, _FORMAT, _XF, _ROW, _MERGE_CELLS = 0x85, 0xFC, 0x41E, 0xE0, 0x208, 0xE5
@@ -17,13 +17,13 @@ _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 
 _BUILT_IN_TIMES = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
 
 
-def read(content: bytes, is_wanted: Callable[[str], bool], room: Room) -> list[Sheet]:
+def read(content: bytes, is_wanted: Callable[[str], bool], budget: SizeBudget) -> list[Sheet]:
     """Not by fastexcel, which on opening allocates every sheet's rectangle, and any size that is declared."""
     book = _Book(_stream(content))
     starts = sorted(book.surveys)
     ends = dict(zip(starts, [*starts[1:], len(book.stream)], strict=False))
     sheets = (
-        book.sheet(book.stream[start : ends[start]], Filling(survey, room))
+        book.sheet(book.stream[start : ends[start]], Filling(survey, budget))
         for start, survey in book.surveys.items()
         if is_wanted(survey.title)
     )

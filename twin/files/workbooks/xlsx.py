@@ -11,7 +11,7 @@ import polars as pl
 
 from twin.files.workbooks import grid
 from twin.files.workbooks.archive import Archive
-from twin.files.workbooks.grid import Area, Layout, Room, Sheet, Survey
+from twin.files.workbooks.grid import Area, Layout, Sheet, SizeBudget, Survey
 from twin.files.workbooks.xlsx_places import as_series, column_index, placed
 
 _MOMENT = r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d"
@@ -19,7 +19,7 @@ _STRINGS, _STYLES = "xl/sharedStrings.xml", "xl/styles.xml"
 _LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 
 
-def read(archive: Archive, is_wanted: Callable[[str], bool], room: Room) -> list[Sheet]:
+def read(archive: Archive, is_wanted: Callable[[str], bool], budget: SizeBudget) -> list[Sheet]:
     book = archive.tree("xl/workbook.xml")
 
     def is_set(element: str, flag: str) -> bool:
@@ -38,12 +38,12 @@ def read(archive: Archive, is_wanted: Callable[[str], bool], room: Room) -> list
     is_1904, buffer = is_set("workbookPr", "date1904"), io.BytesIO()
     filled: list[tuple[Survey, Layout]] = []
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
-        strings = _SharedStrings(archive, copy, room)
+        strings = _SharedStrings(archive, copy, budget)
         if _STYLES in archive:
             _write(copy, _STYLES, archive.pieces(_STYLES))
         for part, survey in surveys.items():
             mend = _survey(archive, part, survey, is_set("calcPr", "fullCalcOnLoad"))
-            if found := placed(partial(_mended, archive, part, mend), survey.title, room):
+            if found := placed(partial(_mended, archive, part, mend), survey.title, budget):
                 layout, pieces = found
                 _write(copy, f"xl/worksheets/{len(filled)}.xml", map(strings.counted, pieces))
                 survey.dotted_text |= strings.dotted_text
@@ -104,8 +104,8 @@ def _write_index(copy: zipfile.ZipFile, count: int, is_1904: bool) -> None:
 class _SharedStrings:
     """Copies the texts that cells refer to by number, and weighs what those references come to."""
 
-    def __init__(self, archive: Archive, copy: zipfile.ZipFile, room: Room) -> None:
-        self.room, self.lengths = room, pl.Series(dtype=pl.Int64)
+    def __init__(self, archive: Archive, copy: zipfile.ZipFile, budget: SizeBudget) -> None:
+        self.budget, self.lengths = budget, pl.Series(dtype=pl.Int64)
         self.dotted_text: set[str] = set()
         if _STRINGS.lower() in archive:
             _write(copy, _STRINGS, map(self._noted, archive.pieces(_STRINGS.lower(), b"si>")))
@@ -120,7 +120,7 @@ class _SharedStrings:
     def counted(self, piece: bytes) -> bytes:
         cells = as_series(piece).str.extract_all(r"""["']s["'][^<>]*>\s*<(?:[\w.-]+:)?v>\d+""")[0]
         numbers = cells.str.extract(r"(\d+)$").cast(pl.Int64, strict=False)
-        self.room.take(0, int(self.lengths.gather(numbers.filter(numbers < len(self.lengths))).sum()))
+        self.budget.take(0, int(self.lengths.gather(numbers.filter(numbers < len(self.lengths))).sum()))
         return piece
 
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import polars as pl
 
-from twin.files.workbooks.grid import Layout, Room, column_letters, is_compact
+from twin.files.workbooks.grid import Layout, SizeBudget, column_letters, is_compact
 
 Pieces = Callable[[], Iterator[bytes]]
 """Gives a sheet's XML anew at each call."""
@@ -28,7 +28,7 @@ def column_index(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()))) - 1
 
 
-def placed(pieces: Pieces, title: str, room: Room) -> tuple[Layout, Iterator[bytes]] | None:
+def placed(pieces: Pieces, title: str, budget: SizeBudget) -> tuple[Layout, Iterator[bytes]] | None:
     """XML that is safe to load, with the places that its rows and columns had. None if no cell is filled."""
     if layout := _compact_layout(pieces):
         return layout, pieces()
@@ -41,7 +41,7 @@ def placed(pieces: Pieces, title: str, room: Room) -> tuple[Layout, Iterator[byt
                 filled += 1
     if not filled:
         return None
-    layout = room.layout(title, rows, columns, filled)
+    layout = budget.layout(title, rows, columns, filled)
     return layout, _moved(pieces, layout)
 
 

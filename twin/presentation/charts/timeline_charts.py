@@ -23,7 +23,7 @@ STATE_COLOURS = {
 _HATCHED = {"pattern": {"shape": "/", "fgcolor": style.GREY, "bgcolor": "#FFFFFF", "size": 6}}
 _LEFT = 96
 _STRENGTH = pl.col("value")
-_FLAWS = {
+_DEGRADED_OR_HIDDEN = {
     "derated": (_STRENGTH.is_between(0, 1, closed="none"), style.YELLOW),
     "failed unseen": (_STRENGTH == 0, "#5B2A86"),
 }
@@ -104,7 +104,7 @@ def gantt(
             )
     if outputs is not None:
         strengths = outputs.filter(pl.col("subject").is_in(list(units)), quantity="strength")
-        for name, (holds, colour) in _FLAWS.items():
+        for name, (holds, colour) in _DEGRADED_OR_HIDDEN.items():
             if (own := spans(strengths, ["subject"], *window).filter(holds)).height:
                 figure.add_bar(
                     base=dated(start, own["time"]),

@@ -13,7 +13,7 @@ from twin.presentation.tables import (
     plan_tables,
     record_tables,
 )
-from twin.presentation.tables.summary import COST_LABELS, Figures, Listing, money_title, station_listings
+from twin.presentation.tables.summary import COST_LABELS, Figures, TextTable, money_title, station_tables
 from twin.presentation.wording import (
     UNDEFINED,
     Row,
@@ -34,16 +34,16 @@ _MOST_CHECKS = 40
 _MOST_SETTINGS = 30
 
 
-def listings(result: Result) -> list[Listing]:
-    found = Listing("Found in the log", ["Pattern"], [[line] for line in result.info.get("found", ())])
-    return [listing for listing in (found, *_BY_COMMAND[result.command](result)) if listing.rows]
+def text_tables(result: Result) -> list[TextTable]:
+    found = TextTable("Found in the log", ["Pattern"], [[line] for line in result.info.get("found", ())])
+    return [text_table for text_table in (found, *_BY_COMMAND[result.command](result)) if text_table.rows]
 
 
-def _run(result: Result) -> Iterator[Listing]:
+def _run(result: Result) -> Iterator[TextTable]:
     figures = Figures(result)
     yield from network_tables.of_policy(figures)
     yield from pipeline_tables.of_policy(figures)
-    yield from (plan_tables.fleet_figures if figures.scenario.fleet_study else station_listings)(figures)
+    yield from (plan_tables.fleet_figures if figures.scenario.fleet_study else station_tables)(figures)
     yield from index_tables.by_subject(figures)
     if "indices" in result.tables:
         of_equipment = pl.col("subject").is_in(list(figures.scenario.units))
@@ -54,7 +54,7 @@ def _run(result: Result) -> Iterator[Listing]:
             for key, dates in result["fill_dates"].group_by("subject", "season", maintain_order=True)
         ]
         headings = ["Store", "Season", "P10", "P50", "P90"]
-        yield Listing("Full by the end of (month-day)", headings, rows, words=2)
+        yield TextTable("Full by the end of (month-day)", headings, rows, words=2)
     if "months" in result.tables:
         yield _months(result["months"])
 
@@ -64,7 +64,7 @@ def _date_by(dates: pl.DataFrame, chance: float) -> str:
     return str(reached[0]) if len(reached) else "not full" if dates["chance"].count() else UNDEFINED
 
 
-def _months(months: pl.DataFrame) -> Listing:
+def _months(months: pl.DataFrame) -> TextTable:
     labels = {"throughput": "Throughput, Mm³", "energy": "Energy, MWh", "fuel": "Fuel gas, Mm³"}
     if not months["metric"].is_in(list(labels)).any():
         labels = {"production_availability": "Output delivered", "failures": "Failures"}
@@ -75,20 +75,20 @@ def _months(months: pl.DataFrame) -> Listing:
         cells.setdefault(row["month"], {})[labels[row["metric"]]] = amount(row) + spread
     headings = list(next(iter(cells.values())))
     rows = [[month, *figures.values()] for month, figures in cells.items()]
-    return Listing("The first months: mean (P10 to P90)", ["Month", *headings], rows)
+    return TextTable("The first months: mean (P10 to P90)", ["Month", *headings], rows)
 
 
-def _analyse(result: Result) -> Iterator[Listing]:
+def _analyse(result: Result) -> Iterator[TextTable]:
     yield from _run(result)
     used = result["methods"].group_by("method", "exact", maintain_order=True).agg("subject")
     rows = [
         [method, "exact" if exact else "approximate", ", ".join(list(dict.fromkeys(subjects))[:20])]
         for method, exact, subjects in used.rows()
     ]
-    yield Listing("Methods", ["Method", "", "For"], rows, words=3)
+    yield TextTable("Methods", ["Method", "", "For"], rows, words=3)
 
 
-def _validate(result: Result) -> Iterator[Listing]:
+def _validate(result: Result) -> Iterator[TextTable]:
     judged = result["checks"].drop_nulls("metric").to_dicts()
     shown = [c for place, c in enumerate(judged) if place < _MOST_CHECKS or c["verdict"] == "disagrees"]
     headings = ["Subject", "Metric", "Formula", "Twin", "z", "Verdict"]
@@ -96,7 +96,7 @@ def _validate(result: Result) -> Iterator[Listing]:
         rows = [check_cells(check) for check in shown if check["method"] == method]
         every = sum(check["method"] == method for check in judged)
         part = f" ({len(rows)} of {every} checks)" if len(rows) < every else ""
-        yield Listing(f"Twin against {method}{part}", headings, rows, words=2)
+        yield TextTable(f"Twin against {method}{part}", headings, rows, words=2)
     if "lines" in result.tables:
         yield from pipeline_tables.checks(result)
 
@@ -116,7 +116,7 @@ def check_cells(check: Row) -> list[str]:
     ]
 
 
-def _schemes(result: Result) -> Iterator[Listing]:
+def _schemes(result: Result) -> Iterator[TextTable]:
     shown = [
         f"{name}{chain}"
         for name in ("production_availability", "availability")
@@ -127,10 +127,10 @@ def _schemes(result: Result) -> Iterator[Listing]:
         for row in result["schemes"].to_dicts()
     ]
     headings = ["Productivity, exact", "published", "Availability, exact", "published"]
-    yield Listing("Best first", ["Rank", "Scheme", "Type", *headings], rows, words=3)
+    yield TextTable("Best first", ["Rank", "Scheme", "Type", *headings], rows, words=3)
 
 
-def _compare(result: Result) -> Iterator[Listing]:
+def _compare(result: Result) -> Iterator[TextTable]:
     yield from choice_tables.choice(result)
     policies = [Figures(result, name) for name in result["ranking"]["policy"]]
     scenario, baseline = policies[0].scenario, result.info["baseline"]
@@ -155,14 +155,16 @@ def _compare(result: Result) -> Iterator[Listing]:
         columns = {("total", "cost_rate"): money_title("Cost a year", scenario)} | columns
     columns = {key: label for key, label in columns.items() if policies[0].get(*key)}
     rows = [[str(figures.policy), *(figures.cell(*key) for key in columns)] for figures in policies]
-    yield Listing(f"Policies{within}, best first", ["Policy", *columns.values()], rows)
+    yield TextTable(f"Policies{within}, best first", ["Policy", *columns.values()], rows)
 
     def change(figures: Figures, subject: str, metric: str) -> str:
         row = figures.get(subject, f"{metric}_change")
         return as_change(in_mm3(row)) if row else UNDEFINED
 
     rows = [[str(f.policy), *(change(f, *key) for key in columns)] for f in policies if f.policy != baseline]
-    yield Listing(f"Change from {baseline}, on the same random numbers", ["Policy", *columns.values()], rows)
+    yield TextTable(
+        f"Change from {baseline}, on the same random numbers", ["Policy", *columns.values()], rows
+    )
 
     parts = [
         part for part in COST_PARTS if any(figures.mean("total", f"{part}_cost") for figures in policies)
@@ -173,20 +175,20 @@ def _compare(result: Result) -> Iterator[Listing]:
     rows = [
         [str(f.policy), *(amount(f.rows["total", metric]) for metric in costs)] for f in policies if costs
     ]
-    yield Listing(money_title("Cost a year by cause", scenario), ["Policy", *costs.values()], rows)
+    yield TextTable(money_title("Cost a year by cause", scenario), ["Policy", *costs.values()], rows)
 
 
-def _schedule(result: Result) -> Iterator[Listing]:
+def _schedule(result: Result) -> Iterator[TextTable]:
     plan = result["plan"]
     words = {"job": "Job", "unit": "Unit", "crew": "Crew", "description": "Description", "status": "Status"}
     words = {key: label for key, label in words.items() if plan[key].count()}
     columns = words | {"start": "Begins", "end": "Ends about", "due": "Due"}
     rows = [[" ".join((row[key] or "").split()) for key in columns] for row in plan.to_dicts()]
-    yield Listing("The plan", list(columns.values()), rows, words=len(words))
+    yield TextTable("The plan", list(columns.values()), rows, words=len(words))
     yield from _compare(result)
 
 
-def _optimise(result: Result) -> Iterator[Listing]:
+def _optimise(result: Result) -> Iterator[TextTable]:
     info, curve = result.info, result["curve"]
     title = "Settings tried"
     if curve.height > _MOST_SETTINGS:
@@ -213,7 +215,7 @@ def _optimise(result: Result) -> Iterator[Listing]:
         rows.append([row["setting"], remark, *figures, f"{row['replications']:,}"])
     assert result.scenario
     varied = ", ".join(path_in_words(result.scenario, path).removeprefix("the ") for path in info["varied"])
-    yield Listing(
+    yield TextTable(
         title,
         [
             capitalised(varied),
@@ -228,10 +230,10 @@ def _optimise(result: Result) -> Iterator[Listing]:
         2,
     )
     if info["best"]:
-        yield next(station_listings(Figures(result)))
+        yield next(station_tables(Figures(result)))
 
 
-def _outlook(result: Result) -> Iterator[Listing]:
+def _outlook(result: Result) -> Iterator[TextTable]:
     assert result.scenario
     rows = {(row["policy"], row["subject"], row["metric"]): row for row in result.metrics.to_dicts()}
     system, years = result.scenario.headline, result.scenario.horizon / 8760
@@ -260,10 +262,10 @@ def _outlook(result: Result) -> Iterator[Listing]:
         f"The next {duration(result.scenario.horizon)} after {result.info['action']}, "
         f"{result.info['replications']:,} simulated futures"
     )
-    yield Listing(title, ["", "Without the action", "With it", "Change"], cells)
+    yield TextTable(title, ["", "Without the action", "With it", "Change"], cells)
 
 
-_BY_COMMAND: dict[str, Callable[[Result], Iterator[Listing]]] = {
+_BY_COMMAND: dict[str, Callable[[Result], Iterator[TextTable]]] = {
     "run": _run,
     "analyse": _analyse,
     "validate": _validate,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from twin.findings import heavy
-from twin.presentation.tables.summary import Figures, Listing
+from twin.presentation.tables.summary import Figures, TextTable
 from twin.presentation.wording import (
     UNDEFINED,
     amount,
@@ -19,7 +19,7 @@ from twin.results.result import Result
 _MOST_INPUTS = 15
 
 
-def choice(result: Result) -> Iterator[Listing]:
+def choice(result: Result) -> Iterator[TextTable]:
     """Only where it adds to the horizon's own tables: under doubt, or over a longer time."""
     info, rows = result.info, []
     has_doubt, hours = "chance_best" in result.metrics["metric"], info.get("judged_over")
@@ -42,10 +42,10 @@ def choice(result: Result) -> Iterator[Listing]:
         rows.append([*cells, as_change(gap) if row["rank"] > 1 else UNDEFINED])
     doubt = ["90% range", "Chance of being best", "Regret"] * has_doubt
     title = f"The choice, simulated for up to {duration(hours)}" if hours else "The choice"
-    yield Listing(title, ["Policy", f"Expected {info['objective']}", *doubt, "From the best"], rows)
+    yield TextTable(title, ["Policy", f"Expected {info['objective']}", *doubt, "From the best"], rows)
 
 
-def inputs(result: Result) -> Iterator[Listing]:
+def inputs(result: Result) -> Iterator[TextTable]:
     table, unit = result["inputs"], result.info["objective_unit"]
     has_choice = "choice_share" in result.metrics["metric"]
     weight = table["doubt_share"] + table["choice_share"]
@@ -65,7 +65,7 @@ def inputs(result: Result) -> Iterator[Listing]:
         rows.append(cells)
     part = f" ({len(rows)} of {table.height}; twin report exports all)" * (len(rows) < table.height)
     headings = ["Input", "Its 90% range", result.info["objective"].capitalize(), "Share"]
-    yield Listing(
+    yield TextTable(
         f"Inputs, by their share of the doubt{part}",
         headings + ["Share in choice", "Choice changes to"] * has_choice,
         rows,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from twin.presentation.tables.summary import Figures, Listing
+from twin.presentation.tables.summary import Figures, TextTable
 from twin.presentation.wording import amount, number
 from twin.results.indices import INDICES
 
@@ -13,7 +13,7 @@ _MOST_ROWS = 30
 _MOST_SUBJECTS = 10
 
 
-def by_subject(figures: Figures) -> Iterator[Listing]:
+def by_subject(figures: Figures) -> Iterator[TextTable]:
     def least_available_first(names: list[str]) -> list[str]:
         return sorted(names, key=lambda name: figures.mean(name, "availability_factor"))
 
@@ -22,10 +22,10 @@ def by_subject(figures: Figures) -> Iterator[Listing]:
     units = [unit for own in equipment.values() if len(own) > 1 for unit in own]
     for kind, names in (("equipment", list(equipment)), ("unit", units)):
         title = f"Indices by {kind}, least available first"
-        yield figures.listing(title, kind.capitalize(), least_available_first(names), _LABELS)
+        yield figures.text_table(title, kind.capitalize(), least_available_first(names), _LABELS)
 
 
-def by_year(indices: pl.DataFrame) -> Iterator[Listing]:
+def by_year(indices: pl.DataFrame) -> Iterator[TextTable]:
     """From a wide `indices` table. Where it has the subject `all`, that one stands for the rest."""
     if "all" in indices["subject"]:
         indices = indices.filter(subject="all")
@@ -36,7 +36,7 @@ def by_year(indices: pl.DataFrame) -> Iterator[Listing]:
         yield _years("Indices by year", indices)
 
 
-def _years(title: str, indices: pl.DataFrame) -> Listing:
+def _years(title: str, indices: pl.DataFrame) -> TextTable:
     subjects = indices["subject"].unique(maintain_order=True).to_list()[:_MOST_SUBJECTS]
     shown = indices.filter(pl.col("subject").is_in(subjects))
     shown = shown.filter(pl.col("year").rank("dense") <= _MOST_ROWS // len(subjects))
@@ -51,4 +51,4 @@ def _years(title: str, indices: pl.DataFrame) -> Listing:
         ]
         for row in sorted(shown.to_dicts(), key=lambda row: (subjects.index(row["subject"]), row["year"]))
     ]
-    return Listing(title, ["Name", "Year", "Unit-hours", *_LABELS.values()], rows, words=2)
+    return TextTable(title, ["Name", "Year", "Unit-hours", *_LABELS.values()], rows, words=2)

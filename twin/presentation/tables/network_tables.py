@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from twin.presentation.tables.summary import Figures, Listing
+from twin.presentation.tables.summary import Figures, TextTable
 from twin.presentation.wording import UNDEFINED, in_mm3, with_margin
 from twin.results.network_metrics import causes, consumers
 from twin.results.result import Result
@@ -29,7 +29,7 @@ def shortage_columns(scenario: Scenario, name: str) -> dict[str, str]:
     }
 
 
-def of_policy(figures: Figures) -> Iterator[Listing]:
+def of_policy(figures: Figures) -> Iterator[TextTable]:
     scenario = figures.scenario
     for net, spec in sorted(scenario.networks.items()):
         columns = shortage_columns(scenario, net)
@@ -37,11 +37,11 @@ def of_policy(figures: Figures) -> Iterator[Listing]:
         worst = sorted(
             consumers(scenario, net), key=lambda name: (name != net, -figures.mean(name, "unserved"))
         )
-        yield figures.listing(
+        yield figures.text_table(
             f"Network {net}, and its nodes", "", [name for name in worst if name not in demands], columns
         )
         if len(demands) > 1:
-            yield figures.listing(
+            yield figures.text_table(
                 f"Demands on {net}", "Demand", [name for name in worst if name in demands], columns
             )
         blamed = {
@@ -49,19 +49,19 @@ def of_policy(figures: Figures) -> Iterator[Listing]:
             for cause in causes(scenario, net)
         }
         shown = sorted((name for name in blamed if blamed[name] > 5e-4), key=lambda name: -blamed[name])[:8]
-        yield figures.listing(
+        yield figures.text_table(
             f"What causes the shortfall of {net}", "Cause", shown, {"shortfall_share": "Share"}
         )
         links = sorted(spec.links, key=lambda name: (-figures.mean(name, "binding_hours"), name))
         flow = unserved_label(scenario, net, "Net flow")
-        yield figures.listing(
+        yield figures.text_table(
             f"Links of {net}", "Link", links, {"binding_hours": "Binds, h a year", "flow": flow}
         )
         ways = {way: unserved_label(scenario, net, way.capitalize()) for way in ("injected", "withdrawn")}
-        yield figures.listing(f"Stores of {net}", "Store", sorted(spec.stores), ways)
+        yield figures.text_table(f"Stores of {net}", "Store", sorted(spec.stores), ways)
 
 
-def couplings(result: Result) -> Iterator[Listing]:
+def couplings(result: Result) -> Iterator[TextTable]:
     scenario = result.scenario
     assert scenario
     rows, nodes = (
@@ -89,6 +89,6 @@ def couplings(result: Result) -> Iterator[Listing]:
                 ]
                 for node, subject in subjects.items()
             ]
-            yield Listing(
+            yield TextTable(
                 f"{net}: {label}", ["", *COUPLINGS, *(f"published, {name}" for name in published)], cells
             )

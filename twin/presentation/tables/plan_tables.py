@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from twin.presentation.tables.summary import Figures, Listing, money_title
+from twin.presentation.tables.summary import Figures, TextTable, money_title
 from twin.presentation.wording import UNDEFINED, amount, interval, number
 from twin.results.result import Result
 from twin.scenario.planning.fleet import FLEET
@@ -34,7 +34,7 @@ _SERVICE_LABELS = {
 }
 
 
-def supply(result: Result) -> Iterator[Listing]:
+def supply(result: Result) -> Iterator[TextTable]:
     assert result.scenario
     pairs = result["pairs"].sort("station", "cost_rate")
     each = max(_MOST // pairs["station"].n_unique(), 1)
@@ -61,22 +61,22 @@ def supply(result: Result) -> Iterator[Listing]:
     title = money_title(
         "Pairs of feeds: cost a year", result.scenario
     ) + f" ({shown.height} of {pairs.height})" * (shown.height < pairs.height)
-    yield Listing(
+    yield TextTable(
         title, ["Station", "Feeds", "", *costs.values(), "Unavailability", "published"], rows, words=3
     )
     rows = [
         [name, number(length), number(cost)]
         for name, length, cost in result["existing_lines"].head(_MOST).rows()
     ]
-    yield Listing("Existing lines", ["Line", "km", "Losses a year"], rows)
+    yield TextTable("Existing lines", ["Line", "km", "Losses a year"], rows)
     refused = result["refused"]
     title = "Feeds that cannot be" + f" (12 of {refused.height:,}; twin report exports all)" * (
         refused.height > 12
     )
-    yield Listing(title, ["Station", "From", "Why"], list(map(list, refused.head(12).rows())), words=3)
+    yield TextTable(title, ["Station", "From", "Why"], list(map(list, refused.head(12).rows())), words=3)
 
 
-def fleet_figures(figures: Figures) -> Iterator[Listing]:
+def fleet_figures(figures: Figures) -> Iterator[TextTable]:
     def cells(subject: str, metric: str) -> list[str]:
         row = figures.rows[subject, metric]
         return [
@@ -90,7 +90,7 @@ def fleet_figures(figures: Figures) -> Iterator[Listing]:
         for metric, label in _FLEET_LABELS.items()
         if (FLEET, metric) in figures.rows  # a folder from an earlier release has no unit-years
     ]
-    yield Listing(
+    yield TextTable(
         money_title("The fleet over the horizon", figures.scenario), ["", "Expected", *spread], rows
     )
     years = [subject for subject, metric in figures.rows if metric == "repairs" and subject != FLEET][:_MOST]
@@ -104,10 +104,10 @@ def fleet_figures(figures: Figures) -> Iterator[Listing]:
         [year.removeprefix("year-"), *cells(year, "repairs"), *(cells(year, metric)[0] for metric in others)]
         for year in years
     ]
-    yield Listing("By planning year", ["Year", "Repairs", *spread, *others.values()], rows)
+    yield TextTable("By planning year", ["Year", "Repairs", *spread, *others.values()], rows)
 
 
-def _on_equal_service(options: pl.DataFrame) -> Iterator[Listing]:
+def _on_equal_service(options: pl.DataFrame) -> Iterator[TextTable]:
     """The best by cost per unit-year, and the cheapest in all wherever it comes."""
     rank = "rank_on_equal_service"
     if rank not in options.columns or options[rank].count() < 2:
@@ -124,10 +124,12 @@ def _on_equal_service(options: pl.DataFrame) -> Iterator[Listing]:
         for row in ranked.filter((pl.int_range(pl.len()) < 10) | (pl.col("place") == 0)).to_dicts()
     ]
     headings = ["Rank", "Life, yr", "Overhaul, yr", "Quality", *_SERVICE_LABELS.values(), "Rank in all"]
-    yield Listing("The best on equal service: present cost per discounted unit-year", headings, rows, words=0)
+    yield TextTable(
+        "The best on equal service: present cost per discounted unit-year", headings, rows, words=0
+    )
 
 
-def fleet(result: Result) -> Iterator[Listing]:
+def fleet(result: Result) -> Iterator[TextTable]:
     options = result["options"]
     rows = [
         [
@@ -147,7 +149,7 @@ def fleet(result: Result) -> Iterator[Listing]:
         "Units on the way",
         "From the best",
     ]
-    yield Listing(
+    yield TextTable(
         f"The best {len(rows)} of {options.height:,} options",
         headings,
         rows if len(rows) > 1 else [],

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from twin.presentation.tables.index_tables import by_year
-from twin.presentation.tables.summary import Figures, Listing, money_title
+from twin.presentation.tables.summary import Figures, TextTable, money_title
 from twin.presentation.wording import UNDEFINED, Row, amount, in_mm3, in_total, interval, number, with_margin
 from twin.results.indices import INDICES
 from twin.results.result import Result
@@ -26,7 +26,7 @@ _HOURS = {
 }
 
 
-def fit(result: Result) -> Iterator[Listing]:
+def fit(result: Result) -> Iterator[TextTable]:
     rows = {(row["subject"], row["metric"]): row for row in result.metrics.to_dicts()}
     subjects = list(dict.fromkeys(subject for subject, _ in rows))[:_MOST]
 
@@ -35,25 +35,25 @@ def fit(result: Result) -> Iterator[Listing]:
             return UNDEFINED
         return amount(row) + (f" ({interval(row)})" if row["low"] != row["high"] else "")
 
-    def listing(title: str, columns: dict[str, str]) -> Listing:
+    def text_table(title: str, columns: dict[str, str]) -> TextTable:
         columns = {
             metric: label for metric, label in columns.items() if any((s, metric) in rows for s in subjects)
         }
         shown = [subject for subject in subjects if any((subject, metric) in rows for metric in columns)]
-        return Listing(
+        return TextTable(
             title, ["Subject", *columns.values()], [[s, *(cell(s, m) for m in columns)] for s in shown]
         )
 
     if "check" in result.tables:
         yield _check(result["check"])
     columns = {"failures": "Failures", "failure_rate": "A running year", "mtbf": "MTBF, h", "mttr": "MTTR, h"}
-    yield listing("Rates, with 95% intervals", columns | {"probability": "Of starts"})
-    yield listing(
+    yield text_table("Rates, with 95% intervals", columns | {"probability": "Of starts"})
+    yield text_table(
         "Ageing: a shape above 1 means wear-out",
         {"weibull_shape": "Weibull shape", "weibull_scale": "Scale, h"},
     )
     columns = {"trend_p": "Trend test, p", "power_law_shape": "Power-law shape"}
-    yield listing(
+    yield text_table(
         "Trend, and the age that a repair removes",
         columns | {"kijima1_restores": "Kijima I", "kijima2_restores": "Kijima II"},
     )
@@ -69,7 +69,7 @@ def fit(result: Result) -> Iterator[Listing]:
         )
         judged = "poor" if first["poor"] else "untested" if first["fit_p"] is None else "fair"
         best.append([str(subject), str(what), first["law"], first["parameters"], judged, rivals])
-    yield Listing(
+    yield TextTable(
         "The best distributions by AICc",
         ["Subject", "Of", "Distribution", "Parameters", "Fit", "Next best"],
         best,
@@ -82,7 +82,7 @@ def fit(result: Result) -> Iterator[Listing]:
         yield from by_year(result["indices"])
 
 
-def _check(check: pl.DataFrame) -> Listing:
+def _check(check: pl.DataFrame) -> TextTable:
     rows = [
         [
             row["subject"],
@@ -94,10 +94,10 @@ def _check(check: pl.DataFrame) -> Listing:
         for row in check.head(_MOST).to_dicts()
     ]
     headings = ["Equipment", "", "In the log", "Simulated", "Range allowed", ""]
-    return Listing("The fitted scenario against the log", headings, rows, words=2)
+    return TextTable("The fitted scenario against the log", headings, rows, words=2)
 
 
-def _units(units: pl.DataFrame, of_all: Row) -> Iterator[Listing]:
+def _units(units: pl.DataFrame, of_all: Row) -> Iterator[TextTable]:
     shown = [*units.head(_MOST).to_dicts(), *[{"unit": "all", "state": "", **of_all}] * (units.height > 1)]
     part = f" ({_MOST} of {units.height:,}; twin report exports all)" * (units.height > _MOST)
     amounts = {name: (label, "count") for name, label in _HOURS.items()}
@@ -116,7 +116,7 @@ def _units(units: pl.DataFrame, of_all: Row) -> Iterator[Listing]:
             if columns
         ]
         headings = ["Unit", *words.values(), *(label for label, _ in columns.values())]
-        yield Listing(f"{title} by unit{part}", headings, rows, words=1 + len(words))
+        yield TextTable(f"{title} by unit{part}", headings, rows, words=1 + len(words))
 
 
 def _due_on(result: Result, row: dict[str, Any]) -> str:
@@ -124,7 +124,7 @@ def _due_on(result: Result, row: dict[str, Any]) -> str:
     return f"about {row['due_on']} ({words})" if row.get("due_on") and words.startswith("in ") else words
 
 
-def forecast(result: Result) -> Iterator[Listing]:
+def forecast(result: Result) -> Iterator[TextTable]:
     figures = Figures(result)
     plant, system = figures.scenario, figures.scenario.headline
     wanted = {
@@ -146,7 +146,7 @@ def forecast(result: Result) -> Iterator[Listing]:
         [label, with_margin(row), UNDEFINED if row["unit"] == "probability" else interval(row, "p10", "p90")]
         for label, row in totals.items()
     ]
-    yield Listing("In the period", ["", "Expected", "P10 to P90"], rows)
+    yield TextTable("In the period", ["", "Expected", "P10 to P90"], rows)
     rows = [
         [
             row["unit"],
@@ -156,12 +156,12 @@ def forecast(result: Result) -> Iterator[Listing]:
         ]
         for row in result["units"].head(12).to_dicts()
     ]
-    yield Listing("Units most at risk", ["Unit", "Now", "Hours run", "Chance of a failure"], rows, words=2)
+    yield TextTable("Units most at risk", ["Unit", "Now", "Hours run", "Chance of a failure"], rows, words=2)
     rows = [
         [row["unit"], row["task"], number(row["hours_since"]), _due_on(result, row), f"{row['chance']:.0%}"]
         for row in result["tasks"].head(_MOST).to_dicts()
     ]
-    yield Listing(
+    yield TextTable(
         "Tasks falling due",
         ["Unit", "Task", "Hours run since", "Due", "Chance that it begins"],
         rows,
@@ -169,7 +169,7 @@ def forecast(result: Result) -> Iterator[Listing]:
     )
 
 
-def backtest(result: Result) -> Iterator[Listing]:
+def backtest(result: Result) -> Iterator[TextTable]:
     if "p50" in result["deviations"].columns:  # older run folders lack it
         yield _whole_period(result)
     for _, months in result["backtest"].group_by("metric", maintain_order=True):
@@ -188,10 +188,10 @@ def backtest(result: Result) -> Iterator[Listing]:
             for row in shown
         ]
         title = _backtest_title(shown[0])
-        yield Listing(title, ["Month", "Actual", "Forecast", "P10 to P90", "Deviation", ""], rows)
+        yield TextTable(title, ["Month", "Actual", "Forecast", "P10 to P90", "Deviation", ""], rows)
 
 
-def _whole_period(result: Result) -> Listing:
+def _whole_period(result: Result) -> TextTable:
     rows = []
     for row in result["deviations"].to_dicts():
         shown = in_mm3(row)
@@ -204,7 +204,9 @@ def _whole_period(result: Result) -> Listing:
                 "" if row["inside"] else "outside",
             ]
         )
-    return Listing("The whole period", ["", "Actual", "Forecast", "P50", "P10 to P90", "Deviation", ""], rows)
+    return TextTable(
+        "The whole period", ["", "Actual", "Forecast", "P50", "P10 to P90", "Deviation", ""], rows
+    )
 
 
 def _backtest_title(row: Row) -> str:

@@ -56,7 +56,7 @@ COST_LABELS = {
 
 
 @dataclass(frozen=True)
-class Listing:
+class TextTable:
     title: str
     headings: list[str]
     rows: list[list[str]]
@@ -86,7 +86,9 @@ class Figures:
         row = self.get(subject, metric)
         return float((row and row["mean"]) or 0.0)
 
-    def listing(self, title: str, first: str, subjects: Iterable[str], columns: dict[str, str]) -> Listing:
+    def text_table(
+        self, title: str, first: str, subjects: Iterable[str], columns: dict[str, str]
+    ) -> TextTable:
         names = [name for name in subjects if any(self.get(name, metric) for metric in columns)]
         columns = {
             metric: label for metric, label in columns.items() if any(self.get(n, metric) for n in names)
@@ -94,7 +96,7 @@ class Figures:
         if len(names) > _MOST_ROWS:
             title += f" ({_MOST_ROWS} of {len(names)}; twin report exports all)"
         rows = [[name, *(self.cell(name, metric) for metric in columns)] for name in names[:_MOST_ROWS]]
-        return Listing(title, [first, *columns.values()], rows)
+        return TextTable(title, [first, *columns.values()], rows)
 
 
 def heading(result: Result) -> str:
@@ -162,7 +164,7 @@ def in_brief(result: Result) -> str:
     )
 
 
-def station_listings(figures: Figures) -> Iterator[Listing]:
+def station_tables(figures: Figures) -> Iterator[TextTable]:
     scenario = figures.scenario
     yield _headline(figures)
     for store in sorted(scenario.storage):
@@ -171,20 +173,20 @@ def station_listings(figures: Figures) -> Iterator[Listing]:
             for metric, label in STORE_LABELS.items()
             if figures.get(store, metric)
         ]
-        yield Listing(f"Store: {store}", ["", "Mean"], rows)
+        yield TextTable(f"Store: {store}", ["", "Mean"], rows)
 
     def worst(subjects: Iterable[str]) -> list[str]:
         ranked = sorted(subjects, key=lambda name: -figures.mean(name, "criticality"))
         return [name for name in ranked[:_WORST] if figures.mean(name, "criticality")]
 
     blame = {"criticality": "Share of lost output", "failures": "Failures a year"}
-    yield figures.listing(
+    yield figures.text_table(
         "Contributors to lost output",
         "Cause",
         worst(cause_subjects(scenario)),
         blame | {"tasks": "Tasks a year", "down_hours": "Down, h a year"},
     )
-    yield figures.listing(
+    yield figures.text_table(
         "Worst units", "Unit", worst(scenario.equipment_of), blame | {"running_hours": "Running, h a year"}
     )
     others = sorted(
@@ -196,12 +198,12 @@ def station_listings(figures: Figures) -> Iterator[Listing]:
         "outage_frequency": "Outages a year",
         "mean_outage": "Mean outage, h",
     }
-    yield figures.listing("Other blocks, worst first", "Block", others, columns)
+    yield figures.text_table("Other blocks, worst first", "Block", others, columns)
     busiest = sorted(scenario.units, key=lambda name: -figures.mean(name, "failures"))
     columns = {"failures": "Failures a year", "mtbf": "MTBF, h", "mttr": "MTTR, h"}
     if scenario.tasks:
         columns["tasks"] = "Tasks a year"
-    yield figures.listing("Equipment", "Name", busiest, columns)
+    yield figures.text_table("Equipment", "Name", busiest, columns)
     columns = {
         "energy": "Energy, MWh",
         "wasted_energy": "Of it wasted, MWh",
@@ -211,7 +213,7 @@ def station_listings(figures: Figures) -> Iterator[Listing]:
         "co2": "CO₂, t",
         "methane": "Methane, t",
     }
-    yield figures.listing("Energy and fuel a year", "Name", busiest, columns)
+    yield figures.text_table("Energy and fuel a year", "Name", busiest, columns)
     parts = [
         f"{name}.{part}" for name, spec in sorted(scenario.equipment.items()) for part in sorted(spec.wear)
     ]
@@ -221,23 +223,23 @@ def station_listings(figures: Figures) -> Iterator[Listing]:
         "best_running_cost": "Cost a running hour",
         "running_cost": "At the policy's limit",
     }
-    yield figures.listing("When to renew wear parts", "Part", parts, columns)
+    yield figures.text_table("When to renew wear parts", "Part", parts, columns)
     columns = {
         "utilisation": "Load",
         "shift_utilisation": "Load in shift",
         "jobs": "Jobs a year",
         "mean_wait": "Mean wait, h",
     }
-    yield figures.listing("Crews", "Name", sorted(scenario.crews), columns)
+    yield figures.text_table("Crews", "Name", sorted(scenario.crews), columns)
     columns = {"used": "Used a year", "stockouts": "Stock-outs a year", "mean_wait": "Mean wait, h"}
-    yield figures.listing("Spares", "Name", sorted(scenario.spares), columns)
+    yield figures.text_table("Spares", "Name", sorted(scenario.spares), columns)
     columns = {"cost": "A year"} | ({"npv": "Present value"} if scenario.discount else {})
     parts = [part for part in COST_PARTS if figures.mean("total", f"{part}_cost")]
     rows = [
         [COST_LABELS[part], *(figures.cell("total", f"{part}_{kind}") for kind in columns)] for part in parts
     ]
     total = ["Total", *(figures.cell("total", metric) for metric in ("cost_rate", "npv")[: len(columns)])]
-    yield Listing(
+    yield TextTable(
         money_title("Costs", scenario), ["Cause", *columns.values()], [*rows, total] if rows else []
     )
 
@@ -262,15 +264,15 @@ def headline_rows(figures: Figures) -> list[tuple[str, Row]]:
     return [(label, row) for label, row in found if row]
 
 
-def _headline(figures: Figures) -> Listing:
+def _headline(figures: Figures) -> TextTable:
     scenario, rows = figures.scenario, headline_rows(figures)
     title = f"System: {scenario.headline}" if scenario.headline else "Plant"
     if all(row["p50"] is None for _, row in rows):
-        return Listing(title, ["", "Value"], [[label, amount(row, digits=6)] for label, row in rows])
+        return TextTable(title, ["", "Value"], [[label, amount(row, digits=6)] for label, row in rows])
     cells = [[label, amount(row), interval(row), interval(row, "p10", "p90")] for label, row in rows]
     headings = ["", "Mean", "95% interval", "P10 to P90"]
     if any(row["doubt_low"] is not None for _, row in rows):
         headings[2:3] = "90% range (doubt)", "95% interval (noise)"
         for line, (_, row) in zip(cells, rows, strict=True):
             line.insert(2, doubt_range(row))
-    return Listing(title, headings, cells)
+    return TextTable(title, headings, cells)

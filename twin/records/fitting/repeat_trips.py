@@ -25,7 +25,7 @@ _GUESS = 2.0
 # A life whose hazard falls could stand in for the rework, which the scenario says is there.
 _SHAPES = np.geomspace(1, 8, 22)
 _OWN = -1
-Blame = NDArray[np.int64]
+LossAttribution = NDArray[np.int64]
 """For each row, the place of the job whose rework it is, or `_OWN`."""
 
 
@@ -96,7 +96,7 @@ def _flags(events: pl.DataFrame, test: pl.Expr) -> Flags:
     return events.select(test.fill_null(False)).to_series().to_numpy()
 
 
-def _settled(events: pl.DataFrame, modes: list[_Mode], faults: list[_Fault]) -> Blame:
+def _settled(events: pl.DataFrame, modes: list[_Mode], faults: list[_Fault]) -> LossAttribution:
     blame, lengths = np.full(events.height, _OWN), np.full(events.height, np.nan)
     if "lasted" in events.columns:
         is_known = ~pl.col("open") & (pl.col("lasted") > 0)
@@ -141,7 +141,7 @@ def _density(at: Floats, seen: Floats, pooled: Floats) -> Floats:
     return np.asarray((1 + (at - middle) ** 2 / variance / 8) ** -4.5 / np.sqrt(variance))
 
 
-def _shared_out(events: pl.DataFrame, faults: list[_Fault], weights: Floats) -> Blame:
+def _shared_out(events: pl.DataFrame, faults: list[_Fault], weights: Floats) -> LossAttribution:
     """`weights` turn each fault's hazard at a row into its odds against the row's own mode."""
     blame, clock = np.full(events.height, _OWN), events["clock"].to_numpy()
     ends = _flags(events, pl.col("type") == "end")

@@ -18,8 +18,8 @@ from twin.records.fitting.likelihood import (
 from twin.records.fitting.repeat_trips import with_rework_named
 from twin.records.fitting.rework import ReworkedJob, Watches, is_rework, reworked_jobs
 from twin.records.fitting.subject_fit import ALL, FEW, SubjectFit
+from twin.records.history.degraded_or_hidden import at_onsets, derates_of
 from twin.records.history.events import History
-from twin.records.history.flaws import at_onsets, derates_of
 from twin.records.history.spells import Clock, Spells, clock_of
 from twin.records.history.tasks import Tasks
 from twin.scenario.model import Scenario

@@ -9,7 +9,7 @@ from twin.records.history.ages import Ages
 from twin.records.history.plant_names import with_plant_names
 from twin.records.history.running_time import Period
 from twin.records.history.tags import Tags
-from twin.records.reading.account import Reading
+from twin.records.reading.account import ReadingReport
 from twin.records.reading.historian import Signals
 from twin.records.reading.log import Records
 from twin.records.reading.remarks import Remarks
@@ -32,7 +32,7 @@ class History:
 
     events: pl.DataFrame
     remarks: Remarks
-    reading: Reading
+    reading: ReadingReport
     ages: Ages
     period: Period | None = None
     has_reasons: bool = True

@@ -32,7 +32,7 @@ _TYPES = {
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadingReport:
     file: str
     kind: str
     columns: dict[str, str]
@@ -47,7 +47,7 @@ class Reading:
     where: list[str] = field(default_factory=list)
     running: dict[str, str] = field(default_factory=dict)
     """A historian's rule for each unit."""
-    historian: "Reading | None" = None
+    historian: "ReadingReport | None" = None
     assumed: list[str] = field(default_factory=list)
     """What was taken for granted in reading, and bears on every figure."""
 

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from twin.errors import InputError
-from twin.records.reading.account import Reading
+from twin.records.reading.account import ReadingReport
 from twin.records.reading.historian import (
     Signals,
 )
@@ -29,7 +29,7 @@ class Records:
     columns: dict[str, str]
     """The heading taken for each role."""
     remarks: Remarks
-    reading: Reading = field(default_factory=lambda: Reading("log", "outages", {}, [], [], {}))
+    reading: ReadingReport = field(default_factory=lambda: ReadingReport("log", "outages", {}, [], [], {}))
     """How the file was read; print it."""
     units: pl.DataFrame = field(default_factory=pl.DataFrame)
     """Each `unit` with its `equipment`, also those whose rows were all left out."""

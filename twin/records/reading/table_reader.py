@@ -10,7 +10,7 @@ from twin.errors import InputError, quoted, unknown
 from twin.files.questions import Options
 from twin.files.tables import Table, read_table
 from twin.records.reading import headings, outage_rows, time_rows
-from twin.records.reading.account import Reading
+from twin.records.reading.account import ReadingReport
 from twin.records.reading.columns import Roles
 from twin.records.reading.conditions import Where, conditions_of
 from twin.records.reading.historian import (
@@ -78,7 +78,7 @@ class TableReader:
         found = read_signals(
             selection.picked, running, self.columns, self.dates, self.timing, selection.remarks
         )
-        reading = Reading(
+        reading = ReadingReport(
             table.name,
             "historian",
             {"time" if role == "start" else role: heading for role, heading in found.columns.items()},
@@ -118,7 +118,7 @@ class TableReader:
             frame, naming = with_task_names(rows, frame)
             frame, decided = with_routine_work(frame, self.types, table.name)
         units = selection.units(rows, frame)
-        reading = Reading(
+        reading = ReadingReport(
             table.name,
             found,
             roles.headings,

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from twin.errors import KeyPath, nearest, quoted, unknown
-from twin.scenario.values.fields import Reading
+from twin.scenario.values.fields import ValidationContext
 
 _EXPECTED = {
     "dict_type": "a mapping of names",
@@ -33,7 +33,7 @@ _SYNONYMS = {
 }
 
 
-def explain(error: ValidationError, data: Any, reading: Reading) -> Iterator[tuple[KeyPath, str]]:
+def explain(error: ValidationError, data: Any, reading: ValidationContext) -> Iterator[tuple[KeyPath, str]]:
     details = [(_path(detail["loc"]), detail) for detail in error.errors()]
     mistyped = set()
     for path, detail in details:

@@ -29,7 +29,7 @@ from twin.scenario.start.checks import state_faults
 from twin.scenario.station.blocks import Block
 from twin.scenario.station.checks import capacity_faults
 from twin.scenario.station.structure import Structure
-from twin.scenario.values.fields import Reading, read_moment
+from twin.scenario.values.fields import ValidationContext, read_moment
 
 Source = str | os.PathLike[str] | Scenario
 Overrides = Mapping[str, Any] | None
@@ -120,7 +120,7 @@ def build(document: Document, problems: Iterable[Problem] = (), *, as_typed: boo
 
 def _read(document: Document, found: list[Problem]) -> Scenario | None:
     names = Names(document)
-    reading = Reading(names.by_kind(), document)
+    reading = ValidationContext(names.by_kind(), document)
     with suppress(ValueError):
         start = read_moment(document.data.get("start"))
         first = read_moment(entries(document.data, "state").get("series_from") or start)
@@ -177,7 +177,7 @@ def _by_policy(found_under: dict[str, list[Problem]]) -> Iterator[Problem]:
             )
 
 
-def _sound_blocks(document: Document, reading: Reading) -> dict[str, Block]:
+def _sound_blocks(document: Document, reading: ValidationContext) -> dict[str, Block]:
     blocks = {}
     for name, entry in entries(document.data, "blocks").items():
         with suppress(ValidationError):

@@ -13,11 +13,11 @@ from twin.scenario.values.fields import (
     Name,
     Number,
     PositiveHours,
-    Reading,
     SeasonName,
     Section,
     Share,
     Text,
+    ValidationContext,
     Whole,
     listed,
     measured,
@@ -115,7 +115,7 @@ class Network(Section):
     @model_validator(mode="before")
     @classmethod
     def _lend_carrier(cls, data: Any, info: ValidationInfo) -> Any:
-        if isinstance(info.context, Reading) and isinstance(data, dict):
+        if isinstance(info.context, ValidationContext) and isinstance(data, dict):
             info.context.carrier = str(data.get("carrier"))
         return data
 

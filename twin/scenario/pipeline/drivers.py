@@ -24,7 +24,7 @@ def hours_down(scenario: Scenario, block: str) -> float:
     return min(known, default=inf)
 
 
-def suspects(scenario: Scenario) -> list[tuple[str, str, str]]:
+def loss_causes(scenario: Scenario) -> list[tuple[str, str, str]]:
     """Each station's block with each unit and cause that can lower its output, in the timelines' order."""
     causes = causes_by_unit(scenario) if scenario.pipelines else {}
     return [

@@ -23,7 +23,7 @@ from twin.scenario.loading.spellings import new_name
 from twin.scenario.station.resources import Day
 from twin.scenario.values import quantities
 from twin.scenario.values.distributions import Duration, Law
-from twin.scenario.values.fields import Number, PositiveHours, Reading, Section, Text, Whole, listed
+from twin.scenario.values.fields import Number, PositiveHours, Section, Text, ValidationContext, Whole, listed
 from twin.scenario.values.time_columns import Times, misfits, times_in
 
 CARRIERS = {"gas": quantities.FLOW, "power": quantities.POWER}
@@ -97,7 +97,13 @@ class LoadShape(Section):
 
 
 def values_in(
-    file: str, column: str, sheet: str | None, step: float, reading: Reading, *, signed: bool = False
+    file: str,
+    column: str,
+    sheet: str | None,
+    step: float,
+    reading: ValidationContext,
+    *,
+    signed: bool = False,
 ) -> tuple[float, ...]:
     assert reading.document
     try:

@@ -27,7 +27,7 @@ from twin.scenario.values.quantities import Dimension
 
 
 @dataclass
-class Reading:
+class ValidationContext:
     """What the validators share while one scenario is read."""
 
     names: dict[str, Collection[str]]

@@ -14,7 +14,7 @@ from twin.records.history.outline import OVERHAUL, task_name
 from twin.results.metric import Metric, added
 from twin.results.totals import COST_PARTS
 from twin.sampling.decision import Decision
-from twin.sampling.long_run import FADING
+from twin.sampling.long_run import RANDOM_END_SHARE
 from twin.sampling.objectives import Objective
 from twin.sampling.options import Options
 from twin.sampling.ranking import Ranking
@@ -142,7 +142,9 @@ def curve_of(plant: Scenario, kind: str, evidence: Evidence, options: Options) -
     running = added((unit, "running") for unit in alone.equipment_of)
     metric = Metric(*_GOAL.key, "money/h", added((TOTAL, part) for part in COST_PARTS), running)
     plants = {name: alone.under(name) for name in alone.policy_names}
-    sample = Sample(plants, options, keep=0, extra=[metric], only=_GOAL.key, fading=FADING)
+    sample = Sample(
+        plants, options, keep=0, extra=[metric], only=_GOAL.key, random_end_share=RANDOM_END_SHARE
+    )
     standings = Ranking(sample, _GOAL)
     decision = Decision.of(sample.fill(), standings)
     task = plants[f"{tried[0]}"].tasks[task_name(OVERHAUL, kind)]

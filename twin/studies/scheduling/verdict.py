@@ -156,7 +156,7 @@ def about_the_start(plan: Plan) -> Iterator[str]:
         yield "The units are taken as new at the start; begin from your log to use their real hours."
 
 
-def notes(plan: Plan, slip: str, polished: Collection[Job]) -> Iterator[str]:
+def notes(plan: Plan, slip: str, searched: Collection[Job]) -> Iterator[str]:
     board, plant = plan.board, plan.board.plant
     slots = board.times.slots(plan.days)
     for job, reason in plan.faults().items():
@@ -201,7 +201,7 @@ def notes(plan: Plan, slip: str, polished: Collection[Job]) -> Iterator[str]:
     unseen = {"a store's level": plant.storage, "wear parts": any(e.wear for e in plant.equipment.values())}
     if left_out := [words for words, applies in unseen.items() if applies]:
         yield f"The search's quick model leaves out {listing_of(left_out)}; the twin does not."
-    if untried := [job for job in plan.free if job not in polished and job.earliest < job.latest]:
+    if untried := [job for job in plan.free if job not in searched and job.earliest < job.latest]:
         yield (
             f"The dates of {counted(len(untried), 'job')} rest on the quick model alone: "
             "the twin has judged the whole plan, but has tried no other days for them."

@@ -14,7 +14,7 @@ from twin.scenario.network import wiring
 from twin.scenario.seasonal.calendar import Month
 from twin.scenario.station.resources import WEEK
 from twin.scenario.workload import is_random
-from twin.studies.scheduling.polishing import events_in
+from twin.studies.scheduling.local_search import events_in
 
 _EVENTS, _FEWEST, _MOST = 600_000, 30, 4000
 _MM3_A_DAY = 24e-6

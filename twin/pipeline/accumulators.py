@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import exp, inf, log1p
 
-from twin.pipeline.accounts import Customer, Reading, Shortages, Station, Tally
+from twin.pipeline.accounts import Customer, DeliverySample, Shortages, Station, Tally
 from twin.pipeline.grid import STAGE, Grid
 from twin.plant.structs import Struct
 from twin.scenario.model import Scenario
@@ -14,7 +14,7 @@ from twin.scenario.values.quantities import YEAR
 _FROM_DOWNSTREAM = 0.01
 
 
-class Books(Struct):
+class Accumulators(Struct):
     grid: Grid
     stations: list[Station]
     customers: list[Customer]
@@ -49,8 +49,8 @@ class Books(Struct):
             tally.value = 0.0
         for station in self.stations:
             station.blame = station.passed_on = 0.0
-            for suspect in station.suspects:
-                suspect.blame = 0.0
+            for loss_cause in station.loss_causes:
+                loss_cause.blame = 0.0
         self.shortages.is_short, self.shortages.first_began = False, inf
         for customer in self.customers:
             customer.shortages.is_short = self.opens_settled and customer.opening.lack > 0
@@ -66,13 +66,13 @@ class Books(Struct):
 
     def book(self, time: float, hours: float) -> None:
         worth = exp(-self.decay * time) * self._mean_discount(self.decay * hours) if self.decay else 1.0
-        fading = exp(-hours / self.memory) if self.memory else 0.0
+        retained = exp(-hours / self.memory) if self.memory else 0.0
         self.entered.value += hours * self.grid.mean(self.first_inflow, self.grid.inflow)
         for station in self.stations:
             energy = hours * self.grid.mean(station.first_used, station.compressor.used)
             station.energy.value += energy
             station.discounted.value += energy * worth
-            station.remember(fading)
+            station.remember(retained)
         is_short = self.shortages.is_short
         for customer in self.customers:
             customer.closing.take(customer.offtake)
@@ -96,7 +96,7 @@ class Books(Struct):
         """The line is short while any delivery is."""
         ending, beginning = 0.0, 1.0
         for customer in self.customers:
-            before: Reading = customer.opening if is_first else customer.middle
+            before: DeliverySample = customer.opening if is_first else customer.middle
             customer.find_shortage(before, customer.middle if is_first else customer.closing)
             customer.shortages.book(time, hours, customer.begins, customer.ends)
             if customer.ends == 1:

@@ -13,20 +13,20 @@ from twin.records.history.dated import from_outages
 from twin.records.reading.log import Records
 from twin.results.line_view import LOOK_AHEAD, LineView
 from twin.results.plant_view import Scene
-from twin.results.unit_view import Reading
+from twin.results.unit_view import UnitStatus
 from twin.scenario.loading.reader import load
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
 from twin.scenario.values.quantities import YEAR
 from twin.studies.forecast import from_log
 from twin.studies.line_readings import MEMORY, LinePast
-from twin.studies.seen_output import SeenPlant
+from twin.studies.seen_output import ObservedPlant
 
 _GIVING, _DOWN = ("running", AVAILABLE), ("repair", "maintenance")
 _WINDOW, _SHORTEST_WINDOW = 2190.0, 1 / 60
 
 
-class Seen:
+class ObservedState:
     def __init__(
         self,
         scenario: Scenario,
@@ -50,7 +50,7 @@ class Seen:
         self.window = min(max(self.states["time"][0], -_WINDOW), -_SHORTEST_WINDOW), 0.0
         self._now = {row["unit"]: row for row in self.states.to_dicts()}
         self._tagged = {unit for unit, source in self.history.sources.items() if source == "historian"}
-        self._model = SeenPlant(self.plant, self.whole)
+        self._model = ObservedPlant(self.plant, self.whole)
 
     def _with_stated_work(self, states: pl.DataFrame) -> pl.DataFrame:
         """A stop that the records leave unexplained may be work that the scenario's state has under way."""
@@ -97,7 +97,7 @@ class Seen:
         return Scene(units, values)
 
     @cached_property
-    def readings(self) -> dict[str, Reading]:
+    def readings(self) -> dict[str, UnitStatus]:
         found, plant = {}, self.plant
         for unit, reading in self._model.readings.items():
             row, own = self._now[unit], plant.unit_states.get(unit)

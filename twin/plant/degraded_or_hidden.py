@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf
 from typing import TYPE_CHECKING
 
-from twin.plant.clock import Alarm, Sleeper
+from twin.plant.clock import Alarm, Process
 from twin.plant.jobs import Job
 from twin.plant.journal import FAILURE
 from twin.plant.ledger import REPAIRS
@@ -18,27 +18,27 @@ if TYPE_CHECKING:
     from twin.plant.unit import Unit
 
 
-class FlawedTime(Struct):
+class TimeInFault(Struct):
     flawed: float = total()
     """The hours from a failure until the work on it begins."""
     since: float
 
 
-class Flaw(Mode):
+class DegradedOrHidden(Mode):
     is_present: bool
     loss: float = 1.0
     """The share of the unit's output that it takes."""
     booked_to: Job
-    time: FlawedTime
+    time: TimeInFault
 
     def __init__(self, unit: Unit, name: str, spec: FailureMode) -> None:
         super().__init__(unit, name, spec)
-        self.booked_to, self.time = self, FlawedTime()
+        self.booked_to, self.time = self, TimeInFault()
         self.time.key = self.key
 
     def appear(self) -> None:
         self.is_present, self.fails_at, self.time.since = True, inf, self.unit.plant.now
-        self.unit.feel_flaws()
+        self.unit.update_strength()
 
     def note(self) -> None:
         unit, plant = self.unit, self.unit.plant
@@ -46,15 +46,15 @@ class Flaw(Mode):
         if plant.journal:
             plant.journal.event(plant.now, unit.number, FAILURE, unit.state, self.number)
 
-    def close_books(self) -> None:
+    def update_totals(self) -> None:
         if self.is_present:
             self.time.flawed += self.unit.plant.now - self.time.since
             self.time.since = self.unit.plant.now
 
     def clear(self) -> None:
-        self.close_books()
+        self.update_totals()
         self.is_present = False
-        self.unit.feel_flaws()
+        self.unit.update_strength()
 
     def restore(self, share: float) -> None:
         """A task that renews the part takes its failure away too, and a lesser one does nothing for it."""
@@ -70,10 +70,10 @@ class Flaw(Mode):
         """Its repair is no longer wanted."""
 
 
-class Derate(Flaw):
+class Derate(DegradedOrHidden):
     """The unit runs on until the work begins, so its repair is planned as a task is."""
 
-    remedy: Task
+    deferred_repair: Task
 
     def __init__(self, unit: Unit, name: str, spec: FailureMode) -> None:
         super().__init__(unit, name, spec)
@@ -84,14 +84,14 @@ class Derate(Flaw):
         self.note()
         self.unit.plant.ledger.pay(REPAIRS, self.cost, self.unit.plant.now)
         self.appear()
-        self.remedy.fall_due()
+        self.deferred_repair.fall_due()
         self.unit.watch_again()
 
     def forget(self) -> None:
-        self.remedy.reset()
+        self.deferred_repair.reset()
 
 
-class Hidden(Flaw, Sleeper):
+class Hidden(DegradedOrHidden, Process):
     """It ages by the calendar, and so has an alarm of its own."""
 
     alarm: Alarm

@@ -35,7 +35,7 @@ def events_in(plant: Scenario) -> float:
     return effort(plant) * (_SLOWER_WITH_A_LINE if plant.pipelines else 1)
 
 
-class Polisher:
+class LocalSearch:
     def __init__(
         self, plan: Plan, plant_of: Callable[[Days], Scenario], goal: Objective, options: Options, engine: str
     ) -> None:
@@ -54,7 +54,7 @@ class Polisher:
         self.weights |= {(u, job.name, "count"): -self.prices[job] for job in plan.days for u in job.units}
         self.tried: set[Job] = set()
 
-    def polish(self) -> "Polisher":
+    def improve(self) -> "LocalSearch":
         """Single jobs, then pairs, and single jobs again if that has changed anything."""
         plan, before = self.plan, self.plan.days
         self._move_each([(job,) for job in plan.free], 0.55)

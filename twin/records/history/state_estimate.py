@@ -11,9 +11,9 @@ import polars as pl
 from twin.errors import InputError, Problem
 from twin.records.history import unnamed
 from twin.records.history.ages import hardly_lasts
+from twin.records.history.degraded_or_hidden import derates_of
 from twin.records.history.events import History
 from twin.records.history.finished_jobs import FinishedJobs
-from twin.records.history.flaws import derates_of
 from twin.records.history.spells import Clock, clock_of
 from twin.records.history.stated import Stated, spares_at, working_hours
 from twin.records.history.stated import written as _hours
@@ -52,7 +52,7 @@ def _task_clock(events: pl.DataFrame) -> str:
     return "equivalent" if "equivalent" in events.columns else "clock"
 
 
-class Present:
+class StateEstimate:
     def __init__(self, scenario: Scenario, history: History) -> None:
         self.scenario, self.history, self.now = scenario, history, history.until
         self.unlogged = (history.until - history.since) / datetime.timedelta(hours=1)

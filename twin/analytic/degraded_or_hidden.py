@@ -8,8 +8,8 @@ import numpy as np
 
 from twin.analytic import distributions, survival
 from twin.analytic.lives import Jobs, Life, Part
-from twin.analytic.members import Reading, Signal, View
-from twin.analytic.scope import further_effects, oddities, travel_to
+from twin.analytic.members import MemberStatus, Signal, View
+from twin.analytic.scope import further_effects, travel_to, unsupported_features
 from twin.analytic.solution import Basis, NoFormulaError
 from twin.results.totals import Floats
 from twin.scenario.maintenance.policies import Task
@@ -18,18 +18,18 @@ from twin.scenario.station.equipment import FailureMode
 from twin.scenario.values.distributions import Fixed, Law
 
 MOST_TESTED = 8
-_UP, _UNNOTICED, _OUT = Reading(1.0, 1, 0), Reading(0.0, 1, 0), Reading(0.0, 1, 1)
+_UP, _UNNOTICED, _OUT = MemberStatus(1.0, 1, 0), MemberStatus(0.0, 1, 0), MemberStatus(0.0, 1, 1)
 _PHASES = 200
 _MOST_LOOKS = 5000
 
 
-def is_flawed(scenario: Scenario, unit: str) -> bool:
+def has_degraded_or_hidden(scenario: Scenario, unit: str) -> bool:
     modes = scenario.equipment[scenario.equipment_of[unit]].failures.values()
     looked_at = any(task.finds for task in scenario.tasks_of.get(unit, {}).values())
     return looked_at or any(mode.hidden or mode.derates for mode in modes)
 
 
-class FlawedUnit:
+class DegradedOrHiddenUnit:
     def __init__(self, scenario: Scenario, unit: str) -> None:
         self.scenario, self.unit, self.kind = scenario, unit, scenario.equipment_of[unit]
         spec, self.tasks = scenario.equipment[self.kind], scenario.tasks_of.get(unit, {})
@@ -61,7 +61,7 @@ class FlawedUnit:
 
     def require(self, holds: bool, otherwise: str) -> None:
         if not holds:
-            raise NoFormulaError(f"{oddities(self.scenario, self.unit)[0]}, and {otherwise}")
+            raise NoFormulaError(f"{unsupported_features(self.scenario, self.unit)[0]}, and {otherwise}")
 
     def look(self, tasks: int) -> tuple[str, Task, float, float]:
         """The task that looks, with its interval and its first date."""
@@ -87,7 +87,7 @@ class FlawedUnit:
         mode = self.mode
         stages: dict[View, Law] = {
             (_UP,): mode.life,
-            (Reading(1 - (mode.derates or 0.0), 1, 0),): travel_to(self.scenario, self.kind, mode.crew),
+            (MemberStatus(1 - (mode.derates or 0.0), 1, 0),): travel_to(self.scenario, self.kind, mode.crew),
             (_OUT,): mode.repair,
         }
         _, journey, repair = means = [law.expected for law in stages.values()]
@@ -102,7 +102,7 @@ class FlawedUnit:
         flows = {(a, b): 1 / cycle for a, b in pairwise([*shares, (_UP,)]) if a != b}
         timed = all(distributions.chance_of_zero(law) in (0, 1) for law in stages.values())
         jobs = Jobs(
-            mode, False, 1 / cycle, repair / cycle, travelling=journey / cycle, flawed=journey / cycle
+            mode, False, 1 / cycle, repair / cycle, travelling=journey / cycle, in_fault=journey / cycle
         )
         life = Life(basis, 1 - jobs.working, jobs={self.name: jobs})
         return Part({self.unit: life}, Signal((self.unit,), shares, flows, basis, timed, not variance))
@@ -193,7 +193,7 @@ def _delay_time(life: Law, warning: Law, every: float, chance: float, looks: int
 class Tested:
     """A unit with a hidden exponential failure, once the tests have found their rhythm."""
 
-    owner: FlawedUnit
+    owner: DegradedOrHiddenUnit
     name: str
     task: Task
     every: float
@@ -203,12 +203,12 @@ class Tested:
     failed: float
     """The chance of being so just before a test."""
 
-    def chances(self, times: Floats) -> dict[Reading, Floats]:
+    def chances(self, times: Floats) -> dict[MemberStatus, Floats]:
         since, found = (times - self.first) % self.every, self.failed * self.task.chance
         out = found * (since < self.repair)
         up: Floats = (1 - self.failed) * np.exp(-self.rate * since)
         up += (found - out) * np.exp(-self.rate * (since - self.repair).clip(0))
-        chances: dict[Reading, Floats] = {_UP: up, _UNNOTICED: (1 - up - out).clip(0)}
+        chances: dict[MemberStatus, Floats] = {_UP: up, _UNNOTICED: (1 - up - out).clip(0)}
         return chances | ({_OUT: np.asarray(out)} if self.repair else {})
 
 
@@ -256,7 +256,7 @@ def tested_together(units: list[Tested]) -> Part:
     for unit, own in zip(units, chances, strict=True):
         rate, hidden = unit.failed * unit.task.chance / unit.every, float(weights @ own[_UNNOTICED])
         jobs = {
-            unit.owner.name: Jobs(unit.owner.mode, False, rate, rate * unit.repair, flawed=hidden),
+            unit.owner.name: Jobs(unit.owner.mode, False, rate, rate * unit.repair, in_fault=hidden),
             unit.name: Jobs(unit.task, True, 1 / unit.every),
         }
         lives[unit.owner.unit] = Life(basis, 1 - rate * unit.repair, jobs=jobs)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from twin.plant.block import Block
 
 
-class Blame(Struct):
+class LossAttribution(Struct):
     block: Block
     too_small: float = total()
     """The lost output that no member is to blame for: all together could not have met the demand."""
@@ -31,12 +31,12 @@ class Blame(Struct):
             self._to_each_lacking(loss / block.lacking)
 
     def _to_each_lacking(self, loss: float) -> None:
-        if self.block.plant.accuser:
-            self._accuse_the_lacking(loss)
+        if self.block.plant.attributing_block:
+            self._attribute_to_units_down(loss)
         else:
             self.block.blame_per_unit += loss
 
-    def _accuse_the_lacking(self, loss: float) -> None:
+    def _attribute_to_units_down(self, loss: float) -> None:
         for unit in self.block.units:
             if unit.cause:
                 unit.cause.take_blame(loss)
@@ -62,7 +62,7 @@ class Blame(Struct):
             lacks += inner.lack
         missing = block.target * (1 - (block.output if block.called else block.could_give()))
         if block.demand and missing > lacks + block.slack:
-            self.too_small += 0.0 if block.plant.accuser else loss * (1 - lacks / missing)
+            self.too_small += 0.0 if block.plant.attributing_block else loss * (1 - lacks / missing)
             lacks = missing
         if lacks:
             self._pass_on(loss / lacks)

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 
 from twin.plant.block import Block
 from twin.plant.common_cause import CommonCause
-from twin.plant.flaws import Derate, Hidden
+from twin.plant.degraded_or_hidden import Derate, Hidden
 from twin.plant.jobs import Job
 from twin.plant.journal import HELD
-from twin.plant.luck import Durations, Stream
 from twin.plant.mode import Mode
+from twin.plant.random_streams import Durations, Stream
 from twin.plant.rework import Rework
 from twin.plant.shelf import Shelf
 from twin.plant.structs import Struct
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from twin.plant.plant import Plant
 
 
-def facts_of(plant: Plant) -> Iterator[Fact]:
+def initial_conditions_of(plant: Plant) -> Iterator[InitialCondition]:
     scenario, units = plant.scenario, plant.named_units
     if not scenario.state:
         return
@@ -46,10 +46,12 @@ def facts_of(plant: Plant) -> Iterator[Fact]:
             if not task.is_repair
         )
         yield from (
-            Derated(flaw) for flaw in unit.flaws if isinstance(flaw, Derate) and flaw.name in given.derated
+            Derated(failure)
+            for failure in unit.degraded_or_hidden
+            if isinstance(failure, Derate) and failure.name in given.derated
         )
         yield from (
-            LeftFault(rework, given.rework[rework.job_name])
+            ReworkRisk(rework, given.rework[rework.job_name])
             for rework in unit.reworks
             if rework.job_name in given.rework
         )
@@ -74,12 +76,12 @@ def _rests(plant: Plant, like: Durations, *names: str) -> Durations:
     return plant.durations_like(like.distribution, *names, "rest")
 
 
-class Fact(Struct):
+class InitialCondition(Struct):
     @abstractmethod
     def apply(self) -> None: ...
 
 
-class ModeAge(Fact):
+class ModeAge(InitialCondition):
     mode: Mode
     age: float
     age_at_repair: float
@@ -101,18 +103,18 @@ class ModeAge(Fact):
         mode.set_age(self.age, mode.limit + mode.life.hazard_at(self.age - self.unseen_for))
 
 
-class Derated(Fact):
-    flaw: Derate
+class Derated(InitialCondition):
+    failure: Derate
 
-    def __init__(self, flaw: Derate) -> None:
-        self.flaw = flaw
+    def __init__(self, failure: Derate) -> None:
+        self.failure = failure
 
     def apply(self) -> None:
-        self.flaw.appear()
-        self.flaw.remedy.fall_due()
+        self.failure.appear()
+        self.failure.deferred_repair.fall_due()
 
 
-class LeftFault(Fact):
+class ReworkRisk(InitialCondition):
     rework: Rework
     ran: float
     is_known: bool
@@ -135,7 +137,7 @@ class LeftFault(Fact):
         self.rework.is_known = self.is_known
 
 
-class PartWear(Fact):
+class PartWear(InitialCondition):
     part: Part
     hours: float
     loss: float
@@ -159,7 +161,7 @@ class PartWear(Fact):
         part.restore(0.0)
 
 
-class TaskClock(Fact):
+class TaskClock(InitialCondition):
     task: Task
     since: float
     due_in: float
@@ -191,7 +193,7 @@ class TaskClock(Fact):
             task.fall_due()
 
 
-class JobUnderWay(Fact):
+class JobUnderWay(InitialCondition):
     job: Job
     task: Task | None
     worked: float
@@ -224,7 +226,7 @@ class JobUnderWay(Fact):
             job.seek_team()
 
 
-class Stock(Fact):
+class Stock(InitialCondition):
     shelf: Shelf
     stock: int
     """-1 if not given."""
@@ -246,7 +248,7 @@ class Stock(Fact):
             shelf.expect(self.arrivals[place] if place < len(self.arrivals) else self.leads.draw())
 
 
-class Spell(Fact):
+class Spell(InitialCondition):
     cause: CommonCause
     active: bool
     lasted: float
@@ -260,7 +262,7 @@ class Spell(Fact):
         self.cause.take_turn(self.active, -self.lasted, self.rests.rest_after(self.lasted))
 
 
-class Resting(Fact):
+class Resting(InitialCondition):
     block: Block
 
     def __init__(self, block: Block) -> None:
@@ -270,7 +272,7 @@ class Resting(Fact):
         self.block.called = False
 
 
-class Running(Fact):
+class Running(InitialCondition):
     unit: Unit
 
     def __init__(self, unit: Unit) -> None:
