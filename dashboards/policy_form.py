@@ -1,6 +1,5 @@
 """The form in which a policy is changed."""
 
-import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -8,9 +7,8 @@ import dash_mantine_components as dmc
 from dash import html
 
 from twin import InputError, Problem, Scenario
-from twin.files.yaml_data import parse_value
+from twin.scenario.loading import cells
 from twin.scenario.maintenance.policies import Task, can_fall_due
-from twin.scenario.values.doubts import is_between
 
 from . import parts
 
@@ -30,19 +28,20 @@ _NEW = "tasks.+"
 """With a number, an added task's path in the form; its name is one of its fields."""
 _NOTHING = "(nothing)"
 _NAMES = (".equipment", ".crew", ".name")
+_CELL = cells.Column("", "")
+"""It has no unit, since the form's labels name none: a time must be typed with its own."""
 Typed = Mapping[str, Any]
 
 
 def _written(value: Any) -> str:
-    if is_between(value) and len(value) == 1:
-        return " to ".join(map(str, value["between"]))
-    return "" if value is None else json.dumps(value) if isinstance(value, dict | list) else str(value)
+    if value is None:
+        return ""
+    return _CELL.text(value) or cells.any_text(value)
 
 
 def _read(words: str) -> Any:
-    """Two values with "to" between them are a doubt."""
-    ends = words.split(" to ")
-    return {"between": list(map(parse_value, ends))} if len(ends) == 2 else parse_value(words)
+    """As the Plant page reads a cell. What no cell can hold is written in brackets, as in the file."""
+    return cells.any_value(words) if words[0] in '[{"' else _CELL.value(words)
 
 
 def _modes(plant: Scenario, names: Iterable[str]) -> list[str]:
@@ -70,10 +69,13 @@ def given(plant: Scenario) -> dict[str, Any]:
 
 class Form:
     def __init__(self, plant: Scenario, key: str) -> None:
-        self.plant, self.fields, self.keep = plant, given(plant), parts.remembered(key)
+        self.plant = plant
+        self.fields = given(plant)
+        self.keep = parts.remembered(key)
 
     def _field(self, path: str, label: str) -> Any:
-        hint, value = _HINTS.get(path.rpartition(".")[2], ""), self.fields.get(path, "")
+        hint = _HINTS.get(path.rpartition(".")[2], "")
+        value = self.fields.get(path, "")
         return dmc.TextInput(id={"field": path}, label=label, value=value, placeholder=hint, **self.keep)
 
     def _several(self, path: str, label: str, choices: Iterable[str]) -> Any:
@@ -101,12 +103,13 @@ class Form:
         return rows
 
     def added_task(self, number: int) -> Any:
-        path, plant = f"{_NEW}{number}", self.plant
+        path = f"{_NEW}{number}"
+        plant = self.plant
 
         def choice(key: str, label: str, choices: Iterable[Any]) -> Any:
             return parts.select({"field": f"{path}.{key}"}, label, choices, **self.keep)
 
-        every_kind = [{"value": "", "label": "all equipment"}] * (len(plant.equipment) > 1)
+        every_kind = [{"value": "", "label": "all equipment"}] if len(plant.equipment) > 1 else []
         return self._row(
             path,
             f"New task {number}",
@@ -131,7 +134,10 @@ class Form:
 
 def _remark(task: Task) -> str:
     when = "on dates" if task.dates else f"by {_CLOCKS[task.clock]}" if task.clock else "on condition"
-    return f"{', '.join(task.equipment)}, {when}" + f"; looks for {', '.join(task.finds)}" * bool(task.finds)
+    remark = f"{', '.join(task.equipment)}, {when}"
+    if task.finds:
+        remark += f"; looks for {', '.join(task.finds)}"
+    return remark
 
 
 def homes(typed: Typed) -> dict[str, str]:
@@ -145,15 +151,18 @@ def homes(typed: Typed) -> dict[str, str]:
 
 def changes(plant: Scenario, typed: Typed, switched_on: Mapping[str, bool]) -> dict[str, Any]:
     """The form's entries as the `set` of `twin.copy_policy`. A problem's key is its field's."""
-    before, home = given(plant), homes(typed)
+    before = given(plant)
+    home = homes(typed)
     found: dict[str, Any] = {
         path: None for path, on in switched_on.items() if not (on or path.startswith(_NEW))
     }
     for path, value in typed.items():
-        (row, _, key), value = path.rpartition("."), value.strip() if isinstance(value, str) else value
-        if not switched_on.get(row, True) or (value or "") == before.get(
-            path, None if row.startswith(_NEW) else ""
-        ):
+        row, _, key = path.rpartition(".")
+        if isinstance(value, str):
+            value = value.strip()
+        # Every field of an added task counts as changed, even an empty one.
+        unchanged = before.get(path, None if row.startswith(_NEW) else "")
+        if not switched_on.get(row, True) or (value or "") == unchanged:
             continue
         task = home[path].rpartition(".")[0]
         if key == "name":

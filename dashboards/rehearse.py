@@ -1,6 +1,6 @@
 """Rehearse: change a policy, see what that changes, and keep it."""
 
-import shlex
+from itertools import chain, count
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -9,19 +9,16 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update, set
 import twin
 from twin import InputError, Problem, Result, Scenario
 from twin.files.yaml_data import parse_value
+from twin.presentation.flags import command_line
 from twin.presentation.input_names import input_in_words
+from twin.results.objectives import OBJECTIVES
+from twin.sampling import objectives
 from twin.sampling.options import Progress
 
 from . import parts, policy_form
 from .panels import ask, panel, switch_to
 from .workspace import Opened, Request, Study, Workspace
 
-_OBJECTIVES = {
-    "": "cost, or else output",
-    "npv": "present value",
-    "production": "output",
-    "availability": "availability",
-}
 _SEARCHED = ("every", "above", "size", "stock")
 _STUDIES = ("compare", "sensitivity", "optimise")
 _BUTTONS = (*_STUDIES, "save-policy", "apply", "download")
@@ -33,7 +30,9 @@ def applies(opened: Opened) -> bool:
 
 def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     key = f"{opened.version}/{policy}"
-    form, keep = policy_form.Form(opened.scenario.under(policy), key), parts.remembered(key)
+    plant = opened.scenario.under(policy)
+    form = policy_form.Form(plant, key)
+    keep = parts.remembered(key)
     saving = parts.row(
         dmc.Button("Add a task", id="add-task", variant="default"),
         dmc.TextInput(id="copy-name", label="Name of the changed policy", value=_free_name(opened), **keep),
@@ -42,7 +41,7 @@ def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     )
     ticks = dmc.Group([dmc.Checkbox(label=name, value=name) for name in opened.scenario.policy_names], mt=4)
     comparing = parts.row(
-        parts.select("objective", "Best by", parts.labelled(_OBJECTIVES), w=200, **keep),
+        parts.select("objective", "Best by", parts.labelled(_objectives(plant)), w=200, **keep),
         dmc.NumberInput(
             id="replications",
             label="Replications",
@@ -101,16 +100,21 @@ def layout(workspace: Workspace, opened: Opened, policy: str) -> Any:
     ]
 
 
+def _objectives(plant: Scenario) -> dict[str, str]:
+    """The empty choice leaves it to the study."""
+    labels = {name: OBJECTIVES[name].label.lower() for name in objectives.subjects(plant)}
+    return {"": f"cost, or else {labels.get('unserved', 'output')}"} | labels
+
+
 def _free_name(opened: Opened) -> str:
-    taken = opened.scenario.policy_names
-    return next(
-        name for n in range(1, len(taken) + 2) if (name := "my-policy" + f"-{n}" * (n > 1)) not in taken
-    )
+    names = chain(["my-policy"], (f"my-policy-{number}" for number in count(2)))
+    return next(name for name in names if name not in opened.scenario.policy_names)
 
 
 def _edited(opened: Opened, draft: Request) -> Scenario:
     """With the changed policy: in the place of the one it came from, if it has that one's name."""
-    whole, name = opened.scenario, draft["name"]
+    whole = opened.scenario
+    name = draft["name"]
     if name != draft["policy"]:
         return twin.copy_policy(whole, name, like=draft["policy"], set=draft["changes"])
     spare = _free_name(opened)
@@ -144,7 +148,8 @@ def _sensitivity(opened: Opened, request: Request, progress: Progress) -> Result
 
 
 def _optimise(opened: Opened, request: Request, progress: Progress) -> Result:
-    path, name = request["path"], request["name"]
+    path = request["path"]
+    name = request["name"]
     return twin.optimise(
         _edited(opened, request),
         {f"policies.{name}.{path}" if path.startswith("tasks.") else path: request["range"]},
@@ -155,10 +160,9 @@ def _optimise(opened: Opened, request: Request, progress: Progress) -> Result:
 
 
 def _show_comparison(result: Result) -> list[Any]:
-    policies = result.metrics["policy"].unique(maintain_order=True)
-    options = [word for name in policies for word in ("--policy", name)]
-    options += ["--objective", result.info["objective"], "--replications", str(result.info["replications"])]
-    command = f"twin compare FILE {shlex.join(options)}"
+    if "asked" not in result.options:
+        return parts.whole(result)  # kept by an earlier release, which did not record all its options
+    command = command_line("compare", result.options["asked"] | {"replications": result.info["replications"]})
     return [*parts.whole(result), parts.hint(f"On the command line, from the downloaded plant: {command}")]
 
 
@@ -178,13 +182,14 @@ def register(app: Dash, workspace: Workspace) -> None:
         State("rehearsed", "data"),
     )
     def add_task(clicks: int | None, counts: list[int], shown: dict[str, str]) -> tuple[Any, ...]:
-        count = (counts[0] or 0) + (ctx.triggered_id == "add-task" and bool(clicks))
+        total = counts[0] or 0
+        if clicks and ctx.triggered_id == "add-task":
+            total += 1
         form = policy_form.Form(
             workspace.open(shown["version"]).scenario.under(shown["policy"]), shown["key"]
         )
-        return [form.added_task(number + 1) for number in range(count)], [
-            count if count != counts[0] else no_update
-        ]
+        rows = [form.added_task(number + 1) for number in range(total)]
+        return rows, [total if total != counts[0] else no_update]
 
     @app.callback(
         Output(fields, "error"),
@@ -218,7 +223,9 @@ def register(app: Dash, workspace: Workspace) -> None:
         pressed = next(
             (button for button in _BUTTONS if f"{button}.n_clicks" in ctx.triggered_prop_ids), None
         )
-        pressed, home = pressed if any(rest["buttons"]) else None, policy_form.homes(typed)
+        if not any(rest["buttons"]):
+            pressed = None  # a button also reports when it is first drawn
+        home = policy_form.homes(typed)
         try:
             opened = workspace.open(shown["version"])
             changes = policy_form.changes(opened.scenario.under(shown["policy"]), typed, on)

@@ -13,11 +13,12 @@ from twin.cli.log_options import FromLog, LogOptions
 from twin.cli.output import print_json, progress_bar, say
 from twin.cli.output_options import Force, Json, Output
 from twin.cli.simulation_options import SEED, FixedSimulation, Simulation, replications_option
+from twin.results.objectives import OBJECTIVES
 
 Objective = Annotated[
     str | None,
     typer.Option(
-        metavar="cost|npv|production|availability|unserved",
+        metavar="|".join(OBJECTIVES),
         help="What is best (default: cost, if anything has one).",
     ),
 ]

@@ -2,21 +2,15 @@
 
 from twin.cli.output import say, table
 from twin.presentation.findings import is_decision, notes_of
+from twin.presentation.flags import flag
 from twin.presentation.tables import summary
 from twin.presentation.tables.by_study import text_tables
 from twin.results.result import Result
 
-# The settings whose flag has another name than in the API.
-_FLAGS = {"since": "--from", "pins": "--pin", "policies": "--policy"}
-
-
-def _flag(setting: str) -> str:
-    return _FLAGS.get(setting, f"--{setting.replace('_', '-')}")
-
 
 def show(result: Result) -> None:
     say(summary.heading(result), "bold")
-    notes = notes_of(result, _flag)
+    notes = notes_of(result, flag)
     for note in notes.before:
         say(note, "bold red")
     verdict, leads = result.info.get("verdict", ""), is_decision(result)

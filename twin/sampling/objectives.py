@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from twin.errors import InputError, unknown
 from twin.results.catalogue import priced_parts, station_metrics
 from twin.results.metric import Metric
+from twin.results.objectives import OBJECTIVES
 from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.network import wiring
 from twin.scenario.planning.fleet import FLEET
@@ -28,31 +29,40 @@ class Objective:
         return self.subject, self.metric
 
 
+def subjects(plant: Scenario) -> dict[str, str]:
+    """The objectives that apply to a plant, each with the subject whose metric it reads."""
+    if plant.fleet_study:
+        return {"npv": FLEET}
+    system = plant.headline or ""
+    found = {"cost": TOTAL, "npv": TOTAL, "production": system, "availability": system}
+    if plant.carriers:
+        found["unserved"] = wiring.chief_network(plant)
+    return found
+
+
+def _named(name: str, subject: str) -> Objective:
+    aim = OBJECTIVES[name]
+    return Objective(name, subject, aim.metric, aim.sign, aim.best)
+
+
 def objective(name: str | None, plants: Iterable[Scenario]) -> Objective:
     """By default cost, unless nothing has a price."""
     plants = list(plants)
     if plants[0].fleet_study:
         if name not in (None, "npv", "cost"):
             raise InputError(f"objective {name!r}: a fleet is judged by 'npv'")
-        return Objective("npv", FLEET, "npv", 1, "the lowest present value of costs")
-    system, priced = plants[0].headline or "", any(map(priced_parts, plants))
-    known = {
-        "cost": (TOTAL, "cost_rate", 1, "the lowest cost"),
-        "npv": (TOTAL, "npv", 1, "the lowest present value of costs"),
-        "production": (system, "production_availability", -1, "the most output"),
-        "availability": (system, "availability", -1, "the highest availability"),
-    }
-    if plants[0].carriers:
-        known["unserved"] = wiring.chief_network(plants[0]), "unserved", 1, "the least unserved"
-    name = name or ("cost" if priced else "unserved" if plants[0].carriers else "production")
+        return _named("npv", FLEET)
+    known = subjects(plants[0])
+    priced = any(map(priced_parts, plants))
+    name = name or ("cost" if priced else "unserved" if "unserved" in known else "production")
     if name not in known:
         raise InputError(unknown("objective", name, known))
-    goal = Objective(name, *known[name])
+    goal = _named(name, known[name])
     if goal.subject == TOTAL and not priced:
         raise InputError(f"objective {name!r}: nothing in the scenario has a cost; aim for 'production'")
     if name == "npv" and len({plant.horizon for plant in plants}) > 1:
         raise InputError("objective 'npv': present values over different horizons cannot be compared")
-    if goal.sign < 0 and not all(system in plant.blocks for plant in plants):
+    if goal.sign < 0 and not all(goal.subject in plant.blocks for plant in plants):
         raise InputError(f"objective {name!r} needs a system block that every plant has")
     return goal
 

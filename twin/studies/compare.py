@@ -118,6 +118,8 @@ def compare(
         f"The override of {path} replaces that of policy {name}." for name, path in whole.document.displaced
     ]
     info["verdict"] = " ".join(said)
+    # What a front end needs to ask the same question again.
+    asked = {"policies": list(plants), "objective": goal.name, "end_of_life": end_of_life}
     return Result(
         "compare",
         whole,
@@ -125,7 +127,7 @@ def compare(
         tables | sample.tables(),
         info,
         tuple(dict.fromkeys(notes)),
-        sample.options.record(),
+        sample.options.record() | {"asked": asked},
         findings,
     )
 

@@ -17,19 +17,12 @@ from twin.presentation.charts import (
     schedule_charts,
     validation_charts,
 )
+from twin.results.objectives import OBJECTIVES
 from twin.results.pipeline_metrics import station_subjects
 from twin.results.result import Result
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
 from twin.scenario.station.causes import cause_subjects
-
-OBJECTIVE_LABELS = {
-    "cost": "Cost",
-    "npv": "Present value",
-    "production": "Output",
-    "availability": "Availability",
-    "unserved": "Unserved",
-}
 
 
 def charts(result: Result) -> list[go.Figure]:
@@ -127,7 +120,7 @@ def _schedule(result: Result) -> Iterator[go.Figure]:
 
 
 def _optimise(result: Result) -> Iterator[go.Figure]:
-    label = OBJECTIVE_LABELS[result.info["objective"]]
+    label = OBJECTIVES[result.info["objective"]].label
     for path in result.info["varied"]:
         path_unit = result.figure(path, "optimum")["unit"]
         yield policy_charts.search_curve(
@@ -137,7 +130,7 @@ def _optimise(result: Result) -> Iterator[go.Figure]:
 
 def _sensitivity(result: Result) -> Iterator[go.Figure]:
     info, inputs = result.info, result["inputs"]
-    label = OBJECTIVE_LABELS[info["objective"]]
+    label = OBJECTIVES[info["objective"]].label
     yield policy_charts.tornado(inputs, info["objective_mean"], label, info["objective_unit"])
     yield policy_charts.shares_of_doubt(inputs, "doubt_share", f"Shares of the doubt in the {label.lower()}")
     if "choice_share" in result.metrics["metric"]:
