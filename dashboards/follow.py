@@ -15,8 +15,8 @@ from twin.live import freshness
 from twin.live.observed_state import ObservedState
 from twin.live.outlook import outlook
 from twin.live.recording import SIMULATED
+from twin.presentation import answer
 from twin.presentation.charts import timeline_charts
-from twin.presentation.tables.by_study import text_tables
 from twin.presentation.tables.summary import TextTable
 from twin.sampling.options import Progress
 
@@ -69,7 +69,7 @@ def _show(result: Result) -> list[Any]:
         *warning,
         parts.tables(_chances(result)),
         *parts.verdict(result),
-        parts.tables(text_tables(result)),
+        parts.tables(answer.text_tables(result)),
     ]
 
 

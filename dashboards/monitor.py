@@ -11,8 +11,8 @@ from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 import twin
 from twin import InputError, Result, Scenario
 from twin.errors import SolverError
+from twin.presentation.answer import text_tables
 from twin.presentation.charts import timeline_charts
-from twin.presentation.tables.by_study import text_tables
 from twin.presentation.tables.summary import TextTable
 from twin.results import plant_view
 from twin.sampling.options import Progress

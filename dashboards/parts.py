@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 from dash import dcc, html
 
 from twin import Result
-from twin.presentation.charts import by_study, style
+from twin.presentation import answer
+from twin.presentation.charts import style
 from twin.presentation.findings import in_plain_words, notes_of
 from twin.presentation.tables import summary
-from twin.presentation.tables.by_study import text_tables
 from twin.presentation.tables.summary import TextTable
 
 GRAPH: Any = style.CONFIG | {"displayModeBar": "hover", "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
@@ -50,7 +50,10 @@ def charts(figures: Iterable[go.Figure]) -> html.Div:
 def table(text_table: TextTable) -> html.Table:
     def cells(tag: Any, texts: Sequence[str]) -> html.Tr:
         return html.Tr(
-            [tag(text, className="words" * (place < text_table.words)) for place, text in enumerate(texts)]
+            [
+                tag(text, className="words" if place < text_table.words else "")
+                for place, text in enumerate(texts)
+            ]
         )
 
     return html.Table(
@@ -72,7 +75,8 @@ def tables(found: Iterable[TextTable]) -> html.Div:
         )
 
     return html.Div(
-        [card(table(one), title=one.title, kind="wide" * is_wide(one)) for one in found], className="pairs"
+        [card(table(one), title=one.title, kind="wide" if is_wide(one) else "") for one in found],
+        className="pairs",
     )
 
 
@@ -80,7 +84,7 @@ def verdict(result: Result, labels: Mapping[str, str] | None = None) -> list[Any
     """`labels` has the page's form fields, by the setting that each gives."""
     fields = {setting: f"the field “{label}”" for setting, label in (labels or {}).items()}
     notes = notes_of(result, lambda setting: fields.get(setting) or in_plain_words(setting))
-    words = result.info.get("verdict") or summary.in_brief(result)
+    words = answer.verdict(result)
     boxes = {
         "problem": notes.before,
         "as-read": summary.reading(result),
@@ -88,7 +92,7 @@ def verdict(result: Result, labels: Mapping[str, str] | None = None) -> list[Any
         "note": [*notes.after, *notes.others],
     }
     return [
-        hint(summary.heading(result)),
+        hint(answer.heading(result)),
         *(
             html.Div([html.P(line) for line in lines], className=kind)
             for kind, lines in boxes.items()
@@ -106,8 +110,8 @@ def whole(result: Result, labels: Mapping[str, str] | None = None) -> list[Any]:
     """A result as `twin report` presents it."""
     return [
         *verdict(result, labels),
-        charts(by_study.charts(result)),
-        tables(text_tables(result)),
+        charts(answer.charts(result)),
+        tables(answer.text_tables(result)),
         *assumptions(result),
     ]
 

@@ -6,10 +6,8 @@ from dash import Dash, html
 
 import twin
 from twin import Result
-from twin.presentation import wording
-from twin.presentation.charts import by_study
+from twin.presentation import answer, wording
 from twin.presentation.tables import summary
-from twin.presentation.tables.by_study import text_tables
 from twin.sampling.options import Progress
 from twin.scenario.values.quantities import YEAR
 
@@ -40,7 +38,7 @@ def _how_sure(row: wording.Row) -> str:
 
 
 def _show(result: Result) -> list[Any]:
-    if result.command != "run":
+    if not answer.layout_of(result).has_tiles:
         return parts.whole(result)
     tiles = [
         html.Div(
@@ -52,7 +50,7 @@ def _show(result: Result) -> list[Any]:
     return [
         *parts.verdict(result),
         html.Div(tiles, className="tiles", hidden=not tiles),
-        parts.charts(by_study.charts(result)),
-        parts.tables(text_tables(result)),
+        parts.charts(answer.charts(result)),
+        parts.tables(answer.text_tables(result)),
         *parts.assumptions(result),
     ]

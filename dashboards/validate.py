@@ -6,8 +6,7 @@ from dash import Dash, Input, Output, html
 
 import twin
 from twin import Result
-from twin.presentation.charts import by_study
-from twin.presentation.tables.by_study import text_tables
+from twin.presentation import answer
 from twin.sampling.options import Progress
 from twin.studies.analyse import UNIT_TYPES
 
@@ -35,7 +34,7 @@ def register(app: Dash, workspace: Workspace) -> None:
     @app.callback(Output("schemes", "children"), Input("unit-type", "value"), Input("scheme-teams", "value"))
     def rank(unit_type: str, teams: str) -> list[Any]:
         result = twin.rank_schemes(unit_type, teams=int(teams))
-        (figure,), (text_table,) = by_study.charts(result), text_tables(result)
+        (figure,), (text_table,) = answer.charts(result), answer.text_tables(result)
         both = [parts.card(parts.graph(figure), kind="chart"), parts.card(parts.table(text_table))]
         return [*parts.verdict(result), html.Div(both, className="pairs")]
 
@@ -47,9 +46,9 @@ def _run(opened: Opened, request: Request, progress: Progress) -> Result:
 def _show(result: Result) -> list[Any]:
     checks = [
         parts.card(html.Div(parts.table(one), className="scrolls"), title=one.title)
-        for one in text_tables(result)
+        for one in answer.text_tables(result)
     ]
-    return [*_verdict(result), parts.charts(by_study.charts(result)), *checks]
+    return [*_verdict(result), parts.charts(answer.charts(result)), *checks]
 
 
 def _verdict(result: Result) -> list[Any]:

@@ -9,7 +9,7 @@ import twin
 from tests.support import PLANTS, assert_near, machine, mean, play, problems, scenario, total
 from twin.errors import SolverError
 from twin.network import solver
-from twin.presentation.tables.by_study import text_tables
+from twin.presentation.answer import text_tables
 
 
 def grid(sources, demands, **more):

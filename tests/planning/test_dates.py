@@ -9,7 +9,7 @@ import pytest
 import twin
 from tests.planning.cases import WEEKDAYS, day, outage, priced_task, rows, shop
 from tests.support import machine, scenario
-from twin.presentation.charts.by_study import charts
+from twin.presentation.answer import charts
 
 
 def random_work(seed):

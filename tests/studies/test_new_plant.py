@@ -5,7 +5,7 @@ import pytest
 import twin
 from tests.planners_log import OVERHAUL_EVERY, write_log
 from tests.support import PLANTS
-from twin.presentation.charts import by_study
+from twin.presentation import answer
 from twin.studies.advice.evidence import FromLog
 from twin.studies.overhaul_interval import best_overhaul
 
@@ -60,7 +60,7 @@ def test_without_wear_out_the_interval_is_lengthened_by_one_step(tmp_path):
     assert OVERHAUL_EVERY <= min(intervals) <= max(intervals) <= 2 * OVERHAUL_EVERY
     assert "This is one step" in result.info["verdict"]
     assert not result.info["sure"]
-    assert "Cost by overhaul interval" in by_study.charts(result)[0].layout.title.text
+    assert "Cost by overhaul interval" in answer.charts(result)[0].layout.title.text
 
 
 def test_todays_interval_can_be_corrected(tmp_path):

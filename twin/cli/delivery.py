@@ -31,6 +31,7 @@ def deliver(
     """Run a study with a progress bar, then save and print its result."""
     with stopping_cleanly():
         from twin.cli.summaries import show
+        from twin.presentation.answer import layout_of
         from twin.results.folders import check_free
 
         if out:
@@ -41,7 +42,7 @@ def deliver(
         with stopping_cleanly(f"{out} is either as it was, or holds the whole new run"):
             result.save(out, replace=force)
     # Rows of checks that agree would reassure, before the reader has learnt what was left unchecked.
-    first = {"verdict": result.info["verdict"]} if result.command == "validate" else {}
+    first = {"verdict": result.info["verdict"]} if layout_of(result).is_check else {}
     if as_json:
         print_json(first | result.to_dict())
     else:

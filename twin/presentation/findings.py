@@ -3,15 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from twin.presentation.answer import layout_of
 from twin.presentation.tables import summary
 from twin.results.result import Result
-
-_DECISIONS = ("compare", "optimise", "sensitivity", "schedule")
-
-
-def is_decision(result: Result) -> bool:
-    """Its verdict comes first, and itself tells of the heaviest finding."""
-    return result.command in _DECISIONS or "advice" in result.info
 
 
 class Notes(NamedTuple):
@@ -36,7 +30,7 @@ def notes_of(result: Result, name_of: Callable[[str], str] = in_plain_words) -> 
     heavy = [finding.sentence for finding in result.findings if finding.is_heavy]
     said = {*summary.reading(result), *heavy}
     others = [worded.get(note, note) for note in result.notes if note not in said]
-    if not is_decision(result):
+    if not layout_of(result).is_decision:
         return Notes([worded.get(note, note) for note in heavy], [], others)
     verdict = result.info.get("verdict", "")
     return Notes(

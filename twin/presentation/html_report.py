@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator
 from html import escape
 
-from twin.presentation.brief import Brief, Passage, brief
-from twin.presentation.charts import by_study, style
+from twin.presentation import answer
+from twin.presentation.brief import Brief, brief
+from twin.presentation.charts import style
+from twin.presentation.layouts.layout import Passage
 from twin.presentation.scenario_words import failure_modes
 from twin.presentation.tables import summary
-from twin.presentation.tables.by_study import text_tables
 from twin.results.result import Result
 from twin.scenario.loading.writer import as_yaml
 
@@ -46,9 +47,10 @@ _COLUMNS_AT_FULL_SIZE = 7
 
 
 def html(result: Result) -> str:
-    said, scenario = brief(result), result.scenario
+    said = brief(result)
+    scenario = result.scenario
     parts = [*_answer(result, said), *_evidence(result, said), *_assumptions(result, said)]
-    about = f"Made with Station Twin. {summary.heading(result)}."
+    about = f"Made with Station Twin. {answer.heading(result)}."
     parts.append(_element("footer", about))
     if scenario:
         parts.append(
@@ -81,12 +83,12 @@ def _answer(result: Result, said: Brief) -> Iterator[str]:
 
 
 def _evidence(result: Result, said: Brief) -> Iterator[str]:
-    tables = [_table(table) for table in text_tables(result)]
+    tables = [_table(table) for table in answer.text_tables(result)]
     yield "<h2>Evidence</h2>"
     if "replications" in result.info:
-        yield _element("p", summary.legend(result), "lead legend")
+        yield _element("p", answer.legend(result), "lead legend")
     yield from tables[:1]
-    for place, figure in enumerate(by_study.charts(result)):
+    for place, figure in enumerate(answer.charts(result)):
         drawn = figure.to_html(
             config=style.CONFIG, full_html=False, include_plotlyjs=place == 0, div_id=f"chart-{place}"
         )
@@ -101,7 +103,7 @@ def _assumptions(result: Result, said: Brief) -> Iterator[str]:
     if said.assumptions:
         yield "<h2>Assumptions</h2>"
         yield from map(_passage, said.assumptions)
-    if result.scenario and result.command != "fit":
+    if result.scenario and answer.layout_of(result).lists_failure_modes:
         policy = result.info.get("baseline") or next(iter(result.metrics["policy"]), None)
         plant = result.scenario.under(policy if policy in result.scenario.policy_names else None)
         if (modes := failure_modes(plant)).rows:
@@ -125,10 +127,16 @@ def _lines(passage: Passage) -> str:
 
 def _table(table: summary.TextTable) -> str:
     def row(tag: str, cells: Iterable[str]) -> str:
-        made = (_element(tag, cell or " ", "words" * (at < table.words)) for at, cell in enumerate(cells))
+        made = (
+            _element(tag, cell or " ", "words" if place < table.words else "")
+            for place, cell in enumerate(cells)
+        )
         return f"<tr>{''.join(made)}</tr>"
 
     body = f"<thead>{row('th', table.headings)}</thead>{''.join(row('td', cells) for cells in table.rows)}"
-    kind = "table" + " short" * (len(table.rows) <= _ROWS_KEPT_TOGETHER)
-    kind += " wide" * (len(table.headings) > _COLUMNS_AT_FULL_SIZE)
+    kind = "table"
+    if len(table.rows) <= _ROWS_KEPT_TOGETHER:
+        kind += " short"
+    if len(table.headings) > _COLUMNS_AT_FULL_SIZE:
+        kind += " wide"
     return f'{_element("h3", table.title)}<div class="{kind}"><table>{body}</table></div>'

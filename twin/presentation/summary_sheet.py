@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from twin.files.sheets import Line
-from twin.presentation.brief import Passage, brief
-from twin.presentation.tables import summary
-from twin.presentation.tables.by_study import text_tables
+from twin.presentation import answer
+from twin.presentation.brief import brief
+from twin.presentation.layouts.layout import Passage
 from twin.results.result import Result
 
 
@@ -18,12 +18,12 @@ def summary_sheet(result: Result) -> Iterator[Line]:
     figures = [f"{label}: {value}" for label, value in said.key_figures]
     yield from _passage(Passage(said.verdict_title, [*figures, said.verdict]))
     yield from _passage(Passage("Before you rely on this", said.cautions))
-    for text_table in text_tables(result):
+    for text_table in answer.text_tables(result):
         yield from (Line([]), Line([text_table.title], bold=True), Line(text_table.headings, bold=True))
         yield from map(Line, text_table.rows)
     for passage in (*said.policies, *said.assumptions):
         yield from _passage(passage)
-    yield from (Line([]), Line([f"{summary.legend(result)} The other sheets hold the figures as numbers."]))
+    yield from (Line([]), Line([f"{answer.legend(result)} The other sheets hold the figures as numbers."]))
 
 
 def _passage(passage: Passage) -> Iterator[Line]:

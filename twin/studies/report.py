@@ -12,6 +12,7 @@ from twin.errors import InputError, unknown
 from twin.files import sheets
 from twin.files.writing import check_new, write_file
 from twin.planning.plants import opened
+from twin.presentation import answer
 from twin.presentation.summary_sheet import summary_sheet
 from twin.presentation.tables import summary
 from twin.results.folders import is_run, open_run
@@ -90,7 +91,7 @@ def _result(source: Result | Source, policies: Sequence[str] | None, options: di
 
 
 def _about(result: Result) -> pl.DataFrame:
-    rows = [("study", summary.heading(result)), *(("reading", line) for line in summary.reading(result))]
+    rows = [("study", answer.heading(result)), *(("reading", line) for line in summary.reading(result))]
     rows += [("note", note) for note in result.notes if note not in summary.reading(result)]
     rows += [("verdict", result.info["verdict"])] if "verdict" in result.info else []
     rows += [("assumed", line) for line in (result.scenario.assumptions if result.scenario else ())]

@@ -7,11 +7,8 @@ from twin.presentation.wording import (
     UNDEFINED,
     Row,
     amount,
-    counted,
     doubt_range,
-    duration,
     in_mm3,
-    in_words,
     interval,
     with_doubt,
     with_margin,
@@ -24,6 +21,8 @@ from twin.scenario.station.causes import cause_subjects
 _MOST_ROWS = 12
 _WORST = 6
 
+NOISE = "± is the noise of the simulation: the 95% interval of a mean"
+DOUBT_LEGEND = f"A 90% range is the doubt that the inputs leave in an expected value. {NOISE}."
 HEADLINES = {
     "availability": "Availability (full output)",
     "production_availability": "Output delivered",
@@ -99,28 +98,14 @@ class Figures:
         return TextTable(title, [first, *columns.values()], rows)
 
 
-def heading(result: Result) -> str:
-    if "title" in result.info or not result.scenario:
-        return str(result.info["title"])
-    name = result.scenario.name
-    if result.command not in ("compare", "schedule") and result.scenario.policies:
-        name += f", policy {result.scenario.policy}"
-    if "replications" not in result.info:
-        return f"{name}: by formula"
-    runs = counted(result.info["replications"], "simulated replication")
-    return (
-        f"{name}: {runs} of {duration(result.scenario.horizon)}, seed "
-        f"{result.info['seed']}, {result.info['engine']} engine"
-    )
-
-
 def legend(result: Result) -> str:
-    noise = "± is the noise of the simulation: the 95% interval of a mean"
-    if result.command in ("forecast", "backtest") and result.metrics["doubt_low"].count():
-        return f"Chances and ranges hold both luck and the doubt in the inputs. {noise}."
-    if not (result.metrics["doubt_low"].count() or result.command == "sensitivity"):
-        return f"{noise}, given the inputs."
-    return f"A 90% range is the doubt that the inputs leave in an expected value. {noise}."
+    if result.metrics["doubt_low"].count():
+        return DOUBT_LEGEND
+    return f"{NOISE}, given the inputs."
+
+
+def is_priced(result: Result) -> bool:
+    return bool(result.metrics.filter(subject="total", metric="cost_rate")["mean"].sum())
 
 
 def reading(result: Result) -> list[str]:
@@ -134,17 +119,7 @@ def objection(result: Result) -> str:
     return str(check["text"]) if check.get("agrees") is False else ""
 
 
-def in_brief(result: Result) -> str:
-    """The headline of a study that has no verdict of its own."""
-    if result.scenario and result.scenario.carriers and result.command == "run":
-        own = Figures(result)
-        return " ".join(
-            (
-                f"{net} is short for {own.cell(net, 'shortage_hours')} h a year, and leaves "
-                f"{in_words(in_mm3(own.rows[net, 'unserved']))} unserved."
-            )
-            for net in own.scenario.carriers
-        )
+def output_in_brief(result: Result) -> str:
     if not result.scenario or not (system := result.scenario.under().headline):
         return ""
     figures = Figures(result)
@@ -265,7 +240,8 @@ def headline_rows(figures: Figures) -> list[tuple[str, Row]]:
 
 
 def _headline(figures: Figures) -> TextTable:
-    scenario, rows = figures.scenario, headline_rows(figures)
+    scenario = figures.scenario
+    rows = headline_rows(figures)
     title = f"System: {scenario.headline}" if scenario.headline else "Plant"
     if all(row["p50"] is None for _, row in rows):
         return TextTable(title, ["", "Value"], [[label, amount(row, digits=6)] for label, row in rows])
