@@ -65,3 +65,8 @@ def test_an_interval_is_not_called_the_best_while_the_cost_still_falls_beyond_it
 def test_intervals_that_cost_nearly_the_same_are_named():
     found = advice(point(2000, 90, 0.9), point(3000, 81, 0.9), point(4000, 80, 0.9), point(6000, 88, 0.9))
     assert (found.rival.every, found.as_good) == (4000, (3000, 4000))
+
+
+def test_a_few_cycles_cannot_show_that_an_interval_is_the_best():
+    curve = Curve(point(8000, 100), [point(6400, 104), point(10_000, 105)], 1, 100)
+    assert [advise(curve, evidence(count)).answer for count in (4, 40)] == [Answer.CANNOT_TELL, Answer.KEEP]

@@ -1,8 +1,6 @@
 """The wait for advice on a log of 500 rows, against that of a commit that fitted the stops unsorted."""
 
 import csv
-import shutil
-import subprocess
 import tempfile
 from dataclasses import replace
 from datetime import datetime
@@ -11,7 +9,7 @@ from pathlib import Path
 
 from tests.advice.plants import PLANTS
 from tests.advice.truths import OPENING, write_log
-from tests.benchmarks.commands import Installation
+from tests.benchmarks.commands import Installation, unpack_release
 from tests.benchmarks.measure import best_rates, report
 from tests.support import ROOT
 
@@ -33,11 +31,9 @@ def write_rows(plant, path):
 def main():
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        archive = folder / "source.zip"
-        if subprocess.run(["git", "archive", "-o", archive, BASE], cwd=ROOT, capture_output=True).returncode:
+        if not unpack_release(folder / "source", BASE):
             print(f"Advice is timed against commit {BASE}, which this checkout lacks.")
             return
-        shutil.unpack_archive(archive, folder / "source")
         sources = {"now": ROOT, "base": folder / "source"}
         sides = [
             Installation(source, source / "scenarios", folder / name) for name, source in sources.items()

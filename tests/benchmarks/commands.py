@@ -45,9 +45,9 @@ class Installation:
         return self.run(command)
 
 
-def unpack_release(folder):
+def unpack_release(folder, commit=RELEASE):
     """False where the checkout lacks that commit."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
     if archive.returncode:
         return False
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:

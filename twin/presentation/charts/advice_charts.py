@@ -71,13 +71,11 @@ def wear_out(points: pl.DataFrame) -> go.Figure:
         legend=True,
         height=400,
     )
-    ages = [0.0, *points["age"]]
+    ages = list(points["age"])
     figure.add_scatter(
-        x=ages[1:], y=list(points["seen"]), name="The records", mode="markers", marker_color=style.ORANGE
+        x=ages, y=list(points["seen"]), name="The records", mode="markers", marker_color=style.ORANGE
     )
-    figure.add_scatter(
-        x=ages, y=[0.0, *points["fitted"]], name="The twin", mode="lines", line_color=style.BLUE
-    )
+    figure.add_scatter(x=ages, y=list(points["fitted"]), name="The twin", mode="lines", line_color=style.BLUE)
     straight = {"color": style.GREY, "dash": "dash"}
     figure.add_scatter(
         x=[0, ages[-1]], y=[0, points["fitted"][-1]], name="With no wear-out", mode="lines", line=straight

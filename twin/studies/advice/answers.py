@@ -13,7 +13,7 @@ WORTH_IT = 0.02
 WEAR_JUST_BEYOND = 1 / 8
 """The assumed chance that a wear-out begins just past the oldest age seen, where no fit can find it."""
 _CONTRADICTS, _CONTRADICTS_A_STEP, _CONTRADICTS_LATELY = 1 / 3, 1 / 2, 1 / 5
-_ABOUT_THE_BEST = 0.05
+_ABOUT_THE_BEST, _CYCLES_TO_KEEP = 0.05, 10
 _SLACK = 0.03
 
 
@@ -74,7 +74,8 @@ def advise(curve: Curve, evidence: Evidence) -> Advice:
     # Where the cost still falls at the longest interval that may be tried, the best lies out of sight.
     by_length = sorted((curve.today, *curve.others), key=lambda point: point.every or float("inf"))
     is_bracketed = not curve.today.every or by_length[-1].cost >= (1 - WORTH_IT / 2) * by_length[-2].cost
-    if not likely and not strays_at and is_level and is_bracketed and evidence.cycles:
+    is_well_seen = evidence.cycles and len(evidence.cycles.exit) >= _CYCLES_TO_KEEP
+    if not likely and not strays_at and is_level and is_bracketed and is_well_seen:
         answer = Answer.KEEP
     return Advice(
         answer,

@@ -151,5 +151,10 @@ def _wear_rows(plant: Scenario, evidence: Mapping[str, Evidence]) -> Iterator[tu
     """Cumulative hazards: the failures that a unit would have by each age, if no repair made it younger."""
     for wear in filter(None, (own.wear for own in evidence.values())):
         life = derived(plant.equipment[wear.equipment].failures[wear.mode].life)
-        for age, failed in zip(wear.ages, wear.failed, strict=True):
-            yield wear.equipment, wear.mode, age, -np.log1p(-min(failed, 1 - 1e-15)), life.hazard_at(age)
+        seen = {
+            age: -np.log1p(-min(failed, 1 - 1e-15))
+            for age, failed in zip(wear.ages, wear.failed, strict=True)
+        }
+        smooth = np.linspace(0, max(seen), 30).tolist() if seen else []
+        for age in sorted({*seen, *smooth}):
+            yield wear.equipment, wear.mode, age, seen.get(age), life.hazard_at(age)
