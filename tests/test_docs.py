@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -67,14 +68,42 @@ def test_the_reference_names_every_key():
     assert {key for key in keys if not re.search(rf"[`.]{key}[`:.]", manual)} == set()
 
 
-def test_the_walk_through_adds_a_rule_and_a_metric(tmp_path):
-    shutil.copytree(ROOT / "twin", tmp_path / "twin", ignore=shutil.ignore_patterns("__pycache__"))
-    page = (ROOT / "docs" / "developing.md").read_text()
-    for name, lines in re.findall(r"^--- (\S+)\n((?:[ +].*\n)+)", page, re.MULTILINE):
+def follow_the_steps(folder, *headings):
+    """Edit a copy of the source as these sections of developing.md say. Returns the files that changed."""
+    shutil.copytree(ROOT / "twin", folder / "twin", ignore=shutil.ignore_patterns("__pycache__"))
+    sections = (ROOT / "docs" / "developing.md").read_text().split("\n## ")
+    page = "".join(section for section in sections if section.startswith(headings))
+    steps = re.findall(r"^--- (\S+)\n((?:[ +].*\n)+)", page, re.MULTILINE)
+    for name, lines in steps:
         before, after = (re.sub(marks, "", lines, flags=re.MULTILINE) for marks in (r"^\+.*\n|^ ", r"^."))
-        text = (tmp_path / name).read_text()
+        text = (folder / name).read_text() if before else ""
         assert text.count(before) == 1, before
-        (tmp_path / name).write_text(text.replace(before, after))
+        (folder / name).write_text(text.replace(before, after))
+    return {name for name, _ in steps}
+
+
+def test_the_walk_through_adds_a_study_in_four_files(tmp_path):
+    assert len(follow_the_steps(tmp_path, "Adding a study")) == 4
+    plant = {"format": 1, "horizon": "1 yr", "equipment": {"g": machine(1990, 10)}}
+    (tmp_path / "plant.yaml").write_text(json.dumps(plant))
+    script = (
+        "import sys, twin; from twin.cli.main import app\n"
+        "app('failures plant.yaml -n 1 --engine simpy --out saved'.split(), standalone_mode=False)\n"
+        "assert 'plotly' not in sys.modules, 'the terminal draws no charts, and should not wait for them'\n"
+        "twin.report('saved', 'saved.html'); twin.report('saved', 'saved.xlsx')"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert re.search(r"Most failures first\n.*\n.*\n *g-1 +4\b", done.stdout), done.stdout
+    with zipfile.ZipFile(tmp_path / "saved.xlsx") as book:
+        workbook = b"".join(map(book.read, book.namelist())).decode()
+    for written in ((tmp_path / "saved.html").read_text(), workbook):
+        assert "Failures by unit" in written
+        assert "Most failures first" in written
+
+
+def test_the_walk_through_adds_a_rule_and_a_metric(tmp_path):
+    follow_the_steps(tmp_path, "Adding a rule", "Adding a metric")
     plant = {"format": 1, "horizon": "1 yr", "equipment": {"g": machine(1990, 10, mode={"test_run_cost": 5})}}
     script = (
         f"import twin; result = twin.run(twin.loads({json.dumps(plant)!r}), replications=1)\n"

@@ -1,5 +1,6 @@
 """The list of commands. Each is imported and built only when it is asked for, to keep the start short."""
 
+import inspect
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -44,20 +45,31 @@ COMMANDS = {
 }
 
 
+def _every_command() -> dict[str, Entry]:
+    """A public function of `twin/cli/studies.py` needs no line above. The help lists it after the others."""
+    studies = import_module("twin.cli.studies")
+    return COMMANDS | {
+        name: Entry("studies", name, "Studies")
+        for name, function in inspect.getmembers(studies, inspect.isfunction)
+        if function.__module__ == studies.__name__ and not name.startswith("_")
+    }
+
+
 class Commands(TyperGroup):
     def list_commands(self, ctx: Any) -> list[str]:
-        return list(COMMANDS)
+        return list(_every_command())
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         # Typer suggests the nearest to a mistyped name from those that are built.
-        for name in [cmd_name] if cmd_name in COMMANDS else COMMANDS:
+        wanted = {cmd_name: COMMANDS[cmd_name]} if cmd_name in COMMANDS else _every_command()
+        for name, entry in wanted.items():
             if name not in self.commands:
-                self.commands[name] = _built(name)
+                self.commands[name] = _built(name, entry)
         return self.commands.get(cmd_name)
 
 
-def _built(name: str) -> Any:
-    module, function, panel = COMMANDS[name]
+def _built(name: str, entry: Entry) -> Any:
+    module, function, panel = entry
     command = flattened(asking(getattr(import_module(f"twin.cli.{module}"), function)))
     alone = typer.Typer(add_completion=False)
     alone.command(name, rich_help_panel=panel, hidden=panel is None)(command)

@@ -1,8 +1,10 @@
 """The options that every simulating study shares."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec, TypedDict, TypeVar, get_args
 
 from twin.errors import InputError, unknown
 from twin.scenario.values.fields import read_share
@@ -70,6 +72,51 @@ class Options:
             "workers": self.workers,
             "engine": self.engine,
         }
+
+
+class FixedSimulation(TypedDict, total=False):
+    """The fields of `Options` as a study's keywords, for a study that cannot stop at a precision."""
+
+    replications: int | None
+    seed: int
+    workers: int | None
+    engine: str
+    scheduler: str | None
+    progress: Progress | None
+
+
+class Simulation(FixedSimulation, total=False):
+    precision: float | str | None
+
+
+_Arguments = ParamSpec("_Arguments")
+_Answer = TypeVar("_Answer")
+
+
+def simulating(study: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _Answer]:
+    """For a study whose last parameter is `**simulation: Unpack[Simulation]`, or `FixedSimulation`.
+
+    `help` then shows each of those keywords with its default, and any other keyword is refused.
+    """
+    written = inspect.signature(study)
+    *own, shared = written.parameters.values()
+    (keywords,) = get_args(shared.annotation)
+    spelled_out = [
+        option.replace(kind=option.KEYWORD_ONLY)
+        for option in inspect.signature(Options).parameters.values()
+        if option.name in keywords.__annotations__
+    ]
+    signature = written.replace(parameters=[*own, *spelled_out])
+
+    @wraps(study)
+    def checked(*by_place: _Arguments.args, **by_name: _Arguments.kwargs) -> _Answer:
+        for name in by_name:
+            if name not in signature.parameters:
+                raise TypeError(f"{study.__name__}() got an unexpected keyword argument {name!r}")
+        return study(*by_place, **by_name)
+
+    checked.__signature__ = signature  # type: ignore[attr-defined]
+    return checked
 
 
 def _whole(value: Any, least: int, most: int) -> bool:

@@ -3,7 +3,7 @@
 import datetime
 import os
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import polars as pl
 
@@ -17,7 +17,7 @@ from twin.records.reading.remarks import is_about_rows
 from twin.results.estimates import Estimator, percentiles
 from twin.results.periods import summed_over
 from twin.results.result import Result
-from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.options import FixedSimulation, Options, simulating
 from twin.sampling.sample import Sample
 from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.model import TOTAL
@@ -28,6 +28,7 @@ from twin.studies.looking_ahead import looking_ahead
 _IS_INSIDE = pl.col("actual").is_between(pl.col("p10") * (1 - 1e-9), pl.col("p90") * (1 + 1e-9))
 
 
+@simulating
 def backtest(
     scenario: Source,
     log: LogSource,
@@ -38,18 +39,13 @@ def backtest(
     actuals: str | os.PathLike[str] | None = None,
     policy: str | None = None,
     set: Overrides = None,
-    replications: int | None = None,
-    seed: int = DEFAULT_SEED,
-    workers: int | None = None,
-    engine: str = "auto",
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **simulation: Unpack[FixedSimulation],
 ) -> Result:
     """Fit on the log up to `at`, forecast the rest, and set it beside the log and the monthly `actuals`.
 
     Tables: `backtest` (by month) and `deviations` (over the period), each with its band.
     """
-    options = Options(replications, None, seed, workers, engine, progress, scheduler)
+    options = Options(**simulation)
     plant = load(scenario, set=set).under(policy)
     records = records_of(log, plant)
     cut = records.moment("--at", at)

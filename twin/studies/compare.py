@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Unpack
 
 import polars as pl
 
@@ -14,7 +15,7 @@ from twin.presentation.input_names import input_in_words
 from twin.results.result import Result
 from twin.sampling import long_run, objectives
 from twin.sampling.decision import Decision
-from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.options import Options, Simulation, simulating
 from twin.sampling.ranking import Ranking
 from twin.sampling.sample import Sample
 from twin.scenario.loading.reader import Overrides, Source
@@ -32,6 +33,7 @@ _RANKING = pl.Schema(
 )
 
 
+@simulating
 def compare(
     scenario: Source,
     *,
@@ -39,13 +41,7 @@ def compare(
     objective: str | None = None,
     end_of_life: bool = False,
     set: Overrides = None,
-    replications: int | None = None,
-    precision: float | str | None = None,
-    seed: int = DEFAULT_SEED,
-    workers: int | None = None,
-    engine: str = "auto",
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **simulation: Unpack[Simulation],
 ) -> Result:
     """Run every policy, or those named, on the same random numbers. The first is the baseline.
 
@@ -54,7 +50,7 @@ def compare(
     unless the plant closes then, at its `end_of_life`.
     Tables: `ranking` over the horizon, `long_run` if the verdict looked further, and those of `run`.
     """
-    options = Options(replications, precision, seed, workers, engine, progress, scheduler)
+    options = Options(**simulation)
     whole = opened(scenario, set)
     plants = _plants(whole, policies)
     goal = objectives.objective(objective, plants.values())

@@ -1,5 +1,7 @@
 """How much does it matter that power depends on gas?"""
 
+from typing import Unpack
+
 import polars as pl
 
 from twin.errors import InputError
@@ -7,27 +9,23 @@ from twin.presentation.wording import in_words
 from twin.results.pairs import Pairing
 from twin.results.result import Result
 from twin.results.totals import Floats
-from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.options import FixedSimulation, Options, simulating
 from twin.sampling.sample import Sample
 from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.network import wiring
 from twin.scenario.network.networks import COUPLINGS
 
 
+@simulating
 def couplings(
     scenario: Source,
     *,
     policy: str | None = None,
     set: Overrides = None,
-    replications: int | None = None,
-    seed: int = DEFAULT_SEED,
-    workers: int | None = None,
-    engine: str = "auto",
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **simulation: Unpack[FixedSimulation],
 ) -> Result:
     """Run none, sequential and joint on the same random numbers; they stand in the `policy` column."""
-    options = Options(replications, None, seed, workers, engine, progress, scheduler)
+    options = Options(**simulation)
     plant = load(scenario, set=set).under(policy)
     if not (burners := wiring.burners(plant)):
         raise InputError("no source of power has a 'fuel', so there is nothing to couple")

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import replace
+from typing import Unpack
 
 import polars as pl
 
@@ -15,7 +16,7 @@ from twin.records.history.state_estimate import StateEstimate
 from twin.records.reading.log import Date, LogSource, moment, records_of
 from twin.results.metric import Metric, added
 from twin.results.result import Result
-from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.options import Options, Simulation, simulating
 from twin.sampling.sample import Sample
 from twin.scenario.loading.reader import Overrides, Source, build, load
 from twin.scenario.maintenance.due import due_in
@@ -54,6 +55,7 @@ def _from_log(whole: Scenario, log: LogSource, at: Date, since: Date) -> tuple[S
     return build(replace(plant.document, reading=history.reading.to_dict(), notes=tuple(notes))), history
 
 
+@simulating
 def forecast(
     scenario: Source,
     *,
@@ -63,28 +65,16 @@ def forecast(
     horizon: str | None = None,
     policy: str | None = None,
     set: Overrides = None,
-    replications: int | None = None,
-    precision: float | str | None = None,
-    seed: int = DEFAULT_SEED,
-    workers: int | None = None,
-    engine: str = "auto",
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **simulation: Unpack[Simulation],
 ) -> Result:
     """Simulate on from the state in `log` at `at`, or from the scenario's own `state`; by default, 30 days.
 
     Tables: `units` (most at risk first), `tasks` (those that may begin), with a log `past` and `remarks`,
     and those of `run`.
     """
-    options = Options(
-        replications or (None if precision else FORECAST_REPLICATIONS),
-        precision,
-        seed,
-        workers,
-        engine,
-        progress,
-        scheduler,
-    )
+    options = Options(**simulation)
+    if not (options.replications or options.precision):
+        options = replace(options, replications=FORECAST_REPLICATIONS)
     whole, history = (
         load(scenario, set={"horizon": "30 d", **(set or {}), **({"horizon": horizon} if horizon else {})}),
         None,

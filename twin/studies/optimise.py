@@ -4,13 +4,14 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Unpack
 
 from twin.errors import InputError
 from twin.files.yaml_data import parse_value
 from twin.planning.plants import opened
 from twin.results.result import Result
 from twin.sampling import long_run, objectives
-from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.options import Options, Simulation, simulating
 from twin.sampling.racing import Race
 from twin.sampling.sample import Sample
 from twin.sampling.search_space import Axis, Setting, Spec, read_axis
@@ -25,6 +26,7 @@ from twin.studies.optimum import Optimum
 FINALIST_REPLICATIONS = 640
 
 
+@simulating
 def optimise(
     scenario: Source,
     vary: Mapping[str, Spec],
@@ -34,13 +36,7 @@ def optimise(
     policy: str | None = None,
     end_of_life: bool = False,
     set: Overrides = None,
-    replications: int | None = None,
-    precision: float | str | None = None,
-    seed: int = DEFAULT_SEED,
-    workers: int | None = None,
-    engine: str = "auto",
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **simulation: Unpack[Simulation],
 ) -> Result:
     """Search the paths in `vary`, each `LOW..HIGH` or a list, and confirm the winner on fresh random numbers.
 
@@ -48,7 +44,8 @@ def optimise(
     good within noise and doubt as `low` and `high`, and the winner's fresh figures. Work put off past the
     horizon counts, unless the plant closes then, at its `end_of_life`. Table: `curve`.
     """
-    options = Options(replications, None, seed, workers, engine, progress, scheduler)
+    asked = Options(**simulation)
+    options = replace(asked, precision=None)
     whole = opened(scenario, set)
     if whole.fleet_study:
         raise InputError("a fleet's options are searched by formula: use `twin plan`")
@@ -66,8 +63,9 @@ def optimise(
     needs = [
         objectives.requirement(text, plant) for text in ([require] if isinstance(require, str) else require)
     ]
-    if precision is not None:
-        pilot = Options(replications, precision, seed, workers, engine, None, scheduler)
+    replications = asked.replications
+    if asked.precision is not None:
+        pilot = replace(asked, progress=None)
         replications = Sample({plant.policy: plant}, pilot, keep=0).fill().count
     most = replications or (FINALIST_REPLICATIONS if hours or any(map(is_random, probes)) else 1)
     # A search spends about as many replications as ten finalists get.

@@ -1,10 +1,12 @@
 """What will this plant deliver and cost?"""
 
+from typing import Unpack
+
 from twin import limits
 from twin.errors import InputError
 from twin.planning.plants import opened, plant_under
 from twin.results.result import Result
-from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.options import Options, Simulation, simulating
 from twin.sampling.sample import Sample
 from twin.scenario.loading.reader import Overrides, Source
 from twin.scenario.model import Scenario
@@ -15,6 +17,7 @@ from twin.scenario.values.quantities import YEAR
 _FEW_UNIT_YEARS = 5_000
 
 
+@simulating
 def run(
     scenario: Source,
     *,
@@ -22,13 +25,7 @@ def run(
     set: Overrides = None,
     monthly: bool | None = None,
     yearly: bool | None = None,
-    replications: int | None = None,
-    precision: float | str | None = None,
-    seed: int = DEFAULT_SEED,
-    workers: int | None = None,
-    engine: str = "auto",
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **simulation: Unpack[Simulation],
 ) -> Result:
     """Simulate a scenario. Tables: `replications`, `events` and `outputs`.
 
@@ -37,7 +34,7 @@ def run(
     for a plant with a store, power or fuel over a horizon of up to 100 years. `yearly` adds the table
     `indices`; by default with `monthly`, for up to 5,000 unit-years.
     """
-    options = Options(replications, precision, seed, workers, engine, progress, scheduler)
+    options = Options(**simulation)
     plant = plant_under(opened(scenario, set), policy)
     if monthly is None:
         drives = any(equipment.has_drive for equipment in plant.equipment.values())

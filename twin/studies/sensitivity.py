@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import polars as pl
@@ -21,7 +21,7 @@ from twin.results.result import Result
 from twin.sampling import long_run, objectives
 from twin.sampling.decision import Decision
 from twin.sampling.doubts import inputs_of
-from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.options import FixedSimulation, Options, simulating
 from twin.sampling.ranking import Ranking
 from twin.sampling.sample import Sample, doubted_replications
 from twin.scenario.cautions import cautions
@@ -41,6 +41,7 @@ _INPUTS = pl.Schema(
 )
 
 
+@simulating
 def sensitivity(
     scenario: Source,
     *,
@@ -49,19 +50,14 @@ def sensitivity(
     move: float | str | None = None,
     end_of_life: bool = False,
     set: Overrides = None,
-    replications: int | None = None,
-    seed: int = DEFAULT_SEED,
-    workers: int | None = None,
-    engine: str = "auto",
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **simulation: Unpack[FixedSimulation],
 ) -> Result:
     """Share the doubt in the best policy's objective, and in the choice of it, among the inputs.
 
     If the scenario has no doubts, each input is given one: `move` (25 %) above its value, and as many times
     below. `metrics` has each path's `doubt_share`. Table: `inputs`, the weightiest first.
     """
-    options = Options(replications, None, seed, workers, engine, progress, scheduler)
+    options = Options(**simulation)
     whole = opened(scenario, set)
     names = [policies] if isinstance(policies, str) else list(policies or whole.policy_names)
     plants, moved = {name: plant_under(whole, name) for name in names}, 0.0

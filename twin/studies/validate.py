@@ -2,7 +2,7 @@
 
 from collections import Counter
 from math import ceil, inf, isclose, isfinite, isnan
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import polars as pl
@@ -15,7 +15,7 @@ from twin.presentation.wording import counted
 from twin.results.estimates import ENOUGH_SIGHTINGS, Estimator
 from twin.results.result import Result
 from twin.sampling.engine_check import compare_engines
-from twin.sampling.options import DEFAULT_SEED, Options, Progress
+from twin.sampling.options import Options, Simulation, simulating
 from twin.sampling.sample import Sample
 from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.model import Scenario
@@ -36,19 +36,14 @@ _CHECKS = pl.Schema(
 )
 
 
+@simulating
 def validate(
     scenario: Source,
     *,
     policy: str | None = None,
     set: Overrides = None,
     engines: bool = False,
-    replications: int | None = None,
-    precision: float | str | None = None,
-    seed: int = DEFAULT_SEED,
-    workers: int | None = None,
-    engine: str = "auto",
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **simulation: Unpack[Simulation],
 ) -> Result:
     """Simulate, and judge each figure that a formula gives. Tables: `checks`, and those of `run`.
 
@@ -58,7 +53,7 @@ def validate(
     `engines`), and must not differ. A pipeline is also held against its steady formula and its full transient
     (table `lines`).
     """
-    options = Options(replications, precision, seed, workers, engine, progress, scheduler)
+    options = Options(**simulation)
     plant = plant_under(opened(scenario, set), policy)
     solution = solve(plant)
     settled = _settled(plant, solution)
@@ -80,11 +75,11 @@ def validate(
     if plant.pipelines:
         from twin.sampling.line_check import check_lines
 
-        tables["lines"] = lines = check_lines(settled, sample.engine, int(seed), sample.count)
+        tables["lines"] = lines = check_lines(settled, sample.engine, int(options.seed), sample.count)
         for agrees, sentence in line_findings(lines):
             (findings if agrees else alarms).append(sentence)
     if engines:
-        tables["engines"] = compared = compare_engines(plant, int(seed), options.most)
+        tables["engines"] = compared = compare_engines(plant, int(options.seed), options.most)
         differences = compared.drop_nulls("difference").select("replication", "difference").rows()
         if differences:
             alarms.append("The engines DIFFER in replication {}: {}.".format(*differences[0]))
