@@ -1,4 +1,8 @@
-"""The decisions that wait for an instant to be settled, and their order."""
+"""The decisions that wait until all timed events of an instant have happened, and their order.
+
+A shelf, planner, crew or block joins the agenda through its own `mark`. See "One instant, one settlement" in
+docs/rules.md.
+"""
 
 from __future__ import annotations
 
@@ -19,28 +23,24 @@ class Agenda(Struct):
     shelves: BoundedList[Shelf]
     planners: BoundedList[Planner]
     releasing: BoundedList[Planner]
-    """The planners whose turn it is, while others are marked anew."""
-    crews: int
-    """How many are marked."""
-    blocks: BoundedList[Block]
-    """The last to be reviewed first."""
-    deferring: BoundedList[Planner]
-    """Those that have put off a task, and look again when anything changes."""
-    under_way: BoundedList[Planner]
-    """Those with a task in hand."""
-    bound_for: BoundedList[Unit]
-    """While a deferral is judged: the fit units to which a team is on its way."""
+    """A sorted copy of `planners`, so that one may be marked again during the round."""
+    crews: int  # How many crews are marked.
+    blocks: BoundedList[Block]  # Sorted so that the next block to be reviewed is at the end.
+    deferring: BoundedList[Planner]  # Those that have put off a task, and look again when anything changes.
+    under_way: BoundedList[Planner]  # Those with an active task.
+    bound_for: BoundedList[Unit]  # Scratch list of `Planner.stop_costs_output`.
 
     def __init__(self, plant: Plant) -> None:
-        scenario, self.plant = plant.scenario, plant
-        self.shelves, self.blocks = BoundedList(len(scenario.spares)), BoundedList(len(scenario.blocks) + 1)
+        scenario = plant.scenario
+        self.plant = plant
+        self.shelves = BoundedList(len(scenario.spares))
+        self.blocks = BoundedList(len(scenario.blocks) + 1)
         planners = len(scenario.equipment_of)
-        self.planners, self.releasing, self.deferring = (
-            BoundedList(planners),
-            BoundedList(planners),
-            BoundedList(planners),
-        )
-        self.under_way, self.bound_for = BoundedList(planners), BoundedList(planners)
+        self.planners = BoundedList(planners)
+        self.releasing = BoundedList(planners)
+        self.deferring = BoundedList(planners)
+        self.under_way = BoundedList(planners)
+        self.bound_for = BoundedList(planners)
 
     def add_shelf(self, shelf: Shelf) -> None:
         self.plant.pending_decisions += 1
@@ -62,13 +62,14 @@ class Agenda(Struct):
         self.blocks.insert(place, block)
 
     def reconsider_deferred(self) -> None:
+        """Something has changed that may let a deferred task begin."""
         for planner in self.deferring:
             planner.is_deferring = False
             planner.mark()
         self.deferring.clear()
 
     def take_next(self) -> None:
-        """Parts and tasks, then teams, then one block."""
+        """Take the most urgent decisions: those on parts and tasks, else on teams, else on one block."""
         if self.shelves or self.planners:
             self._release_work()
         elif self.crews:
@@ -93,7 +94,8 @@ class Agenda(Struct):
 
     def _assign_teams(self) -> None:
         for crew in self.plant.crews:
-            crew.in_turn, crew.marked = crew.marked, False
+            crew.in_turn = crew.marked
+            crew.marked = False
         self.plant.pending_decisions -= self.crews
         self.crews = 0
         for crew in self.plant.crews:

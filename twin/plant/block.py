@@ -23,87 +23,79 @@ if TYPE_CHECKING:
 
 class Block(Member):
     plant: Plant
-    running: int
-    lacking: int
-    """Its own units that run, and those that are down or starting."""
-    out: int
-    """Its members that are down, or hold a unit that is."""
+    running: int  # How many of its own units run.
+    lacking: int  # How many of its own units are down or starting.
+    out: int  # How many members are down, or contain a unit that is.
     need: int
-    target: float
-    """What the members must give for full output: the need, or the demand."""
+    target: float  # What the members must give for full output: the need, or the demand.
     demand: Demand | None
-    weighs: bool
-    """Its members differ in size or can be flawed, so that counting them is not enough."""
-    counts_units: bool
-    """The usual case: its output follows from the number of its units that run."""
-    slack: float
-    output: float
-    live: bool
-    """It is called, needed and powered, and no interlock holds it."""
-    runs_all: bool
-    """A unit that comes back may start without asking."""
+    weighs: bool  # Whether members differ in size or can be weakened, so that counting them is not enough.
+    counts_units: bool  # Whether the output follows from `running` alone, which is the usual case.
+    slack: float  # The rounding error that is allowed against `target`.
+    output: float  # As a share of `target`.
+    live: bool  # Whether it is called, needed and powered, and no interlock holds it.
+    runs_all: bool  # Whether a unit that comes back may start without a review of the block.
     series: bool
     stages: int
     interlock: bool
-    leads: bool
-    reserve_pace: float
-    reserves: Reserves | None
-    """Unless all members run."""
-    blame_per_unit: float
-    """The sum so far of the lost output that falls to each lacking unit."""
-    out_since: float
+    leads: bool  # Whether members early in the list take over again once they are fit.
+    reserve_pace: float  # How fast a reserve ages, as a share of the running pace.
+    reserves: Reserves | None  # None if all members run.
+    blame_per_unit: float  # The running sum of the lost output that falls to each lacking unit.
+    out_since: float  # When `hours_out` was last brought up to date.
     hours_out: list[float] = total(names=[f"out_{count}" for count in range(MOST_OUT + 1)])
-    unready: float = total()
+    unready: float = total()  # The hours with any member out.
     parent: Block | None
-    supply: Block | None
+    supply: Block | None  # The block that powers it.
     members: list[Member]
     units: list[Unit]
     blocks: list[Block]
     short: BoundedList[Block]
     """The member blocks below full output, so that a change need not visit the others."""
-    feeds: list[Block]
+    feeds: list[Block]  # The blocks that it powers.
     stores: list[Store]
-    deciders: list[Block]
-    """The blocks that may call other members when a unit of this one fails or comes back."""
+    deciders: list[Block]  # The blocks that may call other members when a unit of this one fails or returns.
     at_stake: list[Block]
     """The blocks whose output a deferred task on a unit of this one must not lower."""
     beneath: list[Block]
-    """All that its output depends on, each after its own members and supply, and itself last."""
-    could: float
-    """What `could_give` found when it was last asked."""
+    """The blocks that its output depends on, each after its own members and supply, and itself last."""
+    possible_output: float  # What `could_give` found when it was last asked.
     blame: LossAttribution
     meter: OutputMeter
-    marked: bool
-    rank: int
-    """Its place in the order of reviews."""
-    wanted: bool = True
-    pace: float
+    marked: bool  # Whether it is on the agenda.
+    rank: int  # Its place in the order of reviews.
+    wanted: bool = True  # Whether output that it does not give counts as lost.
+    pace: float  # How fast its units age while it is itself a reserve.
 
     def __init__(self, plant: Plant, name: str, spec: BlockSpec, rank: int, members: list[Member]) -> None:
-        self.plant, self.key, self.rank, self.called, self.out_since = plant, (name,), rank, True, plant.now
-        self.series, self.need, self.stages = spec.series is not None, spec.need, spec.stages
-        self.interlock, self.reserve_pace = spec.interlock, spec.reserve_pace
+        self.plant = plant
+        self.key = (name,)
+        self.rank = rank
+        self.called = True
+        self.out_since = plant.now
+        self.series = spec.series is not None
+        self.need = spec.need
+        self.stages = spec.stages
+        self.interlock = spec.interlock
+        self.reserve_pace = spec.reserve_pace
         self.leads = spec.keeps_reserves and spec.rotation == "lead"
         self.meter = OutputMeter(plant, name, spec)
-        self.members, self.hours_out = members, [0.0] * (len(members) + 1)
+        self.members = members
+        self.hours_out = [0.0] * (len(members) + 1)
         self.units = [member for member in members if isinstance(member, Unit)]
         self.blocks = [member for member in members if isinstance(member, Block)]
         self.short = BoundedList(len(self.blocks), self.blocks)
         self.reserves = Reserves(self, spec.rotation) if spec.keeps_reserves else None
-        self.target, self.slack, self.blame = (
-            spec.need,
-            SLACK * (spec.usual_need if spec.demand else 1),
-            LossAttribution(self),
-        )
+        self.target = spec.need
+        self.slack = SLACK * (spec.usual_need if spec.demand else 1)
+        self.blame = LossAttribution(self)
         self.demand = Demand(self, name, spec.demand) if spec.demand else None
         self.weighs = bool(spec.demand) or any(unit.degraded_or_hidden for unit in self.units)
         self.counts_units = not (self.weighs or self.series or self.blocks) and self.stages == 1
         self.size = spec.capacity.size if spec.capacity else 1.0
         for unit in self.units:
-            unit.block, rating = (
-                self,
-                plant.scenario.equipment[plant.scenario.equipment_of[unit.name]].capacity,
-            )
+            unit.block = self
+            rating = plant.scenario.equipment[plant.scenario.equipment_of[unit.name]].capacity
             unit.size = rating.size if rating and spec.demand else 1.0
         for block in self.blocks:
             block.parent = self
@@ -115,22 +107,27 @@ class Block(Member):
 
     def could_give(self) -> float:
         for block in self.beneath:
-            block.could = block._could_with_those_beneath()
-        return self.could
+            block.possible_output = block._could_with_those_beneath()
+        return self.possible_output
 
     def _could_with_those_beneath(self) -> float:
+        """The possible output, once that of each member block and of the supply is known."""
         if not self.need:
             return 1.0 if self.parent and self.parent.series else 0.0
-        if self.supply and not (self.supply.need and self.supply.could > 0):
+        if self.supply and not (self.supply.need and self.supply.possible_output > 0):
             return 0.0
-        least, shares = 1.0, 0.0
+        least = 1.0
+        shares = 0.0
         for unit in self.units:
-            least, shares = min(least, unit.could_give()), shares + unit.size * unit.could_give()
+            least = min(least, unit.could_give())
+            shares = shares + unit.size * unit.could_give()
         for block in self.blocks:
-            least, shares = min(least, block.could), shares + self.size_of(block) * block.could
+            least = min(least, block.possible_output)
+            shares = shares + self.size_of(block) * block.possible_output
         return least if self.series else self.usable(shares) / self.target
 
     def size_of(self, member: Member) -> float:
+        """Capacities count only against a demand. Against a `need`, every member counts as one."""
         return member.size if self.demand else 1.0
 
     def running_hours(self) -> float:
@@ -147,7 +144,9 @@ class Block(Member):
 
     def _take_orders(self, called: bool, wanted: bool, pace: float) -> None:
         if called != self.called or wanted != self.wanted or pace != self.pace:
-            self.called, self.wanted, self.pace = called, wanted, pace
+            self.called = called
+            self.wanted = wanted
+            self.pace = pace
             self.mark()
 
     # Calling members.
@@ -160,14 +159,15 @@ class Block(Member):
 
     def aim_at(self, need: int, target: float) -> None:
         if target != self.target or need != self.need:
-            self.need, self.target = need, target
+            self.need = need
+            self.target = target
             self.mark()
             self.weigh_again()
             if self.parent:
                 self.parent.refresh()
 
     def weigh_again(self) -> None:
-        """What it needs or what a member can give has changed, though no unit has stopped or come back."""
+        """React to a change in the need or in a member's capacity, where no unit has stopped or come back."""
         for decider in self.deciders:
             decider.mark()
         self.plant.agenda.reconsider_deferred()
@@ -180,14 +180,17 @@ class Block(Member):
             self.plant.agenda.add_block(self)
 
     def review(self) -> None:
+        """Decide whether the block can work, and call or stand down its members accordingly."""
         self.marked = False
         able = self.need > 0 and (self.supply.output > 0 if self.supply else True)
-        live, need = able and self.called, self.target if self.wanted else 0.0
+        live = able and self.called
+        need = self.target if self.wanted else 0.0
         if live and self.interlock:
             for member in self.members:
                 live = live and member.could_give() > 0
         if live != self.live or need != self.meter.need:
-            self.live, self.runs_all = live, live and not self.reserves and not self.interlock
+            self.live = live
+            self.runs_all = live and not self.reserves and not self.interlock
             self.meter.read(self.output, need)
             for unit in self.units:
                 if live and unit.pace and not unit.called:
@@ -232,14 +235,14 @@ class Block(Member):
         return 1.0 if shares >= self.need else self.usable(shares) / self.need
 
     def _weighed_output(self) -> float:
-        least, given = 1.0, 0.0
+        least = 1.0
+        given = 0.0
         for unit in self.units:
-            least, given = min(least, unit.gives()), given + unit.size * unit.gives()
+            least = min(least, unit.gives())
+            given = given + unit.size * unit.gives()
         for block in self.blocks:
-            least, given = (
-                min(least, block.output if block.need else 1.0),
-                given + self.size_of(block) * block.output,
-            )
+            least = min(least, block.output if block.need else 1.0)
+            given = given + self.size_of(block) * block.output
         return least if self.series else self.usable(given) / self.target
 
     def refresh(self) -> None:
@@ -251,8 +254,9 @@ class Block(Member):
             self._change_output(output)
 
     def _change_output(self, output: float) -> None:
-        before, self.output = self.output, output
-        if not (output and before):
+        before = self.output
+        self.output = output
+        if not (output and before):  # power has come or gone
             for block in self.feeds:
                 block.mark()
         if self.plant.timeline:
@@ -280,7 +284,7 @@ class Block(Member):
             block._book_time_out()
             block.out += change
             # A parent counts a member block as out from its first unit down to its last one back.
-            block = block.parent if block.out == (change > 0) else None
+            block = block.parent if block.out == (1 if change > 0 else 0) else None
 
     def _book_time_out(self) -> None:
         self.hours_out[self.out] += self.plant.now - self.out_since

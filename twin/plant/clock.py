@@ -13,15 +13,15 @@ SLACK = 1e-9
 
 
 class Process(Struct):
-    """Something to which things happen of their own accord."""
+    """A part of the plant that acts at times of its own, for which it sets an alarm."""
 
     @abstractmethod
     def wake(self) -> None:
-        """Its alarm has rung."""
+        """Act, now that the alarm has rung."""
 
 
 class Alarm(Struct):
-    """It rings once. Anyone may move it."""
+    """Wakes its process once. Setting it again replaces the earlier time."""
 
     @abstractmethod
     def set(self, time: float) -> None: ...
@@ -33,11 +33,11 @@ class Alarm(Struct):
 class Clock(Struct):
     @abstractmethod
     def alarm(self, process: Process) -> Alarm:
-        """A new one. Within an instant, alarms ring in the order in which they were made."""
+        """Make an alarm. Within an instant, alarms ring in the order in which they were made."""
 
     @abstractmethod
     def next_time(self) -> float:
-        """Of the earliest alarm; infinite if none is set."""
+        """The time of the earliest alarm, or infinity if none is set."""
 
     @abstractmethod
     def ring_next(self) -> None: ...

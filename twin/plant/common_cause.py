@@ -19,21 +19,26 @@ class CommonCause(Process):
     plant: Plant
     alarm: Alarm
     active: bool
-    since: float
-    calms: Durations
+    since: float  # When it last began or ended.
+    lives: Durations  # The times from the end of one strike to the next strike.
     repairs: Durations
-    holds: list[Cause]
-    """One for each of its units."""
+    holds: list[Cause]  # For each of its units, the cause under which that unit's outage is counted.
     cost: float
     strikes: float = total()
 
     def __init__(self, plant: Plant, name: str, spec: equipment.CommonCause) -> None:
-        self.plant, self.key, self.alarm, self.cost = plant, (name,), plant.alarm(self), spec.cost
-        self.calms = plant.durations(spec.life, name, "life")
+        self.plant = plant
+        self.key = (name,)
+        self.alarm = plant.alarm(self)
+        self.cost = spec.cost
+        self.lives = plant.durations(spec.life, name, "life")
         self.repairs = plant.durations(spec.repair, name, "work")
 
-    def take_turn(self, active: bool, since: float, ends: float) -> None:
-        was_active, self.active, self.since = self.active, active, since
+    def begin_period(self, active: bool, since: float, ends: float) -> None:
+        """Begin a strike or a quiet period, which lasts until `ends`."""
+        was_active = self.active
+        self.active = active
+        self.since = since
         for hold in self.holds:
             if active:
                 hold.unit.hold(hold)
@@ -45,8 +50,8 @@ class CommonCause(Process):
         plant = self.plant
         if self.active:
             plant.jobs_done += 1
-            self.take_turn(False, plant.now, plant.now + self.calms.draw())
+            self.begin_period(False, plant.now, plant.now + self.lives.draw())
         else:
             self.strikes += 1
             plant.ledger.pay(REPAIRS, self.cost, plant.now)
-            self.take_turn(True, plant.now, plant.now + self.repairs.draw())
+            self.begin_period(True, plant.now, plant.now + self.repairs.draw())

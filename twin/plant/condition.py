@@ -19,13 +19,13 @@ if TYPE_CHECKING:
 
 
 class ConditionTask(Task):
-    """The loss is known at all times, or else from inspections, which come at its `intervals`."""
+    """The part's loss is known at all times, or else from inspections at the task's `intervals`."""
 
     part: Part
-    limit: float
+    limit: float  # The loss at which the task falls due.
     is_inspected: bool
-    reading: float
-    error: float
+    reading: float  # The loss that the last inspection measured.
+    error: float  # The standard deviation of a measurement, as a share of the true loss.
     errors: Stream
     inspection_cost: float
 
@@ -36,34 +36,39 @@ class ConditionTask(Task):
         self.part = next(part for part in self.unit.drive.parts if part.name == spec.wear)
         self.part.watchers.append(self)
         if inspection := spec.inspect:
-            self.is_inspected, self.error, self.inspection_cost = True, inspection.error, inspection.cost
+            self.is_inspected = True
+            self.error = inspection.error
+            self.inspection_cost = inspection.cost
             self.errors = self.unit.plant.stream(*self.key, "error")
 
     def open(self) -> None:
         if self.is_inspected:
-            date = self.last_mark + self.intervals.draw()
+            date = self.interval_began + self.intervals.draw()
             while date < 0:
                 date = self.unit.plant.past_date(date, self.intervals.draw())
             self.date_alarm.set(date)
 
     def wake(self) -> None:
+        """Inspect the part."""
         plant = self.unit.plant
         plant.ledger.pay(INSPECTION, self.inspection_cost, plant.now)
         self.reading = self.part.loss_at(self.unit.running_hours())
         if self.error:
             self.reading *= 1 - self.error * ndtri(self.errors.uniform())
-        if self.has_come(1.0):
+        if self.has_passed(1.0):
             self.fall_due()
         self.date_alarm.set(plant.now + self.intervals.draw())
 
-    def has_come(self, share: float) -> bool:
+    def has_passed(self, share: float) -> bool:
         known = self.reading if self.is_inspected else self.part.loss_at(self.unit.running_hours())
         return known >= share * self.limit * (1 - SLACK)
 
     def reset(self) -> None:
         """The part has been renewed, by this task or by anything else."""
-        self.due = self.early = False
-        self.reading, self.mark = 0.0, inf if self.is_inspected else self.part.hours_at(self.limit)
+        self.due = False
+        self.early = False
+        self.reading = 0.0
+        self.due_at = inf if self.is_inspected else self.part.hours_at(self.limit)
 
     def count_hours(self, hours: float) -> None:
-        """Wear goes by the hours that are really run."""
+        """Do nothing: wear follows the hours that are really run, so a start's equivalent hours add none."""

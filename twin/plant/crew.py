@@ -24,17 +24,14 @@ class Crew(Process):
     teams: list[Team]
     free: BoundedList[Team]
     rota: Rota
-    alarm: Alarm
-    """For the start of the next shift."""
-    marked: bool
-    in_turn: bool
-    """Whether it was marked when the present round of assigning began."""
+    alarm: Alarm  # Rings at the start of the next shift.
+    marked: bool  # Whether it is on the agenda.
+    in_turn: bool  # Whether it was marked when the present round of assigning began.
     rate: float
     callout: float
     preempt: bool
-    departures: int
-    around_the_clock: Rota | None
-    """For repairs, if it is on call."""
+    departures: int  # A count that tells which team set out last.
+    around_the_clock: Rota | None  # The rota for repairs, if the crew is on call.
     overtime_rate: float
     overtime_callout: float
     standing_cost: float
@@ -47,25 +44,27 @@ class Crew(Process):
     busy_topic: int
 
     def __init__(self, plant: Plant, name: str, spec: resources.Crew) -> None:
-        self.plant, self.key = plant, (name,)
+        self.plant = plant
+        self.key = (name,)
         self.rota = Shifts(spec.shift, plant.scenario.start) if spec.shift else Rota()
-        self.rate, self.callout, self.preempt = spec.rate, spec.callout, spec.preempt
+        self.rate = spec.rate
+        self.callout = spec.callout
+        self.preempt = spec.preempt
         self.standing_cost = spec.standing_cost
         if spec.on_call:
-            self.around_the_clock, self.overtime_rate, self.overtime_callout = (
-                Rota(),
-                spec.on_call.rate,
-                spec.on_call.callout,
-            )
-        self.repairs, self.tasks = BoundedList(plant.most_jobs), BoundedList(plant.most_jobs)
-        self.queue_topic, self.busy_topic = (
-            plant.names.number(name, "queue"),
-            plant.names.number(name, "busy"),
-        )
+            self.around_the_clock = Rota()
+            self.overtime_rate = spec.on_call.rate
+            self.overtime_callout = spec.on_call.callout
+        self.repairs = BoundedList(plant.most_jobs)
+        self.tasks = BoundedList(plant.most_jobs)
+        self.queue_topic = plant.names.number(name, "queue")
+        self.busy_topic = plant.names.number(name, "busy")
 
     def hire(self, size: int) -> None:
+        """Make the teams. This is apart from the constructor, so that their alarms ring after the units'."""
         self.teams = [Team(self) for _ in range(size)]
-        self.free, self.alarm = BoundedList(size, reversed(self.teams)), self.plant.alarm(self)
+        self.free = BoundedList(size, reversed(self.teams))
+        self.alarm = self.plant.alarm(self)
 
     def wake(self) -> None:
         self.mark()
@@ -77,13 +76,16 @@ class Crew(Process):
             self.plant.agenda.add_crew()
 
     def call_out(self, job: Job) -> None:
+        """Put a job in the queue for a team."""
         job.queued_at = self.plant.now
-        (self.repairs if job.is_repair else self.tasks).append(job)
+        queue = self.repairs if job.is_repair else self.tasks
+        queue.append(job)
         self.mark()
 
     def call_off(self, task: Job) -> None:
         """Forget a task that has not begun."""
-        if not (self.repairs if task.is_repair else self.tasks).discard(task):
+        queue = self.repairs if task.is_repair else self.tasks
+        if not queue.discard(task):  # a team is already on its way
             for team in self.teams:
                 if team.job is task:
                     team.leave()
@@ -137,7 +139,7 @@ class Crew(Process):
                 self._send(self.tasks.pop(place))
 
     def _is_too_late_for(self, job: Job) -> bool:
-        """To stop a unit that could run. If so, the crew looks again when its next shift begins."""
+        """Whether too little of the shift is left to stop a fit unit. If so, the crew tries next shift."""
         now = self.plant.now
         is_late = job.unit.fit and self.rota.done_at(now, job.shift_needed) > now + job.shift_needed + TICK
         if is_late:
@@ -165,11 +167,13 @@ class Crew(Process):
                 latest = team
         if not latest or not latest.job:
             return False
-        task, at_work = latest.job, not latest.travelling
+        task = latest.job
+        at_work = not latest.travelling
         latest.leave()
         if at_work and not task.is_aside:
             task.unit.enter(WAITING, task, 0.0, INTERRUPTED)
-        task.interrupted, task.queued_at = True, self.plant.now
+        task.interrupted = True
+        task.queued_at = self.plant.now
         self.tasks.insert(0, task)
         return True
 
@@ -181,23 +185,27 @@ class Crew(Process):
 
 
 class Team(Process):
-    """It sleeps through the journey, and then through the work."""
+    """Its alarm rings when it arrives at a job, and again when the work is done."""
 
     crew: Crew
     alarm: Alarm
     job: Job | None
     travelling: bool
-    since: float
-    departure: int
+    since: float  # When its time was last booked.
+    departure: int  # The crew's count of departures when this team set out.
 
     def __init__(self, crew: Crew) -> None:
-        self.crew, self.alarm = crew, crew.plant.alarm(self)
+        self.crew = crew
+        self.alarm = crew.plant.alarm(self)
 
     def take(self, job: Job) -> None:
         rota = self.crew.rota_for(job)
-        self.job, self.since, self.departure = job, self.crew.plant.now, self.crew.departures
+        self.job = job
+        self.since = self.crew.plant.now
+        self.departure = self.crew.departures
         travel = 0.0 if job.team_is_there else job.travels.draw()
-        job.team_is_there, self.travelling = False, travel > 0
+        job.team_is_there = False
+        self.travelling = travel > 0
         if travel:
             # A team that arrives as its shift ends does not stop a unit for the night.
             self.alarm.set(rota.opens(rota.done_at(self.since, travel)))
@@ -226,16 +234,19 @@ class Team(Process):
 
     def leave(self) -> None:
         self.book_time()
-        crew, self.job = self.crew, None
+        crew = self.crew
+        self.job = None
         self.alarm.cancel()
         crew.free.append(self)
         if crew.repairs or crew.tasks or crew.plant.journal:
             crew.mark()
 
     def book_time(self) -> None:
+        """Add the hours since the last booking to the job's progress, the crew's totals and the costs."""
         if not self.job:
             return
-        crew, now = self.crew, self.crew.plant.now
+        crew = self.crew
+        now = self.crew.plant.now
         hours = crew.rota.hours_until(now) - crew.rota.hours_until(self.since)
         if crew.around_the_clock and self.job.is_repair:
             hours = self._book_overtime(hours)
@@ -248,8 +259,10 @@ class Team(Process):
         self.since = now
 
     def _book_overtime(self, in_shift: float) -> float:
-        """Returns all the hours."""
-        crew, now, time = self.crew, self.crew.plant.now, self.since
+        """Book the hours outside the shift. Returns the hours worked in all, in and out of the shift."""
+        crew = self.crew
+        now = self.crew.plant.now
+        time = self.since
         crew.overtime += now - time - in_shift
         while crew.overtime_rate and time < now:
             begins, ends = crew.rota.stretch_from(time)

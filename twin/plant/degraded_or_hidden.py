@@ -1,4 +1,4 @@
-"""Failures that do not stop a unit: it runs on with less, or nobody knows that it has failed."""
+"""Failures that do not stop a unit: it runs on with less output, or nobody knows that it has failed."""
 
 from __future__ import annotations
 
@@ -19,29 +19,32 @@ if TYPE_CHECKING:
 
 
 class TimeInFault(Struct):
-    flawed: float = total()
-    """The hours from a failure until the work on it begins."""
+    flawed: float = total()  # The hours from a failure until the work on it begins.
     since: float
 
 
 class DegradedOrHidden(Mode):
     is_present: bool
-    loss: float = 1.0
-    """The share of the unit's output that it takes."""
-    booked_to: Job
+    loss: float = 1.0  # The share of the unit's output that the failure takes away.
+    booked_to: Job  # The job under which its failures and lost output are counted.
     time: TimeInFault
 
     def __init__(self, unit: Unit, name: str, spec: FailureMode) -> None:
         super().__init__(unit, name, spec)
-        self.booked_to, self.time = self, TimeInFault()
+        self.booked_to = self
+        self.time = TimeInFault()
         self.time.key = self.key
 
     def appear(self) -> None:
-        self.is_present, self.fails_at, self.time.since = True, inf, self.unit.plant.now
+        self.is_present = True
+        self.fails_at = inf
+        self.time.since = self.unit.plant.now
         self.unit.update_strength()
 
     def note(self) -> None:
-        unit, plant = self.unit, self.unit.plant
+        """Count the failure, and write it in the journal."""
+        unit = self.unit
+        plant = self.unit.plant
         self.booked_to.count += 1
         if plant.journal:
             plant.journal.event(plant.now, unit.number, FAILURE, unit.state, self.number)
@@ -52,12 +55,15 @@ class DegradedOrHidden(Mode):
             self.time.since = self.unit.plant.now
 
     def clear(self) -> None:
+        """End the failure, because work on it has begun."""
         self.update_totals()
         self.is_present = False
         self.unit.update_strength()
 
     def restore(self, share: float) -> None:
-        """A task that renews the part takes its failure away too, and a lesser one does nothing for it."""
+        """A task that renews the part takes its failure away too. A partial one does nothing for a failed
+        part.
+        """
         if self.is_present and share == 1:
             self.clear()
             self.forget()
@@ -67,11 +73,11 @@ class DegradedOrHidden(Mode):
             self.take_age(share)
 
     def forget(self) -> None:
-        """Its repair is no longer wanted."""
+        """Cancel the repair, which a renewal has made needless."""
 
 
 class Derate(DegradedOrHidden):
-    """The unit runs on until the work begins, so its repair is planned as a task is."""
+    """A degraded failure. The unit runs on until the work begins, so its repair is planned like a task."""
 
     deferred_repair: Task
 
@@ -92,15 +98,16 @@ class Derate(DegradedOrHidden):
 
 
 class Hidden(DegradedOrHidden, Process):
-    """It ages by the calendar, and so has an alarm of its own."""
+    """A hidden failure. It ages by the calendar and not with the unit, and so has an alarm of its own."""
 
     alarm: Alarm
-    last_seen: float
-    """When it was last known to be sound."""
+    last_seen: float  # When it was last known to be sound.
 
     def __init__(self, unit: Unit, name: str, spec: FailureMode) -> None:
         super().__init__(unit, name, spec)
-        self.by_calendar, self.alarm, self.last_seen = True, unit.plant.alarm(self), unit.plant.now
+        self.by_calendar = True
+        self.alarm = unit.plant.alarm(self)
+        self.last_seen = unit.plant.now
 
     def watch(self) -> None:
         self.alarm.set(max(self.fails_at, self.unit.plant.now))
@@ -114,10 +121,7 @@ class Hidden(DegradedOrHidden, Process):
             self.note()
             self.appear()
 
-    def is_failed(self) -> bool:
-        return self.is_present
-
-    def be_seen(self) -> None:
+    def reveal(self) -> None:
         self.last_seen = self.unit.plant.now
         if self.is_present:
             self.unit.found.discard(self)
@@ -125,3 +129,9 @@ class Hidden(DegradedOrHidden, Process):
 
     def forget(self) -> None:
         self.unit.found.discard(self)
+
+
+def mode_of(unit: Unit, name: str, spec: FailureMode) -> Mode:
+    if spec.hidden:
+        return Hidden(unit, name, spec)
+    return Derate(unit, name, spec) if spec.derates else Mode(unit, name, spec)

@@ -19,23 +19,25 @@ if TYPE_CHECKING:
 
 
 class Steps(Struct):
-    """Values that repeat, counted from the scenario's start; or that are drawn for each step."""
+    """A step function of time. Its values repeat from the scenario's start, or are drawn for each step."""
 
     values: list[float]
     step: float
-    lasts: list[int]
-    """For how many steps each value holds, so that no alarm rings for nothing."""
+    lasts: list[int]  # For how many steps each value holds, so that no alarm rings for nothing.
     draws: Durations | None
-    until: float
+    until: float  # When the value that `value_at` last gave changes.
 
     def __init__(self, values: tuple[float, ...], step: float | None, draws: Durations | None = None) -> None:
-        self.values, self.draws, self.lasts = list(values), draws, [1] * len(values)
+        self.values = list(values)
+        self.draws = draws
+        self.lasts = [1] * len(values)
         self.step = step if step and (draws or len(set(values)) > 1) else inf
         for place in reversed(range(len(values) - 1)):
-            self.lasts[place] += self.lasts[place + 1] * (values[place] == values[place + 1])
+            if values[place] == values[place + 1]:
+                self.lasts[place] += self.lasts[place + 1]
 
     def value_at(self, time: float) -> float:
-        """Also sets `until`, when it next changes."""
+        """Also sets `until`."""
         if self.step == inf:
             self.until = inf
             return self.values[0]
@@ -51,24 +53,21 @@ class Steps(Struct):
 class Demand(Process):
     block: Block
     alarm: Alarm
-    amounts: list[Steps]
-    """By season."""
-    steps: Steps
+    amounts: list[Steps]  # The demand in each season.
+    steps: Steps  # The demand in the present season.
     amount: float
-    is_on: bool = True
-    """Not while a season or a full store stops the block."""
+    is_on: bool = True  # False while a season or a full store stops the block.
 
     def __init__(self, block: Block, name: str, own: Amount) -> None:
         plant = block.plant
 
         def steps(amount: Amount, *purpose: str) -> Steps:
-            return Steps(
-                amount.values,
-                amount.step,
-                plant.durations(amount.law, name, *purpose) if amount.law else None,
-            )
+            draws = plant.durations(amount.law, name, *purpose) if amount.law else None
+            return Steps(amount.values, amount.step, draws)
 
-        self.block, self.alarm, self.steps = block, plant.alarm(self), steps(own, "demand")
+        self.block = block
+        self.alarm = plant.alarm(self)
+        self.steps = steps(own, "demand")
         self.amounts = [
             steps(spec.demand[name], "demand", season) if name in spec.demand else self.steps
             for season, spec in sorted(plant.scenario.seasons.items())
@@ -80,7 +79,8 @@ class Demand(Process):
         self.switch(self.is_on)
 
     def switch(self, is_on: bool) -> None:
-        self.is_on, amount = is_on, self.amount if is_on else 0.0
+        self.is_on = is_on
+        amount = self.amount if is_on else 0.0
         self.block.size = amount
         self.block.aim_at(1 if amount else 0, amount)
 
@@ -95,15 +95,18 @@ class AirCooled(Struct):
 
     unit: Unit
     rated: float
-    loss: float
+    loss: float  # The share of the rated capacity that is lost for each kelvin above `rated_at`.
     rated_at: float
-    most: float
+    most: float  # The greatest capacity in cold air, as a multiple of the rated one.
 
     def __init__(self, unit: Unit, spec: capacity.WarmAir) -> None:
-        self.unit, self.rated = unit, unit.size
-        self.loss, self.rated_at, self.most = spec.loss, spec.rated_at, 1 + spec.most_gain
+        self.unit = unit
+        self.rated = unit.size
+        self.loss = spec.loss
+        self.rated_at = spec.rated_at
+        self.most = 1 + spec.most_gain
 
-    def feel(self, kelvin: float) -> None:
+    def set_temperature(self, kelvin: float) -> None:
         size = self.rated * max(min(1 - self.loss * (kelvin - self.rated_at), self.most), 0.0)
         if size != self.unit.size:
             self.unit.size = size
@@ -114,13 +117,14 @@ class Air(Process):
     plant: Plant
     alarm: Alarm
     steps: Steps
-    months: list[float]
-    """When each begins, from a January on; empty if the temperatures are from a file."""
+    months: list[float]  # When each month begins, from a January on. Empty if temperatures come from a file.
     month: int
     units: list[AirCooled]
 
     def __init__(self, plant: Plant, spec: capacity.Air, units: list[AirCooled]) -> None:
-        self.plant, self.alarm, self.units = plant, plant.alarm(self), units
+        self.plant = plant
+        self.alarm = plant.alarm(self)
+        self.units = units
         self.steps = Steps(spec.kelvins, spec.step)
         if not spec.step:
             self.months = hours_of([Date(0, 1, 0)], plant.scenario.start, plant.now, plant.scenario.horizon)
@@ -129,10 +133,11 @@ class Air(Process):
         if self.months:
             while self.months[self.month + 1] <= self.plant.now:
                 self.month += 1
-            kelvin, until = self.steps.values[self.month % 12], self.months[self.month + 1]
+            kelvin = self.steps.values[self.month % 12]
+            until = self.months[self.month + 1]
         else:
             kelvin = self.steps.value_at(self.plant.now)
             until = self.steps.until
         for unit in self.units:
-            unit.feel(kelvin)
+            unit.set_temperature(kelvin)
         self.alarm.set(until)

@@ -14,7 +14,8 @@ from twin.scenario.values import distributions as written
 from twin.scenario.values.doubts import Drawn
 
 # Beyond these, CPython raises where compiled code gives infinity. Both are far past any horizon.
-_HUGE, _HUGE_LOG = 1e200, 460.0
+_HUGE = 1e200
+_HUGE_LOG = 460.0
 # The gamma distribution's survival underflows beyond this hazard; its rate has levelled out by then.
 _FAR_HAZARD = 600.0
 _LEAST_SHAPE = 0.05
@@ -29,8 +30,8 @@ class Distribution(Struct):
     def age_at(self, hazard: float) -> float:
         """The age at which the cumulative hazard reaches a value."""
 
-    def draw(self, luck: Stream) -> float:
-        return self.age_at(luck.hazard())
+    def draw(self, stream: Stream) -> float:
+        return self.age_at(stream.hazard())
 
     def derive(self) -> None:
         """Work out what follows from the parameters; again in each replication, if they are drawn."""
@@ -40,7 +41,7 @@ class Distribution(Struct):
 
 
 class Family(Distribution):
-    """One that a fit can find."""
+    """A parametric family that a fit can choose."""
 
 
 class Fixed(Distribution):
@@ -55,17 +56,17 @@ class Fixed(Distribution):
     def age_at(self, hazard: float) -> float:
         return self.hours
 
-    def draw(self, luck: Stream) -> float:
+    def draw(self, stream: Stream) -> float:
         return self.hours
 
 
 class Exponential(Family):
     mean: float
-    rate: float
-    """Where it was given in the place of the mean."""
+    rate: float  # Zero unless it was given instead of the mean.
 
     def __init__(self, mean: float = 0.0, rate: float = 0.0) -> None:
-        self.mean, self.rate = mean, rate
+        self.mean = mean
+        self.rate = rate
 
     def derive(self) -> None:
         if self.rate:
@@ -77,30 +78,30 @@ class Exponential(Family):
     def age_at(self, hazard: float) -> float:
         return self.mean * hazard
 
-    def draw(self, luck: Stream) -> float:
-        return self.mean * luck.hazard()
+    def draw(self, stream: Stream) -> float:
+        return self.mean * stream.hazard()
 
 
 class Weibull(Family):
     shape: float
     scale: float
-    mean: float
-    """Where the scale must follow from it anew in each replication."""
-    power: float
-    """1 / shape."""
-    most_age: float
+    mean: float  # Zero unless the scale must follow from it anew in each replication.
+    power: float  # 1 / shape.
+    most_age: float  # In units of the scale. Beyond this limit and the next, a power would overflow.
     most_hazard: float
-    """In units of the scale, the limits within which neither power overflows."""
 
     def __init__(self, shape: float, scale: float = 0.0, mean: float = 0.0) -> None:
-        self.shape, self.scale, self.mean = shape, scale, mean
+        self.shape = shape
+        self.scale = scale
+        self.mean = mean
 
     def derive(self) -> None:
         self.shape = max(self.shape, _LEAST_SHAPE)
         self.power = 1 / self.shape
         if self.mean:
             self.scale = self.mean / gamma(1 + self.power)
-        self.most_age, self.most_hazard = _HUGE ** min(self.power, 1.0), _HUGE ** min(self.shape, 1.0)
+        self.most_age = _HUGE ** min(self.power, 1.0)
+        self.most_hazard = _HUGE ** min(self.shape, 1.0)
 
     def hazard_at(self, age: float) -> float:
         return float(min(age / self.scale, self.most_age) ** self.shape)
@@ -116,7 +117,8 @@ class MeanAndSd(Family):
     sd: float
 
     def __init__(self, mean: float, sd: float) -> None:
-        self.mean, self.sd = mean, sd
+        self.mean = mean
+        self.sd = sd
 
 
 class Lognormal(MeanAndSd):
@@ -133,12 +135,12 @@ class Lognormal(MeanAndSd):
     def age_at(self, hazard: float) -> float:
         return exp(min(self.mu - self.sigma * ndtri_exp(-hazard), _HUGE_LOG))
 
-    def draw(self, luck: Stream) -> float:
-        return exp(self.mu - self.sigma * ndtri(luck.uniform()))
+    def draw(self, stream: Stream) -> float:
+        return exp(self.mu - self.sigma * ndtri(stream.uniform()))
 
 
 class Normal(MeanAndSd):
-    """Cut at zero."""
+    """Truncated at zero."""
 
     log_above_zero: float
 
@@ -159,7 +161,8 @@ class Gamma(MeanAndSd):
     far_rate: float
 
     def derive(self) -> None:
-        self.shape, self.scale = (self.mean / self.sd) ** 2, self.sd**2 / self.mean
+        self.shape = (self.mean / self.sd) ** 2
+        self.scale = self.sd**2 / self.mean
         self.far_age = self.scale * gammainccinv(self.shape, exp(-_FAR_HAZARD))
         self.far_rate = 1 / self.scale - (self.shape - 1) / self.far_age
 
@@ -179,7 +182,8 @@ class Uniform(Distribution):
     high: float
 
     def __init__(self, low: float, high: float) -> None:
-        self.low, self.high = low, high
+        self.low = low
+        self.high = high
 
     def derive(self) -> None:
         self.low, self.high = min(self.low, self.high), max(self.low, self.high)
@@ -197,14 +201,18 @@ class Triangular(Distribution):
     high: float
 
     def __init__(self, low: float, mode: float, high: float) -> None:
-        self.low, self.mode, self.high = low, mode, high
+        self.low = low
+        self.mode = mode
+        self.high = high
 
     def derive(self) -> None:
         self.low, self.high = min(self.low, self.high), max(self.low, self.high)
         self.mode = min(max(self.mode, self.low), self.high)
 
     def hazard_at(self, age: float) -> float:
-        low, mode, high = self.low, self.mode, self.high
+        low = self.low
+        mode = self.mode
+        high = self.high
         if age <= low or age >= high:
             return 0.0 if age <= low else inf
         if age < mode:
@@ -212,24 +220,30 @@ class Triangular(Distribution):
         return self.hazard_of((high - age) ** 2 / ((high - low) * (high - mode)))
 
     def age_at(self, hazard: float) -> float:
-        low, mode, high, failed = self.low, self.mode, self.high, -expm1(-hazard)
+        low = self.low
+        mode = self.mode
+        high = self.high
+        failed = -expm1(-hazard)
         if failed < (mode - low) / (high - low):
             return low + sqrt(failed * ((high - low) * (mode - low)))
         return high - sqrt(exp(-hazard) * ((high - low) * (high - mode)))
 
 
 class Empirical(Distribution):
-    values: list[float]
-    """In order."""
+    values: list[float]  # In ascending order.
 
     def __init__(self, values: tuple[float, ...]) -> None:
         self.values = sorted(values)
 
     def hazard_at(self, age: float) -> float:
-        below, above = 0, len(self.values)
+        below = 0
+        above = len(self.values)
         while below < above:
             middle = (below + above) // 2
-            below, above = (below, middle) if age < self.values[middle] else (middle + 1, above)
+            if age < self.values[middle]:
+                above = middle
+            else:
+                below = middle + 1
         return self.hazard_of(1 - below / len(self.values))
 
     def age_at(self, hazard: float) -> float:
@@ -263,8 +277,7 @@ class WithLongStops(Distribution):
     excess: Distribution
     threshold: float
     share: float
-    usual_below: float
-    """The usual distribution's chance of ending before the threshold."""
+    usual_below: float  # The usual distribution's chance of ending before the threshold.
 
     def __init__(self, usual: Distribution, stops: written.LongStops, stretch: float) -> None:
         self.usual = usual
@@ -291,31 +304,29 @@ class WithLongStops(Distribution):
 
 
 class Fitted(Distribution):
-    """One of the families that a fit has left open, as drawn; if nothing is drawn, the best estimate."""
+    """The family and parameters that a replication draws from a fit's doubt, or else the best estimate."""
 
     families: list[Family]
-    choice: float
+    choice: float  # The index of the family, as a float because it is drawn like any other input.
     chosen: Family
-    oldest: float
-    hazard_seen: float
-    beyond: float
-    """Past the oldest age in the records, hazard gathers so many times as fast as the family has it."""
+    oldest: float  # The oldest age in the records.
+    hazard_seen: float  # The cumulative hazard at that age.
+    beyond: float  # Past that age, hazard gathers this many times as fast as the family has it.
 
     def __init__(self, law: written.Fittable, best: Family) -> None:
         assert law.doubt
-        owner, self.families = id(law), []
+        owner = id(law)
+        self.families = []
         for place, candidate in enumerate(law.doubt.families):
             kind, names = _FAMILIES[candidate.law]
             self.families.append(kind(*(Drawn.of(1.0, (owner, place, name)) for name in names)))
         if law.doubt.ahead and (trips := law.doubt.ahead.repeat_trips):
             mean = Drawn.of(1.0, (owner, len(self.families), "mean"))
             self.families.append(RepeatTrips(mean, trips.hazard, written.SOON * law.stretch))
-        self.choice, self.beyond = (
-            Drawn.of(len(self.families), (owner, "choice")),
-            Drawn.of(1.0, (owner, "beyond")),
-        )
+        self.choice = Drawn.of(len(self.families), (owner, "choice"))
+        self.beyond = Drawn.of(1.0, (owner, "beyond"))
         self.families.append(best)
-        # The records saw no other ages because a life is retyped. Else the stretch is only rounding.
+        # Retyping a life does not change the ages that were recorded, so only a stretch from rounding counts.
         self.oldest = (law.doubt.oldest or inf) * (law.stretch if law.is_as_fitted else 1.0)
 
     def derive(self) -> None:
@@ -326,7 +337,8 @@ class Fitted(Distribution):
         )
 
     def hazard_at(self, age: float) -> float:
-        hazard, seen = self.chosen.hazard_at(age), self.hazard_seen
+        hazard = self.chosen.hazard_at(age)
+        seen = self.hazard_seen
         return hazard if hazard <= seen else seen + (hazard - seen) * self.beyond
 
     def age_at(self, hazard: float) -> float:
@@ -354,7 +366,8 @@ def distribution_of(law: written.Law) -> Distribution:
 
 def derived(law: written.Law) -> Distribution:
     """Ready for use outside a replication, with no doubt drawn."""
-    (distribution := distribution_of(law)).derive()
+    distribution = distribution_of(law)
+    distribution.derive()
     return distribution
 
 

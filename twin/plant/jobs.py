@@ -26,21 +26,22 @@ class Cause(Struct):
     unit: Unit
     count: float = total()
     hours: float = total()
-    blame: float = total()
-    """Its part of the system's lost output."""
-    attributing_blocks: list[Block]
-    topics: list[int]
-    """The pipeline stations' blocks whose output it can lower, and its topic in the timeline for each."""
-    is_repair: bool = True
-    number: int
+    blame: float = total()  # Its part of the system's lost output.
+    attributing_blocks: list[Block]  # The blocks of pipeline stations whose output it can lower.
+    topics: list[int]  # Its topic in the timeline, for each of those blocks.
+    is_repair: bool = True  # Whether it counts as a failure, and so goes before tasks in a queue.
+    number: int  # What stands for it in the journal.
     name: str
 
     def __init__(self, unit: Unit, name: str) -> None:
-        self.unit, self.name, self.key = unit, name, (unit.name, name)
+        self.unit = unit
+        self.name = name
+        self.key = (unit.name, name)
         self.number = unit.plant.names.number(name)
         unit.causes.append(self)
 
     def take_blame(self, loss: float) -> None:
+        """Add a loss to this cause's total, or to the timeline if it is a pipeline station's loss."""
         plant = self.unit.plant
         if not plant.attributing_block:
             self.blame += loss
@@ -58,38 +59,31 @@ class Job(Cause):
     cost: float
     crew: Crew | None
     shelf: Shelf | None
-    queued_at: float
-    """When it asked for a team; or if it needs none, when its work began."""
-    interrupted: bool
-    team_is_there: bool
-    is_short: bool
-    """Whether its wait for a part has been counted as a stock-out."""
-    shift_needed: float
-    """What must be left of the shift, for it to stop a fit unit."""
-    is_aside: bool
-    """It goes on beside whatever the unit is doing, and does not hold it."""
+    queued_at: float  # When it asked for a team or, if it needs none, when its work began.
+    interrupted: bool  # Whether it has had a team already, so that no second call-out is counted.
+    team_is_there: bool  # Whether the next team needs no journey.
+    is_short: bool  # Whether its wait for a part has been counted as a stock-out.
+    shift_needed: float  # The hours of the shift that must be left before it may stop a fit unit.
+    is_aside: bool  # Whether it goes on beside whatever the unit is doing, without holding the unit.
     travels: Durations
-    leads: Durations
-    lesser: list[Task]
-    """The tasks whose work it includes."""
-    restored: list[Job]
-    shares: list[float]
-    first_lives: list[bool]
-    """The modes and wear parts that it acts on, how much of their age it removes, and whether each gets
-    back its first life."""
+    leads: Durations  # The lead times of its spare part.
+    included_tasks: list[Task]  # The tasks whose work it includes.
+    restored: list[Job]  # The modes and wear parts that it acts on.
+    shares: list[float]  # For each of those, the share of its age that the job removes.
+    first_lives: list[bool]  # For each of those, whether it gets back the life distribution of a new part.
     rework: Rework | None
 
     def __init__(self, unit: Unit, name: str, work: Work, duration: Law) -> None:
         super().__init__(unit, name)
-        plant, scenario = unit.plant, unit.plant.scenario
-        self.cost, self.durations = work.cost, plant.durations(duration, *self.key, "work")
+        plant = unit.plant
+        scenario = unit.plant.scenario
+        self.cost = work.cost
+        self.durations = plant.durations(duration, *self.key, "work")
         if work.crew:
             self.crew = plant.named_crews[work.crew]
             journeys = scenario.equipment[scenario.equipment_of[unit.name]].travel
-            travel, shift = (
-                journeys.get(work.crew) or scenario.crews[work.crew].travel,
-                scenario.crews[work.crew].shift,
-            )
+            travel = journeys.get(work.crew) or scenario.crews[work.crew].travel
+            shift = scenario.crews[work.crew].shift
             self.travels = plant.durations(travel, *self.key, "travel")
             if shift and not shift.late_starts:
                 usual = travel.expected + duration.expected
@@ -99,6 +93,7 @@ class Job(Cause):
             self.leads = plant.durations(scenario.spares[work.spare].lead, *self.key, "lead")
 
     def seek_team(self) -> None:
+        """Ask the crew for a team. Work that needs none begins now, and is timed by the unit's alarm."""
         if self.crew:
             self.crew.call_out(self)
             return
@@ -107,21 +102,21 @@ class Job(Cause):
         self.unit.alarm.set(self.queued_at + self.work_left)
 
     def take_part(self) -> None:
-        """The spare part has come."""
+        """Go on, now that the spare part has come."""
         self.seek_team()
 
     def may_begin(self) -> bool:
-        """Asked when the team is there."""
+        """Whether the work may still begin, now that the team is there."""
         return True
 
     def begin(self) -> None:
         self.unit.enter(REPAIR, self, 0.0, WORK)
 
     def end_aside(self) -> None:
-        """Work that has not held the unit is over."""
+        """End work that has not held the unit."""
 
     def finish(self) -> None:
-        """What the finished work does to the unit."""
+        """Apply the effects of the finished work to the unit."""
 
     def restore_and_reset(self) -> None:
         """Take age from what it acts on, and count the tasks that it includes as done."""
@@ -129,16 +124,17 @@ class Job(Cause):
             self.restored[place].restore(self.shares[place])
             if self.first_lives[place] and self.shares[place] == 1:
                 self.restored[place].give_back_first_life()
-        for task in self.lesser:
+        for task in self.included_tasks:
             task.reset()
 
     def look_as_included(self) -> None:
-        for task in self.lesser:
-            if task.sought:
+        """Carry out the inspections of the tasks that it includes."""
+        for task in self.included_tasks:
+            if task.inspected_modes:
                 task.look()
 
     def restore(self, share: float) -> None:
         """A task takes away this share of the age of whatever this job repairs."""
 
     def give_back_first_life(self) -> None:
-        """After a task that has renewed it."""
+        """Go back from the life after a repair to that of a new part, after a renewal."""

@@ -1,4 +1,4 @@
-"""The history of a replication as plain numbers, and its way back into words."""
+"""The history of a replication as plain numbers, which compiled code can write, and its translation back."""
 
 from __future__ import annotations
 
@@ -18,14 +18,15 @@ NO_CAUSE = -1
 
 
 class EventBuffer(Struct):
-    """Rows of numbers. What does not fit is dropped, and the engine plays it again with more room."""
+    """Rows of three numbers. If they overflow, the engine plays the replication again with more room."""
 
     words: BoundedList[float]
     room: int
     overflowed: bool
 
     def __init__(self, room: int) -> None:
-        self.words, self.room = BoundedList(room), room
+        self.words = BoundedList(room)
+        self.room = room
 
     def write(self, time: float, topic: int, value: float) -> None:
         if len(self.words) + 3 > self.room:
@@ -37,14 +38,14 @@ class EventBuffer(Struct):
 
 
 class Journal(EventBuffer):
-    """Each entry takes two rows."""
+    """The events and values of a replication. Each entry has more than three numbers, so takes two rows."""
 
     def event(self, time: float, unit: int, event: int, state: int, cause: int) -> None:
         self.write(time, unit, float(event))
         self.write(float(state), cause, 0.0)
 
     def value(self, time: float, topic: int, value: float, always: bool) -> None:
-        """It is kept only if it has changed, unless `always`."""
+        """Record a quantity. The log drops a value that has not changed, unless `always` is set."""
         self.write(time, topic, value)
         self.write(1.0 if always else 0.0, 0, 0.0)
 
@@ -53,10 +54,12 @@ class Names(list[tuple[str, str]]):
     """What the numbers in a journal stand for: a unit, a cause, or a subject and its quantity."""
 
     def number(self, subject: str, quantity: str = "") -> int:
+        """Register a name, and return the number that stands for it."""
         self.append((subject, quantity))
         return len(self) - 1
 
     def replay(self, words: Sequence[float] | Floats, log: Log) -> None:
+        """Write a journal's entries into a log, with names in place of the numbers."""
         rows = np.asarray(words).reshape(-1, 6)
         times, values = rows[:, [0, 2]].T.tolist()
         topics, details, causes = rows[:, [1, 3, 4]].astype(int).T.tolist()

@@ -1,4 +1,4 @@
-"""Who is to blame for a block's lost output, by the rules in docs/rules.md."""
+"""Attributes a block's lost output to its causes, by "Who is to blame" in docs/rules.md."""
 
 from __future__ import annotations
 
@@ -17,10 +17,13 @@ class LossAttribution(Struct):
     """The lost output that no member is to blame for: all together could not have met the demand."""
 
     def __init__(self, block: Block) -> None:
-        self.block, self.key = block, block.key
+        self.block = block
+        self.key = block.key
 
     def share_out(self, loss: float) -> None:
-        block, supply = self.block, self.block.supply
+        """Pass a loss to the block's supply if it has no power, and otherwise to its members."""
+        block = self.block
+        supply = self.block.supply
         if supply and not (
             supply.output > 0 if block.called else supply.need > 0 and supply.could_give() > 0
         ):
@@ -31,6 +34,11 @@ class LossAttribution(Struct):
             self._to_each_lacking(loss / block.lacking)
 
     def _to_each_lacking(self, loss: float) -> None:
+        """Give this loss to each unit that is down or starting.
+
+        To save a loop at every event, it is summed in the block, and `Unit.enter` collects it later. A
+        pipeline needs each share at the time of the loss, and so takes the loop.
+        """
         if self.block.plant.attributing_block:
             self._attribute_to_units_down(loss)
         else:
@@ -42,8 +50,10 @@ class LossAttribution(Struct):
                 unit.cause.take_blame(loss)
 
     def _among_unlike_members(self, loss: float) -> None:
+        """Split a loss in proportion to what each member lacks. In a series, only the weakest count."""
         block = self.block
-        worst, lacks = 1.0 if block.lacking else 0.0, 0.0 if block.weighs else float(block.lacking)
+        worst = 1.0 if block.lacking else 0.0
+        lacks = 0.0 if block.weighs else float(block.lacking)
         for inner in block.short:
             inner.lack = 1 - (inner.output if inner.called else inner.could_give()) if inner.need else 0.0
             inner.lack *= inner.size if block.demand else 1.0

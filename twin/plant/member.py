@@ -8,20 +8,16 @@ from twin.plant.structs import Struct
 
 
 class Member(Struct):
-    called: bool
-    size: float = 1.0
-    """What its full output counts for in a block with a demand."""
-    lack: float
-    """What it lacked, when blame was last shared out."""
-    share: float
-    """What it could give, when its block last asked."""
-    turn: int
-    """Its running hours when last ranked; rounded, so that equal hours tie and go by the list."""
-    drivers: list[int]
-    """The networks' capacities that follow it."""
+    called: bool  # Whether its block has asked it to run.
+    size: float = 1.0  # What its full output counts for in a block with a demand.
+    lack: float  # Scratch value of `LossAttribution`: the output that it lacks.
+    share: float  # Scratch value of `Reserves`: the output that it could give.
+    rounded_hours: int  # Scratch value of `Reserves`: its running hours, rounded so that equal hours tie.
+    drivers: list[int]  # The numbers of the networks' capacities that follow its output.
 
     @abstractmethod
-    def gives(self) -> float: ...
+    def gives(self) -> float:
+        """Its present output, as a share of its full one."""
 
     @abstractmethod
     def could_give(self) -> float:
@@ -31,8 +27,9 @@ class Member(Struct):
     def running_hours(self) -> float: ...
 
     @abstractmethod
-    def call(self) -> None: ...
+    def call(self) -> None:
+        """Ask it to run."""
 
     @abstractmethod
     def stand_by(self, pace: float, wanted: bool) -> None:
-        """It ages at `pace`. If it is `wanted` all the same, what it does not give counts as lost."""
+        """Stop it, to age at `pace`. If it is `wanted` all the same, its missing output counts as lost."""

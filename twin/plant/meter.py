@@ -14,25 +14,21 @@ if TYPE_CHECKING:
 
 
 class OutputMeter(Struct):
-    """Books a stretch of time when it ends, so that what lasts no time leaves no trace."""
+    """Books a stretch of constant output when it ends, so that what lasts no time leaves no trace."""
 
     plant: Plant
     since: float
     output: float
-    need: float
-    """In members, or the demand."""
+    need: float  # A number of members, or the demand.
     was_short: bool
-    is_blamed: bool
-    is_losing: bool
-    """Whether its losses are traced to their causes, and whether it has any now."""
-    needed: float = total(HORIZON, MONTH)
-    short: float = total(HORIZON, MONTH)
-    partial: float = total(HORIZON, MONTH)
-    """Hours with a need; of those, below full output; and of those, above none."""
-    demanded: float = total(HORIZON, MONTH)
-    lost: float = total(HORIZON, MONTH)
-    """In hours of one member's output, or in the demand's m³ or MWh."""
-    falls: float = total(HORIZON, MONTH)
+    is_blamed: bool  # Whether its losses are attributed to their causes.
+    is_losing: bool  # Whether it has such a loss now.
+    needed: float = total(HORIZON, MONTH)  # The hours with a need.
+    short: float = total(HORIZON, MONTH)  # Of those, the hours below full output.
+    partial: float = total(HORIZON, MONTH)  # Of those, the hours with some output.
+    demanded: float = total(HORIZON, MONTH)  # In hours of one member's output, or in the demand's m³ or MWh.
+    lost: float = total(HORIZON, MONTH)  # In the same unit.
+    falls: float = total(HORIZON, MONTH)  # How often the output has fallen short.
     downtime_cost: float
     shortage_cost: float
     is_priced: bool
@@ -41,26 +37,27 @@ class OutputMeter(Struct):
     noted_need: float = -1.0
 
     def __init__(self, plant: Plant, name: str, spec: Block) -> None:
-        self.plant, self.key, self.since, self.downtime_cost = plant, (name,), plant.now, spec.downtime_cost
-        self.shortage_cost, self.is_priced = (
-            spec.shortage_cost,
-            bool(spec.downtime_cost or spec.shortage_cost),
-        )
-        self.output_topic, self.need_topic = (
-            plant.names.number(name, "output"),
-            plant.names.number(name, "need"),
-        )
+        self.plant = plant
+        self.key = (name,)
+        self.since = plant.now
+        self.downtime_cost = spec.downtime_cost
+        self.shortage_cost = spec.shortage_cost
+        self.is_priced = bool(spec.downtime_cost or spec.shortage_cost)
+        self.output_topic = plant.names.number(name, "output")
+        self.need_topic = plant.names.number(name, "need")
 
     def read(self, output: float, need: float) -> None:
         """From now on the block gives `output` against `need`."""
-        plant, span = self.plant, self.plant.now - self.since
+        plant = self.plant
+        span = self.plant.now - self.since
         if span > TICK:
             self._book(span)
             self.since = plant.now
-        self.output, self.need = output, need
+        self.output = output
+        self.need = need
         if self.is_blamed:
             is_losing = output < 1 and need > 0
-            plant.losing += is_losing - self.is_losing
+            plant.losing += is_losing - self.is_losing  # +1 when a loss begins, and -1 when it ends
             self.is_losing = is_losing
         if plant.journal:
             plant.note(self.output_topic, output)
@@ -69,23 +66,21 @@ class OutputMeter(Struct):
                 plant.note(self.need_topic, need)
 
     def _book(self, span: float) -> None:
-        need, lack = self.need, 1 - self.output
+        need = self.need
+        lack = 1 - self.output
         if need:
             self.needed += span
             self.demanded += need * span
         is_short = need > 0 and lack != 0
         if is_short:
+            # Conditions are added as 0 or 1, since this runs at every event and a branch is hard to predict.
             self.falls += not self.was_short
             self.short += span
             self.lost += need * span * lack
             self.partial += span * (lack < 1)
             if self.is_priced:
-                self.plant.ledger.accrue(
-                    DOWNTIME,
-                    (self.downtime_cost + self.shortage_cost * need) * lack,
-                    self.since,
-                    self.plant.now,
-                )
+                rate = (self.downtime_cost + self.shortage_cost * need) * lack
+                self.plant.ledger.accrue(DOWNTIME, rate, self.since, self.plant.now)
         self.was_short = is_short
 
     def update_totals(self) -> None:

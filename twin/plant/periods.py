@@ -7,15 +7,19 @@ from twin.plant.unit import Unit
 
 
 class EquipmentMonths(Struct):
+    """The failures and repair hours so far of all units of one type."""
+
     units: list[Unit]
     failures: float = total(MONTH)
     down: float = total(MONTH)
 
     def __init__(self, name: str, units: list[Unit]) -> None:
-        self.key, self.units = (name,), units
+        self.key = (name,)
+        self.units = units
 
     def read(self) -> None:
-        self.failures = self.down = 0.0
+        self.failures = 0.0
+        self.down = 0.0
         for unit in self.units:
             for cause in unit.causes:
                 if cause.is_repair:
@@ -24,7 +28,7 @@ class EquipmentMonths(Struct):
 
 
 class UnitYears(Struct):
-    """The tallies of the indices, in the order of `UNIT_TALLIES`."""
+    """One unit's totals so far for the IEEE 762 indices, in the order of `UNIT_TALLIES`."""
 
     unit: Unit
     running: float = total(YEAR)
@@ -34,11 +38,15 @@ class UnitYears(Struct):
     failed_starts: float = total(YEAR)
 
     def __init__(self, unit: Unit) -> None:
-        self.key, self.unit = unit.key, unit
+        self.key = unit.key
+        self.unit = unit
 
     def read(self) -> None:
         unit = self.unit
-        self.running, self.starts, self.forced, self.planned = unit.running_hours(), unit.starts, 0.0, 0.0
+        self.running = unit.running_hours()
+        self.starts = unit.starts
+        self.forced = 0.0
+        self.planned = 0.0
         self.failed_starts = unit.failed_start.count if unit.failed_start else 0.0
         for cause in unit.causes:
             if cause.is_repair:

@@ -35,18 +35,14 @@ _ALWAYS_RUNNING = blocks.Block.model_construct(of=())
 class Plant(Replication):
     agenda: Agenda
     ledger: Ledger
-    system: Block | None
-    stations: list[Block]
-    """The blocks that drive a pipeline's stations."""
-    attributing_block: Block | None
-    """The one of them whose loss is being shared out, into the timeline."""
-    opening: bool
-    """During the first instant."""
+    system: Block | None  # The block whose output the results lead with.
+    stations: list[Block]  # The blocks that drive a pipeline's stations.
+    attributing_block: Block | None  # The station whose loss is being attributed just now, if any.
+    opening: bool  # True during the first instant.
     jobs_done: float
     units: list[Unit]
     crews: list[Crew]
-    blocks: list[Block]
-    """In the order of their reviews. The last holds the units that are in no block."""
+    blocks: list[Block]  # In the order of their reviews. The last holds the units that are in no block.
     shelves: list[Shelf]
     stores: list[Store]
     common_causes: list[CommonCause]
@@ -62,7 +58,7 @@ class Plant(Replication):
     energy: float = total(MONTH)
     fuel: float = total(MONTH)
     most_jobs: int
-    """That can wait at once: a repair for each unit, and each of its derates and tasks."""
+    """How many jobs can wait at once: a repair for each unit, and each of its derates and tasks."""
     named_units: dict[str, Unit]
     named_crews: dict[str, Crew]
     named_blocks: dict[str, Block]
@@ -73,8 +69,10 @@ class Plant(Replication):
         self, scenario: Scenario, clock: Clock, *, monthly: bool = False, yearly: bool = False
     ) -> None:
         super().__init__(scenario, clock)
-        self.key, self.fixed_cost = (TOTAL,), scenario.fixed_cost
-        self.agenda, self.ledger = Agenda(self), Ledger(scenario.discount)
+        self.key = (TOTAL,)
+        self.fixed_cost = scenario.fixed_cost
+        self.agenda = Agenda(self)
+        self.ledger = Ledger(scenario.discount)
         derates = {
             name: sum(bool(mode.derates) for mode in spec.failures.values())
             for name, spec in scenario.equipment.items()
@@ -106,29 +104,33 @@ class Plant(Replication):
         return [self.named_units[name] for name in names]
 
     def _add_parts(self, monthly: bool) -> None:
-        """In the order in which they act within an instant: by kind, and then by name."""
+        """Make the parts in the order in which they act within an instant: by kind, and then by name."""
         scenario = self.scenario
         self.named_stores = {name: Store(self, name, monthly=monthly) for name in sorted(scenario.storage)}
         self.seasons = Seasons(self) if scenario.seasons else None
         self.named_shelves = {name: Shelf(self, name, spec) for name, spec in sorted(scenario.spares.items())}
         self.named_crews = {name: Crew(self, name, spec) for name, spec in sorted(scenario.crews.items())}
-        self.common_causes = [CommonCause(self, *item) for item in sorted(scenario.common_causes.items())]
+        common_causes = sorted(scenario.common_causes.items())
+        self.common_causes = [CommonCause(self, name, spec) for name, spec in common_causes]
         self.named_units = {
             name: Unit(self, name, scenario.equipment[kind])
             for name, kind in sorted(scenario.equipment_of.items())
         }
         for name, crew in self.named_crews.items():
             crew.hire(scenario.crews[name].size)
-        for common, (name, spec) in zip(
-            self.common_causes, sorted(scenario.common_causes.items()), strict=True
-        ):
+        for common, (name, spec) in zip(self.common_causes, common_causes, strict=True):
             common.holds = [Cause(unit, name) for unit in self._units(sorted(scenario.units_in(spec.units)))]
-        self.stores, self.shelves = list(self.named_stores.values()), list(self.named_shelves.values())
-        self.crews, self.units = list(self.named_crews.values()), list(self.named_units.values())
+        self.stores = list(self.named_stores.values())
+        self.shelves = list(self.named_shelves.values())
+        self.crews = list(self.named_crews.values())
+        self.units = list(self.named_units.values())
 
     def _add_blocks(self) -> None:
-        scenario, structure = self.scenario, self.scenario.structure
-        named = self.named_blocks = {}
+        scenario = self.scenario
+        structure = self.scenario.structure
+        self.named_blocks = {}
+        named = self.named_blocks
+        # Members come after their block in the order of reviews, so they are made first by going backwards.
         for rank, name in reversed(list(enumerate(structure.order))):
             members: list[Member] = [named.get(m) or self.named_units[m] for m in structure.members[name]]
             named[name] = Block(self, name, scenario.blocks[name], rank, members)
@@ -164,26 +166,29 @@ class Plant(Replication):
             self.system.meter.is_blamed = True
 
     def _add_stations(self) -> None:
+        """Give each cause that can lower a pipeline station's output a topic in the timeline."""
         self.stations = [self.named_blocks[name] for name in drivers.station_blocks(self.scenario)]
         for block in self.stations:
             block.meter.is_blamed = True
         for place, (name, unit, own) in enumerate(drivers.loss_causes(self.scenario)):
-            for cause in (cause for cause in self.named_units[unit].causes if cause.name == own):
-                cause.attributing_blocks, cause.topics = (
-                    [*cause.attributing_blocks, self.named_blocks[name]],
-                    [*cause.topics, -1 - place],
-                )
+            for cause in self.named_units[unit].causes:
+                if cause.name == own:
+                    cause.attributing_blocks = [*cause.attributing_blocks, self.named_blocks[name]]
+                    cause.topics = [*cause.topics, -1 - place]  # the topics from 0 on are capacities
 
     def accumulators(self, period: int) -> Iterator[Struct]:
         yield from (self, self.ledger, *self.crews, *self.shelves, *self.stores, *self.common_causes)
         yield from (*self.months, *self.years)
         yield from (days for store in self.stores for days in store.fill_days if days)
         for unit in self.units:
-            yield from filter(
-                None, (unit, unit.drive, *unit.causes, *(failure.time for failure in unit.degraded_or_hidden))
-            )
+            yield unit
+            if unit.drive:
+                yield unit.drive
+            yield from unit.causes
+            yield from (failure.time for failure in unit.degraded_or_hidden)
         for block in self.blocks[:-1]:
-            yield from (block, block.meter, block.blame) if period == HORIZON or block is self.system else ()
+            if period == HORIZON or block is self.system:
+                yield from (block, block.meter, block.blame)
 
     # Playing.
 
@@ -193,7 +198,7 @@ class Plant(Replication):
         for shelf in self.shelves:
             shelf.mark()
         for common in self.common_causes:
-            common.take_turn(False, self.now, self.now + common.calms.draw())
+            common.begin_period(False, self.now, self.now + common.lives.draw())
         for unit in self.units:
             unit.open()
             if unit.planner:
@@ -231,10 +236,12 @@ class Plant(Replication):
         self.attributing_block = None
 
     def note(self, topic: int, value: float) -> None:
+        """Record a quantity, if this replication keeps its events."""
         if self.journal:
             self.journal.value(self.now, topic, value, always=False)
 
     def trace(self, member: Member, change: float) -> None:
+        """Tell the networks and pipelines that a member's capacity has changed."""
         for driver in member.drivers:
             if self.timeline:
                 self.timeline.write(self.now, driver, change)
@@ -251,7 +258,8 @@ class Plant(Replication):
                 year.read()
 
     def _update_totals(self) -> None:
-        self.blame, self.events = 0.0, self.jobs_done
+        self.blame = 0.0
+        self.events = self.jobs_done
         self.ledger.accrue(FIXED, self.fixed_cost, 0.0, self.now)
         for unit in self.units:
             unit.catch_up()
@@ -274,7 +282,8 @@ class Plant(Replication):
                 store.update_totals(self.seasons)
 
     def _read_month(self) -> None:
-        self.energy = self.fuel = 0.0
+        self.energy = 0.0
+        self.fuel = 0.0
         for unit in self.units:
             if unit.drive:
                 unit.drive.update_totals()

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 # SplitMix64 (Steele, Lea and Flood, 2014): a counter stepped by GOLDEN, then scrambled.
 GOLDEN = 0x9E3779B97F4A7C15
-SCRAMBLE_1, SCRAMBLE_2 = 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
+SCRAMBLE_1 = 0xBF58476D1CE4E5B9
+SCRAMBLE_2 = 0x94D049BB133111EB
 _64_BITS = 2**64 - 1
 
 
@@ -38,8 +39,7 @@ def uniforms(key: int, first: int, count: int) -> NDArray[np.float64]:
 
 
 class Stream(Struct):
-    counter: int
-    """Until the stream is opened, its label."""
+    counter: int  # The generator's state. Until the stream is opened, it holds the stream's label.
 
     def __init__(self, *names: str) -> None:
         self.counter = label(*names)
@@ -48,27 +48,28 @@ class Stream(Struct):
         self.counter = self.scrambled(replication_key ^ self.counter)
 
     def key_of(self, replication: int) -> int:
-        """Of the stream that is labelled with a seed, the key to one replication's streams."""
+        """The key that opens one replication's streams. Ask the stream that is labelled with the seed."""
         return self.scrambled((self.counter + GOLDEN * (replication + 1)) & _64_BITS)
 
     def scrambled(self, bits: int) -> int:
-        # The masks make Python's endless integers and the processor's signed ones act alike.
+        # The masks make Python's unbounded integers and the processor's signed ones act alike.
         bits = (bits ^ (bits >> 30 & 0x3FFFFFFFF)) * SCRAMBLE_1 & _64_BITS
         bits = (bits ^ (bits >> 27 & 0x1FFFFFFFFF)) * SCRAMBLE_2 & _64_BITS
         return bits ^ (bits >> 31 & 0x1FFFFFFFF)
 
     def uniform(self) -> float:
-        """Strictly between 0 and 1."""
-        self.counter = counter = (self.counter + GOLDEN) & _64_BITS
+        """Draw a number strictly between 0 and 1."""
+        counter = (self.counter + GOLDEN) & _64_BITS
+        self.counter = counter
         return ((self.scrambled(counter) >> 12 & 0xFFFFFFFFFFFFF) + 0.5) * 2.0**-52
 
     def hazard(self) -> float:
-        """Standard exponential: the cumulative hazard at which a duration of any distribution ends."""
+        """Draw a standard exponential: the cumulative hazard at which a duration of any distribution ends."""
         return -log(self.uniform())
 
 
 class Hazards(Stream):
-    """It keeps one draw ahead, which the processor then works out while other events are played."""
+    """Keeps one draw ahead, so that the processor works out its logarithm while other events are played."""
 
     ahead: float
 
@@ -77,38 +78,42 @@ class Hazards(Stream):
         self.ahead = self.hazard()
 
     def draw(self) -> float:
-        hazard, self.ahead = self.ahead, self.hazard()
+        hazard = self.ahead
+        self.ahead = self.hazard()
         return hazard
 
 
 class Durations(Stream):
-    """It keeps one draw ahead too."""
+    """Draws from a distribution, and keeps one draw ahead for the same reason as `Hazards`."""
 
     distribution: Distribution
     ahead: float
-    behind: int
-    """The counter as it stood before that draw."""
+    behind: int  # The counter as it stood before that draw, so that the draw can be taken back.
 
     def __init__(self, distribution: Distribution, *names: str) -> None:
-        self.counter, self.distribution = label(*names), distribution
+        self.counter = label(*names)
+        self.distribution = distribution
 
     def open(self, replication_key: int) -> None:
         self.counter = self.scrambled(replication_key ^ self.counter)
         self.draw()
 
     def draw(self) -> float:
-        hours, self.behind = self.ahead, self.counter
+        hours = self.ahead
+        self.behind = self.counter
         self.ahead = self.distribution.draw(self)
         return hours
 
     def follow(self, distribution: Distribution) -> None:
-        """From the next draw on."""
-        self.distribution, self.counter = distribution, self.behind
+        """Use another distribution from the next draw on."""
+        self.distribution = distribution
+        self.counter = self.behind
         self.draw()
 
     def rest_after(self, lasted: float) -> float:
-        """What is left of one that has lasted so long."""
-        distribution, self.counter = self.distribution, self.behind
+        """Draw what is left of a duration, given that it has lasted so long already."""
+        distribution = self.distribution
+        self.counter = self.behind
         rest = max(distribution.age_at(distribution.hazard_at(lasted) + self.hazard()) - lasted, 0.0)
         self.draw()
         return rest

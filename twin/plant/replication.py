@@ -1,4 +1,4 @@
-"""What a plant and a fleet share: time, luck, the log, and the moments at which totals are read."""
+"""What a plant and a fleet share: the event loop, the random streams and the journal."""
 
 from __future__ import annotations
 
@@ -15,49 +15,52 @@ from twin.plant.structs import Struct
 from twin.scenario.model import Scenario
 from twin.scenario.values.distributions import Law
 
-TOO_MANY_EVENTS, NO_TIME_PASSES = 1, 2
+TOO_MANY_EVENTS = 1
+NO_TIME_PASSES = 2
 END = "end"
-"""The source of a replication's own end, where that is drawn."""
+"""The name under which a replication's end is drawn, where the horizon is randomised."""
 
 
 class PeriodEnd(Struct):
+    """A moment at which the totals of a month, a year or the horizon are read."""
+
     time: float
     period: int
 
     def __init__(self, time: float, period: int) -> None:
-        self.time, self.period = time, period
+        self.time = time
+        self.period = period
 
 
 class Replication(Struct):
-    now: float
-    """Hours since the scenario's `start`; the warm-up is negative."""
+    now: float  # Hours since the scenario's `start`. The warm-up is negative.
     clock: Clock
-    journal: Journal | None
-    """If the events are kept."""
-    timeline: EventBuffer | None
-    """For networks and pipelines: the time, driver and size of each change of capacity."""
-    pending_decisions: int
-    """How many decisions wait for this instant to be settled."""
-    losing: int
-    """For how many blocks the passing of time needs to be booked."""
-    steps: int
-    instant_began: int
-    """The count of steps when time last moved on."""
-    most_in_an_instant: int = 10_000
+    journal: Journal | None  # None unless this replication keeps its events.
+    timeline: EventBuffer | None  # The changes of capacity, which networks and pipelines read afterwards.
+    pending_decisions: int  # How many decisions wait for this instant to be settled.
+    losing: int  # How many blocks have a loss that must be attributed as time passes.
+    steps: int  # How many alarms have rung.
+    instant_began: int  # The count of steps when time last moved on.
+    most_in_an_instant: int = 10_000  # More steps than this in one instant mean an endless loop.
     pause_at: int = limits.EVENTS_PER_REPLICATION
-    """An engine may lower it, to look up from the work after so many steps."""
-    trouble: int
+    """The step at which `play` returns. An engine lowers it in order to heed Ctrl-C."""
+    trouble: int  # TOO_MANY_EVENTS or NO_TIME_PASSES if the replication has run away, and otherwise 0.
     streams: list[Stream]
     distributions: list[Distribution]
-    period_ends: list[PeriodEnd]
-    """In order of time."""
+    period_ends: list[PeriodEnd]  # In order of time.
     scenario: Scenario
     names: Names
     made: dict[int, tuple[Law, Distribution]]
+    """By the id of the scenario's distribution, which is held here so that its id is not used again."""
 
     def __init__(self, scenario: Scenario, clock: Clock) -> None:
-        self.scenario, self.clock, self.now = scenario, clock, -scenario.warmup or 0.0
-        self.streams, self.distributions, self.names, self.made = [], [], Names(), {}
+        self.scenario = scenario
+        self.clock = clock
+        self.now = -scenario.warmup if scenario.warmup else 0.0  # never -0.0, which a log would show
+        self.streams = []
+        self.distributions = []
+        self.names = Names()
+        self.made = {}
 
     def alarm(self, process: Process) -> Alarm:
         self.most_in_an_instant += 100
@@ -70,18 +73,21 @@ class Replication(Struct):
         return self.made[id(law)][1]
 
     def stream(self, *names: str) -> Stream:
-        self.streams.append(stream := Stream(*names))
+        stream = Stream(*names)
+        self.streams.append(stream)
         return stream
 
     def hazards(self, *names: str) -> Hazards:
-        self.streams.append(stream := Hazards(*names))
+        stream = Hazards(*names)
+        self.streams.append(stream)
         return stream
 
     def durations(self, law: Law, *names: str) -> Durations:
         return self.durations_like(self.distribution(law), *names)
 
     def durations_like(self, distribution: Distribution, *names: str) -> Durations:
-        self.streams.append(stream := Durations(distribution, *names))
+        stream = Durations(distribution, *names)
+        self.streams.append(stream)
         return stream
 
     @abstractmethod
@@ -90,17 +96,17 @@ class Replication(Struct):
 
     @abstractmethod
     def begin(self) -> None:
-        """The first draws, and the first instant."""
+        """Make the first draws, and settle the first instant."""
 
     @abstractmethod
     def update_period(self, period: int) -> None:
         """Bring this period's totals up to now."""
 
     def settle(self) -> None:
-        """Take the next decision that is owed."""
+        """Take the next pending decision."""
 
     def pass_time(self, hours: float) -> None:
-        """So many hours follow in which nothing happens."""
+        """Account for so many hours in which nothing happens."""
 
     def open(self, key: int) -> None:
         for distribution in self.distributions:
@@ -110,7 +116,7 @@ class Replication(Struct):
         self.begin()
 
     def play(self, until: float) -> bool:
-        """Play every instant before `until`. Returns False at a pause, or in trouble."""
+        """Play every instant before `until`. Returns False if it stops early, at a pause or in `trouble`."""
         clock = self.clock
         while self.steps <= self.pause_at:
             time = clock.next_time()
@@ -123,7 +129,8 @@ class Replication(Struct):
                 if time >= until:
                     self.now = until
                     return True
-                self.now, self.instant_began = time, self.steps
+                self.now = time
+                self.instant_began = self.steps
             elif self.steps - self.instant_began > self.most_in_an_instant:
                 self.trouble = NO_TIME_PASSES
                 return False
@@ -134,7 +141,7 @@ class Replication(Struct):
         return False
 
     def past_date(self, date: float, interval: float) -> float:
-        """The next of a series of past dates. Each counts as an event, so that the series must end."""
+        """Step along a series of dates before the start. Each counts as an event, so that the series ends."""
         self.steps += 1
         self.instant_began = self.steps
         return date + interval if self.steps <= limits.EVENTS_PER_REPLICATION else inf

@@ -13,14 +13,17 @@ if TYPE_CHECKING:
 
 class Reserves(Struct):
     block: Block
-    by_hours: bool
+    by_hours: bool  # Whether the member with the fewest running hours is called first.
     working: BoundedList[Member]
+    """Scratch list for a review: the members that could give output and are called."""
     resting: BoundedList[Member]
-    """Of those that could give output; both are filled anew at each review."""
+    """Scratch list for a review: those that could give output and are not called."""
 
     def __init__(self, block: Block, rotation: str) -> None:
-        self.block, self.by_hours = block, rotation == "least_hours"
-        self.working, self.resting = BoundedList(len(block.members)), BoundedList(len(block.members))
+        self.block = block
+        self.by_hours = rotation == "least_hours"
+        self.working = BoundedList(len(block.members))
+        self.resting = BoundedList(len(block.members))
 
     def call_enough(self) -> None:
         block = self.block
@@ -28,8 +31,11 @@ class Reserves(Struct):
             self._weigh_all()
 
     def _top_up(self) -> bool:
-        """The usual case, by counting alone: cold units. Returns False if some are surplus."""
-        block, resting = self.block, self.resting
+        """Call cold units by counting alone, which is quick. Returns False if too many run, which it cannot
+        mend.
+        """
+        block = self.block
+        resting = self.resting
         starting = block.lacking - block.out
         missing = block.usable(float(len(block.units) - block.out)) - block.running - starting
         if missing > 0:
@@ -43,22 +49,31 @@ class Reserves(Struct):
         return missing >= 0
 
     def _weigh_all(self) -> None:
-        block, resting, running, idle = self.block, self.resting, 0.0, 0.0
+        """Call and stand down members by what each could give. This covers every kind of block."""
+        block = self.block
+        resting = self.resting
+        running = 0.0
+        idle = 0.0
         self.working.clear()
         resting.clear()
         for member in block.members:
             member.share = block.size_of(member) * member.could_give()
             if member.share:
                 # Under `lead` all are called afresh, in the order of the list.
-                (self.working if member.called and not block.leads else resting).append(member)
-                running, idle = (
-                    (running + member.share, idle) if member.called else (running, idle + member.share)
-                )
+                group = self.working if member.called and not block.leads else resting
+                group.append(member)
+                if member.called:
+                    running += member.share
+                else:
+                    idle += member.share
             elif block.blocks or block.weighs:
                 member.stand_by(0.0, wanted=True)
-        target, called, handing_over = block.usable(running + idle) - block.slack, 0, False
+        target = block.usable(running + idle) - block.slack
+        called = 0
+        handing_over = False
         if block.leads:
-            called, given = self._call(target), 0.0
+            called = self._call(target)
+            given = 0.0
             for place in range(called):
                 given += block.size_of(resting[place]) * resting[place].gives()
             handing_over = given < target
@@ -75,14 +90,15 @@ class Reserves(Struct):
                 resting[place].stand_by(block.reserve_pace, wanted=False)
 
     def _rank(self, members: BoundedList[Member]) -> None:
-        """By insertion, which keeps ties in order."""
+        """Sort by running hours if the rotation asks for it. An insertion sort keeps ties in their order."""
         if len(members) < 2 or not self.by_hours:
             return
         for place in range(len(members)):
             member = members[place]
-            member.turn = int(member.running_hours() * 1e4 + 0.5)
-            while place and members[place - 1].turn > member.turn:
-                members[place], place = members[place - 1], place - 1
+            member.rounded_hours = int(member.running_hours() * 1e4 + 0.5)
+            while place and members[place - 1].rounded_hours > member.rounded_hours:
+                members[place] = members[place - 1]
+                place = place - 1
             members[place] = member
 
     def _call(self, missing: float) -> int:
@@ -95,6 +111,7 @@ class Reserves(Struct):
         return len(self.resting)
 
     def _rest_surplus(self, excess: float) -> None:
+        """Pick the working members that can be spared, beginning with the last in rank."""
         self._rank(self.working)
         for place in range(len(self.working) - 1, -1, -1):
             member = self.working[place]

@@ -3,26 +3,19 @@
 from __future__ import annotations
 
 from math import inf
-from typing import TYPE_CHECKING
 
 from twin.plant.jobs import Job
 from twin.plant.random_streams import Durations, Stream
 from twin.scenario.station import work
-
-if TYPE_CHECKING:
-    pass
 
 
 class Rework(Job):
     probability: float
     chances: Stream
     lives: Durations
-    trips_at: float = inf
-    """In the unit's running hours; infinite while no fault is left."""
-    job_ended_at: float = inf
-    """In running hours too; infinite before the first job, and once its fault has tripped the unit."""
-    is_known: bool
-    """The starting state has said that the present fault is there."""
+    trips_at: float = inf  # The unit's running hours at the trip. Infinite while no fault is left.
+    job_ended_at: float = inf  # In running hours too. Infinite before the first job, and after the trip.
+    is_known: bool  # Whether the starting state has said that the present fault is there.
     job_name: str
 
     def __init__(self, job: Job, job_spec: work.Work, spec: work.Rework) -> None:
@@ -34,12 +27,15 @@ class Rework(Job):
         job.unit.reworks.append(self)
 
     def follow_job(self) -> None:
-        """The job has just ended. Both draws are made every time, so that policies share their luck."""
+        """Draw whether the job that has just ended leaves a fault.
+
+        Both draws are made every time, so that policies share their random numbers.
+        """
         life = self.lives.draw()
         self.expect(0.0, life if self.chances.uniform() < self.probability else inf)
 
     def expect(self, ran: float, left: float) -> None:
-        """It has run `ran` hours since the job, and trips after `left` more. An earlier fault is gone."""
+        """Replace any earlier fault: the job ended `ran` running hours ago, and the trip is `left` away."""
         hours = self.unit.running_hours()
         self.is_known = False
         self.job_ended_at = hours - ran
@@ -53,6 +49,7 @@ class Rework(Job):
         self.unit.trip(self)
 
     def _find_first(self) -> None:
+        """Tell the unit which of its faults will trip it first."""
         first: Rework | None = None
         for rework in self.unit.reworks:
             if rework.trips_at < (first.trips_at if first else inf):

@@ -12,14 +12,14 @@ from twin.plant.clock import TICK
 from twin.plant.structs import Struct
 from twin.scenario.station.resources import WEEK, Shift
 
-_DAYS = 1 / 24
+_DAYS = 1 / 24  # in an hour: multiplying is quicker than dividing
 
 
 class Rota(Struct):
-    """Always on duty."""
+    """The rota of a crew that is always on duty, and the interface of `Shifts`."""
 
     def stretch_from(self, time: float) -> tuple[float, float]:
-        """The first working stretch from `time` on."""
+        """When the first working stretch from `time` on begins and ends."""
         return time, inf
 
     def opens(self, time: float) -> float:
@@ -31,33 +31,29 @@ class Rota(Struct):
         return time + hours
 
     def hours_until(self, time: float) -> float:
-        """Working hours since some fixed moment."""
+        """The working hours since an arbitrary origin. Only differences have a meaning."""
         return time
 
 
 class Shifts(Rota):
-    begins: list[float]
-    ends: list[float]
-    """Of the week's stretches, in hours from Monday 00:00."""
-    before: list[float]
-    """By stretch, the week's working hours before it; and last, all of them."""
-    first_of_day: list[int]
-    """By weekday, the first stretch that is not over when the day begins."""
+    """Working stretches that repeat each week."""
+
+    begins: list[float]  # When each stretch begins, in hours from Monday 00:00.
+    ends: list[float]  # When each ends.
+    before: list[float]  # The week's working hours before each stretch, and lastly their total.
+    first_of_day: list[int]  # For each weekday, the first stretch that is not over when the day begins.
     per_week: float
-    offset: float
-    """Hours from that Monday to the scenario's start."""
-    asked_at: float = inf
+    offset: float  # The hours from the Monday before the scenario's start to that start.
+    asked_at: float = inf  # This and the next two cache the last look-up, which one job repeats many times.
     next_begins: float
     next_ends: float
-    """The stretch that was last looked up, and for when. One job asks for the same one many times."""
 
     def __init__(self, shift: Shift, start: datetime.datetime) -> None:
-        self.begins, self.ends = map(list, zip(*shift.windows(), strict=True))
+        self.begins = [begin for begin, _ in shift.windows()]
+        self.ends = [end for _, end in shift.windows()]
         self.before = [0.0, *accumulate(end - begin for begin, end in shift.windows())]
-        self.first_of_day, self.per_week = (
-            [bisect_left(self.ends, 24 * day) for day in range(8)],
-            self.before[-1],
-        )
+        self.first_of_day = [bisect_left(self.ends, 24 * day) for day in range(8)]
+        self.per_week = self.before[-1]
         self.offset = 24 * start.weekday() + start.hour + start.minute / 60 + start.second / 3600
 
     def stretch_from(self, time: float) -> tuple[float, float]:
@@ -69,12 +65,14 @@ class Shifts(Rota):
         monday = floor((time + self.offset) / WEEK) * WEEK - self.offset
         place = self.first_of_day[int((time - monday) * _DAYS)]
         while place == len(self.ends) or monday + self.ends[place] <= time + TICK:
-            place, monday = (0, monday + WEEK) if place == len(self.ends) else (place + 1, monday)
-        self.asked_at, self.next_begins, self.next_ends = (
-            time,
-            monday + self.begins[place],
-            monday + self.ends[place],
-        )
+            if place == len(self.ends):
+                place = 0
+                monday += WEEK
+            else:
+                place += 1
+        self.asked_at = time
+        self.next_begins = monday + self.begins[place]
+        self.next_ends = monday + self.ends[place]
 
     def opens(self, time: float) -> float:
         return self.stretch_from(time)[0] if time < inf else inf
@@ -85,7 +83,8 @@ class Shifts(Rota):
         if not hours / self.per_week * WEEK < 3 * limits.HOURS:
             return inf  # past any horizon, where a week would be lost in the rounding
         weeks = floor((hours - TICK) / self.per_week)
-        hours, end = hours - weeks * self.per_week, time + weeks * WEEK
+        hours = hours - weeks * self.per_week
+        end = time + weeks * WEEK
         while True:
             begin, end = self.stretch_from(end)
             if hours <= end - begin + TICK:

@@ -17,13 +17,12 @@ if TYPE_CHECKING:
 
 class Season(Struct):
     dates: Stream
-    needs: list[int]
-    """For each of the `blocks` that seasons rule."""
-    factors: list[float]
-    """For each unit, on its hazard of failure."""
+    needs: list[int]  # The need of each of `Seasons.blocks`.
+    factors: list[float]  # The factor on each unit's hazard of failure.
 
     def __init__(self, plant: Plant, name: str, blocks: list[str]) -> None:
-        scenario, spec = plant.scenario, plant.scenario.seasons[name]
+        scenario = plant.scenario
+        spec = plant.scenario.seasons[name]
         self.dates = plant.stream(name, "date")
         self.needs = [spec.need.get(block, scenario.blocks[block].need) for block in blocks]
         self.factors = [spec.factor_of(kind) for _, kind in sorted(scenario.equipment_of.items())]
@@ -32,29 +31,31 @@ class Season(Struct):
 class Seasons(Process):
     plant: Plant
     alarm: Alarm
-    year: list[Season]
-    """In the order of their names, which numbers them."""
-    blocks: list[Block]
-    numbers: list[int]
-    nominal: list[float]
-    earliest: list[float]
+    year: list[Season]  # The seasons in the order of their names, which numbers them.
+    blocks: list[Block]  # The blocks whose need a season or a store can change.
+    numbers: list[int]  # For each change of season in turn, the season that begins.
+    nominal: list[float]  # When each change is meant to come.
+    earliest: list[float]  # The window within which its date is drawn.
     latest: list[float]
-    begins: list[float]
-    """For each change of season in turn: to which one, when it is meant to come, when it can, and does."""
-    place: int = -1
-    """The last change that has come."""
+    begins: list[float]  # When it does come in this replication.
+    place: int = -1  # The index of the last change that has come.
     topic: int
-    ruled: tuple[str, ...]
+    ruled: tuple[str, ...]  # The names of `blocks`.
 
     def __init__(self, plant: Plant) -> None:
-        scenario, names = plant.scenario, sorted(plant.scenario.seasons)
-        self.plant, self.alarm, self.topic = plant, plant.alarm(self), plant.names.number(TOTAL, "season")
+        scenario = plant.scenario
+        names = sorted(plant.scenario.seasons)
+        self.plant = plant
+        self.alarm = plant.alarm(self)
+        self.topic = plant.names.number(TOTAL, "season")
         needed = {block for season in scenario.seasons.values() for block in season.need}
         self.ruled = tuple(sorted(needed | {store.by for store in scenario.storage.values()}))
         self.year = [Season(plant, name, list(self.ruled)) for name in names]
         self.numbers = [names.index(name) for _, name in scenario.season_starts]
         self.nominal = [hours for hours, _ in scenario.season_starts]
-        self.earliest, self.latest = map(list, zip(*season_windows(scenario), strict=True))
+        windows = list(season_windows(scenario))
+        self.earliest = [earliest for earliest, _ in windows]
+        self.latest = [latest for _, latest in windows]
         self.begins = list(self.nominal)
 
     def present(self) -> int:
@@ -62,16 +63,18 @@ class Seasons(Process):
 
     def draw_dates(self) -> None:
         for place in range(len(self.begins)):
-            luck = self.year[self.numbers[place]].dates.uniform()
-            self.begins[place] = self.earliest[place] + (self.latest[place] - self.earliest[place]) * luck
-            self.place += self.begins[place] <= self.plant.now
+            share = self.year[self.numbers[place]].dates.uniform()
+            self.begins[place] = self.earliest[place] + (self.latest[place] - self.earliest[place]) * share
+            if self.begins[place] <= self.plant.now:
+                self.place += 1
 
     def wake(self) -> None:
         self.place += 1
         self.begin()
 
     def begin(self) -> None:
-        plant, season = self.plant, self.year[self.present()]
+        plant = self.plant
+        season = self.year[self.present()]
         for demand in plant.demands:
             demand.begin_season(self.present())
         for place in range(len(self.blocks)):

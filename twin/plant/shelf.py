@@ -19,36 +19,41 @@ class Shelf(Process):
     alarm: Alarm
     stock: int
     since: float
-    deliveries: BoundedList[float]
-    """The latest first."""
-    repairs: BoundedList[Job]
+    deliveries: BoundedList[float]  # The times at which ordered parts arrive, with the next one at the end.
+    repairs: BoundedList[Job]  # The jobs that wait for a part. Repairs are served before tasks.
     tasks: BoundedList[Job]
-    marked: bool
+    marked: bool  # Whether it is on the agenda.
     cost: float
     holding: float
     used: float = total()
     stockouts: float = total()
-    shelved: float = total()
-    waited: float = total()
-    """Part-hours on the shelf, and job-hours in the queue."""
+    shelved: float = total()  # Part-hours on the shelf.
+    waited: float = total()  # Job-hours in the queue.
     stock_topic: int
     order_topic: int
 
     def __init__(self, plant: Plant, name: str, spec: resources.Spare) -> None:
-        self.plant, self.key, self.alarm, self.since = plant, (name,), plant.alarm(self), plant.now
-        self.stock, self.cost, self.holding = spec.stock, spec.cost, spec.holding
+        self.plant = plant
+        self.key = (name,)
+        self.alarm = plant.alarm(self)
+        self.since = plant.now
+        self.stock = spec.stock
+        self.cost = spec.cost
+        self.holding = spec.holding
         given = plant.scenario.state and plant.scenario.state.spares.get(name)
         self.deliveries = BoundedList(max(spec.stock, given.stock if given else 0) + plant.most_jobs)
-        self.repairs, self.tasks = BoundedList(plant.most_jobs), BoundedList(plant.most_jobs)
+        self.repairs = BoundedList(plant.most_jobs)
+        self.tasks = BoundedList(plant.most_jobs)
         self.stock_topic = plant.names.number(name, "stock")
         self.order_topic = plant.names.number(name, "on_order")
 
     def order(self, job: Job) -> None:
-        """Ask for a part, which orders another at once."""
+        """Queue a job for a part, and order a replacement at once."""
         self.update_totals()
         self.used += 1
         self.plant.ledger.pay(PARTS, self.cost, self.plant.now)
-        (self.repairs if job.is_repair else self.tasks).append(job)
+        queue = self.repairs if job.is_repair else self.tasks
+        queue.append(job)
         self.expect(self.plant.now + job.leads.draw())
         self.mark()
 
@@ -79,17 +84,20 @@ class Shelf(Process):
         return len(self.repairs) + len(self.tasks)
 
     def hand_out(self) -> None:
+        """Give parts to the waiting jobs, and count a stock-out for each job that is newly left without."""
         self.update_totals()
         self.marked = False
         while self.stock and self.waiting():
             self.stock -= 1
-            job = (self.repairs if self.repairs else self.tasks).pop(0)
+            served = self.repairs if self.repairs else self.tasks
+            job = served.pop(0)
             job.is_short = False
             job.take_part()
         for queue in (self.repairs, self.tasks):
             for job in queue:
-                self.stockouts += not job.is_short
-                job.is_short = True
+                if not job.is_short:
+                    self.stockouts += 1
+                    job.is_short = True
         self.plant.note(self.stock_topic, self.stock)
         self.plant.note(self.order_topic, len(self.deliveries))
 

@@ -1,4 +1,4 @@
-"""A running plant as a scenario's `state`: what its operators could know, and none of its luck."""
+"""A running plant as a scenario's `state`: what its operators could know, and none of its random draws."""
 
 from math import inf
 from typing import Any
@@ -17,7 +17,8 @@ def _hours(hours: float) -> str:
 
 
 def snapshot(plant: Plant) -> dict[str, Any]:
-    now, seasons = plant.now, plant.seasons
+    now = plant.now
+    seasons = plant.seasons
     tasks = [task for unit in plant.units if unit.planner for task in unit.planner.tasks]
     spares = {
         # A task that has not begun orders its part anew, so the one that it holds goes back.
@@ -40,7 +41,9 @@ def snapshot(plant: Plant) -> dict[str, Any]:
 
 
 def _unit(unit: Unit) -> dict[str, Any]:
-    now, hours, specs = unit.plant.now, unit.running_hours(), unit.plant.scenario.tasks
+    now = unit.plant.now
+    hours = unit.running_hours()
+    specs = unit.plant.scenario.tasks
     age = unit.age + (now - unit.since) * unit.pace
     tasks = [
         task
@@ -58,7 +61,7 @@ def _unit(unit: Unit) -> dict[str, Any]:
             for part in (unit.drive.parts if unit.drive else ())
         },
         "due_in": {
-            task.name: _hours(0.0 if task.due else task.mark - (now if task.by_calendar else hours))
+            task.name: _hours(0.0 if task.due else task.due_at - (now if task.by_calendar else hours))
             for task in tasks
         },
     }
@@ -88,14 +91,15 @@ def _unit(unit: Unit) -> dict[str, Any]:
 
 def _has_been_repaired(mode: Mode) -> bool:
     job = mode.booked_to if isinstance(mode, DegradedOrHidden) else mode
-    return job.count > (mode.unit.job is job) and mode.life is mode.life_after_repair
+    finished = job.count - 1 if mode.unit.job is job else job.count
+    return finished > 0 and mode.life is mode.life_after_repair
 
 
 def _work_done(job: Job) -> float:
-    now, booked = job.unit.plant.now, job.work_in_all - job.work_left
-    if not (crew := job.crew):
-        return booked + (now - job.queued_at) * (job.unit.state != WAITING)
-    teams = (team for team in crew.teams if team.job is job and not team.travelling)
-    return booked + sum(
-        crew.rota_for(job).hours_until(now) - crew.rota_for(job).hours_until(team.since) for team in teams
-    )
+    now = job.unit.plant.now
+    booked = job.work_in_all - job.work_left
+    if not job.crew:
+        return booked if job.unit.state == WAITING else booked + (now - job.queued_at)
+    rota = job.crew.rota_for(job)
+    teams = (team for team in job.crew.teams if team.job is job and not team.travelling)
+    return booked + sum(rota.hours_until(now) - rota.hours_until(team.since) for team in teams)

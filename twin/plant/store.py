@@ -19,40 +19,35 @@ if TYPE_CHECKING:
 
 
 class FillDays(Struct):
-    """How many of one season's campaigns filled the store on each day; the first place is for never."""
+    """How many of one season's campaigns filled the store on each day. The first count is for never."""
 
     counts: list[float] = total(names=[str(day) for day in range(-1, FILL_DAYS)])
 
     def __init__(self, store: str, season: str) -> None:
-        self.key, self.counts = (store, season, "full"), [0.0] * (FILL_DAYS + 1)
+        self.key = (store, season, "full")
+        self.counts = [0.0] * (FILL_DAYS + 1)
 
 
 class Store(Process):
     plant: Plant
     block: Block
-    alarm: Alarm
-    """For the moment at which it is full or empty."""
+    alarm: Alarm  # Rings when the store is full or empty.
     capacity: float
     since: float
-    held: float
-    taken_in: float
-    given_out: float
-    """The gas in it, and all that has gone in and out, at `since`."""
-    rate: float
-    flow: float
-    """Into the store, m³/h: the season's at full output, and the present one."""
+    held: float  # The gas in the store at `since`.
+    taken_in: float  # All that has gone in until then.
+    given_out: float  # All that has gone out until then.
+    rate: float  # The season's flow into the store at full output, in m³/h. Negative for withdrawal.
+    flow: float  # The present flow into the store.
     drives: list[Drive]
-    rates: list[float]
-    opens: list[bool]
-    fill_days: list[FillDays | None]
-    """By season: its rate, whether it opens a campaign, and if wanted, when that one fills the store."""
-    campaign: int = -1
-    """The season that opened the present one."""
+    rates: list[float]  # The rate of each season.
+    opens: list[bool]  # Whether each season opens a campaign.
+    fill_days: list[FillDays | None]  # For each season, when its campaigns fill the store, if that is wanted.
+    campaign: int = -1  # The season that opened the present campaign.
     campaign_began: float
-    limit_reached: float
-    faultless_level: float
-    missed: float
-    """Of a station always at full output from `start` on, and what it has withdrawn beyond ours."""
+    limit_reached: float  # When this campaign first filled or emptied the store.
+    faultless_level: float  # The level if the station had given full output from `start` on.
+    missed: float  # What such a station would have withdrawn beyond this one.
     level: float = total(MONTH_END)
     injected: float = total(HORIZON, MONTH)
     withdrawn: float = total(HORIZON, MONTH)
@@ -65,21 +60,22 @@ class Store(Process):
     flow_topic: int
 
     def __init__(self, plant: Plant, name: str, *, monthly: bool) -> None:
-        scenario, seasons = plant.scenario, sorted(plant.scenario.seasons)
-        self.plant, self.key, self.alarm, self.since = plant, (name,), plant.alarm(self), plant.now
-        self.capacity, self.held, self.drives = (
-            scenario.storage[name].capacity,
-            opening_level(scenario, name),
-            [],
-        )
+        scenario = plant.scenario
+        seasons = sorted(plant.scenario.seasons)
+        self.plant = plant
+        self.key = (name,)
+        self.alarm = plant.alarm(self)
+        self.since = plant.now
+        self.capacity = scenario.storage[name].capacity
+        self.held = opening_level(scenario, name)
+        self.drives = []
         self.rates = [scenario.seasons[season].rate_of(name) for season in seasons]
-        self.opens = list(map(opens_campaign(scenario.seasons, name).__getitem__, seasons))
+        opens = opens_campaign(scenario.seasons, name)
+        self.opens = [opens[season] for season in seasons]
         dated = campaigns_of(scenario.seasons, name) if monthly else {}
         self.fill_days = [FillDays(name, season) if season in dated else None for season in seasons]
-        self.level_topic, self.flow_topic = (
-            plant.names.number(name, "level"),
-            plant.names.number(name, "flow"),
-        )
+        self.level_topic = plant.names.number(name, "level")
+        self.flow_topic = plant.names.number(name, "flow")
 
     def level_at(self, time: float) -> float:
         return min(max(self.held + self.flow * (time - self.since), 0.0), self.capacity)
@@ -95,7 +91,8 @@ class Store(Process):
             first = seasons.place
             while not self.opens[seasons.numbers[first]]:
                 first -= 1
-            self.campaign, self.campaign_began = seasons.numbers[first], seasons.nominal[first]
+            self.campaign = seasons.numbers[first]
+            self.campaign_began = seasons.nominal[first]
             self.limit_reached = inf
         self.rate = self.rates[seasons.present()]
         if self.rate and self._room(self.held) <= abs(self.rate) * TICK:
@@ -111,6 +108,7 @@ class Store(Process):
         self.plant.note(self.flow_topic, self.flow)
 
     def wake(self) -> None:
+        """Stop the block, because the store is full or empty."""
         self._catch_up()
         self._move_to(self.capacity if self.rate > 0 else 0.0)
         self.limit_reached = min(self.limit_reached, self.since)
@@ -132,7 +130,9 @@ class Store(Process):
         self.held = level
 
     def _against_faultless(self) -> tuple[float, float]:
-        now, since = self.plant.now, max(self.since, 0.0)
+        """The present values of `faultless_level` and `missed`."""
+        now = self.plant.now
+        since = max(self.since, 0.0)
         if now <= 0:
             return 0.0, 0.0
         ours = self.level_at(since)
@@ -141,21 +141,26 @@ class Store(Process):
         return after, self.missed + max(before - after, 0.0) - max(ours - self.level_at(now), 0.0)
 
     def _close_campaign(self) -> None:
+        """Count an injection campaign that ends now. Withdrawals and the warm-up are not counted."""
         now = self.plant.now
         if self.rate <= 0 or now <= 0:
             return
         room = self._room(self.level_at(now))
-        full, hours = room <= self.rate * TICK, max(min(self.limit_reached, now) - self.campaign_began, 0.0)
+        full = room <= self.rate * TICK
+        hours = max(min(self.limit_reached, now) - self.campaign_began, 0.0)
         self.campaigns += 1
-        self.filled += full
-        self.fill_hours += hours if full else 0.0
-        self.unfilled += 0.0 if full else room
-        days, day = self.fill_days[self.campaign], int(max(hours - TICK, 0.0) / 24) if full else -1
+        if full:
+            self.filled += 1
+            self.fill_hours += hours
+        else:
+            self.unfilled += room
+        days = self.fill_days[self.campaign]
+        day = int(max(hours - TICK, 0.0) / 24) if full else -1
         if days and day < FILL_DAYS:
             days.counts[day + 1] += 1
 
     def _note_level(self, level: float) -> None:
-        # A level that has not changed still marks a corner of its line.
+        # Charts join the levels by straight lines, so an unchanged one is needed where the flow changes.
         if self.plant.journal:
             self.plant.journal.value(self.plant.now, self.level_topic, level, always=True)
 
@@ -167,7 +172,8 @@ class Store(Process):
     def update_totals(self, seasons: Seasons) -> None:
         self.read_level()
         self._note_level(self.level)
-        missed, coming = self._against_faultless()[1], seasons.place + 1
+        missed = self._against_faultless()[1]
+        coming = seasons.place + 1
         self.shortfall = missed if missed > SLACK * self.capacity else 0.0
         if seasons.begins[coming] <= self.plant.now and self.opens[seasons.numbers[coming]]:
             self._close_campaign()  # it ends with the horizon

@@ -1,12 +1,12 @@
-"""The objects that the rules are written over.
+"""The base class of the objects that the rules are written over, and the subset of Python that they may use.
 
 A field is a `float`, `int` or `bool`, another Struct or None, a `list` of fixed length, or a `BoundedList`.
 It begins as zero, None or empty. Fields of any other type, such as names, are for Python alone.
-A method may be
-compiled if it is annotated with those types and keeps to fields, arithmetic, `math`, `for` and `while`. It
-may be overridden, but cannot use `super()`, `:=` or default arguments, or make new objects; `min` and `max`
-take two values. A module of Structs begins with `from __future__ import annotations`, since their types are
-read as they are written.
+
+A method may be compiled if it is annotated with those types and keeps to fields, arithmetic, `math`, `for`
+and `while`. It may be overridden, but cannot use `super()`, `:=` or default arguments, or make new objects;
+`min` and `max` take two values. A module of Structs begins with `from __future__ import annotations`, since
+their types are read as they are written.
 """
 
 from __future__ import annotations
@@ -34,7 +34,7 @@ def total(*periods: int, names: Sequence[str] = ()) -> Any:
 
 
 class Place(NamedTuple):
-    """Where a total stands, or a drawn number."""
+    """The location of a total or of a drawn number: a struct's field, or one item of a list field."""
 
     key: Key
     struct: Struct
@@ -55,9 +55,8 @@ class Place(NamedTuple):
 class _Slotted(type):
     """Turns annotations into slots, so that a mistyped field is an error under CPython too."""
 
-    kinds: dict[str, str]
-    """Each field's type as it is written, inherited ones first."""
-    given: dict[str, Any]
+    kinds: dict[str, str]  # Each field's type as it is written, inherited ones first.
+    given: dict[str, Any]  # What the class body assigns to a field: a default, or a `Total`.
     first_values: list[tuple[str, Any]]
 
     def __new__(cls, name: str, bases: tuple[Any, ...], body: dict[str, Any]) -> _Slotted:
@@ -75,8 +74,7 @@ class _Slotted(type):
 
 
 class Struct(metaclass=_Slotted):
-    key: Key
-    """What its totals are reported under."""
+    key: Key  # What its totals are reported under.
 
     def __new__(cls, *_: Any, **__: Any) -> Self:
         struct = object.__new__(cls)
@@ -90,13 +88,15 @@ class Struct(metaclass=_Slotted):
                 continue
             if not marked.names:
                 yield Place((*self.key, field), self, field, None)
-            for item, name in enumerate(marked.names and marked.names[: len(getattr(self, field))]):
+                continue
+            for item, name in enumerate(marked.names[: len(getattr(self, field))]):
                 yield Place((*self.key, name), self, field, item)
 
 
 def drawn_in(root: Struct) -> Iterator[Place]:
-    """Where the numbers stand that each replication may be given its own of."""
-    waiting, seen = [root], {id(root)}
+    """Find every doubted number, so that an engine can write each replication's own value in its place."""
+    waiting = [root]
+    seen = {id(root)}
     for struct in waiting:
         for field in type(struct).kinds:
             held = getattr(struct, field)
@@ -109,7 +109,7 @@ def drawn_in(root: Struct) -> Iterator[Place]:
 
 
 class BoundedList(list[Item]):
-    """A list that may grow up to its `size`. Compiled code has no more room, and does not check."""
+    """A list that may grow up to its `size`. Only CPython checks the bound: compiled code does not."""
 
     __slots__ = ("size",)
 
@@ -123,11 +123,12 @@ class BoundedList(list[Item]):
         list.append(self, item)
 
     def insert(self, place: Any, item: Item) -> None:
-        self.append(item)
+        self.append(item)  # for its check of the bound
         list.insert(self, place, self.pop())
 
     def discard(self, item: Item) -> bool:
-        """Returns whether it was there."""
-        if found := item in self:
+        """Remove the item if it is there, and return whether it was."""
+        found = item in self
+        if found:
             self.remove(item)
         return found

@@ -26,72 +26,73 @@ _NEVER = Fixed.model_construct(hours=inf)
 class Task(Job, Process):
     planner: Planner
     by_calendar: bool
-    by_age: bool
+    by_age: bool  # Whether it goes by running hours that each repair also sets back to zero.
     due: bool
-    early: bool
-    """It is done by opportunity, so the unit stays down for it."""
+    early: bool  # Whether it is done by opportunity, so that the unit stays down for it.
     begun: bool
-    ordered: bool
+    ordered: bool  # Whether its part has been asked for.
     has_part: bool
-    is_ready: bool
-    is_covered: bool
-    """While its planner chooses: whether it could begin, and whether such a task includes it."""
+    is_ready: bool  # Scratch value of the planner: whether it could begin now.
+    is_covered: bool  # Scratch value of the planner: whether a ready task includes it.
     due_since: float
-    mark: float
-    last_mark: float
-    """When it falls due next, and when it did last: dates, or the unit's running hours."""
+    due_at: float  # When it falls due next: a date, or the unit's running hours.
+    interval_began: float  # When the present interval began, on the same clock.  # On the same clock.
     intervals: Durations
-    first_offset: float
-    first_top: int
-    first_bottom: int
-    """The first interval is the offset and this fraction of a usual one."""
+    first_offset: float  # The first interval is this offset plus the fraction below of a usual interval.
+    first_numerator: int
+    first_denominator: int
     date_alarm: Alarm
-    deadline_alarm: Alarm
-    defer: float
-    opportunity: float
-    allowed: list[bool]
-    """By season; empty for any."""
-    has_no_clock: bool
+    deadline_alarm: Alarm  # Rings when the task may be deferred no longer.
+    defer: float  # For how many hours it may wait for a stop that costs no output.
+    opportunity: float  # The share of its interval after which it may be done early, or 0 for never.
+    allowed: list[bool]  # Whether it may begin in each season. Empty if it may in all.
+    has_no_clock: bool  # Whether it falls due only when something else calls for it.
     in_warmup: bool
-    first_date: float
-    sought: list[Mode]
-    chance: float
+    first_date: float  # The first date on which it falls due after the warm-up.
+    inspected_modes: list[Mode]  # The modes that it inspects.
+    chance: float  # The probability that it finds a hidden failure or a warning sign.
     looks: Stream
-    then: Task | None
-    online: bool
+    then: Task | None  # The task that such a sign calls for.
+    online: bool  # Whether the unit runs on during the work.
     during_repair: bool
-    outages: list[Task]
-    """The dated outages that stand for it, the earliest first."""
+    outages: list[Task]  # The dated outages that stand for this task, the earliest first.
     timer: Timer | None
-    """For work that needs no team, and may go on beside the unit's own."""
+    """Times work that needs no team, and cannot use the unit's alarm because it may go on aside."""
 
     def __init__(self, planner: Planner, name: str, spec: policies.Task) -> None:
-        unit, plant, scenario = planner.unit, planner.unit.plant, planner.unit.plant.scenario
+        unit = planner.unit
+        plant = unit.plant
+        scenario = plant.scenario
         super().__init__(unit, name, spec, spec.duration)
-        self.planner, self.is_repair = planner, False
-        self.by_calendar, self.by_age = spec.clock == "calendar", spec.clock == "age"
-        self.defer, self.opportunity = spec.defer, spec.opportunity or 0.0
+        self.planner = planner
+        self.is_repair = False
+        self.by_calendar = spec.clock == "calendar"
+        self.by_age = spec.clock == "age"
+        self.defer = spec.defer
+        self.opportunity = spec.opportunity or 0.0
         every = spec.inspect.every if spec.inspect else spec.every
         self.intervals = plant.durations(every or _NEVER, *self.key, "every")
         turns = scenario.turns.get(name, {unit.name: 0})
-        self.first_offset, self.first_top, self.first_bottom = spec.first_terms(turns[unit.name], len(turns))
-        self.has_no_clock, self.in_warmup = (
-            not (spec.clock or spec.above),
-            scenario.tasks_in_warmup and bool(every),
+        self.first_offset, self.first_numerator, self.first_denominator = spec.first_terms(
+            turns[unit.name], len(turns)
         )
+        self.has_no_clock = not (spec.clock or spec.above)
+        self.in_warmup = scenario.tasks_in_warmup and bool(every)
         self.online = spec.leaves_it_running
         self.during_repair = spec.during_repair
         self.rework = Rework(self, spec, spec.rework) if spec.rework else None
         self.timer = Timer(self) if (self.online or self.during_repair) and not spec.crew else None
-        self.shift_needed *= not self.online
+        if self.online:
+            self.shift_needed = 0.0
         if spec.finds:
-            self.sought = [mode for mode in unit.all_modes if mode.name in spec.finds]
-            self.chance, self.looks = spec.chance, plant.stream(*self.key, "look")
+            self.inspected_modes = [mode for mode in unit.all_modes if mode.name in spec.finds]
+            self.chance = spec.chance
+            self.looks = plant.stream(*self.key, "look")
         if self.by_calendar or spec.inspect:
-            self.last_mark = calendar_offset(scenario) if every else 0.0
+            self.interval_began = calendar_offset(scenario) if every else 0.0
             self.date_alarm = plant.alarm(self)
         else:
-            self.last_mark = unit.running_hours()
+            self.interval_began = unit.running_hours()
         if spec.defer:
             self.deadline_alarm = plant.alarm(planner)
         if spec.season:
@@ -100,63 +101,68 @@ class Task(Job, Process):
     # Falling due.
 
     def open(self) -> None:
+        """Draw when the task first falls due."""
         usual = self.intervals.draw()
-        part_of_usual = usual * self.first_top / self.first_bottom if self.first_top else 0.0
-        self.mark = self.last_mark + (self.first_offset + part_of_usual)
+        part_of_usual = usual * self.first_numerator / self.first_denominator if self.first_numerator else 0.0
+        self.due_at = self.interval_began + (self.first_offset + part_of_usual)
         if self.by_calendar:
-            while self.mark < 0:
-                self.last_mark, self.mark = (
-                    self.mark,
-                    self.unit.plant.past_date(self.mark, self.intervals.draw()),
-                )
-            self.first_date = self.mark
+            while self.due_at < 0:
+                self.interval_began = self.due_at
+                self.due_at = self.unit.plant.past_date(self.due_at, self.intervals.draw())
+            self.first_date = self.due_at
             if self.in_warmup:
-                earliest = self.mark - usual * floor((self.mark - self.unit.plant.now) / usual)
+                earliest = self.due_at - usual * floor((self.due_at - self.unit.plant.now) / usual)
                 if earliest < 0:
-                    self.last_mark, self.mark = earliest - usual, earliest
-            self.date_alarm.set(self.mark)
+                    self.interval_began = earliest - usual
+                    self.due_at = earliest
+            self.date_alarm.set(self.due_at)
 
     def wake(self) -> None:
         self.pass_date()
         self.fall_due()
 
     def pass_date(self) -> None:
-        self.last_mark, self.mark = self.mark, self.mark + self.intervals.draw()
-        if self.last_mark < 0 and self.mark > -TICK and self.in_warmup:
-            self.mark = self.first_date
-        self.date_alarm.set(self.mark)
+        """Move on to the next calendar date."""
+        self.interval_began = self.due_at
+        self.due_at = self.due_at + self.intervals.draw()
+        if self.interval_began < 0 and self.due_at > -TICK and self.in_warmup:
+            self.due_at = self.first_date  # the warm-up must not shift the dates that follow it
+        self.date_alarm.set(self.due_at)
 
     def fall_due(self) -> None:
         if not self.due:
-            self.due, self.due_since = True, self.unit.plant.now
+            self.due = True
+            self.due_since = self.unit.plant.now
             if self.defer:
                 self.deadline_alarm.set(self.due_since + self.defer)
             self.planner.mark()
 
     def reset(self) -> None:
-        """As if the task had just been done. A part that was fetched is kept for next time."""
-        self.due = self.early = False
+        """Act as if the task had just been done. A part that was fetched is kept for next time."""
+        self.due = False
+        self.early = False
         if not self.by_calendar:
-            self.last_mark = self.unit.running_hours()
-            self.mark = self.last_mark + self.intervals.draw()
+            self.interval_began = self.unit.running_hours()
+            self.due_at = self.interval_began + self.intervals.draw()
 
     def count_hours(self, hours: float) -> None:
-        """As if the unit had run so many more."""
-        self.last_mark, self.mark = self.last_mark - hours, self.mark - hours
+        """Bring the task nearer by a start's equivalent running hours."""
+        self.interval_began = self.interval_began - hours
+        self.due_at = self.due_at - hours
 
-    def has_come(self, share: float) -> bool:
-        """Whether this share of the way to falling due lies behind."""
+    def has_passed(self, share: float) -> bool:
+        """Whether this share of the interval has passed."""
         if self.has_no_clock:
             return False
         reading = self.unit.plant.now if self.by_calendar else self.unit.running_hours()
-        return reading >= self.last_mark + share * (self.mark - self.last_mark) - TICK
+        return reading >= self.interval_began + share * (self.due_at - self.interval_began) - TICK
 
     # Opportunities and deferrals.
 
-    def is_ripe(self) -> bool:
+    def has_opportunity(self) -> bool:
         """Whether it can be done early, while the unit is down anyway."""
-        has_come = (self.due or self.has_come(self.opportunity)) if self.opportunity else False
-        return has_come and self.could_begin()
+        has_passed = (self.due or self.has_passed(self.opportunity)) if self.opportunity else False
+        return has_passed and self.could_begin()
 
     def could_begin(self) -> bool:
         if self.begun or not self.in_season():
@@ -165,17 +171,17 @@ class Task(Job, Process):
             return False
         return self.crew.has_a_team_to_spare() if self.crew else True
 
-    def skip_ripe_date(self) -> None:
-        """A repair has done its work, at a stop that it would have taken as an opportunity."""
-        if self.by_calendar and not self.due and self.opportunity and self.has_come(self.opportunity):
+    def skip_covered_date(self) -> None:
+        """Skip the next date, if a repair has done the work at a stop that was an opportunity for it."""
+        if self.by_calendar and not self.due and self.opportunity and self.has_passed(self.opportunity):
             self.pass_date()
 
     def cancel_next_outage(self) -> None:
-        """A repair has done its work. A second repair before that date cancels no further one."""
+        """Cancel the outage whose work a repair has done. A second repair before it cancels no other."""
         for outage in self.outages:
             if outage.due or self.unit.plant.now <= outage.first_date < inf:
                 outage.date_alarm.cancel()
-                outage.mark = inf
+                outage.due_at = inf
                 outage.reset()
                 return
 
@@ -205,7 +211,7 @@ class Task(Job, Process):
         self.planner.mark()
 
     def may_begin(self) -> bool:
-        """The moment may have passed while the team was on its way."""
+        """Ask again when the team arrives, since the season or the reserve may have gone in the meantime."""
         if self.begun or (self.in_season() and (self.unit.job is self or not self.is_deferred())):
             return True
         self.planner.drop_active()
@@ -220,17 +226,21 @@ class Task(Job, Process):
             return
         self.begin()
         self.queued_at = self.unit.plant.now
-        (self.timer.alarm if self.timer and self.is_aside else self.unit.alarm).set(
-            self.queued_at + self.work_left
-        )
+        alarm = self.timer.alarm if self.timer and self.is_aside else self.unit.alarm
+        alarm.set(self.queued_at + self.work_left)
 
     def begin_work(self) -> None:
         self.begun = True
-        self.due = self.early = self.ordered = self.has_part = False
-        self.work_left = self.work_in_all = self.durations.draw()
+        self.due = False
+        self.early = False
+        self.ordered = False
+        self.has_part = False
+        self.work_in_all = self.durations.draw()
+        self.work_left = self.work_in_all
 
     def begin(self) -> None:
-        unit, event = self.unit, WORK if self.begun else TASK
+        unit = self.unit
+        event = WORK if self.begun else TASK
         if not self.begun:
             self.begin_work()
             self.count += 1
@@ -262,20 +272,21 @@ class Task(Job, Process):
         self.restore_and_reset()
         if not (self.by_calendar or self.online):
             self.reset()
-        if self.sought:
+        if self.inspected_modes:
             self.look()
         self.look_as_included()
         if self.rework:
             self.rework.follow_job()
 
     def look(self) -> None:
-        for mode in self.sought:
-            # It draws whatever there is to find, so that policies share their luck.
+        """Inspect the modes for hidden failures and warning signs."""
+        for mode in self.inspected_modes:
+            # It draws even if there is nothing to find, so that policies share their random numbers.
             if self.looks.uniform() < self.chance:
                 if self.then and mode.shows_signs():
                     mode.follow_up = self.then
                     self.then.fall_due()
-                mode.be_seen()
+                mode.reveal()
 
 
 class Timer(Process):
@@ -283,7 +294,8 @@ class Timer(Process):
     alarm: Alarm
 
     def __init__(self, task: Task) -> None:
-        self.task, self.alarm = task, task.unit.plant.alarm(self)
+        self.task = task
+        self.alarm = task.unit.plant.alarm(self)
 
     def wake(self) -> None:
         if self.task.is_aside:

@@ -14,13 +14,13 @@ from twin.scenario.maintenance.dates import hours_of
 if TYPE_CHECKING:
     from twin.plant.planner import Planner
 
-# A date that a state gives back may be off by its rounding.
+# Dates closer than this many hours are the same: one that is read from a saved state has been rounded.
 _SAME_DATE = 1e-3
 
 
 class DatedTask(Task):
     dates: list[float]
-    place: int
+    place: int  # The index of the next date.
 
     def __init__(self, planner: Planner, name: str, spec: policies.Task) -> None:
         super().__init__(planner, name, spec)
@@ -32,18 +32,19 @@ class DatedTask(Task):
         ]
 
     def open(self) -> None:
-        self.mark = (self.unit.plant.now if self.in_warmup else 0.0) - 2 * _SAME_DATE
+        self.due_at = (self.unit.plant.now if self.in_warmup else 0.0) - 2 * _SAME_DATE
         self.pass_date()
 
     def pass_date(self) -> None:
-        while self.place < len(self.dates) - 1 and self.dates[self.place] <= self.mark + _SAME_DATE:
+        while self.place < len(self.dates) - 1 and self.dates[self.place] <= self.due_at + _SAME_DATE:
             self.place += 1
-        self.last_mark, self.mark = self.dates[self.place - 1], self.dates[self.place]
-        self.date_alarm.set(self.mark)
+        self.interval_began = self.dates[self.place - 1]
+        self.due_at = self.dates[self.place]
+        self.date_alarm.set(self.due_at)
 
 
 class DeferredRepair(Task):
-    """It waits for its part, a team and its moment as a task does, and counts as the mode's repair."""
+    """The repair of a derate. Like a task, it waits for its part, a team and a good moment."""
 
     derate: Derate
 
@@ -52,8 +53,11 @@ class DeferredRepair(Task):
         mode = scenario.equipment[scenario.equipment_of[derate.unit.name]].failures[derate.name]
         keys = {key: getattr(mode, key) for key in ("crew", "spare", "defer")}
         super().__init__(planner, derate.name, policies.Task.model_construct(duration=mode.repair, **keys))
-        self.is_repair, self.derate, derate.deferred_repair, derate.booked_to = True, derate, self, self
-        self.lesser = list(derate.lesser)
+        self.is_repair = True
+        self.derate = derate
+        derate.deferred_repair = self
+        derate.booked_to = self
+        self.included_tasks = list(derate.included_tasks)
 
     def take_part(self) -> None:
         if self.begun:  # the plant has opened with it under way

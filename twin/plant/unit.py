@@ -6,7 +6,7 @@ from math import inf, log1p
 from typing import TYPE_CHECKING
 
 from twin.plant.clock import TICK, Alarm, Process
-from twin.plant.degraded_or_hidden import DegradedOrHidden, Derate, Hidden
+from twin.plant.degraded_or_hidden import DegradedOrHidden, mode_of
 from twin.plant.drive import Drive
 from twin.plant.jobs import Cause, Job
 from twin.plant.journal import FAILURE, FIT, FOUND, HELD, NO_CAUSE, QUIET, RUN, START, STOP
@@ -30,48 +30,36 @@ class Unit(Member, Process):
     block: Block
     alarm: Alarm
     state: int = STANDBY
-    since: float
-    """When its books were last closed."""
+    since: float  # When its hours and age were last brought up to date.
     age: float
-    pace: float
-    """How fast it ages: 1 while it runs, less as a warm reserve."""
-    fit: bool = True
+    pace: float  # How fast it ages: 1 while it runs, and less as a warm reserve.
+    fit: bool = True  # Whether it is able to run.
     hours: list[float] = total(names=STATES)
     starts: float = total()
-    cause: Cause | None
-    """Why it gives nothing, unless it stands by."""
-    job: Job | None
-    """The repair or task that holds it."""
-    held_by: BoundedList[Cause]
-    """The common causes that keep it out."""
-    blame_mark: float
-    """Its block's `blame_per_unit` when the cause began."""
-    modes: list[Mode]
-    all_modes: list[Mode]
-    """Those that age as it runs; and with the hidden ones."""
-    next_mode: Mode | None
+    cause: Cause | None  # Why it gives nothing, unless it stands by.
+    job: Job | None  # The repair or task that holds it.
+    held_by: BoundedList[Cause]  # The common causes that keep it out.
+    blame_mark: float  # Its block's `blame_per_unit` when the cause began.
+    modes: list[Mode]  # Those that age as the unit runs.
+    all_modes: list[Mode]  # Those and the hidden ones.
+    next_mode: Mode | None  # The mode that will fail first.
     reworks: list[Rework]
-    next_rework: Rework | None
-    """Of the faults that jobs have left, the first to trip it."""
+    next_rework: Rework | None  # Of the faults that jobs have left, the first to trip it.
     degraded_or_hidden: list[DegradedOrHidden]
     has_degraded_or_hidden: bool
-    found: BoundedList[DegradedOrHidden]
-    """The hidden failures that are now known, and are repaired next."""
-    strength: float = 1.0
-    known_strength: float = 1.0
-    """The share of its output that its flaws leave, and that the known ones do."""
-    has_rested: bool
-    """Its block has had no use for it since it last ran."""
-    start_hours: float
+    found: BoundedList[DegradedOrHidden]  # The hidden failures that are now known, and are repaired next.
+    strength: float = 1.0  # The share of its output that degraded and hidden failures leave.
+    known_strength: float = 1.0  # The same as its operators see it, without the hidden failures.
+    has_rested: bool  # Whether its block has had no use for it since it last ran.
+    start_hours: float  # The equivalent running hours of one start.
     strength_topic: int
     failure_factor: float = 1.0
     planner: Planner | None
     drive: Drive | None
     failed_start: Job | None
     slow_start: Cause | None
-    start_chance: float
-    start_risk: float
-    """That a start fails: as a probability, and as a cumulative hazard."""
+    start_chance: float  # The probability that a start fails.
+    start_risk: float  # The same as a cumulative hazard.
     start_hazards: Stream
     start_times: Durations
     causes: list[Cause]
@@ -79,20 +67,24 @@ class Unit(Member, Process):
     name: str
 
     def __init__(self, plant: Plant, name: str, spec: equipment.Equipment) -> None:
-        self.plant, self.name, self.key, self.number = plant, name, (name,), plant.names.number(name)
-        self.alarm, self.since, self.hours = plant.alarm(self), plant.now, [0.0] * len(STATES)
+        self.plant = plant
+        self.name = name
+        self.key = (name,)
+        self.number = plant.names.number(name)
+        self.alarm = plant.alarm(self)
+        self.since = plant.now
+        self.hours = [0.0] * len(STATES)
         if state := plant.scenario.unit_states.get(name):
             self.hours[RUNNING] = state.hours_run
-        self.causes, self.held_by = [], BoundedList(len(plant.scenario.common_causes))
+        self.causes = []
+        self.held_by = BoundedList(len(plant.scenario.common_causes))
         self.reworks = []
-        self.all_modes = [
-            (Hidden if failure.hidden else Derate if failure.derates else Mode)(self, mode, failure)
-            for mode, failure in sorted(spec.failures.items())
-        ]
+        self.all_modes = [mode_of(self, mode, failure) for mode, failure in sorted(spec.failures.items())]
         self.modes = [mode for mode in self.all_modes if not mode.by_calendar]
         self.degraded_or_hidden = [mode for mode in self.all_modes if isinstance(mode, DegradedOrHidden)]
         self.has_degraded_or_hidden = bool(self.degraded_or_hidden)
-        self.found, self.start_hours = BoundedList(len(self.degraded_or_hidden)), spec.start_hours
+        self.found = BoundedList(len(self.degraded_or_hidden))
+        self.start_hours = spec.start_hours
         self.strength_topic = plant.names.number(name, "strength")
         self.drive = Drive(self, spec) if spec.has_drive else None
         if risky := spec.start_failure:
@@ -124,7 +116,7 @@ class Unit(Member, Process):
         elif self.planner or self.drive or self.next_rework:
             self._reach_task_or_failure()
         elif self.next_mode:
-            self.trip(self.next_mode)  # a mode that derates has a planner
+            self.trip(self.next_mode)  # with no planner, no mode can be a derate
 
     # What its block asks of it.
 
@@ -142,7 +134,8 @@ class Unit(Member, Process):
         if self.called or not self.fit:
             return
         # Units that run at the first instant have started before it.
-        self.called, tries = True, not self.plant.opening
+        self.called = True
+        tries = not self.plant.opening
         if tries:
             self._count_start()
         if self.has_degraded_or_hidden and self._call_finds_it_failed():
@@ -163,10 +156,10 @@ class Unit(Member, Process):
                 self.planner.count_hours(self.start_hours)
 
     def _call_finds_it_failed(self) -> bool:
-        """Only a call from standby does; starting again after work in a hot block shows nothing."""
+        """A call from standby reveals hidden failures. A restart after work in a hot block does not."""
         if self.has_rested or self.block.reserves:
             for mode in self.all_modes:
-                mode.be_seen()
+                mode.reveal()
         self.has_rested = False
         return len(self.found) > 0
 
@@ -185,11 +178,14 @@ class Unit(Member, Process):
 
     def _watch_ages(self) -> None:
         """Set the alarm for the first failure at the present pace, or for what is due by running hours."""
-        first, fails_at = None, inf
+        first = None
+        fails_at = inf
         for mode in self.modes:
             if mode.fails_at < fails_at - TICK:
-                first, fails_at = mode, mode.fails_at
-        self.next_mode, wait = first, fails_at - self.age
+                first = mode
+                fails_at = mode.fails_at
+        self.next_mode = first
+        wait = fails_at - self.age
         if self.pace != 1:
             wait = wait / self.pace if self.pace else inf
         if self.planner and self.state == RUNNING:
@@ -202,7 +198,7 @@ class Unit(Member, Process):
         self.alarm.set(self.since + wait if wait > 0 else self.since)
 
     def watch_again(self) -> None:
-        """An age or a clock has been changed from outside."""
+        """Set the alarm anew, because an age or a task's clock has been changed from outside."""
         if self.fit and self.state != STARTING:
             self.catch_up()
             self._watch_ages()
@@ -241,8 +237,10 @@ class Unit(Member, Process):
         failure.clear()
 
     def _go_down(self, job: Job, event: int) -> None:
-        self.job, job.queued_at = job, self.plant.now
-        job.work_left = job.work_in_all = job.durations.draw()
+        self.job = job
+        job.queued_at = self.plant.now
+        job.work_in_all = job.durations.draw()
+        job.work_left = job.work_in_all
         if job.cost:
             self.plant.ledger.pay(REPAIRS, job.cost, self.plant.now)
         if self.planner:
@@ -284,7 +282,8 @@ class Unit(Member, Process):
             self.planner.mark()
             self.block.mark()
         elif self.block.runs_all and not self.failed_start and not self.slow_start:
-            self.called, self.has_rested = True, False
+            self.called = True
+            self.has_rested = False
             self._count_start()
             self.run()
         else:
@@ -293,7 +292,7 @@ class Unit(Member, Process):
                 self.call()
 
     def hold(self, cause: Cause) -> None:
-        """A common cause strikes."""
+        """Keep the unit out, because a common cause has struck."""
         self.held_by.append(cause)
         if self.fit:
             cause.count += 1
@@ -309,10 +308,12 @@ class Unit(Member, Process):
                 self.planner.seize_opportunities()
             self.come_back()
 
-    # Flaws.
+    # Degraded and hidden failures.
 
     def update_strength(self) -> None:
-        before, self.strength, self.known_strength = self.strength, 1.0, 1.0
+        before = self.strength
+        self.strength = 1.0
+        self.known_strength = 1.0
         for failure in self.degraded_or_hidden:
             if failure.is_present:
                 self.strength *= 1 - failure.loss
@@ -336,8 +337,10 @@ class Unit(Member, Process):
     # Book-keeping.
 
     def enter(self, state: int, cause: Cause | None, pace: float, event: int) -> None:
-        """Close the books on the present state, take up the next and tell the block."""
-        plant, block, was = self.plant, self.block, self.state
+        """Add the time in the present state to the totals, take up the next state, and tell the block."""
+        plant = self.plant
+        block = self.block
+        was = self.state
         span = plant.now - self.since
         self.hours[was] += span
         self.age += span * self.pace
@@ -348,11 +351,15 @@ class Unit(Member, Process):
         if cause:
             self.blame_mark = block.blame_per_unit
             block.lacking += 1
-        self.state, self.since, self.cause, self.pace = state, plant.now, cause, pace
+        self.state = state
+        self.since = plant.now
+        self.cause = cause
+        self.pace = pace
         if plant.journal and event:
             plant.journal.event(plant.now, self.number, event, state, cause.number if cause else NO_CAUSE)
-        if (state < WAITING) != self.fit:
-            self.fit = fit = not self.fit
+        fit = state < WAITING  # the states of a fit unit are numbered first
+        if fit != self.fit:
+            self.fit = fit
             self.called = self.called and fit
             block.count_out(-1 if fit else 1)
             if plant.timeline:

@@ -16,24 +16,24 @@ if TYPE_CHECKING:
 
 
 class Part(Job):
-    born: float
-    breaks_at: float
-    """In the unit's running hours."""
-    speed: float
-    """How fast this one wears, against the mean."""
+    born: float  # The unit's running hours when the part was new.
+    breaks_at: float  # The unit's running hours at which it breaks.
+    speed: float  # How fast this one wears, as a multiple of the mean.
     speeds: Durations
-    loss: float
+    loss: float  # The share of the power that it wastes after `after` hours at the mean speed.
     after: float
-    """At the mean speed, it wastes that share after so many hours."""
     exponent: float
-    fails_at: float
-    """The loss at which it breaks; 0 for never."""
-    watchers: list[Task]
+    breaking_loss: float  # The loss at which it breaks, or 0 if it never does.
+    watchers: list[Task]  # The tasks that fall due by its loss.
 
     def __init__(self, unit: Unit, name: str, spec: WearPart) -> None:
         super().__init__(unit, name, spec, spec.repair or NO_TIME)
-        self.loss, self.after, self.exponent = spec.loss * spec.cylinder_factor, spec.after, spec.exponent
-        self.fails_at, self.born, self.watchers = spec.fails_at or 0.0, unit.running_hours(), []
+        self.loss = spec.loss * spec.cylinder_factor
+        self.after = spec.after
+        self.exponent = spec.exponent
+        self.breaking_loss = spec.fails_at or 0.0
+        self.born = unit.running_hours()
+        self.watchers = []
         speed = Lognormal.model_construct(mean=1.0, sd=spec.spread) if spec.spread else Fixed(hours=1.0)
         self.speeds = unit.plant.durations(speed, *self.key, "speed")
 
@@ -42,7 +42,7 @@ class Part(Job):
         self.born = hours - (1 - share) * (hours - self.born)
         if share == 1:
             self.speed = self.speeds.draw()
-        self.breaks_at = self.hours_at(self.fails_at) if self.fails_at else inf
+        self.breaks_at = self.hours_at(self.breaking_loss) if self.breaking_loss else inf
         for task in self.watchers:
             task.reset()
 

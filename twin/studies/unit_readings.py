@@ -78,14 +78,14 @@ def _reading(unit: Unit, known: dict[str, Any]) -> UnitStatus:
         if not clocks[name].begun and isfinite(_hours(hours))
     ]
     tasks += [
-        NextTask(name, task.mark - now, True)
+        NextTask(name, task.due_at - now, True)
         for name, task in clocks.items()
-        if task.by_calendar and name not in known["due_in"] and not task.begun and now < task.mark < 1e9
+        if task.by_calendar and name not in known["due_in"] and not task.begun and now < task.due_at < 1e9
     ]
     if job and job.is_repair:
         # The repair does their work, and their clocks begin again at its end.
         restarted = {
-            task.name: scenario.tasks[task.name].every for task in job.lesser if not task.by_calendar
+            task.name: scenario.tasks[task.name].every for task in job.included_tasks if not task.by_calendar
         }
         tasks = [task for task in tasks if task.name not in restarted]
         tasks += [NextTask(name, every.expected, False) for name, every in restarted.items() if every]
