@@ -1,12 +1,13 @@
 """What the general methods leave out. A method of its own may still cover it."""
 
 from twin.analytic.solution import NoFormulaError
+from twin.model.work import travel_time
 from twin.scenario.model import Scenario
-from twin.scenario.values.distributions import NO_TIME, Law
+from twin.scenario.values.distributions import Law
 
 
 def travel_to(scenario: Scenario, kind: str, crew: str | None) -> Law:
-    return scenario.equipment[kind].travel.get(crew, scenario.crews[crew].travel) if crew else NO_TIME
+    return travel_time(scenario.crews, scenario.equipment[kind], crew)
 
 
 def unsupported_features(scenario: Scenario, unit: str) -> list[str]:

@@ -9,6 +9,7 @@ from math import ceil, inf
 import polars as pl
 
 from twin.live.states import AVAILABLE, UNKNOWN, states_of
+from twin.model.resolved import unit_of
 from twin.records.history.dated import from_outages
 from twin.records.reading.log import Records
 from twin.results.line_view import LOOK_AHEAD, LineView
@@ -58,7 +59,7 @@ class ObservedState:
         stated = [unit for unit, own in self.whole.unit_states.items() if own.down]
         for unit, own in self.plant.unit_states.items():
             if cause := opening.cause_of(self.plant, unit, own):
-                work = "repair" if cause in opening.repairs_of(self.plant, unit) else "maintenance"
+                work = "repair" if cause in unit_of(self.plant, unit).repairs else "maintenance"
                 # A trip that the records open on has no other name than the state's.
                 is_stated = (pl.col("state") == "standby") | (is_first & (unit in stated))
                 meant = is_last & (pl.col("unit") == unit) & is_stated & (pl.col("state") != UNKNOWN)
@@ -112,7 +113,7 @@ class ObservedState:
                 # Records do not show where the teams are.
                 waits_for="part" if is_down and reading.waits_for == "part" else None,
                 has_all_hours=before < inf,
-                assumed_mode=cause if is_guess and len(opening.repairs_of(plant, unit)) > 1 else None,
+                assumed_mode=cause if is_guess and len(unit_of(plant, unit).repairs) > 1 else None,
             )
         return found
 

@@ -16,8 +16,8 @@ from twin.planning.outage_risk import Place, RiskModel, Work
 from twin.planning.outage_times import Timetable
 from twin.plant.clock import TICK
 from twin.results.totals import Floats
-from twin.scenario.maintenance.due import season_at
 from twin.scenario.maintenance.policies import Task
+from twin.scenario.seasonal.calendar import season_at
 from twin.scenario.values.distributions import Fixed
 
 BARRED = "barred days"
@@ -107,7 +107,7 @@ class Board:
                     hours = round(begins - midnight, 3), round(ends - midnight, 3)
                     stops.append(Stop(*hours, self.model.place_of(unit), kept, lasted))
                 if crew and ends > (sets_out := max(visit.sets_out, midnight)):
-                    rota = self.times.rotas[crew]
+                    rota = self.times.calendars.rotas[crew]
                     worked = rota.hours_until(ends) - rota.hours_until(sets_out)
                     teams.append(round(worked / (shift.hours if shift else DAY), 6))
             shape.append((day - first, Part(tuple(stops), tuple(teams))))
@@ -118,7 +118,7 @@ class Board:
     def calendar_bars(self, job: Job, first: int) -> str:
         """What keeps it from beginning on that day at all."""
         opens = self.times.opens(job, first)
-        if job.task.season and season_at(self.plant, opens) not in job.task.season:
+        if job.task.season and season_at(self.plant.season_starts, opens) not in job.task.season:
             return "the seasons in which it may begin"
         if (span := self.span(job, first)) and span[0][0] > first and not job.is_fixed:
             return f"the days off of {job.task.crew}"

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from twin.model.resolved import unit_of
 from twin.planning.outage_jobs import DAY, Days, Job
 from twin.planning.outage_risk import Place, RiskModel, Work
 from twin.planning.outage_times import Timetable
@@ -89,7 +90,8 @@ class JobCosts:
         unit, visit = job.units[0], self.times.visits(job, job.due)[0]
         losses = self.daily((self.model.place_of(unit),))
         hours = max(visit.ends - visit.stops - self.survival().get(unit, 0.0), 0.0)
-        money = self._money(job.task, job.task.duration.expected + self.times.travel(job, unit))
+        travel = unit_of(self.plant, unit).logistics(job.task).travel
+        money = self._money(job.task, job.task.duration.expected + travel.expected)
         money += self._rework(job.task, unit)
         return float(self.discount * (money + hours * (losses[-7:] if at_the_end else losses).mean()))
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from math import floor
 
 from twin.errors import InputError
-from twin.scenario.maintenance.due import Meter, due_times
+from twin.model.resolved import unit_of
+from twin.model.tasks import Meter, occasions
+from twin.planning.visits import CrewCalendars
 from twin.scenario.maintenance.policies import Policy, Task, can_fall_due, included, restored_share
 from twin.scenario.model import Scenario
 from twin.scenario.station.resources import WEEK
@@ -97,7 +99,7 @@ def datable(plant: Scenario) -> list[str]:
 
 
 def _restored(plant: Scenario, unit: str, name: str) -> dict[str, float]:
-    spec = plant.equipment[plant.equipment_of[unit]]
+    spec = unit_of(plant, unit).equipment
     shares = {mode: restored_share(plant.tasks_of[unit], name, mode) for mode in (*spec.failures, *spec.wear)}
     return {mode: share for mode, share in shares.items() if share}
 
@@ -121,24 +123,15 @@ def _outages(plant: Scenario) -> Iterator[Job]:
             )
 
 
-def _times(plant: Scenario, unit: str, name: str, running: Meter) -> tuple[list[float], list[float]]:
-    """When a task falls due; and when those do that include it."""
-    tasks = plant.tasks_of[unit]
-    greater = [
-        time
-        for other in tasks
-        if tasks[other].every and name in included(tasks, other)
-        for time in _times(plant, unit, other, running)[0]
-    ]
-    return due_times(plant, unit, name, running, greater), greater
-
-
 def _occasions(plant: Scenario, unit: str, name: str, running: Meter, slip: float) -> Iterator[Job]:
     task = plant.tasks[name]
     assert task.every
     # Occasions must not change places.
     reach = int(min(slip if task.slip is None else task.slip, 0.45 * task.every.expected) // DAY)
-    times, greater = _times(plant, unit, name, running)
+    calendars = CrewCalendars(plant)
+    times, greater = occasions(
+        plant, unit, name, running, lambda other, time: calendars.visit(other, unit, time).ends
+    )
     for count, time in enumerate(times, 1):
         due = day_of(plant, time)
         yield Job(

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twin.model.resolved import model_of
 from twin.planning.outage_jobs import DAY, days_in, midnight
 from twin.planning.outage_line import Flows, SteadyLine
 from twin.planning.usage import Usage
 from twin.plant.distributions import derived
-from twin.scenario.maintenance.due import season_at
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
+from twin.scenario.seasonal.calendar import season_at
 from twin.scenario.start.opening import repairs_of
 from twin.scenario.values.amounts import Amount
 
@@ -99,7 +100,7 @@ class RiskModel:
         return self.plant.structure.parent.get(unit, ""), self.plant.equipment_of[unit]
 
     def season_on(self, day: int) -> str:
-        return season_at(self.plant, midnight(self.plant) + DAY * (day + 0.5))
+        return season_at(self.plant.season_starts, midnight(self.plant) + DAY * (day + 0.5))
 
     def _conditions(self, day: int) -> Conditions:
         plant, season, begins = self.plant, self.season_on(day), midnight(self.plant) + DAY * day
@@ -108,7 +109,7 @@ class RiskModel:
             month = (plant.start + datetime.timedelta(hours=begins)).month
             kelvin = round(fmean(_on(air.kelvins, air.step, begins)) if air.step else air.kelvins[month - 1])
         for name in self.demanding:
-            amount = (plant.seasons[season].demand.get(name) if season else None) or plant.blocks[name].demand
+            amount = model_of(plant).blocks[name].demand_in(season)
             assert amount
             levels = self._levels_on(amount, begins)
             demands.append(tuple(float(f"{level:.3g}") if amount.step else level for level in levels))
@@ -134,7 +135,7 @@ class RiskModel:
     def needs(self, name: str, kind_of_day: int) -> tuple[float, ...]:
         season, _, demands, _ = self.conditions[kind_of_day]
         block = self.plant.blocks[name]
-        need = self.plant.seasons[season].need.get(name, block.need) if season else block.need
+        need = model_of(self.plant).blocks[name].need_in(season)
         return demands[self.demanding.index(name)] if block.demand and need else (float(need),)
 
     def _available(self, kind: str, season: str, busy: tuple[tuple[str, float], ...]) -> float:

@@ -8,19 +8,11 @@ from collections.abc import Mapping
 from heapq import heappop, heappush, heapreplace
 from typing import NamedTuple
 
+from twin.model.resolved import unit_of
 from twin.planning.outage_jobs import DAY, Days, Job, midnight
-from twin.plant.clock import TICK
-from twin.plant.rota import Rota, Shifts
+from twin.planning.visits import CrewCalendars, Visit
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
-
-
-class Visit(NamedTuple):
-    """Of a team at one unit."""
-
-    sets_out: float
-    stops: float
-    ends: float
 
 
 class Slot(NamedTuple):
@@ -33,10 +25,7 @@ class Slot(NamedTuple):
 class Timetable:
     def __init__(self, plant: Scenario, down_until: Mapping[str, float]) -> None:
         self.plant, self.down_until, self.midnight = plant, down_until, midnight(plant)
-        self.rotas = {
-            name: Shifts(crew.shift, plant.start) if crew.shift else Rota()
-            for name, crew in plant.crews.items()
-        }
+        self.calendars = CrewCalendars(plant)
         self.supply = {name: _supply(plant, name) for name in plant.spares}
 
     def moment(self, hours: float) -> datetime.datetime:
@@ -57,25 +46,6 @@ class Timetable:
         shift = self.plant.crews[job.task.crew].shift if job.task.crew else None
         return max(self.midnight + DAY * day + (shift.begins if shift else 0.0), 0.0)
 
-    def travel(self, job: Job, unit: str) -> float:
-        if not (crew := job.task.crew):
-            return 0.0
-        journeys = self.plant.equipment[self.plant.equipment_of[unit]].travel
-        return (journeys.get(crew) or self.plant.crews[crew].travel).expected
-
-    def _visit(self, job: Job, unit: str, time: float) -> Visit:
-        work, travel = job.task.duration.expected, self.travel(job, unit)
-        if not job.task.crew:
-            return Visit(time, time, time + work)
-        rota, shift = self.rotas[job.task.crew], self.plant.crews[job.task.crew].shift
-        time = rota.opens(time)
-        if shift and not shift.late_starts:
-            needed = travel + work if travel + work <= shift.hours else shift.hours / 2
-            if rota.done_at(time, needed) > time + needed + TICK:
-                time = rota.opens(rota.stretch_from(time)[1])
-        stops = rota.opens(rota.done_at(time, travel))
-        return Visit(time, stops, rota.done_at(stops, work))
-
     def visits(self, job: Job, day: int) -> list[Visit]:
         """For each of its units, if the job had the crew to itself."""
         teams = self.plant.crews[job.task.crew].size if job.task.crew else len(job.units)
@@ -88,7 +58,7 @@ class Timetable:
                 if parts and count >= len(parts)
                 else 0.0
             )
-            found.append(self._visit(job, unit, max(free_at[0], opens + lead)))
+            found.append(self.calendars.visit(job.task, unit, max(free_at[0], opens + lead)))
             heapreplace(free_at, found[-1].ends)
         return found
 
@@ -104,7 +74,7 @@ class Timetable:
             for unit in job.units:
                 part = heappop(shelf) if shelf else notice
                 ready = max(self.opens(job, days[job]), part, unit_free.get(unit, 0.0), free_at[0])
-                visits.append(visit := self._visit(job, unit, ready))
+                visits.append(visit := self.calendars.visit(job.task, unit, ready))
                 called = visit.sets_out - notice if called is None else called
                 unit_free[unit] = visit.ends
                 if job.task.crew:
@@ -119,7 +89,7 @@ def _supply(plant: Scenario, name: str) -> list[float]:
     """When each part that is on the shelf or on order is there, after those that repairs wait for."""
     spare, given = plant.spares[name], plant.state.spares.get(name) if plant.state else None
     awaited = sum(
-        opening.repairs_of(plant, unit)[opening.cause_of(plant, unit, state) or ""].spare == name
+        unit_of(plant, unit).repairs[opening.cause_of(plant, unit, state) or ""].spare == name
         for unit, state in plant.unit_states.items()
         if state.down and state.down.needs_part
     )

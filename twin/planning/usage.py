@@ -10,14 +10,14 @@ import numpy as np
 
 from twin.engines.simpy import engine as simpy_engine
 from twin.errors import InputError
+from twin.model.resolved import unit_of
+from twin.model.tasks import Meter
 from twin.results.log import Log
 from twin.results.totals import Floats, Totals
 from twin.scenario.loading.reader import load
-from twin.scenario.maintenance.due import Meter
 from twin.scenario.model import Scenario
 from twin.scenario.start.opening import cause_of
 from twin.scenario.station.causes import causes_by_unit
-from twin.scenario.station.resources import WEEK
 from twin.scenario.values.quantities import YEAR
 from twin.scenario.workload import expected_events, is_random
 
@@ -98,7 +98,7 @@ def _meters(plant: Scenario, logs: list[Log]) -> dict[str, Meter]:
             moments, runs = np.array([*own, (plant.horizon, False)]).T
             starts = np.append(False, np.diff(runs) > 0) & (moments > 0)
             gained = np.diff(moments) * runs[:-1]
-            gained += starts[1:] * plant.equipment[plant.equipment_of[unit]].start_hours
+            gained += starts[1:] * unit_of(plant, unit).equipment.start_hours
             histories[unit].append(np.interp(times, moments, np.append(0.0, gained.cumsum())))
     return {
         unit: Meter(times.tolist(), np.median(own, axis=0).round(6).tolist())
@@ -130,10 +130,10 @@ def _failures(
             running = sum(sums[unit, "running"] for unit in units)
             if mode := plant.equipment[kind].failures.get(cause):
                 # One mean life and repair stand in for a mode that was never seen to fail.
-                shift = plant.crews[mode.crew].shift if mode.crew else None
-                stretch = WEEK / (shift.hours * len(set(shift.days))) if shift else 1.0
                 count, running = count + 1, running + mode.life.expected
-                hours += stretch * mode.repair.expected
+                logistics = unit_of(plant, units[0]).logistics(mode)
+                work = logistics.travel.expected + mode.repair.expected
+                hours += logistics.elapsed_per_working_hour * work
             if count and running:
                 found[kind][cause] = Failures(count / running, hours / count)
     return found

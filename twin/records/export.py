@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from twin.model.resolved import unit_of
 from twin.records.history.events import History
 from twin.results.trajectory import EVENTS
 from twin.scenario.maintenance.policies import restored_share, share_restored_by
 from twin.scenario.model import Scenario
-from twin.scenario.start import opening
+from twin.scenario.station.work import Work
 
 _COLUMNS = {
     **dict.fromkeys(("unit", "equipment"), pl.String()),
@@ -51,7 +52,8 @@ def as_log(events: pl.DataFrame, plant: Scenario) -> pl.DataFrame:
     spans = events.with_columns(until=pl.col("time").shift(-1).over("unit"))
     begun = pl.col("event").is_in(["failure", "task", "found"]).cum_sum().over("unit")
     for (unit,), own in spans.with_columns(job=begun).group_by("unit", maintain_order=True):
-        jobs: dict[str, Any] = opening.repairs_of(plant, str(unit)) | plant.tasks_of.get(str(unit), {})
+        model = unit_of(plant, str(unit))
+        jobs = model.jobs
 
         def outage(span: dict[str, Any]) -> tuple[str, str | None, int] | None:
             # Waiting for a task to begin is no part of that task.
@@ -71,17 +73,13 @@ def as_log(events: pl.DataFrame, plant: Scenario) -> pl.DataFrame:
             if not key or (key[0] == "standby" and last is not None and moment(first) == moment(last)):
                 continue
             work = jobs.get(key[1] or "")
-            crew = plant.crews[work.crew] if work and work.crew else None
-            shift = crew.shift if crew and not (crew.on_call and key[0] == "failure") else None
+            logistics = model.logistics(work or Work())
             at_work = [
                 (moment(p["time"]), moment(p["until"]))
                 for p in parts
                 if p["state"] != "waiting" and last is not None
             ]
-            hours = sum(
-                shift.hours_between(a, b) if shift else (b - a) / datetime.timedelta(hours=1)
-                for a, b in at_work
-            )
+            hours = sum(logistics.working_hours(*span) for span in at_work)
             figures = (
                 round(hours, 4) if key[1] and last is not None else None,
                 work.cost or None if work else None,
@@ -89,7 +87,7 @@ def as_log(events: pl.DataFrame, plant: Scenario) -> pl.DataFrame:
             rows.append(
                 Row(
                     str(unit),
-                    plant.equipment_of[str(unit)],
+                    model.kind,
                     moment(first),
                     None if last is None else moment(last),
                     *key[:2],

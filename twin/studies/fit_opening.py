@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from twin.model.resolved import unit_of
 from twin.records.history.ages import Ages
 from twin.records.history.events import History
 from twin.scenario.loading.reader import load
@@ -60,7 +61,7 @@ def _state(plant: Scenario, ages: Ages, unit: str, spread: float) -> dict[str, A
     hours = ages.hours.get(unit, 0.0)
     since = {name: ages.since_task(plant, unit, name, 0.0) for name in _clocked_tasks(plant, unit)}
     by_mode = {}
-    for name, mode in plant.equipment[plant.equipment_of[unit]].failures.items():
+    for name, mode in unit_of(plant, unit).equipment.failures.items():
         age = ages.likely(plant, unit, name, 0.0)
         is_known = ages.carried_on(plant, unit, name) is not None or age in (hours, *since.values())
         by_mode[name] = age if is_known or mode.restores < 1 else min(age * spread, hours)

@@ -7,6 +7,7 @@ from typing import Unpack
 import polars as pl
 
 from twin.errors import InputError
+from twin.model.tasks import due_in
 from twin.planning.usage import HOW_DUE_DATES_ARE_FOUND, when_run
 from twin.presentation import wording
 from twin.records import export
@@ -19,7 +20,6 @@ from twin.results.result import Result
 from twin.sampling.options import Options, Simulation, simulating
 from twin.sampling.sample import Sample
 from twin.scenario.loading.reader import Overrides, Source, build, load
-from twin.scenario.maintenance.due import due_in
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
 from twin.scenario.station.causes import causes_by_unit

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Collection, Mapping
 
 from twin.engines.simpy.engine import opened_plant
+from twin.model.resolved import model_of
 from twin.sampling.options import DEFAULT_SEED
 from twin.scenario.model import Scenario
 from twin.studies.unit_readings import readings_of
@@ -17,10 +18,9 @@ class ObservedPlant:
         self._plant = plant = opened_plant(scenario, DEFAULT_SEED, 0)
         self.readings, self._lock = readings_of(plant), threading.Lock()
         self._supplies = {name: block.supply for name, block in plant.named_blocks.items()}
-        season = sorted(scenario.seasons)[plant.seasons.present()] if plant.seasons else None
+        season = sorted(scenario.seasons)[plant.seasons.present()] if plant.seasons else ""
         for name, block in plant.named_blocks.items():
-            if block.need and (amount := whole.blocks[name].demand):
-                amount = whole.seasons[season].demand.get(name, amount) if season else amount
+            if block.need and (amount := model_of(whole).blocks[name].demand_in(season)):
                 size = amount.mean
                 if amount.step and not amount.law:
                     size = amount.values[

@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import Any, Literal
 
 from twin.engines.simpy.engine import opened_plant
+from twin.model.resolved import unit_of
 from twin.plant.degraded_or_hidden import DegradedOrHidden
 from twin.plant.distributions import derived
 from twin.plant.jobs import Job
@@ -18,7 +19,6 @@ from twin.results.totals import WAITING
 from twin.results.unit_view import NextTask, UnitStatus
 from twin.sampling.options import DEFAULT_SEED, Options
 from twin.scenario.model import Scenario
-from twin.scenario.start.opening import repairs_of
 from twin.scenario.values.distributions import Law
 from twin.studies.watch import MOMENT, Action, play_actions
 
@@ -129,15 +129,14 @@ def _job_ends_in(job: Job, worked: float, needs_part: bool) -> float:
     """The wait for the part, the team's journey and the rest of the work, in the team's working hours."""
     unit = job.unit
     scenario, now = unit.plant.scenario, unit.plant.now
-    spec: Any = repairs_of(scenario, unit.name)[job.name] if job.is_repair else scenario.tasks[job.name]
+    spec: Any = unit_of(scenario, unit.name).repairs[job.name] if job.is_repair else scenario.tasks[job.name]
     work = mean_remaining(spec.repair if job.is_repair else spec.duration, worked)
     begins = _part_comes_at(job, spec.spare) if needs_part else now
     if not job.crew:
         return begins + work - now
     team = next((team for team in job.crew.teams if team.job is job), None)
     if team.travelling if team else not job.team_is_there:
-        own = scenario.equipment[scenario.equipment_of[unit.name]].travel
-        journey = own.get(spec.crew, scenario.crews[spec.crew].travel)
+        journey = unit_of(scenario, unit.name).logistics(spec).travel
         begins += mean_remaining(journey, now - team.since if team else 0.0)
     rota = job.crew.rota_for(job)
     wanted, early, late = rota.hours_until(begins) + work, begins, begins + 1000 * (work + 1)

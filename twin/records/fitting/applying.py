@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from twin.model.work import logistics_of
 from twin.records.fitting import allowances
 from twin.records.fitting.learning import (
     FEWEST,
@@ -107,7 +108,7 @@ class _Changes:
         if isinstance(work, FailureMode) and (lives := found.laws.get("life") or found.survivals):
             self._life(name, path, work, lives, found.strays)
         if repairs := found.laws.get("repair"):
-            self._repair(name, path, work.repair, work, repairs)
+            self._repair(name, path, work.repair, work, repairs, [kind])
             self._allow_for_long_stops(path, work.repair, repairs, found.stops)
         if isinstance(work, FailureMode) and found.drift:
             self._allow_for_other_rates(path, work, found)
@@ -122,7 +123,9 @@ class _Changes:
             if lives := found.laws.get("life"):
                 self._write(name, f"{path}.life", lives, spec.life)
             if repairs := found.laws.get("repair"):
-                self._repair(name, path, spec.repair, Work.model_construct(crew=job.crew), repairs)
+                work = Work.model_construct(crew=job.crew)
+                kinds = [self.scenario.equipment_of[unit] for unit in job.units]
+                self._repair(name, path, spec.repair, work, repairs, kinds)
                 self._allow_for_long_stops(path, spec.repair, repairs, found.stops)
             if found.costs.sum() > 0 and (len(found.costs) >= FEWEST or not _is_fitted(spec.cost)):
                 self._number(f"{path}.cost", *learn_mean(found.costs, spec.cost))
@@ -192,8 +195,16 @@ class _Changes:
                     "so its life_after_repair was removed."
                 )
 
-    def _repair(self, name: str, path: str, guess: Law, work: Work, repairs: Laws) -> None:
-        if not self.hands_on and (wait := _waits(self.scenario, work)):
+    def _delays(self, work: Work, kinds: Iterable[str]) -> str:
+        """In words, what the twin adds to this work on any of these kinds of equipment."""
+        crews, equipment = self.scenario.crews, self.scenario.equipment
+        delays = (delay for kind in kinds for delay in logistics_of(crews, equipment[kind], work).delays)
+        return " and ".join(dict.fromkeys(delays))
+
+    def _repair(
+        self, name: str, path: str, guess: Law, work: Work, repairs: Laws, kinds: Iterable[str]
+    ) -> None:
+        if not self.hands_on and (wait := self._delays(work, kinds)):
             if repairs.spells.failures >= FEWEST:
                 self.notes.append(
                     f"The repair of {name} was kept: the log's durations include "
@@ -232,13 +243,3 @@ class _Changes:
 def _is_fitted(number: float) -> bool:
     """Then it may rest on these very records."""
     return isinstance(number, Doubted) and number.is_fitted
-
-
-def _waits(scenario: Scenario, work: Work) -> str:
-    crew = scenario.crews.get(work.crew or "")
-    waits = {
-        "nights": crew and crew.shift,
-        "travel": crew and crew.travel.expected,
-        "waits for parts": work.spare,
-    }
-    return " and ".join(name for name, given in waits.items() if given)

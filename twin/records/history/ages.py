@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from twin.model.resolved import unit_of
 from twin.plant.distributions import derived
 from twin.records.history.openings import Openings
 from twin.records.reading.remarks import some_of
@@ -80,7 +81,7 @@ class Ages:
 
     def carried_on(self, scenario: Scenario, unit: str, name: str) -> float | None:
         """The stated age, unless a task or a failure must have renewed it before the log."""
-        mode = scenario.equipment[scenario.equipment_of[unit]].failures.get(name)
+        mode = unit_of(scenario, unit).equipment.failures.get(name)
         age = self.lived(unit, name).age(mode.restores if mode else 0.0)
         if age is not None or (age := self._stated(unit, name)) is None:
             return age
@@ -106,7 +107,7 @@ class Ages:
             return None
         if state.since.get(name, -inf) >= run:
             return state.since[name] - run
-        modes = scenario.equipment[scenario.equipment_of[unit]].failures
+        modes = unit_of(scenario, unit).equipment.failures
         ages = [self._stated(unit, mode) for mode in modes if restored_share(tasks, name, mode)]
         return min(age or 0.0 for age in ages) if ages and None not in ages else None
 
@@ -128,7 +129,7 @@ class Ages:
         for task in tasks:
             if restored_share(tasks, task, name) == 1 and _kept_interval(tasks[task], survived) < inf:
                 hours = min(hours, self.since_task(scenario, unit, task, survived))
-        mode = scenario.equipment[scenario.equipment_of[unit]].failures.get(name)
+        mode = unit_of(scenario, unit).equipment.failures.get(name)
         if not mode:
             return hours if hours < self.hours[unit] else 0.0
         kept = (1 - mode.restores) * hours if hours < inf and (mode.kijima == 1 or not mode.restores) else 0.0

@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 
+from twin.model.resolved import unit_of
 from twin.records.history import unnamed
 from twin.records.history.stated import written
 from twin.records.history.tasks import Tasks
@@ -19,7 +20,7 @@ class FinishedJobs:
         """`tasks` are those of all policies, which one state must serve."""
         self.tasks = tasks
         self.own_tasks = {name: t for name, t in tasks.items() if unit in scenario.units_in(t.equipment)}
-        self.modes = scenario.equipment[scenario.equipment_of[unit]].failures
+        self.modes = unit_of(scenario, unit).equipment.failures
         self.hours_run = float(events["clock"][-1])
         if self.modes and not events.filter(unnamed.UNNAMED).is_empty():
             events = unnamed.named(events, self.modes)

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
+from twin.model.resolved import model_of
 from twin.records.history.reserves import reserves_of
+from twin.records.history.warm_reserves import with_standby_ageing
 from twin.records.reading.outage_rows import hours_between
 from twin.records.reading.remarks import Remarks, some_of
 from twin.scenario.model import Scenario
@@ -74,13 +76,14 @@ def running_time(
             open=False,
             lasted=hours_between(pl.col("start"), pl.col("end")),
         )
-        if found.by_rotation:
+        if not found.shared_in:
             events = with_rows(events, rests)
         else:
             shared.append(rests)
             notes.append(
-                f"The log does not follow the rotation of {found.block}, so its fit units are taken to have "
-                "shared the running evenly. That blurs each life; an hour meter or standby rows would not."
+                f"The log does not follow the rotation of {found.shared_in}, so its fit units are taken to "
+                "have shared the running evenly. That blurs each life; "
+                "an hour meter or standby rows would not."
             )
     if scenario:
         sources |= {unit: "demand" for unit in blind if _follows_a_demand(scenario, unit)}
@@ -94,7 +97,8 @@ def running_time(
     found_time = RunningTime(events, starts, sources, notes=[*_named(sources, kinds, bool(scenario)), *notes])
     if metered:
         _by_meter(found_time, remarks)
-    found_time.events = _with_warm_reserves(found_time.events, scenario)
+    if scenario and any(block.reserve_pace for block in scenario.blocks.values()):
+        found_time.events = with_standby_ageing(found_time.events, scenario, period)
     if scenario and any(spec.start_hours for spec in scenario.equipment.values()):
         _with_start_hours(found_time, scenario)
     return found_time
@@ -122,10 +126,7 @@ def _fixes_the_count(scenario: Scenario, name: str) -> bool:
         and spec.capacity
         and not (spec.warm_air or any(mode.derates for mode in spec.failures.values()))
     ]
-    demands = [
-        scenario.blocks[name].demand,
-        *(season.demand.get(name) for season in scenario.seasons.values()),
-    ]
+    demands = map(model_of(scenario).blocks[name].demand_in, ["", *scenario.seasons])
     given = [demand for demand in demands if demand]
     if len(sizes) < len(specs) or any(demand.law or len(demand.values) > 1 for demand in given):
         return False
@@ -238,23 +239,3 @@ def _by_meter(found: RunningTime, remarks: Remarks) -> None:
     found.events = events.with_columns(clock=(reading - pl.col("before")).clip(0)).select(
         found.events.columns
     )
-
-
-def _with_warm_reserves(events: pl.DataFrame, scenario: Scenario | None) -> pl.DataFrame:
-    """They age on standby too, so their modes go by `aged`."""
-    if not scenario:
-        return events
-    paces = {
-        unit: max(
-            (scenario.blocks[name].reserve_pace for name in scenario.structure.around(unit)), default=0.0
-        )
-        for unit in scenario.equipment_of
-    }
-    if not any(paces.values()):
-        return events
-    # Whatever time was neither run nor lost to an outage was spent in reserve.
-    out_until = pl.when(pl.col("type") != "standby").then("end").cum_max().forward_fill().shift()
-    fit_since = pl.max_horizontal(out_until, pl.col("start").shift()).fill_null(pl.col("back"))
-    fit = hours_between(fit_since, pl.col("start")).clip(0).cum_sum().over("unit")
-    rested = (fit - pl.col("clock")).clip(0).cum_max().over("unit")
-    return events.with_columns(aged=pl.col("clock") + pl.col("unit").replace_strict(paces) * rested)

@@ -9,13 +9,14 @@ import numpy as np
 import polars as pl
 
 from twin.errors import InputError, Problem
+from twin.model.resolved import unit_of
 from twin.records.history import unnamed
 from twin.records.history.ages import hardly_lasts
 from twin.records.history.degraded_or_hidden import derates_of
 from twin.records.history.events import History
 from twin.records.history.finished_jobs import FinishedJobs
 from twin.records.history.spells import Clock, clock_of
-from twin.records.history.stated import Stated, spares_at, working_hours
+from twin.records.history.stated import Stated, spares_at
 from twin.records.history.stated import written as _hours
 from twin.records.history.tasks import Tasks
 from twin.records.history.unlogged import date_of_state
@@ -25,6 +26,7 @@ from twin.results.totals import Floats
 from twin.scenario.maintenance.policies import Task, included
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
+from twin.scenario.station.equipment import FailureMode
 from twin.scenario.station.work import Work
 from twin.scenario.values.distributions import Exponential
 
@@ -86,9 +88,10 @@ class StateEstimate:
             stated = scenario.unit_states
             fresh = [unit for unit in scenario.units_in(silent) if unit not in stated]
             units |= {unit: {"running_hours": _hours(self.unlogged)} for unit in fresh}
-            self.notes += [
-                f"The log has no row for {', '.join(silent[:10])}: taken to have run without a stop."
-            ] * bool(fresh)
+            if fresh:
+                self.notes.append(
+                    f"The log has no row for {', '.join(silent[:10])}: taken to have run without a stop."
+                )
         self.notes += [how.format(some_of(sorted(set(names)))) for how, names in self.guessed.items()]
         self.notes += self._unknowns()
         down = [unit for unit, own in scenario.unit_states.items() if own.down]
@@ -121,8 +124,8 @@ class StateEstimate:
 
     def _unit(self, unit: str, events: pl.DataFrame, shows_standby: bool) -> dict[str, Any]:
         scenario = self.scenario
-        spec, run = scenario.equipment[scenario.equipment_of[unit]], float(events["clock"][-1])
-        causes = [*opening.repairs_of(scenario, unit), *scenario.common_causes, *scenario.rework_causes]
+        spec, run = unit_of(scenario, unit).equipment, float(events["clock"][-1])
+        causes = [*unit_of(scenario, unit).repairs, *scenario.common_causes, *scenario.rework_causes]
         strange = events.filter(pl.col("type") == "failure", ~pl.col("mode").is_in(causes))
         stated = Stated(scenario, self.history, unit, events)
         events = stated.with_that_work()
@@ -160,7 +163,7 @@ class StateEstimate:
 
     def _ages(self, unit: str, events: pl.DataFrame, stated: Stated) -> dict[str, dict[str, str]]:
         scenario, ages = self.scenario, self.history.ages
-        spec = scenario.equipment[scenario.equipment_of[unit]]
+        spec = unit_of(scenario, unit).equipment
         has_unnamed = bool(spec.failures) and not events.filter(unnamed.UNNAMED).is_empty()
         usual = unnamed.named(events, spec.failures) if has_unnamed else events
         found: dict[str, dict[str, str]] = {"age": {}, "age_at_repair": {}}
@@ -186,7 +189,7 @@ class StateEstimate:
     def _lives(self, unit: str, name: str, events: pl.DataFrame) -> tuple[Clock, Floats, Floats]:
         """Of a mode or wear part, with its age before and after each run."""
         scenario, ages = self.scenario, self.history.ages
-        mode = scenario.equipment[scenario.equipment_of[unit]].failures.get(name)
+        mode = unit_of(scenario, unit).equipment.failures.get(name)
         if mode and mode.hidden:
             calendar = hours_between(pl.lit(self.history.since, pl.Datetime("ms")), pl.col("end"))
             events = events.with_columns(aged=calendar.cum_max())
@@ -218,7 +221,7 @@ class StateEstimate:
             for name in self.tasks
             if any(mode in self.tasks[part].finds for part in (name, *included(self.tasks, name)))
         ]
-        modes = scenario.equipment[scenario.equipment_of[unit]].failures
+        modes = unit_of(scenario, unit).equipment.failures
         repairs = [name for name, spec in modes.items() if set(tests).intersection(spec.includes)]
         looked = pl.col("task").is_in(tests) | ((pl.col("type") == "failure") & pl.col("mode").is_in(repairs))
         seen = events.filter(self._renews(mode) | looked)["end"].to_list()
@@ -278,13 +281,13 @@ class StateEstimate:
         reworks = {
             n: work for p in plants if unit in p.equipment_of for n, work in p.reworks_of(unit).items()
         }
-        return reworks | opening.repairs_of(self.scenario, unit)
+        return reworks | unit_of(self.scenario, unit).repairs
 
     def _cause(self, unit: str, events: pl.DataFrame) -> str:
         """Of the failure under way: as logged, or else the mode that fails most often."""
         repairs = self._repairs(unit)
         named = [name for name in events.filter("open", type="failure")["mode"] if name in repairs]
-        modes = self.scenario.equipment[self.scenario.equipment_of[unit]].failures
+        modes = unit_of(self.scenario, unit).equipment.failures
         return str(next(iter(named or unnamed.by_frequency(modes)), ""))
 
     def _status(self, unit: str, events: pl.DataFrame, shows_standby: bool) -> dict[str, Any]:
@@ -312,16 +315,19 @@ class StateEstimate:
                         row["row"],
                     )
                 )
-            if cause != row["mode"] and len(opening.repairs_of(self.scenario, unit)) > 1:
+            if cause != row["mode"] and len(unit_of(self.scenario, unit).repairs) > 1:
                 self.notes.append(f"The log does not say why {unit} is down; taken as {cause}.")
-            return self._down(cause, self._repairs(unit)[cause], row)
+            return self._down(unit, cause, self._repairs(unit)[cause], row)
         return {"status": "running"} if shows_standby else {}
 
-    def _down(self, cause: str, work: Work, row: dict[str, Any]) -> dict[str, Any]:
-        crew, signals = self.scenario.crews.get(work.crew or ""), self.history.signals
-        on_shift = working_hours(self.scenario, work, row["start"], self.now)
-        hours = on_shift if crew and crew.shift else row["lasted"]
-        down = {"cause": cause, "worked": _hours(max(hours - (crew.travel.expected if crew else 0.0), 0.0))}
+    def _down(self, unit: str, cause: str, work: Work, row: dict[str, Any]) -> dict[str, Any]:
+        logistics = unit_of(self.scenario, unit).logistics(work)
+        worked = logistics.working_hours(self.now - datetime.timedelta(hours=row["lasted"]), self.now)
+        # For a task or a derate the unit runs on until the team is there, so the stop holds no journey.
+        if not (isinstance(work, Task) or (isinstance(work, FailureMode) and work.derates)):
+            worked = max(worked - logistics.travel.expected, 0.0)
+        down = {"cause": cause, "worked": _hours(worked)}
+        signals = self.history.signals
         # One that is down at a historian's first reading has been so for an unknown time.
         is_dated = row["cut"] or not (signals and row["start"] <= signals.first)
         if self.scenario.pipelines and is_dated:
@@ -358,4 +364,4 @@ class StateEstimate:
             f"{unit} is in a planned stop, shown as outage-{len(self.outages)}; "
             f"it is taken to last as {model}."
         )
-        return self._down(f"outage-{len(self.outages)}", task or Work(), row)
+        return self._down(unit, f"outage-{len(self.outages)}", task or Work(), row)

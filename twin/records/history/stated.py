@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+from twin.model.resolved import unit_of
 from twin.records.history.events import History
 from twin.records.history.running_time import with_rows
 from twin.records.history.unlogged import STATUS_HOLDS, date_of_state
@@ -15,18 +16,13 @@ from twin.records.history.unnamed import UNNAMED
 from twin.scenario.model import Scenario
 from twin.scenario.start import opening
 from twin.scenario.start.state import UnitState
-from twin.scenario.station.work import Work, rework_name
+from twin.scenario.station.work import rework_name
 
 _HOUR, _MINUTE = datetime.timedelta(hours=1), datetime.timedelta(minutes=1)
 
 
 def written(hours: float) -> str:
     return f"{hours:.6f} h"
-
-
-def working_hours(scenario: Scenario, work: Work, first: datetime.datetime, last: datetime.datetime) -> float:
-    crew = scenario.crews.get(work.crew or "")
-    return crew.shift.hours_between(first, last) if crew and crew.shift else (last - first) / _HOUR
 
 
 @dataclass(frozen=True)
@@ -91,7 +87,7 @@ class Stated:
 
     @property
     def _is_repair(self) -> bool:
-        return self._cause in opening.repairs_of(self.scenario, self.unit)
+        return self._cause in unit_of(self.scenario, self.unit).repairs
 
     @property
     def _moment(self) -> datetime.datetime:
@@ -109,10 +105,11 @@ class Stated:
         scenario, down, cause = self.scenario, self.state.down, self._cause
         if not (cause and down):
             return None
-        job: Any = (opening.repairs_of(scenario, self.unit) | scenario.tasks_of.get(self.unit, {}))[cause]
+        unit = unit_of(scenario, self.unit)
+        job = unit.jobs[cause]
         passed = (self.history.until - self._date) / _HOUR
         waited = min(self._part_comes_in(job.spare), passed) if down.needs_part else 0.0
-        worked = working_hours(scenario, job, self._date + waited * _HOUR, self.history.until)
+        worked = unit.logistics(job).working_hours(self._date + waited * _HOUR, self.history.until)
         usual = (job.repair if self._is_repair else job.duration).expected
         left = (usual - down.worked if down.remaining is None else down.remaining) - worked
         if (shown := self.events.filter(self._is_that_outage)).height:
@@ -158,7 +155,7 @@ def spares_at(scenario: Scenario, history: History) -> dict[str, Any]:
     if not (scenario.state and scenario.state.units) or passed <= 0:
         return {}
     awaited = [
-        opening.repairs_of(scenario, unit)[opening.cause_of(scenario, unit, state) or ""].spare
+        unit_of(scenario, unit).repairs[opening.cause_of(scenario, unit, state) or ""].spare
         for unit, state in scenario.unit_states.items()
         if state.down and state.down.needs_part
     ]

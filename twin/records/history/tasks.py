@@ -6,6 +6,7 @@ import polars as pl
 
 from twin.errors import quoted
 from twin.files.cell_text import plain
+from twin.model.resolved import unit_of
 from twin.records.reading.remarks import Remarks, some_of
 from twin.scenario.maintenance.policies import Task, restored_share, share_restored_by, with_included
 from twin.scenario.model import Scenario
@@ -83,7 +84,7 @@ class Tasks:
         shares = {}
         for unit, failed, tasks in self.repairs_with_tasks():
             assert self.scenario
-            modes = self.scenario.equipment[self.scenario.equipment_of[unit]].failures
+            modes = unit_of(self.scenario, unit).equipment.failures
             share = min(share_restored_by(tasks, tasks, name) for name in ([mode] if mode else modes))
             if failed == mode and share < 1:
                 # Of the repair's own share and the tasks', the greater one holds.

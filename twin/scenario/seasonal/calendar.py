@@ -1,8 +1,9 @@
 """The real calendar, in hours from a scenario's start."""
 
 import datetime
+from bisect import bisect_right
 from calendar import monthrange
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
@@ -36,6 +37,11 @@ def season_starts(
     return sorted(
         SeasonStart(hours_at(start, year, *s.begins), name) for year in years for name, s in seasons.items()
     )
+
+
+def season_at(starts: Sequence[SeasonStart], time: float) -> str:
+    """Its name; empty if there are no seasons."""
+    return starts[bisect_right(starts, time, key=lambda start: start.hours) - 1].name if starts else ""
 
 
 class Month(NamedTuple):
