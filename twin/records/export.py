@@ -57,7 +57,8 @@ def as_log(events: pl.DataFrame, plant: Scenario) -> pl.DataFrame:
 
         def outage(span: dict[str, Any]) -> tuple[str, str | None, int] | None:
             # Waiting for a task to begin is no part of that task.
-            idle = span["state"] in ("standby", "starting") or span["event"] == "held"
+            awaits_a_task = span["event"] == "held" and span["state"] == "waiting"
+            idle = span["state"] in ("standby", "starting") or awaits_a_task
             if span["state"] == "running":
                 return None
             return (

@@ -28,7 +28,9 @@ class Replay:
         self._outages: Counter[str] = Counter()
         self._hours_before = dict.fromkeys(self.model.units, 0.0)
         """The running hours of each unit as it entered its present state."""
-        self._called: dict[str, set[str]] = {name: set() for name in self.model.blocks}
+        blocks = self.model.blocks
+        self._called = {name: blocks.keys() & block.members for name, block in blocks.items()}
+        """For each block, the members that it calls. As in the twin, member blocks open as called."""
         self._live: set[str] = set()
         """The blocks that are called, needed and powered, and that no interlock holds."""
         self._rank = {name: place for place, name in enumerate(self.structure.order)}
@@ -90,10 +92,10 @@ class Replay:
                 self._hours_before[unit] += time - since
             self.states[unit].append((time, state))
 
-    def _running_hours(self, member: str) -> float:
+    def running_hours(self, member: str) -> float:
         """A block has the mean of its members'."""
         if block := self.model.blocks.get(member):
-            return sum(map(self._running_hours, block.members)) / len(block.members)
+            return sum(map(self.running_hours, block.members)) / len(block.members)
         since, state = self.states[member][-1]
         return self._hours_before[member] + (self.now - since if state == RUNNING else 0.0)
 
@@ -155,7 +157,7 @@ class Replay:
                     self._shares(block.members),
                     self._targets[name],
                     before,
-                    self._running_hours,
+                    self.running_hours,
                     seen_running,
                 )
             else:

@@ -45,8 +45,7 @@ def reserves_of(
     """For the `blind` units, of which the records show no standby, if a block can stop them."""
     first, last = period
     model, structure = model_of(scenario), scenario.structure
-    stopping = {name for name, block in model.blocks.items() if _can_stop_fit_units(block)}
-    units = {unit for unit in blind if stopping.intersection(structure.around(unit))}
+    units = stoppable_units(scenario, blind)
     if not units:
         return
     end = (last - first) / _HOUR
@@ -62,6 +61,12 @@ def reserves_of(
     if units:
         rests = [rest for unit in sorted(units) for rest in _rests(unit, replay.states, end)]
         yield Reserves(sorted(units), _dated(rests, first))
+
+
+def stoppable_units(scenario: Scenario, units: Collection[str]) -> set[str]:
+    """Those that a block around them can stop while they are fit."""
+    stopping = {name for name, block in model_of(scenario).blocks.items() if _can_stop_fit_units(block)}
+    return {unit for unit in units if stopping.intersection(scenario.structure.around(unit))}
 
 
 def _can_stop_fit_units(block: BlockModel) -> bool:
@@ -92,6 +97,7 @@ def replayed(scenario: Scenario, events: pl.DataFrame, first: datetime.datetime,
             else:
                 replay.begin_season(change.name)
         replay.settle()
+    replay.now = end
     return replay
 
 
@@ -103,7 +109,10 @@ def _outages(scenario: Scenario, events: pl.DataFrame, first: datetime.datetime)
         for unit in model_of(scenario).units.values()
         if unit.name in scenario.structure.parent
     }
-    is_outage = pl.col("type").is_in(["failure", "planned", "absent"]) & ~pl.col("look")
+    # A task that stops its unit hands over to a reserve, even if it takes no time.
+    stopping = [name for name, task in scenario.tasks.items() if not task.leaves_it_running]
+    is_stop = ~pl.col("look") | pl.col("task").is_in(stopping)
+    is_outage = pl.col("type").is_in(["failure", "planned", "absent"]) & is_stop
     rows = events.filter(pl.col("unit").is_in(list(on_standby)), is_outage)
     for unit, kind, mode, start, end, counts in rows.select(
         "unit", "type", "mode", "start", "end", "counts"

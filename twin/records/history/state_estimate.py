@@ -15,6 +15,7 @@ from twin.records.history.ages import hardly_lasts
 from twin.records.history.degraded_or_hidden import derates_of
 from twin.records.history.events import History
 from twin.records.history.finished_jobs import FinishedJobs
+from twin.records.history.reserves import replayed, stoppable_units
 from twin.records.history.spells import Clock, clock_of
 from twin.records.history.stated import Stated, spares_at
 from twin.records.history.stated import written as _hours
@@ -85,13 +86,7 @@ class StateEstimate:
         for what, rows in self.strange.items():
             self.history.remarks.add(pl.Series(rows, dtype=pl.Int64), what)
         if silent := [kind for kind, names in scenario.units.items() if names[0] not in units]:
-            stated = scenario.unit_states
-            fresh = [unit for unit in scenario.units_in(silent) if unit not in stated]
-            units |= {unit: {"running_hours": _hours(self.unlogged)} for unit in fresh}
-            if fresh:
-                self.notes.append(
-                    f"The log has no row for {', '.join(silent[:10])}: taken to have run without a stop."
-                )
+            units |= self._without_rows(silent)
         self.notes += [how.format(some_of(sorted(set(names)))) for how, names in self.guessed.items()]
         self.notes += self._unknowns()
         down = [unit for unit, own in scenario.unit_states.items() if own.down]
@@ -121,6 +116,20 @@ class StateEstimate:
         return opening.starting_at(scenario, self.now, state) | (
             {"outages": self.outages} if self.outages else {}
         )
+
+    def _without_rows(self, kinds: list[str]) -> dict[str, dict[str, str]]:
+        """The units of equipment that the log does not name, unless the scenario's state has them."""
+        scenario, history = self.scenario, self.history
+        hours = {unit: self.unlogged for unit in scenario.units_in(kinds) if unit not in scenario.unit_states}
+        stoppable = stoppable_units(scenario, hours)
+        # A log that shows standby would have rows for a unit that had any.
+        if stoppable and history.events.filter(type="standby", inferred=False).is_empty():
+            replay = replayed(scenario, history.events, history.since, self.unlogged)
+            hours |= {unit: replay.running_hours(unit) for unit in stoppable}
+        if hours:
+            how = "whenever it was needed" if min(hours.values()) < self.unlogged else "without a stop"
+            self.notes.append(f"The log has no row for {', '.join(kinds[:10])}: taken to have run {how}.")
+        return {unit: {"running_hours": _hours(own)} for unit, own in hours.items()}
 
     def _unit(self, unit: str, events: pl.DataFrame, shows_standby: bool) -> dict[str, Any]:
         scenario = self.scenario
