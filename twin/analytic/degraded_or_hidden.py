@@ -11,6 +11,7 @@ from twin.analytic.lives import Jobs, Life, Part
 from twin.analytic.members import MemberStatus, Signal, View
 from twin.analytic.scope import further_effects, travel_to, unsupported_features
 from twin.analytic.solution import Basis, NoFormulaError
+from twin.model.resolved import unit_of
 from twin.results.totals import Floats
 from twin.scenario.maintenance.policies import Task
 from twin.scenario.model import Scenario
@@ -24,7 +25,7 @@ _MOST_LOOKS = 5000
 
 
 def has_degraded_or_hidden(scenario: Scenario, unit: str) -> bool:
-    modes = scenario.equipment[scenario.equipment_of[unit]].failures.values()
+    modes = unit_of(scenario, unit).equipment.failures.values()
     looked_at = any(task.finds for task in scenario.tasks_of.get(unit, {}).values())
     return looked_at or any(mode.hidden or mode.derates for mode in modes)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from scipy.cluster.hierarchy import DisjointSet
 
 from twin.analytic.demands import pauses
+from twin.model.resolved import unit_of
 from twin.scenario.model import Scenario
 from twin.scenario.station.work import Work
 
@@ -19,7 +20,7 @@ class Group:
 
 def work_of(scenario: Scenario, unit: str) -> list[Work]:
     return [
-        *scenario.equipment[scenario.equipment_of[unit]].repairs,
+        *unit_of(scenario, unit).equipment.repairs,
         *scenario.tasks_of.get(unit, {}).values(),
     ]
 

@@ -9,6 +9,7 @@ from twin.analytic import demands
 from twin.analytic.groups import Group
 from twin.analytic.members import MemberStatus, View, served
 from twin.analytic.solution import NoFormulaError
+from twin.model.resolved import unit_of
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE, FailureMode, StartFailure
 
@@ -42,7 +43,7 @@ class Rules:
         self.loose = [unit for unit in group.units if unit not in inside]
         self.units = inside + self.loose
         self.place = {unit: place for place, unit in enumerate(self.units)}
-        self.specs = [scenario.equipment[scenario.equipment_of[unit]] for unit in self.units]
+        self.specs = [unit_of(scenario, unit).equipment for unit in self.units]
         self.work: list[dict[str, FailureMode | StartFailure]] = [
             {**s.failures, **({START_FAILURE: s.start_failure} if s.start_failure else {})}
             for s in self.specs

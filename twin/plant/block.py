@@ -5,6 +5,7 @@ from __future__ import annotations
 from math import floor
 from typing import TYPE_CHECKING
 
+from twin.model.resolved import unit_of
 from twin.plant.clock import SLACK
 from twin.plant.demand import Demand
 from twin.plant.loss_attribution import LossAttribution
@@ -95,7 +96,7 @@ class Block(Member):
         self.size = spec.capacity.size if spec.capacity else 1.0
         for unit in self.units:
             unit.block = self
-            rating = plant.scenario.equipment[plant.scenario.equipment_of[unit.name]].capacity
+            rating = unit_of(plant.scenario, unit.name).equipment.capacity
             unit.size = rating.size if rating and spec.demand else 1.0
         for block in self.blocks:
             block.parent = self

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from twin.model.resolved import unit_of
 from twin.plant.journal import WORK
 from twin.plant.random_streams import Durations
 from twin.plant.structs import Struct, total
@@ -81,13 +82,9 @@ class Job(Cause):
         self.durations = plant.durations(duration, *self.key, "work")
         if work.crew:
             self.crew = plant.named_crews[work.crew]
-            journeys = scenario.equipment[scenario.equipment_of[unit.name]].travel
-            travel = journeys.get(work.crew) or scenario.crews[work.crew].travel
-            shift = scenario.crews[work.crew].shift
-            self.travels = plant.durations(travel, *self.key, "travel")
-            if shift and not shift.late_starts:
-                usual = travel.expected + duration.expected
-                self.shift_needed = usual if usual <= shift.hours else shift.hours / 2
+            logistics = unit_of(scenario, unit.name).logistics(work)
+            self.travels = plant.durations(logistics.travel, *self.key, "travel")
+            self.shift_needed = logistics.shift_needed(duration)
         if work.spare:
             self.shelf = plant.named_shelves[work.spare]
             self.leads = plant.durations(scenario.spares[work.spare].lead, *self.key, "lead")

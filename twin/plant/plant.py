@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from twin.model.resolved import unit_of
 from twin.plant.agenda import Agenda
 from twin.plant.block import Block
 from twin.plant.clock import Clock
@@ -154,9 +155,7 @@ class Plant(Replication):
                 member.drivers = [*member.drivers, driver]
         self.demands = [block.demand for block in self.blocks if block.demand]
         if scenario.air_temperature:
-            specs = (
-                (unit, scenario.equipment[scenario.equipment_of[unit.name]].warm_air) for unit in self.units
-            )
+            specs = ((unit, unit_of(scenario, unit.name).equipment.warm_air) for unit in self.units)
             cooled = [AirCooled(unit, spec) for unit, spec in specs if spec and unit.block.demand]
             self.air = Air(self, scenario.air_temperature, cooled)
         if self.seasons:

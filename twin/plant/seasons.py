@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from twin.model.resolved import model_of
 from twin.plant.clock import Alarm, Process
 from twin.plant.random_streams import Stream
 from twin.plant.structs import Struct
@@ -24,7 +25,7 @@ class Season(Struct):
         scenario = plant.scenario
         spec = plant.scenario.seasons[name]
         self.dates = plant.stream(name, "date")
-        self.needs = [spec.need.get(block, scenario.blocks[block].need) for block in blocks]
+        self.needs = [model_of(scenario).blocks[block].need_in(name) for block in blocks]
         self.factors = [spec.factor_of(kind) for _, kind in sorted(scenario.equipment_of.items())]
 
 

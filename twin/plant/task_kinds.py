@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from twin.model.resolved import unit_of
 from twin.plant.degraded_or_hidden import Derate
 from twin.plant.journal import WORK
 from twin.plant.task import Task
@@ -50,7 +51,7 @@ class DeferredRepair(Task):
 
     def __init__(self, planner: Planner, derate: Derate) -> None:
         scenario = derate.unit.plant.scenario
-        mode = scenario.equipment[scenario.equipment_of[derate.unit.name]].failures[derate.name]
+        mode = unit_of(scenario, derate.unit.name).equipment.failures[derate.name]
         keys = {key: getattr(mode, key) for key in ("crew", "spare", "defer")}
         super().__init__(planner, derate.name, policies.Task.model_construct(duration=mode.repair, **keys))
         self.is_repair = True

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from math import inf
 
+from twin.model.resolved import unit_of
 from twin.results.fleet_metrics import fleet_metrics
 from twin.results.indices import INDICES, Tally
 from twin.results.metric import Metric, Sum, added
@@ -65,7 +66,7 @@ class _Catalogue:
             or any(
                 mode.derates
                 for unit in members
-                for mode in scenario.equipment[scenario.equipment_of[unit]].failures.values()
+                for mode in unit_of(scenario, unit).equipment.failures.values()
             )
         )
         yield Metric(name, "availability", "share", of("short"), needed, "complement", 1)
@@ -116,7 +117,7 @@ class _Catalogue:
         tasks = added(self.of_causes(units, "count", "task"))
         yield Metric(subject, "failures", "1/yr", failures, self.years, "count")
         yield Metric(subject, "tasks", "1/yr", tasks, self.years, "count")
-        spec = self.scenario.equipment[self.scenario.equipment_of[units[0]]]
+        spec = unit_of(self.scenario, units[0]).equipment
         planned = [task for unit in units for task in self.scenario.tasks_of.get(unit, {}).values()]
         possible = {
             "starting": spec.start_time.expected > 0,
@@ -154,7 +155,7 @@ class _Catalogue:
 
     def emissions(self, subject: str, units: Iterable[str]) -> Iterator[Metric]:
         if gas := self.scenario.gas:
-            specs = {unit: self.scenario.equipment[self.scenario.equipment_of[unit]] for unit in units}
+            specs = {unit: unit_of(self.scenario, unit).equipment for unit in units}
             burnt = added(((unit, "fuel") for unit, spec in specs.items() if spec.fuel_use), gas.co2)
             if subject == TOTAL:
                 burnt = {**burnt, **{key: use * gas.co2 for key, use in fuel_burnt(self.scenario).items()}}
@@ -163,7 +164,7 @@ class _Catalogue:
                 yield from [Metric(subject, name, "t/yr", mass, self.years)] if mass else []
 
     def indices(self, subject: str, units: tuple[str, ...]) -> Iterator[Metric]:
-        risky = self.scenario.equipment[self.scenario.equipment_of[units[0]]].start_failure
+        risky = unit_of(self.scenario, units[0]).equipment.start_failure
         fixed: dict[Tally, float] = {"period": self.scenario.horizon * len(units), "years": self.years}
         keys: dict[Tally, list[Key]] = {
             "running": [(unit, "running") for unit in units],
@@ -209,7 +210,7 @@ class _Catalogue:
             counted = "tasks" if kind == "task" else "failures"
             yield Metric(subject, counted, "1/yr", added(of("count")), self.years, "count")
         yield Metric(subject, "down_hours", "h/yr", added(of("hours")), self.years, ceiling=YEAR * len(units))
-        mode = self.scenario.equipment[self.scenario.equipment_of[units[0]]].failures.get(cause)
+        mode = unit_of(self.scenario, units[0]).equipment.failures.get(cause)
         if mode and (mode.hidden or mode.derates):
             name = "hidden_hours" if mode.hidden else "derated_hours"
             yield Metric(subject, name, "h/yr", added(of("flawed")), self.years, ceiling=YEAR * len(units))

@@ -82,6 +82,7 @@ def replayed(scenario: Scenario, events: pl.DataFrame, first: datetime.datetime,
     changes = [_Change(hours, name, 0) for hours, name in seasons if 0 < hours < end]
     changes += _outages(scenario, events, first)
     changes.sort(key=lambda change: change.hours)
+    units = model_of(scenario).units
     replay = Replay(scenario, calendar.season_at(seasons, 0.0))
     if not changes or changes[0].hours > 0:
         replay.settle()
@@ -89,7 +90,8 @@ def replayed(scenario: Scenario, events: pl.DataFrame, first: datetime.datetime,
         replay.now = hours
         together = list(group)
         for change in together:
-            if change.was_running:
+            # The hours of a start can fail a reserve in the very moment that another change calls it.
+            if change.was_running and not (len(together) > 1 and units[change.name].equipment.start_hours):
                 replay.expect_running(change.name)
         for change in together:
             if change.step:
