@@ -10,8 +10,7 @@ from dash import dcc, html
 from twin import Result
 from twin.presentation import answer
 from twin.presentation.charts import style
-from twin.presentation.findings import in_plain_words, notes_of
-from twin.presentation.tables import summary
+from twin.presentation.findings import NameOf, notes_of
 from twin.presentation.tables.summary import TextTable
 
 GRAPH: Any = style.CONFIG | {"displayModeBar": "hover", "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
@@ -80,14 +79,17 @@ def tables(found: Iterable[TextTable]) -> html.Div:
     )
 
 
-def verdict(result: Result, labels: Mapping[str, str] | None = None) -> list[Any]:
+def field_names(labels: Mapping[str, str]) -> NameOf:
     """`labels` has the page's form fields, by the setting that each gives."""
-    fields = {setting: f"the field “{label}”" for setting, label in (labels or {}).items()}
-    notes = notes_of(result, lambda setting: fields.get(setting) or in_plain_words(setting))
+    return {setting: f"the field “{label}”" for setting, label in labels.items()}.get
+
+
+def verdict(result: Result, labels: Mapping[str, str] | None = None) -> list[Any]:
+    notes = notes_of(result, field_names(labels or {}))
     words = answer.verdict(result)
     boxes = {
         "problem": notes.before,
-        "as-read": summary.reading(result),
+        "as-read": notes.reading,
         "verdict": [words],
         "note": [*notes.after, *notes.others],
     }

@@ -11,6 +11,7 @@ from dash import ALL, Dash, Input, Output, State, html, no_update
 import twin
 from twin import InputError, Result
 from twin.files.rounds import Round
+from twin.presentation.findings import with_settings
 from twin.presentation.tables.summary import TextTable
 from twin.records.history.outline import Outline
 from twin.records.reading.remarks import some_of
@@ -38,7 +39,7 @@ _LABELS = {
     "demand": "Demand",
     "capacity": "Capacity",
 }
-_SETTINGS = {option.replace("-", "_"): label for option, label in _LABELS.items()}
+_SETTINGS = log_form.SETTINGS | {option.replace("-", "_"): label for option, label in _LABELS.items()}
 _PANEL = "overhaul"
 
 
@@ -156,9 +157,9 @@ def _show(result: Result) -> list[Any]:
     """The verdict leads; the reading is beside the log."""
     read = result.info["reading"]["text"]
     info = {name: value for name, value in result.info.items() if name != "reading"}
-    shown = parts.whole(
-        replace(result, info=info, notes=tuple(n for n in result.notes if n not in read)), _SETTINGS
-    )
+    notes = tuple(note for note in result.notes if note not in read)
+    findings = tuple(finding for finding in result.findings if finding.sentence not in read)
+    shown = parts.whole(replace(result, info=info, notes=notes, findings=findings), _SETTINGS)
     if len(advised_plant(result).policies) > 1:
         keep = dmc.Button("Keep the new interval in the plant", id="start-keep", variant="default")
         shown.insert(2, parts.row(keep, html.Div(id="start-kept")))
@@ -234,6 +235,7 @@ def register(app: Dash, workspace: Workspace) -> None:
         lines = [
             line for line in (*outline.reading.lines(), *outline.notes) if "shows no standby" not in line
         ]
+        lines = with_settings(lines, outline.reading.findings, parts.field_names(_SETTINGS))
         reading = parts.card(
             *(html.P(log_form.for_the_page(line)) for line in lines),
             title="How it was read",

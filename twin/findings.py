@@ -1,8 +1,9 @@
 """What a study has noticed, and how much that weighs on its answer."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 
 class Weight(StrEnum):
@@ -31,6 +32,15 @@ class Finding:
 
     def to_dict(self) -> dict[str, str | None]:
         return vars(self) | {"weight": self.weight.value}
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Finding":
+        return cls(Weight(stored["weight"]), stored["subject"], stored["sentence"], stored["setting"])
+
+
+def detail(sentence: str, setting: str | None = None) -> Finding:
+    """A light finding about the whole plant."""
+    return Finding(Weight.DETAIL, "", sentence, setting)
 
 
 def heaviest_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:

@@ -45,7 +45,7 @@ def test_separate_columns_of_times_are_kept(open_tab, tmp_path):
     tab.upload("log-file", path)
     tab("#fit").click()
     expect(tab("#fit-panel")).to_contain_text("7.5")
-    expect(tab("#fit-panel")).to_contain_text("“The log ends on” gives another")
+    expect(tab("#fit-panel")).to_contain_text("To settle it, give the field “The log ends on”")
 
 
 def test_a_question_is_settled_on_the_page_and_a_historian_gives_the_running_time(open_tab, tmp_path):

@@ -67,5 +67,5 @@ def test_the_calendar_is_read_back_and_names_stay_text(cli):
 def test_the_page_drops_advice_about_options_of_the_command_line():
     from twin.dashboards.schedule import without_flags
 
-    note = "The log is taken to end at its last date; --until gives another."
-    assert without_flags(note) == "The log is taken to end at its last date."
+    note = "Costs under 'k$' were multiplied by 1,000; --cost-scale sets that."
+    assert without_flags(note) == "Costs under 'k$' were multiplied by 1,000."

@@ -26,9 +26,13 @@ def stopping_cleanly(outcome: str = "nothing was written") -> Iterator[None]:
 
 
 def deliver(
-    study: Callable[["Progress"], "Result"], out: Path | None, force: bool, as_json: bool
+    study: Callable[["Progress"], "Result"],
+    out: Path | None,
+    force: bool,
+    as_json: bool,
+    name_of: Callable[[str], str],
 ) -> "Result":
-    """Run a study with a progress bar, then save and print its result."""
+    """Run a study with a progress bar, then save and print its result. `name_of` gives a setting's flag."""
     with stopping_cleanly():
         from twin.cli.summaries import show
         from twin.presentation.answer import layout_of
@@ -48,7 +52,7 @@ def deliver(
     else:
         if first:
             say(first["verdict"] + "\n", "bold")
-        show(result)
+        show(result, name_of)
         if out:
             say(f"\nSaved in {out}")
     return result

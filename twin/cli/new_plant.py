@@ -11,6 +11,7 @@ from twin.cli.arguments import pairs
 from twin.cli.log_options import LogOptions, Until
 from twin.cli.output_options import Output
 from twin.errors import InputError
+from twin.presentation.flags import flag
 
 if TYPE_CHECKING:
     from twin.results.result import Result
@@ -76,12 +77,11 @@ def from_log(file: Path, log: str, facts: PlantFacts, reading: LogOptions, outpu
             wrote += (
                 f" Other commands follow today's practice, or the advice with --policy {result.info['best']}."
             )
-        reading_text = list(map(_with_own_flags, result.info["reading"]["text"]))
-        info = {"file": str(file), "reading": result.info["reading"] | {"text": reading_text}}
-        return replace(result, info=result.info | info, notes=(*map(_with_own_flags, result.notes), wrote))
+        return replace(result, info=result.info | {"file": str(file)}, notes=(*result.notes, wrote))
 
-    output.deliver(study)
+    output.deliver(study, _own_flag)
 
 
-def _with_own_flags(note: str) -> str:
-    return note.replace("--from ", "--log-from ")
+def _own_flag(setting: str) -> str:
+    """`twin new` has a `--from` of its own, for the example to copy."""
+    return "--log-from" if setting == "since" else flag(setting)

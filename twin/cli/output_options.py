@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from twin.cli.delivery import deliver
+from twin.presentation.flags import flag
 
 if TYPE_CHECKING:
     from twin.results.result import Result
@@ -33,5 +34,7 @@ class Output:
     force: Force = False
     json: Json = False
 
-    def deliver(self, study: Callable[["Progress"], "Result"]) -> "Result":
-        return deliver(study, self.out, self.force, self.json)
+    def deliver(
+        self, study: Callable[["Progress"], "Result"], name_of: Callable[[str], str] = flag
+    ) -> "Result":
+        return deliver(study, self.out, self.force, self.json, name_of)

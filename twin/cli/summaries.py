@@ -2,22 +2,21 @@
 
 from twin.cli.output import say, table
 from twin.presentation import answer
-from twin.presentation.findings import notes_of
+from twin.presentation.findings import NameOf, notes_of
 from twin.presentation.flags import flag
-from twin.presentation.tables import summary
 from twin.results.result import Result
 
 
-def show(result: Result) -> None:
+def show(result: Result, name_of: NameOf = flag) -> None:
     layout = answer.layout_of(result)
     say(answer.heading(result), "bold")
-    notes = notes_of(result, flag)
+    notes = notes_of(result, name_of)
     for note in notes.before:
         say(note, "bold red")
     verdict = result.info.get("verdict", "")
-    if reading := summary.reading(result):
+    if notes.reading:
         say()
-    for line in reading:
+    for line in notes.reading:
         say(line)
     if layout.is_decision:
         say()

@@ -8,7 +8,6 @@ from twin.presentation import answer, scenario_words
 from twin.presentation.findings import notes_of
 from twin.presentation.layouts.layout import Passage
 from twin.presentation.layouts.recommendations import policy_passage
-from twin.presentation.tables import summary
 from twin.presentation.wording import duration
 from twin.results.result import Result
 
@@ -73,7 +72,7 @@ def _without_paths(result: Result, text: str) -> str:
 
 
 def _assumptions(result: Result) -> Iterator[Passage]:
-    yield Passage("How the records were read", summary.reading(result))
+    yield Passage("How the records were read", notes_of(result).reading)
     if not (scenario := result.scenario):
         return
     yield Passage("Stated assumptions", [*scenario.assumptions] or ["No input is marked as assumed."])

@@ -14,7 +14,7 @@ import polars as pl
 from twin import limits
 from twin.errors import InputError, Problem
 from twin.files.writing import finish_replacing, refusing_unwritable, write_folder
-from twin.findings import Finding, Weight
+from twin.findings import Finding
 from twin.results.frames import METRICS
 from twin.results.result import Result
 from twin.scenario.loading.document import Document
@@ -126,10 +126,7 @@ def open_run(folder: str | os.PathLike[str]) -> Result:
         metrics = metrics.with_columns(
             pl.lit(None, METRICS[name]).alias(name) for name in METRICS if name not in metrics
         )
-        findings = tuple(
-            Finding(Weight(own["weight"]), own["subject"], own["sentence"], own["setting"])
-            for own in record.get("findings", ())
-        )
+        findings = tuple(map(Finding.from_dict, record.get("findings", ())))
         return Result(
             record["command"], scenario, metrics, tables, record["info"], notes, record["options"], findings
         )

@@ -28,14 +28,17 @@ class Result:
     """What a reader must know before relying on the figures: heavy findings first, and details last."""
     options: dict[str, Any] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
-    """The notes that have been given a weight, heaviest first. Those that the scenario carries are added."""
+    """The notes that have been given a weight, heaviest first.
+
+    Those that the scenario carries are added, and so are those from the reading of a log.
+    """
 
     def __post_init__(self) -> None:
         metrics, monthly = split_months(self.metrics)
         object.__setattr__(self, "metrics", metrics)
         self.tables.update(monthly)
         carried = self.scenario.carried_findings if self.scenario else ()
-        findings = heaviest_first([*self.findings, *carried])
+        findings = heaviest_first([*self.findings, *carried, *self._found_in_reading()])
         weighed = {finding.sentence for finding in findings}
         notes = (
             *(finding.sentence for finding in findings if finding.is_heavy),
@@ -44,6 +47,11 @@ class Result:
         )
         object.__setattr__(self, "findings", findings)
         object.__setattr__(self, "notes", notes)
+
+    def _found_in_reading(self) -> list[Finding]:
+        """Only those among the notes: a study may leave out what does not bear on its answer."""
+        stored = self.info.get("reading", {}).get("findings", ())
+        return [Finding.from_dict(finding) for finding in stored if finding["sentence"] in self.notes]
 
     def __getitem__(self, table: str) -> pl.DataFrame:
         tables = {"metrics": self.metrics, **self.tables}

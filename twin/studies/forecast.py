@@ -51,8 +51,13 @@ def _from_log(whole: Scenario, log: LogSource, at: Date, since: Date) -> tuple[S
     history = from_outages(records, whole, records.moment("--from", since), records.moment("--at", at))
     present = StateEstimate(whole, history)
     plant = load(whole, set=present.overrides())
-    notes = [note.replace("--until", "--at") for note in history.notes] + present.notes
-    return build(replace(plant.document, reading=history.reading.to_dict(), notes=tuple(notes))), history
+    # Here it is `at` that ends the log.
+    findings = [
+        replace(finding, setting="at") if finding.setting == "until" else finding
+        for finding in history.reading.findings
+    ]
+    reading = replace(history.reading, findings=findings).to_dict()
+    return build(replace(plant.document, reading=reading, notes=(*history.notes, *present.notes))), history
 
 
 @simulating

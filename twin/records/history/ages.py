@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from twin.findings import Finding, detail
 from twin.model.resolved import unit_of
 from twin.plant.distributions import derived
 from twin.records.history.openings import Openings
@@ -135,11 +136,14 @@ class Ages:
         kept = (1 - mode.restores) * hours if hours < inf and (mode.kijima == 1 or not mode.restores) else 0.0
         return max(kept, _age_under_renewal(mode.life, hours, survived)) if mode.restores else kept
 
-    def notes(self, opens: datetime.datetime | None) -> list[str]:
-        day, notes = f"on {opens:%Y-%m-%d}" if opens else "at entry", []
+    def findings(self, opens: datetime.datetime | None) -> list[Finding]:
+        day = f"on {opens:%Y-%m-%d}" if opens else "at entry"
+        found = []
         sources = self.sources
         if self.earlier:
-            notes.append(f"Repairs and planned work before the period give the ages {day}, where they renew.")
+            found.append(
+                detail(f"Repairs and planned work before the period give the ages {day}, where they renew.")
+            )
             sources = {u: s for u, s in sources.items() if s != UNKNOWN or self.exactly(u, None) is None}
         for source in dict.fromkeys(sources[unit] for unit in sorted(sources)):
             units = sorted(unit for unit in sources if sources[unit] == source)
@@ -147,21 +151,21 @@ class Ages:
             least, most = (pick(self.hours[unit] for unit in units) for pick in (min, max))
             span = f"{most:,.0f}" if most - least < 1 else f"{least:,.0f} to {most:,.0f}"
             if source == UNKNOWN:
-                notes.append(
+                sentence = (
                     f"{who} had run for an unknown time {day}. Each first life is taken as met at a random "
-                    "moment, and repairs as old count ages from then. Give an hour meter, "
-                    "--commissioned or the "
-                    "scenario's state, or begin the period with --from on the day that they were new."
+                    "moment, and repairs as old count ages from then. An hour meter would give their ages, "
+                    "as would the scenario's state, or a period that begins on the day that they were new."
                 )
+                found.append(detail(sentence, "commissioned"))
             elif source == NEW:
-                notes.append(
-                    f"{who} are taken as new {day}. If they were older, give an hour meter, "
-                    "--commissioned or "
-                    "the scenario's state."
+                sentence = (
+                    f"{who} are taken as new {day}. If they were older, an hour meter or the scenario's "
+                    "state would give their ages."
                 )
+                found.append(detail(sentence, "commissioned"))
             else:
-                notes.append(f"{who} had run {span} h {day}, by {source}.")
-        return notes
+                found.append(detail(f"{who} had run {span} h {day}, by {source}."))
+        return found
 
 
 NEW, UNKNOWN = "new", "unknown"

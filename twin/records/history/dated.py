@@ -98,17 +98,17 @@ class _Dated:
             first, last = since or earliest, until or latest
             self.opens_on_a_row = not since
             if not until:
-                notes.append(
-                    f"The log is taken to end at its last date, {last:%Y-%m-%d %H:%M}; --until gives another."
+                self.remarks.assume(
+                    f"The log is taken to end at its last date, {last:%Y-%m-%d %H:%M}.", "until"
                 )
         start = scenario.start if scenario and "start" in scenario.model_fields_set else None
         if start and start <= min(first, earliest or first):
             self.new_on, self.new_by = start, "the scenario's start"
             if self.opens_on_a_row and _is_silent(start, first, (start, last), rows.height):
-                notes.append(
-                    f"No outage begins from {start:%Y-%m-%d} to {first:%Y-%m-%d}, "
-                    "so the log is taken to begin "
-                    "then, and not at the scenario's start; --from gives another date."
+                self.remarks.assume(
+                    f"No outage begins from {start:%Y-%m-%d} to {first:%Y-%m-%d}, so the log is taken to "
+                    "begin then, and not at the scenario's start.",
+                    "since",
                 )
             elif self.opens_on_a_row:
                 first, self.opens_on_a_row = start, False
@@ -184,6 +184,7 @@ class _Dated:
             switches = self.signals.switches().filter(pl.col("time").is_between(first, last, closed="right"))
             stops, started = (switches.filter(runs=runs).select("unit", "time") for runs in (False, True))
             starts = pl.concat([starts.filter(~pl.col("unit").is_in(list(watched))), started])
+        on_ages = ages.findings(first) if has_reasons else []
         reading = replace(
             self.records.reading,
             period=self.period,
@@ -191,8 +192,9 @@ class _Dated:
             assumed=[
                 *self.records.reading.assumed,
                 *running.notes,
-                *(ages.notes(first) if has_reasons else ()),
+                *(finding.sentence for finding in on_ages),
             ],
+            findings=[*remarks.findings, *(finding for finding in on_ages if finding.setting)],
         )
         return History(
             running.events,

@@ -86,7 +86,7 @@ def from_event_times(records: Records, scenario: Scenario | None) -> History:
         remarks.notes.append("A unit with no end row is observed until its last event.")
     if (rows["entry_age"] > 0).any():
         ages.take(dict(rows.select("unit", "entry_age").rows()), "their entry ages")
-        remarks.notes += ages.notes(None)
+        remarks.notes += [finding.sentence for finding in ages.findings(None)]
     ends = last.with_columns(type=pl.lit("end"), mode=pl.lit(None, pl.String), task=pl.lit(None, pl.String))
     return History(pl.concat([rows, ends]).sort("unit", maintain_order=True), remarks, records.reading, ages)
 

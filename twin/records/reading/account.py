@@ -4,6 +4,7 @@ import datetime
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from twin.findings import Finding
 from twin.presentation.wording import counted
 from twin.records.reading.remarks import some_of
 
@@ -50,6 +51,8 @@ class ReadingReport:
     historian: "ReadingReport | None" = None
     assumed: list[str] = field(default_factory=list)
     """What was taken for granted in reading, and bears on every figure."""
+    findings: list[Finding] = field(default_factory=list)
+    """Those notes on the reading that a setting would settle."""
 
     def __str__(self) -> str:
         return "\n".join(self.lines())
@@ -81,4 +84,10 @@ class ReadingReport:
     def to_dict(self) -> dict[str, Any]:
         period = self.period and dict(zip(("from", "until"), map(str, self.period), strict=True))
         historian = self.historian and self.historian.to_dict()
-        return asdict(self) | {"period": period, "historian": historian, "text": self.lines()}
+        findings = [finding.to_dict() for finding in self.findings]
+        return asdict(self) | {
+            "period": period,
+            "historian": historian,
+            "findings": findings,
+            "text": self.lines(),
+        }

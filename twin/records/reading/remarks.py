@@ -8,6 +8,7 @@ import polars as pl
 
 from twin.errors import InputError, Problem
 from twin.files.questions import BadRow, Choice, Question
+from twin.findings import Finding, detail
 
 _MOST_PROBLEMS = 20
 _ROWS_SHOWN = 5
@@ -21,14 +22,23 @@ class Remarks:
     """The file has one record in each column, so it is columns that are named."""
     parts: list[pl.DataFrame] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    """Those of the notes that a setting would settle."""
     problems: list[tuple[int, Problem]] = field(default_factory=list)
 
     def add(self, rows: pl.Series, what: str) -> None:
         if len(rows := rows.drop_nulls().sort()):
             self.parts.append(pl.DataFrame({"row": rows.cast(pl.Int64), "remark": what}))
             more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-            place = ("Column" if self.sideways else "Row") + "s" * (len(rows) > 1)
+            place = "Column" if self.sideways else "Row"
+            if len(rows) > 1:
+                place += "s"
             self.notes.append(f"{place} {', '.join(map(str, rows[:5]))}{more}: {what}.")
+
+    def assume(self, sentence: str, setting: str) -> None:
+        """Note what was taken for granted. Each front end tells in its own words how to give `setting`."""
+        self.notes.append(sentence)
+        self.findings.append(detail(sentence, setting))
 
     def set_aside(self, frame: pl.DataFrame, condition: pl.Expr, why: str) -> pl.DataFrame:
         met = frame.with_columns(met=condition.fill_null(False))["met"]
@@ -54,7 +64,9 @@ class Remarks:
             raise bad_rows([problem for _, problem in sorted(self.problems, key=lambda entry: entry[0])])
 
     def copy(self) -> "Remarks":
-        return replace(self, parts=list(self.parts), notes=list(self.notes), problems=[])
+        return replace(
+            self, parts=list(self.parts), notes=list(self.notes), findings=list(self.findings), problems=[]
+        )
 
     def frame(self) -> pl.DataFrame:
         return pl.concat([pl.DataFrame(schema={"row": pl.Int64, "remark": pl.String}), *self.parts]).sort(
