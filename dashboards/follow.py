@@ -57,7 +57,9 @@ def _chances(result: Result) -> list[TextTable]:
             + ([f"{lost / size:,.2f}"] if carrier else [])
             for _, period, chance, low, high, lost in own.rows()
         ]
-        headings = ["Period", "Chance", "Confidence interval"] + [f"Not delivered, {unit}"] * bool(carrier)
+        headings = ["Period", "Chance", "Confidence interval"]
+        if carrier:
+            headings.append(f"Not delivered, {unit}")
         title = f"Chance that {subject} meets demand throughout, from {plant.start:%Y-%m-%d %H:%M}"
         found.append(TextTable(title, headings, rows))
     return found
@@ -121,9 +123,10 @@ def register(app: Dash, workspace: Workspace) -> None:
             progress,
         )
         is_simulated = bool(log.link and SIMULATED in log.link.recording.latest)
-        return replace(
-            result, notes=(*[_STALE] * is_stale, *[freshness.NOT_REAL] * is_simulated, *result.notes)
-        )
+        warnings = [_STALE] if is_stale else []
+        if is_simulated:
+            warnings.append(freshness.NOT_REAL)
+        return replace(result, notes=(*warnings, *result.notes))
 
     workspace.studies["follow"] = Study(study, _show, is_renewed=True)
 
@@ -173,7 +176,7 @@ def register(app: Dash, workspace: Workspace) -> None:
         key, records = read(workspace.open(now["source"]).version, stamps := _stamps(log))
         lines, is_stale = _freshness(log, records, stamps[-1][0])
         # The present moves on although the data do not.
-        hour = f"{datetime.datetime.now():%F %H}" * is_stale
+        hour = f"{datetime.datetime.now():%F %H}" if is_stale else ""
         stamp, picture = f"{key}/{hour}", {"stamp": f"{key_of(stamps)}/{hour}", "stale": is_stale}
         if picture != drawn:
             with suppress(InputError):

@@ -59,7 +59,9 @@ def backtest(
     plant = from_log(
         fitted.scenario or plant, records, at=cut, since=since, set={"horizon": f"{hours!r} h"}
     ).under()
-    notes = [summary.objection(fitted)] * bool(summary.objection(fitted)) + happened.remarks.notes
+    objection = summary.objection(fitted)
+    notes = [objection] if objection else []
+    notes += happened.remarks.notes
     notes += [note for note in fitted.notes if not is_about_rows(note)]
     seen = list(really.from_log(happened, plant)) + (
         list(really.from_table(actuals, plant, notes)) if actuals else []
