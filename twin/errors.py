@@ -36,6 +36,13 @@ class SolverError(ArithmeticError):
     """A numerical method has found no solution, so there is no figure."""
 
 
+class CompileError(RuntimeError):
+    """Machine code cannot be made or loaded. Each argument is a line of the message."""
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.args))
+
+
 def nearest(word: str, choices: Iterable[str]) -> str | None:
     by_folded = {choice.casefold(): choice for choice in choices}
     found = difflib.get_close_matches(word[:200].casefold(), by_folded, n=1)

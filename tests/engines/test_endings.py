@@ -9,7 +9,7 @@ import pytest
 import twin
 from tests.support import machine, mean, scenario
 from twin.engines.compiled.engine import Engine
-from twin.jit.cache import heed
+from twin.jit.cancellation import cancel_on
 from twin.sampling.engine_check import compare_engines
 
 HERE = Path(__file__).parent
@@ -28,7 +28,10 @@ def test_one_long_replication_can_be_given_up():
     plant = scenario(horizon="100 yr", equipment={"g": machine(1, 1, count=10)})
     engine, stop = Engine(plant, monthly=False, yearly=False), threading.Event()
     stop.set()
-    with ThreadPoolExecutor(1, initializer=heed, initargs=(stop,)) as pool, pytest.raises(CancelledError):
+    with (
+        ThreadPoolExecutor(1, initializer=cancel_on, initargs=(stop,)) as pool,
+        pytest.raises(CancelledError),
+    ):
         pool.submit(engine.play, 1, range(1), {}).result()
 
 

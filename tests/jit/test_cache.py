@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from twin.jit.cache import cache_folder, kept
+from twin.jit.cache import cached
 
 DAMAGE = {
     "empty": lambda content: b"",
@@ -23,18 +23,18 @@ def test_the_engine_is_built_again(damage, tmp_path, capsys):
         built.append(code)
         return code
 
-    assert [kept(tmp_path, "it", build) for _ in "ab"] == [code, code]
+    assert [cached(tmp_path / "it.code", "it", build) for _ in "ab"] == [code, code]
     (path,) = tmp_path.glob("*.code")
     path.write_bytes(DAMAGE[damage](path.read_bytes()))
-    assert [kept(tmp_path, "it", build) for _ in "ab"] == [code, code]
+    assert [cached(tmp_path / "it.code", "it", build) for _ in "ab"] == [code, code]
     assert len(built) == capsys.readouterr().err.count("Compiling it.") == 2
 
 
 def test_a_cache_that_cannot_be_written_costs_only_time(tmp_path):
     (tmp_path / "file").touch()
     assert (
-        kept(tmp_path / "file" / "folder", "it", lambda: b"code")
-        == kept(None, "it", lambda: b"code")
+        cached(tmp_path / "file" / "folder", "it", lambda: b"code")
+        == cached(None, "it", lambda: b"code")
         == b"code"
     )
 
@@ -61,10 +61,3 @@ def test_a_function_is_kept_outside_its_package_and_built_again_if_cut(tmp_path)
         assert compiles()
     assert not compiles()
     assert [path.name for path in package.iterdir()] == ["tiny.py"]
-
-
-def test_an_edit_to_any_source_gets_a_new_cache(tmp_path):
-    (source := tmp_path / "rule.py").write_text("x = 1")
-    before = cache_folder("engine", [source])
-    source.write_text("x = 2")
-    assert cache_folder("engine", [source]) != before

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pytest
 
-from twin.jit.cache import MachineCode
-from twin.jit.layout import Family, Packed
+from twin.jit.layout import ClassTable, Packed
 from twin.jit.linking import object_file
+from twin.jit.loading import MachineCode
 from twin.plant.structs import HORIZON, MONTH, BoundedList, Struct, total
 
 
@@ -52,10 +52,10 @@ class Drawing(Struct):
 
 
 def test_compiled_methods_do_what_cpython_does():
-    family, drawing = Family(__name__), Drawing()
-    packed = Packed(family, drawing)
+    table, drawing = ClassTable(__name__), Drawing()
+    packed = Packed(table, drawing)
     words = packed.placed(packed.words.ctypes.data, packed.words)
-    MachineCode(object_file(family, Drawing.measure))(words.ctypes.data + 8 * packed.places[id(drawing)])
+    MachineCode(object_file(table, Drawing.measure))(words.ctypes.data + 8 * packed.places[id(drawing)])
     drawing.measure()
     first = packed.place_of(drawing, "found", 0)
     compiled = words[first : first + words[first - 1]].view(np.float64).tolist()

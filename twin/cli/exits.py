@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from enum import IntEnum
 from typing import Any, NoReturn, TextIO
 
-from twin.errors import InputError
+from twin.errors import CompileError, InputError
 
 
 class ExitCode(IntEnum):
@@ -69,7 +69,7 @@ def _explain(error: BaseException) -> int:
         lines = [f"{full.filename or 'a working file'}: cannot be written: {full.strerror}"]
     elif isinstance(error, MemoryError):
         code, lines = ExitCode.UNFINISHED, ["out of memory; try fewer replications, or fewer --workers"]
-    elif isinstance(error, ChildProcessError) or _is_solver_failure(error):
+    elif isinstance(error, ChildProcessError | CompileError) or _is_solver_failure(error):
         code, lines = ExitCode.UNFINISHED, [str(error)]
     else:
         lines = [

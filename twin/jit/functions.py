@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -13,13 +12,14 @@ from numba.core.types import unliteral
 
 from twin.jit.cache import announce, cache_folder
 from twin.jit.linking import Unoptimised
+from twin.jit.sources import source_key
 
-# Compiled functions take constants from here too.
-_CONSTANTS = [Path(__file__).parents[1] / "scenario" / "network" / "wiring.py"]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class _ForLinking(Unoptimised):
+    """Holds a function that is only ever inlined, and so gets no machine code of its own."""
+
     def get_pointer_to_function(self, name: str) -> int:
         return 0
 
@@ -38,13 +38,18 @@ class _HelperCompiler(Compiler):  # type: ignore[misc]
 
 
 def inlined(function: Function) -> Function:
-    """For what compiled code calls. It makes no arrays, so it need not count references, which is slow."""
-    lean = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    dispatcher = numba.njit(error_model="numpy", forceinline=True, pipeline_class=_HelperCompiler, **lean)(
-        function
+    """Compile a function that only compiled code calls. It must make no arrays."""
+    dispatcher = numba.njit(
+        function,
+        error_model="numpy",
+        forceinline=True,
+        pipeline_class=_HelperCompiler,
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+        _nrt=False,  # no counting of references, which is slow
     )
     resolve = dispatcher.get_call_template
-    # Or numba would compile it anew for each constant that it is called with.
+    # Literal arguments are typed as plain ones, or numba would compile it anew for each constant.
     dispatcher.get_call_template = lambda types, keywords: resolve(tuple(map(unliteral, types)), keywords)
     return cast(Function, dispatcher)
 
@@ -71,14 +76,16 @@ class _HealingCache(FunctionCache):  # type: ignore[misc]
 
 
 def entry(what: str, *, nogil: bool = False) -> Callable[[Function], Function]:
-    """For what Python calls."""
+    """Compile a function that Python calls, and cache it. `what` stands for it in messages."""
 
     def compiled(function: Function) -> Function:
-        dispatcher, config = numba.njit(error_model="numpy", nogil=nogil)(function), cast(Any, numba.config)
-        # numba itself would look for changes in the function's own file only.
-        package = Path(function.__code__.co_filename).parent
-        if folder := cache_folder(package.name, [*sorted(package.glob("*.py")), *_CONSTANTS]):
-            before, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        dispatcher = numba.njit(function, error_model="numpy", nogil=nogil)
+        # numba's own cache would notice changes in the function's own file alone.
+        if folder := cache_folder(f"{function.__name__}-{source_key([function.__module__])}"):
+            # A cache takes its folder from numba's settings, at the moment that it is made.
+            config = cast(Any, numba.config)
+            before = config.CACHE_DIR
+            config.CACHE_DIR = str(folder)
             try:
                 dispatcher._cache = _HealingCache(function)
             finally:

@@ -1,13 +1,15 @@
-"""A Struct as 64-bit words: the number of its class, and then its fields. A list is its length and its items.
+"""Structs as 64-bit words, which is how compiled code sees them.
 
-A reference is an address, or 0 for None. Nothing is checked when compiled code follows one.
+A Struct is the number of its class, and then its fields. A list is its length, and then its items. A
+reference is an address, or 0 for None; nothing is checked when compiled code follows one. A "kind" is a type
+as it is written in an annotation, and a "place" is the index of a word.
 """
 
 import ctypes
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,39 +21,20 @@ _LONG_LIST = 32
 
 
 def peek(address: int) -> float:
+    """The float at an address."""
     return ctypes.c_double.from_address(address).value
 
 
 def prefetch(struct: Struct) -> None:
-    """Has the processor load a Struct and what lies after it all at once, and not link by link."""
+    """In compiled code, have the processor load a Struct and what lies after it into its cache."""
 
 
 def copy_words(to: int, source: int, count: int) -> None:
     ctypes.memmove(to, source, 8 * count)
 
 
-class Family:
-    """The classes that one compiled program knows: those of the modules whose names begin so."""
-
-    def __init__(self, *modules: str) -> None:
-        found, waiting = set(), [Struct]
-        while waiting:
-            found.update(own := waiting.pop().__subclasses__())
-            waiting += own
-        own = sorted((c for c in found if c.__module__.startswith(modules)), key=lambda c: c.__name__)
-        self.classes = {cls.__name__: cls for cls in own}
-        self.numbers = {cls: number for number, cls in enumerate(own)}
-        assert len(self.classes) == len(own), "two Structs have one name"
-        self.fields: Callable[[Any], dict[str, tuple[int, str]]] = cache(self._fields)
-
-    def _fields(self, cls: type[Struct]) -> dict[str, tuple[int, str]]:
-        """The word and the kind of each field that compiled code can use."""
-        kinds = ((field, kind.replace(" | None", "")) for field, kind in cls.kinds.items())
-        usable = [(field, kind) for field, kind in kinds if self._is_usable(kind)]
-        return {field: (place, kind) for place, (field, kind) in enumerate(usable, 1)}
-
-    def _is_usable(self, kind: str) -> bool:
-        return kind in PLAIN or kind in self.classes or (is_list(kind) and self._is_usable(item_of(kind)))
+def is_bounded_list(kind: str) -> bool:
+    return kind.startswith("BoundedList[")
 
 
 def is_list(kind: str) -> bool:
@@ -62,77 +45,120 @@ def item_of(kind: str) -> str:
     return kind[kind.index("[") + 1 : -1]
 
 
+class Field(NamedTuple):
+    offset: int
+    """In words, from the start of the Struct."""
+    kind: str
+
+
+class ClassTable:
+    """The Struct classes of one compiled program: those loaded from modules with these prefixes."""
+
+    def __init__(self, *prefixes: str) -> None:
+        found = {cls for cls in _subclasses(Struct) if cls.__module__.startswith(prefixes)}
+        in_order = sorted(found, key=lambda cls: cls.__name__)
+        self.classes = {cls.__name__: cls for cls in in_order}
+        self.numbers = {cls: number for number, cls in enumerate(in_order)}
+        assert len(self.classes) == len(found), "two Structs have one name"
+        self.fields: Callable[[Any], dict[str, Field]] = cache(self._fields)
+
+    def _fields(self, cls: type[Struct]) -> dict[str, Field]:
+        """Those that compiled code can use."""
+        fields: dict[str, Field] = {}
+        for name, written in cls.kinds.items():
+            if kind := self.compiled_kind(written):
+                fields[name] = Field(len(fields) + 1, kind)
+        return fields
+
+    def compiled_kind(self, written: str) -> str | None:
+        """The kind without `| None`; or None if it is for Python alone, as an optional number or list is."""
+        if (name := written.removesuffix(" | None")) in self.classes:
+            return name
+        if is_list(written) and written.endswith("]"):
+            item = self.compiled_kind(item_of(written))
+            return f"{written.partition('[')[0]}[{item}]" if item else None
+        return written if written in PLAIN else None
+
+
+def _subclasses(cls: type[Struct]) -> Iterator[type[Struct]]:
+    for subclass in cls.__subclasses__():
+        yield subclass
+        yield from _subclasses(subclass)
+
+
+def _capacity(items: Any) -> int:
+    return getattr(items, "size", len(items))
+
+
 def _is_long(thing: Any, kind: str) -> bool:
-    return is_list(kind) and getattr(thing, "size", len(thing)) > _LONG_LIST
+    return is_list(kind) and _capacity(thing) > _LONG_LIST
 
 
 class Packed:
-    """A Struct and all that it refers to, as words. References count from the first until it is `placed`."""
+    """A Struct and all that it refers to, as words. Until they are `placed`, a reference is a place."""
 
-    def __init__(self, family: Family, root: Struct) -> None:
-        self.family, self.places = family, dict[int, int]()
-        self._size = 1  # word 0 is the length of every empty list
-        self._integers: dict[int, int] = {}
-        self._reals: dict[int, float] = {}
-        self._references: list[int] = []
+    def __init__(self, table: ClassTable, root: Struct) -> None:
+        self.table = table
+        self.places: dict[int, int] = {}
+        """Where each Struct and list begins, by its `id`."""
         self.drawn: list[tuple[int, Drawn]] = []
-        """The words that each replication may be given its own of."""
-        for thing, kind in list(self._placed(root)):
-            self._write(thing, kind)
+        """The places of the doubted inputs, which each replication may overwrite with its own draws."""
+        self._size = 1  # word 0 is the length of every empty list
+        integers: dict[int, int] = {}
+        reals: dict[int, float] = {}
+        references: list[int] = []
+        for thing, own_kind, contents in list(self._laid_out(root)):
+            first = self.places[id(thing)]
+            integers[first] = len(thing) if is_list(own_kind) else table.numbers[type(thing)]
+            for place, (value, kind) in enumerate(contents, first + 1):
+                if kind == "float":
+                    reals[place] = float(value)
+                    if isinstance(value, Drawn):
+                        self.drawn.append((place, value))
+                elif kind in PLAIN:
+                    if value % 1:
+                        raise TypeError(f"{type(thing).__name__} holds {value!r} where it declares {kind}")
+                    integers[place] = value % 2**64
+                elif value is not None:
+                    references.append(place)
+                    integers[place] = self.places.get(id(value), 0)
         self.words = np.zeros(self._size, np.int64)
-        self.words.view(np.uint64)[list(self._integers)] = np.array(list(self._integers.values()), np.uint64)
-        self.words.view(np.float64)[list(self._reals)] = list(self._reals.values())
-        self.references = np.array(self._references, np.int64)
-        del self._integers, self._reals, self._references
+        self.words.view(np.uint64)[list(integers)] = np.array(list(integers.values()), np.uint64)
+        self.words.view(np.float64)[list(reals)] = list(reals.values())
+        self.references = np.array(references, np.int64)
 
-    def _placed(self, root: Struct) -> Iterator[tuple[Any, str]]:
-        """Depth first, but long lists last: a unit then lies beside its modes and streams, which matters
-        once the plant is larger than the processor's cache."""
+    def _laid_out(self, root: Struct) -> Iterator[tuple[Any, str, list[tuple[Any, str]]]]:
+        """Give each Struct and list its place. Yields it with its kind, and the values and kinds it holds.
+
+        The order is depth first, but with long lists last. A unit then lies beside its modes and streams,
+        which matters once the plant is larger than the processor's cache.
+        """
         waiting: deque[tuple[Any, str]] = deque([(root, "")])
         while waiting:
             thing, kind = waiting.popleft()
-            if id(thing) in self.places or (is_list(kind) and not (thing or kind.startswith("BoundedList"))):
+            if id(thing) in self.places:
                 continue
-            if is_list(kind):
-                size, own = getattr(thing, "size", len(thing)), item_of(kind)
-                held = [(item, own) for item in thing] if own not in PLAIN else []
+            if not is_list(kind):
+                fields = self.table.fields(type(thing))
+                contents = [(getattr(thing, name), field.kind) for name, field in fields.items()]
+                size = len(fields)
+            elif thing or is_bounded_list(kind):
+                item_kind = item_of(kind)
+                contents = [(item, item_kind) for item in thing]
+                size = _capacity(thing)
             else:
-                fields = self.family.fields(type(thing))
-                size, held = (
-                    len(fields),
-                    [(getattr(thing, f), own) for f, (_, own) in fields.items() if own not in PLAIN],
-                )
-            self.places[id(thing)], self._size = self._size, self._size + 1 + size
-            held = [pair for pair in held if pair[0] is not None]
+                continue  # an empty list that cannot grow
+            self.places[id(thing)] = self._size
+            self._size += 1 + size
+            held = [(value, own) for value, own in contents if own not in PLAIN and value is not None]
             waiting.extend(pair for pair in held if _is_long(*pair))
             waiting.extendleft(pair for pair in reversed(held) if not _is_long(*pair))
-            yield thing, kind
-
-    def _write(self, thing: Any, kind: str) -> None:
-        first = self.places[id(thing)]
-        if is_list(kind):
-            self._integers[first] = len(thing)
-            each = item_of(kind)
-            words = [(place, each, item) for place, item in enumerate(thing, 1)]
-        else:
-            self._integers[first] = self.family.numbers[type(thing)]
-            fields = self.family.fields(type(thing)).items()
-            words = [(place, own, getattr(thing, field)) for field, (place, own) in fields]
-        for place, own, value in words:
-            if own == "float":
-                self._reals[first + place] = value
-                if isinstance(value, Drawn):
-                    self.drawn.append((first + place, value))
-            elif own in PLAIN:
-                self._integers[first + place] = value % 2**64
-            elif value is not None:
-                self._references.append(first + place)
-                self._integers[first + place] = self.places.get(id(value), 0)
+            yield thing, kind, contents
 
     def place_of(self, struct: Struct, field: str, item: int | None = None) -> int:
         if item is not None:
             return self.places[id(getattr(struct, field))] + 1 + item
-        return self.places[id(struct)] + self.family.fields(type(struct))[field][0]
+        return self.places[id(struct)] + self.table.fields(type(struct))[field].offset
 
     def placed(self, address: int, words: Any = None) -> Any:
         """The words as they must stand at that address; in a copy, unless the `words` are given."""
@@ -142,10 +168,12 @@ class Packed:
 
 
 class Memory:
-    """Packed Structs at their addresses, as compiled code has left them."""
+    """Reads and writes packed Structs in the words that compiled code works on."""
 
     def __init__(self, packed: Packed, words: Any) -> None:
-        self.packed, self.words, self.address = packed, words, words.ctypes.data
+        self.packed = packed
+        self.words = words
+        self.address = words.ctypes.data
 
     def address_of(self, struct: Struct) -> int:
         return int(self.address + 8 * self.packed.places[id(struct)])

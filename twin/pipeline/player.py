@@ -1,35 +1,34 @@
 """Playing a line in compiled code."""
 
 import datetime
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from twin.errors import SolverError
-from twin.jit.cache import MachineCode, heed_stop
-from twin.jit.layout import Family, Memory, Packed
-from twin.jit.programs import program
+from twin.jit.cancellation import raise_if_cancelled
+from twin.jit.layout import ClassTable, Memory, Packed
+from twin.jit.programs import compiled_method
 from twin.pipeline.chronology import Line
 from twin.plant.random_streams import label
 from twin.results.totals import Floats
 from twin.scenario.model import Scenario
 
-FAMILY = Family("twin.pipeline.", "twin.plant.random_streams", "twin.plant.distributions")
-_SOURCES = ("pipeline/*.py", "plant/random_streams.py", "plant/distributions.py", "plant/clock.py")
+CLASSES = ClassTable("twin.pipeline.", "twin.plant.random_streams", "twin.plant.distributions")
 NO_EVENTS = np.zeros((0, 3))
 
 
 @cache
-def machine_code() -> MachineCode:
-    return program(
-        FAMILY,
+def machine_code() -> Callable[[int], None]:
+    return compiled_method(
+        CLASSES,
         Line.play,
         name="pipeline",
         what="the pipeline's solver",
-        sources=_SOURCES,
         inline=["Node", "Offtake", "DeliverySample"],
-        aside=["Line._open", "Series.draw"],
+        cold=["Line._open", "Series.draw"],
     )
 
 
@@ -37,7 +36,7 @@ class Player(Memory):
     """A copy of a packed line, for one thread."""
 
     def __init__(self, scenario: Scenario, name: str, line: Line, packed: Packed | None = None) -> None:
-        self.scenario, self.name, self.line, packed = scenario, name, line, packed or Packed(FAMILY, line)
+        self.scenario, self.name, self.line, packed = scenario, name, line, packed or Packed(CLASSES, line)
         words = packed.words.copy()
         super().__init__(packed, packed.placed(words.ctypes.data, words))
 
@@ -60,7 +59,7 @@ class Player(Memory):
         self.write(line.seed, "counter", label("seed", str(seed)))
         while not self.value_of(line, "is_open") or self.value_of(line, "now") < end:
             machine_code()(self.address_of(line))
-            heed_stop()
+            raise_if_cancelled()
             if self.value_of(line, "has_failed"):
                 time = self.value_of(line, "now")
                 date = self.scenario.start + datetime.timedelta(hours=min(time, 5e7))

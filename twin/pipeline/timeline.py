@@ -51,7 +51,7 @@ class Timeline(Struct):
         elif peek(self.row) >= instant - TICK:
             return False
         else:
-            for loss_cause in self.by_topic[-1 - topic]:
+            for loss_cause in self.by_topic[abs(topic) - 1]:
                 loss_cause.weight += value
         self.row += 24
         return True

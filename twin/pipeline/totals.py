@@ -10,7 +10,7 @@ from twin.jit.layout import Packed
 from twin.pipeline.accounts import Shortages
 from twin.pipeline.chronology import Line
 from twin.pipeline.grid import COARSE, FINE
-from twin.pipeline.player import FAMILY, Player
+from twin.pipeline.player import CLASSES, Player
 from twin.pipeline.usual import UsualHistory
 from twin.plant.structs import Struct
 from twin.results.network_metrics import INTACT
@@ -54,7 +54,7 @@ class _LineTotals:
         self.scenario, self.name, self.route = scenario, name, scenario.routes[name]
         self.line = line = Line(scenario, name, FINE if self.route.line.full_transient else COARSE)
         line.usual = UsualHistory(line.accumulators, scenario.horizon)
-        self.packed = Packed(FAMILY, line)
+        self.packed = Packed(CLASSES, line)
         read: list[tuple[Struct, str]] = [(tally, "value") for tally in line.accumulators.tallies]
         read += [(own, "blame") for station in line.stations for own in (station, *station.loss_causes)]
         self.places = np.array([self.packed.place_of(*item) for item in read])

@@ -3,10 +3,8 @@
 A field is a `float`, `int` or `bool`, another Struct or None, a `list` of fixed length, or a `BoundedList`.
 It begins as zero, None or empty. Fields of any other type, such as names, are for Python alone.
 
-A method may be compiled if it is annotated with those types and keeps to fields, arithmetic, `math`, `for`
-and `while`. It may be overridden, but cannot use `super()`, `:=` or default arguments, or make new objects;
-`min` and `max` take two values. A module of Structs begins with `from __future__ import annotations`, since
-their types are read as they are written.
+docs/developing.md, under "Compiled code", says what a method may use. A module of Structs begins with
+`from __future__ import annotations`, since their types are read as they are written.
 """
 
 from __future__ import annotations

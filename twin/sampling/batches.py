@@ -27,12 +27,17 @@ if TYPE_CHECKING:
 SIMPY, COMPILED = "simpy", "compiled"
 # The events in a batch, and its most replications: a tenth of a second or so.
 _SIZES = {SIMPY: (20_000, 200), COMPILED: (500_000, 2000)}
-_DISPATCHED_EVENTS = 400_000
-_LEAST = "format: 1\nhorizon: 1 h\nequipment: {unit: {kind: gpu}}\n"
-_NETWORK = (
+# The events in a batch with networks. Each batch learns its own optimal bases, so it should not be small.
+_EVENTS_WITH_NETWORKS = {SIMPY: 100_000, COMPILED: 400_000}
+# The smallest scenario and network that can be played, for `warm_up`.
+_SMALLEST_PLANT = "format: 1\nhorizon: 1 h\nequipment: {unit: {kind: gpu}}\n"
+_SMALLEST_NETWORK = (
     "networks: {n: {carrier: power, sources: {s: {node: a, capacity: "
     "1 MW}}, demands: {d: {node: a, demand: 1 MW}}}}"
 )
+# Packed scenarios are kept for later batches, up to this many of them and this many words in all.
+_MOST_KEPT = 64
+_MOST_KEPT_WORDS = 20_000_000
 _engines: OrderedDict[tuple[int, bool, bool], "Engine"] = OrderedDict()
 _lines: OrderedDict[int, "Hydraulics"] = OrderedDict()
 Packed = TypeVar("Packed", "Engine", "Hydraulics")
@@ -46,12 +51,13 @@ def effort(plant: Scenario) -> float:
 
 def batch_size(plant: Scenario, engine: str, *, monthly: bool = False, yearly: bool = False) -> int:
     """Depends on the plant and the engine alone, so that sums are rounded alike for any number of workers."""
-    (events, most), work = (
-        _SIZES[engine],
-        effort(plant) + monthly * len(plant.months) * (5 + len(plant.units)),
-    )
-    # Rows of yearly tallies take room in a batch as events take time.
-    work += yearly * plant.horizon / YEAR * len(plant.equipment_of) * len(UNIT_TALLIES) / 10
+    events, most = _SIZES[engine]
+    work = effort(plant)
+    # Monthly and yearly totals take room in a batch as events take time.
+    if monthly:
+        work += len(plant.months) * (5 + len(plant.units))
+    if yearly:
+        work += plant.horizon / YEAR * len(plant.equipment_of) * len(UNIT_TALLIES) / 10
     for line in plant.pipelines.values():
         # A line's own work for a change of demand is that of some fifty events.
         work += 50 * sum(
@@ -60,11 +66,11 @@ def batch_size(plant: Scenario, engine: str, *, monthly: bool = False, yearly: b
             if own.demand.law and own.demand.step
         )
     if plant.networks:
-        # Each batch learns its own optimal bases, so it should not be small.
         drawn = sum(
             plant.horizon / amount.step for _, amount in wiring.amounts(plant) if amount.law and amount.step
         )
-        events, work = _DISPATCHED_EVENTS // (1 if engine == COMPILED else 4), work + drawn / 2
+        events = _EVENTS_WITH_NETWORKS[engine]
+        work += drawn / 2
     return int(min(max(events // work, 1), most))
 
 
@@ -82,19 +88,23 @@ def _hydraulics_for(scenario: Scenario) -> "Hydraulics":
     return _kept(_lines, id(scenario), lambda: Hydraulics(scenario))
 
 
-def _kept(shelf: OrderedDict[Any, Packed], key: Hashable, make: Callable[[], Packed]) -> Packed:
-    """What is made holds its scenario, so the id in a key cannot be used again meanwhile."""
+def _kept(recent: OrderedDict[Any, Packed], key: Hashable, make: Callable[[], Packed]) -> Packed:
+    """A least-recently-used cache. Each value holds its scenario, so the `id` in its key stays unique."""
     with _lock:
-        shelf[key] = made = shelf.pop(key, None) or make()
-        while len(shelf) > 1 and (len(shelf) > 64 or sum(kept.size for kept in shelf.values()) > 2e7):
-            shelf.popitem(last=False)
+        made = recent.pop(key, None) or make()
+        recent[key] = made
+        while len(recent) > 1 and (
+            len(recent) > _MOST_KEPT or sum(kept.size for kept in recent.values()) > _MOST_KEPT_WORDS
+        ):
+            recent.popitem(last=False)
     return made
 
 
 @cache
 def warm_up(engine: str, networks: bool, pipelines: bool) -> None:
     """Compile or load what a study will need, so that it is done once and not timed."""
-    Batch(loads(_LEAST + _NETWORK * networks), engine, 0, range(1)).simulate()
+    text = _SMALLEST_PLANT + _SMALLEST_NETWORK if networks else _SMALLEST_PLANT
+    Batch(loads(text), engine, 0, range(1)).simulate()
     if pipelines:
         from twin.pipeline.player import machine_code
 
@@ -126,11 +136,10 @@ class Batch:
     def simulate(self) -> Outcome:
         scenario = self.scenario
         logs = {number: Log(scenario.equipment_of) for number in self.logged if number in self.replications}
-        drawn = Values.drawn(scenario.doubts * self.draws_doubts, self.seed, self.replications)
+        drawn = Values.drawn(scenario.doubts if self.draws_doubts else (), self.seed, self.replications)
         if self.random_end_share:
-            drawn[END] = scenario.horizon * (
-                1 - self.random_end_share * shares(self.seed, self.replications, END)
-            )
+            cut_short = self.random_end_share * shares(self.seed, self.replications, END)
+            drawn[END] = scenario.horizon * (1 - cut_short)
         if self.engine == COMPILED:
             played = _engine_for(scenario, self.monthly, self.yearly).play(
                 self.seed, self.replications, logs, drawn

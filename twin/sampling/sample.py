@@ -23,7 +23,7 @@ from twin.sampling import options as sampling_options
 from twin.sampling.batches import SIMPY, Batch, Outcome, batch_size, effort
 from twin.sampling.doubts import Doubts, inputs_of
 from twin.sampling.options import Options
-from twin.sampling.workers import Workers, engine_for
+from twin.sampling.workers import Workers, engine_for, engine_notes
 from twin.scenario.cautions import cautions, medians_taken, part_year
 from twin.scenario.loading.reader import load
 from twin.scenario.model import TOTAL, Scenario
@@ -222,6 +222,7 @@ class Sample:
             )
         if not self.draws_doubts:
             notes += medians_taken(first, "The twin and the formulas take")
+        notes += engine_notes(self.options.engine)
         notes += unseen_ages(self.plants.values())
         if (target := self.options.target) and (reached := self.precision()) > target:
             known = (

@@ -14,7 +14,8 @@ from contextlib import ExitStack, contextmanager
 from types import ModuleType
 from typing import Any, Self
 
-from twin.errors import InputError
+from twin.errors import CompileError, InputError
+from twin.jit.cancellation import cancel_on
 from twin.sampling.batches import COMPILED, SIMPY, Batch, Outcome, effort, warm_up
 from twin.sampling.options import MOST_WORKERS, Options
 from twin.sampling.same_code import OtherCodeError, has_code, loaded_fingerprint, run_on_same_code
@@ -22,67 +23,90 @@ from twin.scenario.model import Scenario
 
 # SimPy plays about this many events while the compiled engine loads.
 _WORTH_COMPILING = 40_000
+# Seconds of work left, from which it pays to start processes.
 _WORTH_SPAWNING = 8.0
+_FELL_BACK = "The compiled engine is not available, so SimPy is used: it plays the same events, more slowly."
 _OTHER_CODE = (
     "not every worker runs the same station-twin code as this machine; "
     "install the same copy everywhere, and restart the workers"
 )
 Submit = Callable[[Callable[[], Outcome]], Any]
+_has_fallen_back = threading.Event()
 
 
 def cores() -> int:
-    return min(
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1,
-        MOST_WORKERS,
-    )
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, MOST_WORKERS)
 
 
 def engine_for(plants: Collection[Scenario], replications: int, asked: str) -> str:
     if asked != "auto":
         return asked
-    return COMPILED if replications * sum(map(effort, plants)) > _WORTH_COMPILING else SIMPY
+    return fastest_engine() if replications * sum(map(effort, plants)) > _WORTH_COMPILING else SIMPY
+
+
+def fastest_engine() -> str:
+    """The compiled one if it loads. If not, the cause is printed once, and it is not tried again."""
+    if _has_fallen_back.is_set():
+        return SIMPY
+    from twin.engines.compiled.engine import machine_code
+
+    try:
+        machine_code()
+    except CompileError as error:
+        _has_fallen_back.set()
+        print(error, _FELL_BACK, sep="\n", file=sys.stderr, flush=True)
+        return SIMPY
+    return COMPILED
+
+
+def engine_notes(asked: str) -> list[str]:
+    """What a result must say about the choice of its engine."""
+    return [_FELL_BACK] if asked == "auto" and _has_fallen_back.is_set() else []
 
 
 class Workers:
     def __init__(self, plants: Collection[Scenario], options: Options, engine: str) -> None:
-        self.options, self.engine, self.count = options, engine, options.workers or cores()
+        self.options = options
+        self.engine = engine
+        self.count = options.workers or cores()
         self.networks = any(plant.networks for plant in plants)
         self.pipelines = any(plant.pipelines for plant in plants)
         self.submit: Submit | None = None
-        self.open = ExitStack()
+        self.cleanup = ExitStack()
 
     def __enter__(self) -> Self:
         if self.options.scheduler:
             try:
                 self.submit = self._cluster(self.options.scheduler)
             except BaseException:
-                self.open.close()
+                self.cleanup.close()
                 raise
             return self
         warm_up(self.engine, self.networks, self.pipelines)
-        # The compiled engine lets go of Python's lock; SimPy and the dispatch do not.
+        # The compiled engine releases the GIL, so threads will do. SimPy and the network dispatch hold it.
         if self.count > 1 and self.engine == COMPILED and not self.networks:
-            from twin.jit.cache import heed
-
             stop = threading.Event()
-            threads = ThreadPoolExecutor(self.count, initializer=heed, initargs=(stop,))
-            self.open.callback(threads.shutdown, cancel_futures=True)
-            self.open.callback(stop.set)
+            threads = ThreadPoolExecutor(self.count, initializer=cancel_on, initargs=(stop,))
+            self.cleanup.callback(threads.shutdown, cancel_futures=True)
+            self.cleanup.callback(stop.set)
             self.submit = threads.submit
         return self
 
     def __exit__(self, *error: object) -> None:
-        self.open.close()
+        self.cleanup.close()
 
     def outcomes(self, batches: Iterable[Batch], expected: int) -> Iterator[Outcome]:
-        """In order. Unless a number of workers was asked for, they are spawned once the work proves long."""
+        """The outcomes of about `expected` batches, in order.
+
+        Unless a number of workers was asked for, processes are spawned only once the work proves long.
+        """
         under_way: deque[Any] = deque()
         spent = 0.0
         try:
             for done, batch in enumerate(batches):
-                worth_it = self.options.workers or (
-                    done and spent / done * (expected - done) > _WORTH_SPAWNING
-                )
+                seconds_left = spent / done * (expected - done) if done else 0.0
+                worth_it = self.options.workers or seconds_left > _WORTH_SPAWNING
                 if not self.submit and self.count > 1 and expected > 1 and worth_it:
                     self.submit = self._processes()
                 if not self.submit:
@@ -113,7 +137,7 @@ class Workers:
             with _spawning():
                 return pool.submit(work)
 
-        self.open.callback(stop)
+        self.cleanup.callback(stop)
         return submit
 
     def _cluster(self, address: str) -> Submit:
@@ -125,10 +149,9 @@ class Workers:
             ) from None
         dask: Any = distributed
         try:
-            dask.comm.resolve_address(
-                address
-            )  # a client with an address that it cannot read is slow to close
-            client = self.open.enter_context(dask.Client(address, timeout=15, set_as_default=False))
+            # The address is checked first, because a client that cannot read it is slow to close.
+            dask.comm.resolve_address(address)
+            client = self.cleanup.enter_context(dask.Client(address, timeout=15, set_as_default=False))
         except (OSError, ValueError) as error:
             raise InputError(f"--scheduler {address}: {error}") from None
         try:
@@ -146,17 +169,18 @@ class Workers:
 
 
 def _awaited(future: Any) -> Any:
-    """In short waits: polars has the system resume an endless one that Ctrl-C breaks into."""
+    """Its result. The waits are short, because polars' signal handler keeps Ctrl-C from ending a wait."""
     while isinstance(future, Future) and not wait([future], 0.2).done:
         pass
     return future.result()
 
 
 class _Remote:
-    """Dask gives a lost worker's batches to another; this only words what happens when it gives up."""
+    """A Dask future whose failures are put in the user's terms. Dask itself retries a lost batch."""
 
     def __init__(self, future: Any, dask: Any) -> None:
-        self.future, self.failures = future, (dask.KilledWorker, dask.client.FutureCancelledError, OSError)
+        self.future = future
+        self.failures = (dask.KilledWorker, dask.client.FutureCancelledError, OSError)
 
     def result(self) -> Any:
         try:
@@ -183,8 +207,9 @@ def _follow_parent() -> None:
 def _spawning() -> Iterator[None]:
     """A new worker inherits the signal mask, so Ctrl-C cannot catch it while it starts. It is shown no main
     module, or it would run the user's script again."""
-    main, mask = sys.modules["__main__"], getattr(signal, "pthread_sigmask", None)
-    before = mask and mask(signal.SIG_BLOCK, {signal.SIGINT})
+    main = sys.modules["__main__"]
+    mask = getattr(signal, "pthread_sigmask", None)
+    before = mask(signal.SIG_BLOCK, {signal.SIGINT}) if mask else None
     sys.modules["__main__"] = ModuleType("__main__")
     try:
         yield

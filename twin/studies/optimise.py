@@ -15,7 +15,7 @@ from twin.sampling.options import Options, Simulation, simulating
 from twin.sampling.racing import Race
 from twin.sampling.sample import Sample
 from twin.sampling.search_space import Axis, Setting, Spec, read_axis
-from twin.sampling.workers import Workers, engine_for
+from twin.sampling.workers import Workers, engine_for, engine_notes
 from twin.scenario.cautions import cautions, part_year
 from twin.scenario.loading.document import locate
 from twin.scenario.loading.reader import Overrides, Source, load
@@ -82,9 +82,8 @@ def optimise(
     if whole.document.reading:
         result.info["reading"] = whole.document.reading
     result.info["seconds"] = time.perf_counter() - began
-    return replace(
-        result, notes=(*whole.document.notes, *cautions([plant]), *part_year(plant), *result.notes)
-    )
+    notes = (*whole.document.notes, *cautions([plant]), *part_year(plant), *engine_notes(options.engine))
+    return replace(result, notes=(*notes, *result.notes))
 
 
 def _probes(axes: Sequence[Axis], build: Callable[[tuple[Setting, ...]], Scenario]) -> Iterator[Scenario]:

@@ -21,6 +21,7 @@ from twin.results.result import Result
 from twin.sampling import objectives
 from twin.sampling.batches import COMPILED, SIMPY
 from twin.sampling.options import DEFAULT_REPLICATIONS, DEFAULT_SEED, Options, Progress
+from twin.sampling.workers import fastest_engine
 from twin.scenario.loading.reader import Overrides, Source, load
 from twin.scenario.maintenance.cautions import WINDOW_IGNORED
 from twin.scenario.model import Scenario
@@ -78,7 +79,7 @@ def schedule(
     whole, notes = _opened(scenario, set, horizon, policy)
     plant = whole.under(policy)
     goal = objectives.objective(objective, [plant])
-    planning_engine = engine if engine != "auto" else COMPILED if is_random(plant) else SIMPY
+    planning_engine = engine if engine != "auto" else fastest_engine() if is_random(plant) else SIMPY
     board = _board(plant, goal, _hours(slip), planning_engine)
     plans = {SCHEDULED: Plan(board, _pinned(board, pins or {})).search()}
     plans |= {UNPINNED: Plan(board, {}).search()} if pins else {}

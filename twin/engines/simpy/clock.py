@@ -23,19 +23,22 @@ class SimPyClock(Clock):
 
     def alarm(self, process: Process) -> Alarm:
         self.alarms += 1
-        bell = Bell(self, self.alarms)
-        self.environment.process(self._live(process, bell))
+        alarm = SimPyAlarm(self, self.alarms)
+        self.environment.process(self._sleep_and_wake(process, alarm))
         self.environment.step()  # the process starts, and falls asleep
-        return bell
+        return alarm
 
-    def _live(self, process: Process, bell: Bell) -> ProcessGenerator:
+    def _sleep_and_wake(self, process: Process, alarm: SimPyAlarm) -> ProcessGenerator:
         while True:
-            yield bell.event
-            bell.event.callbacks, bell.is_set = [], False
+            yield alarm.event
+            # SimPy has marked the event as processed. With a new list of callbacks it can be used again.
+            alarm.event.callbacks = []
+            alarm.is_set = False
             process.wake()
 
     def next_time(self) -> float:
         queue = self.queue
+        # An entry is (time, priority, id, event). An event that nobody listens to has been cancelled.
         while queue and not queue[0][3].callbacks:
             heappop(queue)
         return queue[0][0] if queue else inf
@@ -44,21 +47,25 @@ class SimPyClock(Clock):
         self.environment.step()
 
 
-class Bell(Alarm):
-    """What a process sleeps on. Moving it is cheaper than interrupting the sleeper."""
+class SimPyAlarm(Alarm):
+    """What a process sleeps on. Moving it is cheaper than interrupting the process."""
 
     clock: SimPyClock
     rank: int
+    """Of alarms that ring together, the lowest rank rings first."""
     event: Any
     is_set: bool
 
     def __init__(self, clock: SimPyClock, rank: int) -> None:
-        self.clock, self.rank = clock, rank
+        self.clock = clock
+        self.rank = rank
         self.event = self._new_event()
 
     def _new_event(self) -> simpy.Event:
         event = simpy.Event(self.clock.environment)
-        event._ok, event._value = True, None
+        # It is marked as triggered here, because `succeed` would also schedule it.
+        event._ok = True
+        event._value = None
         return event
 
     def set(self, time: float) -> None:
@@ -72,5 +79,8 @@ class Bell(Alarm):
     def cancel(self) -> None:
         if self.is_set:
             # SimPy cannot unschedule: the old event stays in the queue with nobody listening.
-            old, self.event, self.is_set = self.event, self._new_event(), False
-            self.event.callbacks, old.callbacks = old.callbacks, []
+            old = self.event
+            self.event = self._new_event()
+            self.event.callbacks = old.callbacks
+            old.callbacks = []
+            self.is_set = False

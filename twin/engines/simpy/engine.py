@@ -23,8 +23,9 @@ def _open(model: Replication, seed: int, replication: int, logged: bool) -> None
 
 
 def opened_plant(scenario: Scenario, seed: int, replication: int, *, logged: bool = False) -> Plant:
-    """At its first instant, to be advanced and looked at."""
-    _open(plant := Plant(scenario, SimPyClock()), seed, replication, logged)
+    """A plant at its first instant, for the caller to advance and look at."""
+    plant = Plant(scenario, SimPyClock())
+    _open(plant, seed, replication, logged)
     return plant
 
 
@@ -48,13 +49,17 @@ def play(
     monthly: bool,
     yearly: bool,
 ) -> Played:
-    values, timeline, ends = list[float](), EventBuffer(sys.maxsize), []
+    values: list[float] = []
+    timeline = EventBuffer(sys.maxsize)
+    ends = []
     for number in replications:
         model = model_of(scenario, SimPyClock(), monthly=monthly, yearly=yearly)
-        model.timeline, places = timeline if scenario.carriers else None, places_of(model)
-        for place in drawn_in(model) if drawn else ():
-            if drawn and (column := drawn.of(place.read())) is not None:
-                place.write(float(column[number - replications.start]))
+        model.timeline = timeline if scenario.carriers else None
+        places = places_of(model)
+        if drawn:
+            for place in drawn_in(model):
+                if (column := drawn.of(place.read())) is not None:
+                    place.write(float(column[number - replications.start]))
         _open(model, seed, number, number in logs)
         for period_end in model.period_ends:
             advance(model, period_end.time)
@@ -63,6 +68,5 @@ def play(
         ends.append(len(timeline.words))
         if number in logs:
             write_log(model, logs[number])
-    return Readout(model).played(
-        np.array(values).reshape(len(replications), -1), np.array(timeline.words), ends
-    )
+    rows = np.array(values).reshape(len(replications), -1)
+    return Readout(model).played(rows, np.array(timeline.words), ends)
