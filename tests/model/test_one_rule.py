@@ -114,3 +114,22 @@ def test_a_reserve_shop_runs_only_when_the_first_cannot_cover_its_own_loss(log_o
     log = log_of(*rows, "b-3,2024-01-09 00:00,2024-01-09 01:00,planned,wash")
     states = twin.from_log(plant, log, since="2024-01-01", at="2024-01-11").unit_states
     assert [states[unit].running_hours for unit in plant.equipment_of] == pytest.approx(hours)
+
+
+def test_a_repair_stays_open_beside_a_task_that_joins_it(log_of):
+    wash = {"equipment": "g", "clock": "running", "every": "900 h", "duration": "9 h", "during_repair": True}
+    plant = served({}, {}, policies={"p": {"tasks": {"wash": wash}}})
+    log = log_of("g-1,2024-01-02,,failure,trip", "g-1,2024-01-03,,planned,wash")
+    state = twin.from_log(plant, log, since="2024-01-01", at="2024-01-04").unit_states["g-1"]
+    assert (state.running_hours, state.down.cause, state.down.worked) == (24, "trip", 48)
+
+
+def test_a_reserve_with_no_row_runs_only_while_it_is_needed(log_of):
+    plant = scenario(
+        horizon="10 d",
+        equipment={kind: machine(exponential(2000)) for kind in "ab"},
+        blocks={"s": {"of": ["a", "b"], "standby": "cold", "rotation": "lead"}},
+    )
+    log = log_of("a-1,2024-01-02,2024-01-04,failure,trip")
+    states = twin.from_log(plant, log, since="2024-01-01", at="2024-01-11").unit_states
+    assert [states[unit].running_hours for unit in plant.equipment_of] == [192, 48]

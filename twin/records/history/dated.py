@@ -22,6 +22,7 @@ from twin.records.reading.outage_rows import hours_between
 from twin.records.reading.remarks import Remarks, some_of
 from twin.records.reading.rows import one_for_each
 from twin.records.reading.words import tag_key
+from twin.scenario.maintenance.policies import Task
 from twin.scenario.model import Scenario
 
 _START, _END, _TYPE = pl.col("start"), pl.col("end"), pl.col("type")
@@ -162,7 +163,9 @@ class _Dated:
             n for s in specs for n, mode in s.failures.items() if mode.derates or mode.hidden or s.start_hours
         }
         apart.update(self.scenario.rework_causes if self.scenario else ())
-        rows = self._within(outages_of(self._observed(rows), remarks, timed=timed, apart=apart), remarks)
+        beside = [name for name, task in self._tasks().items() if task.during_repair]
+        rows = outages_of(self._observed(rows), remarks, timed=timed, apart=apart, beside=beside)
+        rows = self._within(rows, remarks)
         remarks.add(rows.filter("cut")["row"], "under way when the period begins, so only its hours count")
         opens = (first == _START) & ~pl.col("cut") & self.opens_on_a_row
         rows = with_counts(
@@ -227,11 +230,14 @@ class _Dated:
             returns.select(pl.struct("unit", start="end")).to_series().implode()
         )
 
+    def _tasks(self) -> dict[str, Task]:
+        """Each as the first policy that has it describes it."""
+        policies = reversed(self.scenario.policies.values()) if self.scenario else ()
+        return {name: task for policy in policies for name, task in policy.tasks.items()}
+
     def _with_online_tasks(self, rows: pl.DataFrame) -> pl.DataFrame:
         """They are no outages, however long they take."""
-        policies = reversed(self.scenario.policies.values()) if self.scenario else ()
-        tasks = {name: task for policy in policies for name, task in policy.tasks.items()}
-        names = [name for name, task in tasks.items() if task.leaves_it_running]
+        names = [name for name, task in self._tasks().items() if task.leaves_it_running]
         online = ((_TYPE == "planned") & pl.col("task").is_in(names)).fill_null(False)
         return rows.with_columns(
             end=pl.when(online).then(_START).otherwise(_END), minor=pl.col("minor") | online

@@ -18,13 +18,19 @@ _IS_LOOK = pl.col("minor") & (_END == _START)
 
 
 def outages_of(
-    rows: pl.DataFrame, remarks: Remarks, *, timed: bool, apart: Collection[str] = ()
+    rows: pl.DataFrame,
+    remarks: Remarks,
+    *,
+    timed: bool,
+    apart: Collection[str] = (),
+    beside: Collection[str] = (),
 ) -> pl.DataFrame:
     """In order of unit and start, with `timed` false where the end is not known.
 
-    A failure of a mode in `apart` may follow another's repair at once.
+    A failure of a mode in `apart` may follow another's repair at once. A task in `beside` may go on
+    during a repair.
     """
-    rows = _closed(rows.sort("unit", "start", "type", "row"), remarks, timed=timed)
+    rows = _closed(rows.sort("unit", "start", "type", "row"), remarks, beside, timed=timed)
     reach = _END.cum_max().shift()
     if not rows.select((reach.over("unit") + _SEAM >= _START).any()).item():
         return rows
@@ -46,13 +52,16 @@ def outages_of(
     return rows
 
 
-def _closed(rows: pl.DataFrame, remarks: Remarks, *, timed: bool) -> pl.DataFrame:
+def _closed(rows: pl.DataFrame, remarks: Remarks, beside: Collection[str], *, timed: bool) -> pl.DataFrame:
     """Only a unit's last outage can still be open."""
     unknown_end = pl.col("end").is_null()
     if timed:
         # Looks go on meanwhile, and several derates can last together.
         derate = pl.when(pl.col("type") == "partial").then("mode")
-        unknown_end &= (_START.filter(~_IS_LOOK).max().over("unit", derate) > _START).fill_null(False)
+        joins_a_repair = (pl.col("end").is_null() & pl.col("task").is_in(list(beside))).fill_null(False)
+        unknown_end &= (
+            _START.filter(~_IS_LOOK & ~joins_a_repair).max().over("unit", derate) > _START
+        ).fill_null(False)
         remarks.add(
             rows.filter(unknown_end)["row"], "no end although later rows follow; counted, with no duration"
         )
