@@ -1,4 +1,4 @@
-"""A line's books: what each time step adds to them, and which station is to blame for it."""
+"""A line's totals: what each time step adds to them, and which station a loss is attributed to."""
 
 from __future__ import annotations
 
@@ -18,14 +18,13 @@ class Accumulators(Struct):
     grid: Grid
     stations: list[Station]
     customers: list[Customer]
-    entered: Tally
-    first_inflow: float
+    entered: Tally  # The gas that has come in at the inlet.
+    first_inflow: float  # The inflow in the step's first stage.
     shortages: Shortages
     tallies: list[Tally]
-    memory: float
-    """The hours over which a station's lack of power fades from the blame: those of gas in the line."""
-    decay: float
-    opens_settled: bool
+    memory: float  # The time constant of `Station.missed`, which is the hours of gas in the line.
+    decay: float  # The discount rate for an hour.
+    opens_settled: bool  # Whether there is a warm-up, so that a shortage at the start is not a new one.
 
     def __init__(
         self,
@@ -35,9 +34,14 @@ class Accumulators(Struct):
         customers: list[Customer],
         memory: float,
     ) -> None:
-        self.grid, self.stations, self.customers, self.memory = grid, stations, customers, memory
-        self.decay, self.opens_settled = log1p(scenario.discount) / YEAR, scenario.warmup > 0
-        self.entered, self.shortages = Tally(), Shortages()
+        self.grid = grid
+        self.stations = stations
+        self.customers = customers
+        self.memory = memory
+        self.decay = log1p(scenario.discount) / YEAR
+        self.opens_settled = scenario.warmup > 0
+        self.entered = Tally()
+        self.shortages = Shortages()
         self.tallies = [self.entered, self.shortages.hours, self.shortages.count]
         for customer in customers:
             self.tallies += [customer.demanded, customer.unserved, customer.discounted]
@@ -48,10 +52,12 @@ class Accumulators(Struct):
         for tally in self.tallies:
             tally.value = 0.0
         for station in self.stations:
-            station.blame = station.passed_on = 0.0
+            station.blame = 0.0
+            station.passed_on = 0.0
             for loss_cause in station.loss_causes:
                 loss_cause.blame = 0.0
-        self.shortages.is_short, self.shortages.first_began = False, inf
+        self.shortages.is_short = False
+        self.shortages.first_began = inf
         for customer in self.customers:
             customer.shortages.is_short = self.opens_settled and customer.opening.lack > 0
             customer.shortages.first_began = inf
@@ -94,7 +100,8 @@ class Accumulators(Struct):
 
     def _book_shortages(self, time: float, hours: float, is_first: bool) -> None:
         """The line is short while any delivery is."""
-        ending, beginning = 0.0, 1.0
+        ending = 0.0
+        beginning = 1.0
         for customer in self.customers:
             before: DeliverySample = customer.opening if is_first else customer.middle
             customer.find_shortage(before, customer.middle if is_first else customer.closing)

@@ -1,4 +1,4 @@
-"""One line through time: it follows the stations' outputs and the demands, in steps as long as it may.
+"""One line through time: it follows the stations' outputs and the demands, with an adaptive time step.
 
 Where demands or the air vary, the line is first played with nothing down. A replication then plays only from
 before each outage until it is back at that usual history.
@@ -20,7 +20,7 @@ from twin.plant.structs import BoundedList, Struct
 from twin.scenario.model import Scenario
 
 _SHORTEST_STEP = 1e-6
-"""As a share of the first step; below it, the solver has failed."""
+"""The solver has failed if it needs a step below this share of the first step."""
 _NODE_STEPS_AT_A_TIME = 5_000_000
 
 
@@ -31,10 +31,9 @@ class Line(Struct):
     timeline: Timeline
     accumulators: Accumulators
     usual: UsualHistory | None
-    has_pack: bool
+    has_pack: bool  # Whether the line stores gas. If not, it is always in the steady state.
     is_opened_by_state: bool
-    first_step: float
-    """After any change; and the shortest that an error can ask for."""
+    first_step: float  # The step after any change, and the shortest that the error control may ask for.
     # What the caller sets for each history.
     is_usual_history: bool
     seed: Stream
@@ -46,31 +45,35 @@ class Line(Struct):
     most_samples: int
     longest_step: float = LONGEST_STEP
     sampled_from: float = inf
-    """From this time on, a sample is the time, the pack, each demand and take, and each pressure."""
-    # How it goes.
+    """From this time on, samples are kept: the time, the pack, each demand and take, and each pressure."""
+    # The progress of a history.
     has_failed: bool
-    step: float
+    step: float  # The hours of the next step.
     steps: int
     next_change: float
-    sampled: int
+    sampled: int  # How many samples were due, whether or not they had room.
     last_sampled: float = -inf
     opening_pack: float
 
     def __init__(self, scenario: Scenario, name: str, fineness: Fineness, *, at_means: bool = False) -> None:
         """`at_means` holds the demands at their means, and the stations at their rated power."""
-        route, horizon = scenario.routes[name], scenario.horizon
-        line, order = route.line, [leg.name for leg in route.legs]
-        self.grid, self.has_pack, self.seed = Grid(route, fineness), line.line_pack, Stream()
+        route = scenario.routes[name]
+        horizon = scenario.horizon
+        line = route.line
+        order = [leg.name for leg in route.legs]
+        self.grid = Grid(route, fineness)
+        self.has_pack = line.line_pack
+        self.seed = Stream()
         self.is_opened_by_state = self.has_pack and not at_means
         if scenario.state and name in scenario.state.pressures:
-            self.grid.give(scenario.state.pressures[name])
-        self.customers, self.stations = [], []
+            self.grid.set_start_pressures(scenario.state.pressures[name])
+        self.customers = []
+        self.stations = []
         for own, offtake in zip(route.deliveries, self.grid.offtakes, strict=True):
             amount = line.deliveries[own].demand
             demands = series.constant(amount.mean) if at_means else series.demands(amount, horizon, name, own)
-            self.customers.append(
-                Customer(offtake, demands, len({*order[: order.index(own)]} & {*route.stations}))
-            )
+            upstream = set(order[: order.index(own)])
+            self.customers.append(Customer(offtake, demands, len(upstream.intersection(route.stations))))
         specs = [line.stations[own] for own in route.stations]
         for spec, compressor in zip(specs, self.grid.compressors, strict=True):
             shares = series.power_shares(None if at_means else spec.warm_air, scenario, horizon)
@@ -80,9 +83,8 @@ class Line(Struct):
         )
         self.first_step = fineness.moment * hours_of_gas / (1 + len(specs))
         self.timeline = Timeline(scenario, self.stations, [spec.by for spec in specs])
-        self.accumulators = Accumulators(
-            scenario, self.grid, self.stations, self.customers, hours_of_gas * self.has_pack
-        )
+        memory = hours_of_gas if self.has_pack else 0.0
+        self.accumulators = Accumulators(scenario, self.grid, self.stations, self.customers, memory)
 
     def play(self) -> None:
         """Returns now and then, to be called again, so that Python can heed Ctrl-C."""
@@ -112,14 +114,20 @@ class Line(Struct):
     # The first instant.
 
     def _open(self) -> None:
-        """In the steady state, unless the state gives the pressures, or tells when a station stopped."""
-        key, begins = self.seed.key_of(self.replication), self.now
+        """Begin in the steady state, unless the scenario's state gives pressures or tells when a station
+        stopped.
+        """
+        key = self.seed.key_of(self.replication)
+        begins = self.now
         for customer in self.customers:
             customer.demands.draw(key)
             customer.demands.place = 0
         for station in self.stations:
-            station.power_shares.place, station.missed = 0, 0.0
-            station.output = station.coming = 0.0 if station.is_driven and not self.is_usual_history else 1.0
+            station.power_shares.place = 0
+            station.missed = 0.0
+            # A timeline holds changes, which begin from zero.
+            station.coming = 0.0 if station.is_driven and not self.is_usual_history else 1.0
+            station.output = station.coming
             for loss_cause in station.loss_causes:
                 loss_cause.weight = 0.0
         self.timeline.read_until(begins)
@@ -136,7 +144,8 @@ class Line(Struct):
         elif not self.is_usual_history:
             self._take_given_pressures()
         self.accumulators.open()
-        self.is_open, self.timeline.next_event = True, begins
+        self.is_open = True
+        self.timeline.next_event = begins
         if self.usual:
             self.usual.coming = 0
         self._follow_changes()
@@ -150,23 +159,26 @@ class Line(Struct):
             node.pressure = node.at_start
             for customer in self.customers:
                 if customer.offtake is node.offtake and node.at_start > customer.offtake.least + 0.01:
-                    customer.opening.lack, customer.opening.margin = (
-                        0.0,
-                        node.at_start - customer.offtake.least,
-                    )
+                    customer.opening.lack = 0.0
+                    customer.opening.margin = node.at_start - customer.offtake.least
 
     def _replay_stops(self, earliest: float, begins: float) -> None:
-        sampled_from, self.sampled_from, self.now = self.sampled_from, inf, earliest
+        """Play from the earliest stop before the start, so that the line opens as drained as it would be."""
+        sampled_from = self.sampled_from
+        self.sampled_from = inf
+        self.now = earliest
         while self.now < begins - TICK and not self.has_failed:
             until = begins
             for station in self.stations:
                 if station.output != station.coming and begins - station.down_for > self.now + TICK:
                     until = min(until, begins - station.down_for)
                 elif station.output != station.coming:
-                    station.output, self.step = station.coming, self.first_step
+                    station.output = station.coming
+                    self.step = self.first_step
                     self._read_series()
             self._advance(until)
-        self.sampled_from, self.now = sampled_from, begins
+        self.sampled_from = sampled_from
+        self.now = begins
 
     # What changes.
 
@@ -211,8 +223,10 @@ class Line(Struct):
 
     def _advance(self, until: float) -> None:
         """Try one step, and size the next by its error."""
-        grid, left = self.grid, until - self.now
+        grid = self.grid
+        left = until - self.now
         longest = self.longest_step if self.now >= self.sampled_from - TICK else LONGEST_STEP
+        # Stretch or halve the last steps before `until`, so that no sliver is left.
         hours = left if left < min(1.3 * self.step, longest) else min(min(self.step, longest), left / 2)
         if self.now + TICK < self.sampled_from < self.now + hours:
             hours = self.sampled_from - self.now
@@ -234,11 +248,11 @@ class Line(Struct):
         self._sample(hours == left)
 
     def _sample(self, always: bool) -> None:
-        if self.now < self.sampled_from - TICK or not (
-            always or self.now > self.last_sampled + self.longest_step / 5
-        ):
+        is_due = always or self.now > self.last_sampled + self.longest_step / 5
+        if self.now < self.sampled_from - TICK or not is_due:
             return
-        self.last_sampled, self.sampled = self.now, self.sampled + 1
+        self.last_sampled = self.now
+        self.sampled = self.sampled + 1
         if self.sampled <= self.most_samples:
             self.samples.append(self.now)
             self.samples.append(self.grid.pack())

@@ -26,27 +26,29 @@ LONGEST_STEP = 1e5
 _MOST_SWEEPS = 30
 _MOST_COARSE = 2.5
 _MISFIT = 0.005
-"""What is left of the laws' misfit in a stage, as a share of the tolerance for a step."""
+"""The residual at which Newton's method stops, as a share of the tolerance for a step."""
 _HEADER = 0.1
-"""In km: a shorter pipe is one cell."""
+"""A pipe shorter than this many km is one cell."""
 
 
 class Fineness(NamedTuple):
-    cell: float
-    """The longest, in km."""
-    cells: int
-    """The fewest in a pipe."""
-    tolerance: float
-    """For the error estimate of one step, as a share of the inlet's pressure."""
+    """The resolution in space and time."""
+
+    cell: float  # The longest cell, in km.
+    cells: int  # The fewest cells in a pipe.
+    tolerance: float  # The error that one step may have, as a share of the inlet's pressure.
     moment: float
-    """No error shortens a step below this share of the hours of gas in one pipe. A station that starts draws
-    without bound at first, and following that would tell nothing."""
+    """The shortest step that the error control may ask for, as a share of the hours of gas in one pipe. A
+    station that starts draws without bound at first, and following that would tell nothing.
+    """
     coarsening: float = 0.0
-    """Cells grow by this share for each station between them and the nearest delivery, which the pipes on
-    the way shield from their quick changes."""
+    """Cells grow by this share for each station between them and the nearest delivery, since the pipes on the
+    way shield the delivery from their quick changes.
+    """
 
 
-COARSE, FINE = Fineness(20.0, 5, 1.5e-2, 0.1, 0.3), Fineness(5.0, 12, 5e-5, 0.003)
+COARSE = Fineness(20.0, 5, 1.5e-2, 0.1, 0.3)
+FINE = Fineness(5.0, 12, 5e-5, 0.003)
 
 
 def _sizes(route: Route) -> dict[str, float]:
@@ -60,7 +62,7 @@ def _sizes(route: Route) -> dict[str, float]:
 
 
 def _coarseness(route: Route, fineness: Fineness) -> list[float]:
-    """For each leg, from 1 up."""
+    """For each leg, the factor of 1 or more by which its cells are longer."""
     passed = [0, *accumulate(isinstance(leg.part, LineStation) for leg in route.legs)]
     served = {passed[place] for place, leg in enumerate(route.legs) if isinstance(leg.part, Delivery)}
     between = (min(abs(stations - other) for other in served) for stations in passed[:-1])
@@ -72,31 +74,33 @@ class Grid(Struct):
     compressors: list[Compressor]
     offtakes: list[Offtake]
     inlet: float
-    scale: float
-    """The greatest flow that the deliveries can draw."""
+    scale: float  # The greatest flow that the deliveries can draw.
     inflow: float
-    first_share: float
-    """What the rates of the last step's first stage count for."""
-    tolerance: float
-    """In bar."""
-    places: dict[str, int]
-    """The node at which gas reaches each part. A station's discharge is the next one."""
+    first_share: float  # The weight of the first stage's rates in the last step.
+    tolerance: float  # In bar.
+    places: dict[str, int]  # The node at which gas reaches each part. A station's discharge is the next node.
 
     def __init__(self, route: Route, fineness: Fineness) -> None:
-        self.inlet, self.places = route.line.inlet.pressure, {}
+        self.inlet = route.line.inlet.pressure
+        self.places = {}
         sizes = _sizes(route)
         self.scale = sum(sizes.values())
-        self.tolerance, self.nodes = fineness.tolerance * self.inlet, [Node(0.0)]
+        self.tolerance = fineness.tolerance * self.inlet
+        self.nodes = [Node(0.0)]
         for leg, coarseness in zip(route.legs, _coarseness(route, fineness), strict=True):
             length = leg.ends - leg.begins
             cells = ceil(max(length / fineness.cell, fineness.cells) / coarseness) if length > _HEADER else 1
             for cell in range(1, cells + 1):
-                last, node = self.nodes[-1], Node(leg.begins + length * cell / cells)
-                last.resistance, node.storage = leg.resistance / cells, leg.storage / cells / 2
+                last = self.nodes[-1]
+                node = Node(leg.begins + length * cell / cells)
+                last.resistance = leg.resistance / cells
+                node.storage = leg.storage / cells / 2
                 last.storage += node.storage
-                last.weight = node.weight = 1 / coarseness
+                node.weight = 1 / coarseness
+                last.weight = node.weight
                 self.nodes.append(node)
-            self.places |= {leg.name: len(self.nodes) - 1} if leg.part else {}
+            if leg.part:
+                self.places[leg.name] = len(self.nodes) - 1
             if isinstance(leg.part, Delivery):
                 node.offtake = Offtake(leg.part, sizes[leg.name])
             elif isinstance(leg.part, LineStation):
@@ -107,14 +111,19 @@ class Grid(Struct):
         usual = median_high(node.storage for node, beyond in pairwise(self.nodes) if beyond.km > node.km)
         highest = self.inlet
         for node in self.nodes:
-            node.weight, node.ceiling = node.weight * min(node.storage / usual, 1.0), highest + 100 * GIVE
+            node.weight = node.weight * min(node.storage / usual, 1.0)
+            node.ceiling = highest + 100 * GIVE
             highest = max(highest, node.compressor.discharge) if node.compressor else highest
 
-    def give(self, gauges: Mapping[str, Gauges]) -> None:
-        """Between two gauges the square of the pressure falls evenly, as in steady flow."""
-        first, bar = 0, self.inlet
+    def set_start_pressures(self, gauges: Mapping[str, Gauges]) -> None:
+        """Set the starting pressures. Between gauges the square of the pressure falls evenly, as in steady
+        flow.
+        """
+        first = 0
+        bar = self.inlet
         for name, last in self.places.items():
-            own, nodes = gauges[name], self.nodes[first : last + 1]
+            own = gauges[name]
+            nodes = self.nodes[first : last + 1]
             squares = np.square([bar, *own.on_the_way, own.arriving])
             along = np.linspace(nodes[0].km, nodes[-1].km, len(squares))
             for node in nodes[1:]:
@@ -136,8 +145,9 @@ class Grid(Struct):
         return self._solve(_MISFIT * self.tolerance)
 
     def second_stage(self) -> bool:
-        """It looks ahead from the first. If that overshoots a limit, a plain implicit step is taken."""
-        closed, self.first_share = self._closed(), 1 - STAGE
+        """Extrapolate from the first stage. If that overshoots a limit, take a backward Euler step."""
+        closed = self._closed()
+        self.first_share = 1 - STAGE
         for node in self.nodes:
             node.first_rise = node.pressure - node.before
             node.base = node.before + node.first_rise * ((1 - STAGE) / STAGE)
@@ -145,11 +155,13 @@ class Grid(Struct):
             return True
         self.first_share = STAGE
         for node in self.nodes:
-            node.pressure = node.base = node.before + node.first_rise
+            node.base = node.before + node.first_rise
+            node.pressure = node.base
             node.hold *= STAGE / (1 - STAGE)
         return self._solve(_MISFIT * self.tolerance)
 
     def _closed(self) -> int:
+        """How many stations are shut and deliveries cut off."""
         closed = 0
         for compressor in self.compressors:
             closed += compressor.mode == SHUT
@@ -164,24 +176,29 @@ class Grid(Struct):
         return is_over
 
     def mean(self, first: float, second: float) -> float:
-        """Over the step just taken, of a rate at its two stages."""
+        """The mean of a rate over the step just taken, from its values at the two stages."""
         return second + self.first_share * (first - second)
 
     def error(self) -> float:
-        """By how much the pressures' rates have bent in the last step, as a share of what is allowed."""
-        worst, ratio = 0.0, STAGE / (1 - self.first_share)
+        """The last step's error estimate, from the change in the pressures' rates, as a share of the
+        tolerance.
+        """
+        worst = 0.0
+        ratio = STAGE / (1 - self.first_share)
         for node in self.nodes:
             worst = max(worst, node.weight * abs((node.pressure - node.base) * ratio - node.first_rise))
         return worst / self.tolerance
 
     def take_back(self) -> None:
         for node in self.nodes:
-            node.pressure, node.flow = node.before, node.flow_before
+            node.pressure = node.before
+            node.flow = node.flow_before
 
     def fill(self) -> None:
         """A first guess for `settle`."""
         for node in self.nodes:
-            node.pressure, node.flow = self.inlet, 0.5 * self.scale
+            node.pressure = self.inlet
+            node.flow = 0.5 * self.scale
 
     def settle(self) -> bool:
         """Find the steady state, by implicit steps that are as long as will converge."""
@@ -205,58 +222,71 @@ class Grid(Struct):
     def _begin(self, hours: float) -> None:
         rate = 1 / hours
         for node in self.nodes:
-            node.before, node.flow_before = node.pressure, node.flow
-            node.base, node.hold = node.pressure, node.storage * rate
+            node.before = node.pressure
+            node.flow_before = node.flow
+            node.base = node.pressure
+            node.hold = node.storage * rate
 
     def _solve(self, tolerance: float) -> bool:
         """Newton's method on the pipes. Before each step, stations and deliveries find their modes."""
-        self._straighten()
+        self._linearise()
         for _ in range(_MOST_SWEEPS):
             self._sweep_upstream()
             if self._sweep_downstream():
                 if self._move_to_solution() < tolerance:
                     return True
-                self._straighten()
+                self._linearise()
         return False
 
-    def _straighten(self) -> None:
-        nodes, least_drag = self.nodes, GIVE / self.scale
+    def _linearise(self) -> None:
+        nodes = self.nodes
+        least_drag = GIVE / self.scale
         for place in range(len(nodes) - 1):
             node = nodes[place]
             if node.compressor:
-                node.compressor.straighten(node.pressure)
+                node.compressor.linearise(node.pressure)
             else:
-                node.straighten_pipe(nodes[place + 1].pressure, least_drag)
+                node.linearise_pipe(nodes[place + 1].pressure, least_drag)
         for offtake in self.offtakes:
-            offtake.straighten()
+            offtake.linearise()
 
     def _sweep_upstream(self) -> None:
-        """Sum up all that lies beyond each node as one straight line."""
-        slope = offset = 0.0
+        """Eliminate from the far end: all that lies beyond a node draws a flow linear in its pressure."""
+        slope = 0.0
+        offset = 0.0
         for place in range(len(self.nodes) - 1, -1, -1):
             node = self.nodes[place]
             share = 1 / (node.down + node.drag * slope)
             offset = (node.down * offset - slope * node.rest) * share - node.hold * node.base
             slope = slope * node.up * share + node.hold
-            node.slope, node.offset = slope, offset
+            node.slope = slope
+            node.offset = offset
             if node.offtake:
-                slope, offset = slope + node.offtake.slope, offset + node.offtake.offset
+                slope = slope + node.offtake.slope
+                offset = offset + node.offtake.offset
 
     def _sweep_downstream(self) -> bool:
-        """All that lies before a node brings it offer − slope·pressure. Returns whether all modes stand."""
-        nodes, stands = self.nodes, True
+        """Solve each node from the inlet on, and return whether all modes have stayed the same.
+
+        All that lies before a node brings it a flow of offer − slope·pressure.
+        """
+        nodes = self.nodes
+        stands = True
         slope = self.scale / GIVE
         offer = slope * self.inlet
         for place in range(len(nodes)):
             node = nodes[place]
             if node.offtake:
                 stands &= not node.offtake.review(slope + node.slope, offer - node.offset)
-                slope, offer = slope + node.offtake.slope, offer - node.offtake.offset
+                slope = slope + node.offtake.slope
+                offer = offer - node.offtake.offset
             node.solved = (offer - node.offset) / (slope + node.slope)
-            slope, offer = slope + node.hold, offer + node.hold * node.base
+            slope = slope + node.hold
+            offer = offer + node.hold * node.base
             node.solved_flow = offer - slope * node.solved
             if node.compressor:
-                beyond, sag = nodes[place + 1], 1 / slope
+                beyond = nodes[place + 1]
+                sag = 1 / slope
                 rise = 1 / beyond.slope
                 stands &= not node.compressor.review(offer * sag, sag, -beyond.offset * rise, rise)
             share = 1 / (node.up + node.drag * slope)
@@ -264,13 +294,16 @@ class Grid(Struct):
         return stands
 
     def _move_to_solution(self) -> float:
-        """Returns the worst misfit of any law there, in bar."""
-        worst, beyond = 0.0, 0.0
+        """Take the solved pressures and flows, and return the worst residual of any law, in bar."""
+        worst = 0.0
+        beyond = 0.0
         for place in range(len(self.nodes) - 1, -1, -1):
             node = self.nodes[place]
             if not node.solved > 0.3 * node.pressure:  # a tangent has led toward a vacuum
-                node.solved, worst = 0.3 * node.pressure, inf
-            node.pressure, node.flow = node.solved, node.solved_flow
+                node.solved = 0.3 * node.pressure
+                worst = inf
+            node.pressure = node.solved
+            node.flow = node.solved_flow
             if node.resistance:
                 friction = node.resistance * node.flow * abs(node.flow)
                 worst = max(

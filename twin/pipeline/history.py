@@ -25,18 +25,16 @@ _STOPS_AT = 1.0
 class History(NamedTuple):
     km: Floats
     places: dict[str, int]
-    """Where in `km` gas reaches each part. A station's discharge is the next one."""
+    """The index in `km` at which gas reaches each part. A station's discharge is the next."""
     times: Floats
-    pressures: Floats
-    """By time and place."""
+    pressures: Floats  # By time and place.
     pack: Floats
     demands: dict[str, Floats]
     takes: dict[str, Floats]
     unserved: dict[str, float]
-    entered: float
-    packed: float
-    demanded: float
-    """The m³ that came in at the inlet, that the line gained, and that the deliveries asked for."""
+    entered: float  # The m³ that came in at the inlet.
+    packed: float  # The m³ that the line gained.
+    demanded: float  # The m³ that the deliveries asked for.
 
 
 def history(
@@ -51,17 +49,24 @@ def history(
     replication: int = 0,
     fineness: Fineness = FINE,
 ) -> History:
-    """From the steady state at `begins`. The line's state is kept from `sampled_from` on."""
-    line, route = Line(scenario, name, fineness), scenario.routes[name]
-    width, span = 2 + 2 * len(line.customers) + len(line.grid.nodes), max(end - sampled_from, 0.0)
-    line.sampled_from, line.longest_step = sampled_from, max(span / 200, 0.01)
-    line.is_opened_by_state &= not begins
-    rows, wanted = _rows(scenario, outputs, begins), _USUAL_SAMPLES if sampled_from < inf else 0
-    while True:
-        line.most_samples, line.samples = wanted, BoundedList(wanted * width)
+    """Play a line from the steady state at `begins`, and keep its state from `sampled_from` on."""
+    line = Line(scenario, name, fineness)
+    route = scenario.routes[name]
+    width = 2 + 2 * len(line.customers) + len(line.grid.nodes)
+    span = max(end - sampled_from, 0.0)
+    line.sampled_from = sampled_from
+    line.longest_step = max(span / 200, 0.01)
+    if begins:  # the scenario's state is that of time zero
+        line.is_opened_by_state = False
+    rows = _rows(scenario, outputs, begins)
+    wanted = _USUAL_SAMPLES if sampled_from < inf else 0
+    while True:  # a second time with more room, if the samples did not fit
+        line.most_samples = wanted
+        line.samples = BoundedList(wanted * width)
         player = Player(scenario, name, line)
         player.play(rows, end, seed=seed, replication=replication, begins=begins)
-        if (wanted := int(player.value_of(line, "sampled"))) <= line.most_samples:
+        wanted = int(player.value_of(line, "sampled"))
+        if wanted <= line.most_samples:
             break
     samples = player.items_of(line, "samples").view(np.float64).reshape(-1, width).copy()
     customers = dict(zip(route.deliveries, line.customers, strict=True))
@@ -82,7 +87,7 @@ def history(
 
 
 def _rows(scenario: Scenario, outputs: Outputs, begins: float) -> Floats:
-    """As an engine writes them: changes, from zero."""
+    """The outputs as an engine's timeline has them: as changes, beginning from zero."""
     topics = {name: topic for topic, name in enumerate(wiring.drivers(scenario))}
     levels: dict[str, float] = dict.fromkeys(station_blocks(scenario), 1.0)
     rows = [(begins, topics[block], 1.0) for block in levels]
@@ -104,8 +109,9 @@ def survival_times(scenario: Scenario, name: str) -> Mapping[str, float | None]:
 
 
 def settled_takes(scenario: Scenario, name: str) -> dict[str | None, dict[str, float]]:
-    """What each delivery gets at last after each station's stop, and after none, as replications play it."""
-    route, found = scenario.routes[name], {}
+    """What each delivery gets in the end after each station's stop, and (under None) with no stop."""
+    route = scenario.routes[name]
+    found = {}
     for station in (None, *route.stations):
         player = _after_a_stop(scenario, name, station, FINE if route.line.full_transient else COARSE)
         found[station] = {
@@ -116,8 +122,9 @@ def settled_takes(scenario: Scenario, name: str) -> dict[str | None, dict[str, f
 
 
 def _after_a_stop(scenario: Scenario, name: str, station: str | None, fineness: Fineness) -> Player:
-    """Ten years on, at the mean demands. Only this station stops, even if its block drives others."""
-    line, stations = Line(scenario, name, fineness, at_means=True), scenario.routes[name].stations
+    """Play ten years at the mean demands. Only this station stops, even if its block drives others."""
+    line = Line(scenario, name, fineness, at_means=True)
+    stations = scenario.routes[name].stations
     line.timeline.by_driver = [[line.stations[stations.index(station)]] if station else []]
     for own in line.stations:
         own.is_driven = own in line.timeline.by_driver[0]

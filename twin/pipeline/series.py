@@ -18,16 +18,18 @@ from twin.scenario.values.amounts import Amount
 
 class Series(Struct):
     values: list[float]
-    ends: list[float]
-    """When each value ceases to hold. The last holds for ever."""
+    ends: list[float]  # When each value ceases to hold. The last holds for ever.
     draws: Durations | None
-    label: int
+    label: int  # The stream's label, kept so that it can be opened again for each replication.
     place: int
 
     def __init__(self, values: Floats, ends: Floats, draws: Durations | None = None) -> None:
+        # Equal neighbours are merged, unless the values are still to be drawn.
         changes = np.append((values[1:] != values[:-1]) | bool(draws), True)
-        self.values, self.ends = values[changes].tolist(), [*ends[changes][:-1].tolist(), inf]
-        self.draws, self.label = draws, draws.counter if draws else 0
+        self.values = values[changes].tolist()
+        self.ends = [*ends[changes][:-1].tolist(), inf]
+        self.draws = draws
+        self.label = draws.counter if draws else 0
 
     def draw(self, key: int) -> None:
         if self.draws:
@@ -37,7 +39,7 @@ class Series(Struct):
                 self.values[place] = self.draws.draw()
 
     def value_at(self, time: float) -> float:
-        """Time goes forward, until `place` is set back."""
+        """Times must be asked for in ascending order, until `place` is set back."""
         while self.ends[self.place] <= time + TICK:
             self.place += 1
         return self.values[self.place]
@@ -63,7 +65,8 @@ def demands(amount: Amount, horizon: float, *owner: str) -> Series:
 
 
 def power_shares(warm_air: WarmAir | None, scenario: Scenario, horizon: float) -> Series:
-    if not (warm_air and (air := scenario.air_temperature)):
+    air = scenario.air_temperature
+    if not (warm_air and air):
         return constant(1.0)
     shares = np.array([warm_air.share_at(kelvin) for kelvin in air.kelvins])
     if air.step:

@@ -15,35 +15,37 @@ from twin.scenario.pipeline.drivers import hours_down, loss_causes
 
 class Timeline(Struct):
     stations: list[Station]
-    by_driver: list[list[Station]]
-    by_topic: list[list[LossCause]]
-    """Whom each row concerns."""
-    row: int
-    last_row: int
-    """The addresses of the next row (time, topic, value), and of the end."""
+    by_driver: list[list[Station]]  # The stations that follow each block.
+    by_topic: list[list[LossCause]]  # The causes that each negative topic stands for.
+    row: int  # The address of the next row, which is three floats of 8 bytes: time, topic and value.
+    last_row: int  # The address at which the rows end.
     next_event: float
 
     def __init__(self, scenario: Scenario, stations: list[Station], blocks: list[str | None]) -> None:
-        self.stations, driven = stations, dict[str, list[Station]]()
+        self.stations = stations
+        driven = dict[str, list[Station]]()
         for station, block in zip(stations, blocks, strict=True):
             station.loss_causes = []
             if block:
                 driven.setdefault(block, []).append(station)
-                station.is_driven, station.down_for = True, hours_down(scenario, block)
+                station.is_driven = True
+                station.down_for = hours_down(scenario, block)
         self.by_driver = [driven.get(driver, []) for driver in wiring.drivers(scenario)]
         self.by_topic = [
             [LossCause(own) for own in driven.get(block, ())] for block, _, _ in loss_causes(scenario)
         ]
-        for loss_cause in (loss_cause for own in self.by_topic for loss_cause in own):
-            loss_cause.station.loss_causes.append(loss_cause)
+        for causes in self.by_topic:
+            for cause in causes:
+                cause.station.loss_causes.append(cause)
 
     def read_until(self, instant: float) -> None:
         while self.row < self.last_row and peek(self.row) <= instant + TICK and self._read_row(instant):
             pass
 
     def _read_row(self, instant: float) -> bool:
-        """Unless it is blame for a time that has not come."""
-        topic, value = int(peek(self.row + 8)), peek(self.row + 16)
+        """Take the next row, and return True. A loss from `instant` on has not happened yet, and is left."""
+        topic = int(peek(self.row + 8))
+        value = peek(self.row + 16)
         if topic >= 0:
             for station in self.by_driver[topic]:
                 output = station.coming + value
@@ -57,9 +59,10 @@ class Timeline(Struct):
         return True
 
     def read_ahead(self) -> None:
-        """To the next instant that leaves some station with another output."""
+        """Read on to the next instant that changes some station's output."""
         while self.row < self.last_row:
-            self.next_event = instant = peek(self.row)
+            instant = peek(self.row)
+            self.next_event = instant
             self.read_until(instant)
             for station in self.stations:
                 if abs(station.coming - station.output) > 1e-9:

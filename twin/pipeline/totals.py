@@ -38,7 +38,7 @@ class Hydraulics:
         drawn: Values,
         ends: Floats,
     ) -> Totals:
-        """Each replication is played until its own of the `ends`."""
+        """Add the lines' totals to the plant's. `ends` gives the time at which each replication ends."""
         columns: dict[Key, Floats] = defaultdict(lambda: np.zeros(len(replications)))
         for line in self.lines:
             for key, column in line.columns(timelines, seed, replications, drawn, ends):
@@ -51,8 +51,11 @@ class Hydraulics:
 
 class _LineTotals:
     def __init__(self, scenario: Scenario, name: str) -> None:
-        self.scenario, self.name, self.route = scenario, name, scenario.routes[name]
-        self.line = line = Line(scenario, name, FINE if self.route.line.full_transient else COARSE)
+        self.scenario = scenario
+        self.name = name
+        self.route = scenario.routes[name]
+        line = Line(scenario, name, FINE if self.route.line.full_transient else COARSE)
+        self.line = line
         line.usual = UsualHistory(line.accumulators, scenario.horizon)
         self.packed = Packed(CLASSES, line)
         read: list[tuple[Struct, str]] = [(tally, "value") for tally in line.accumulators.tallies]
@@ -63,31 +66,30 @@ class _LineTotals:
     def _play(
         self, timelines: Timelines, seed: int, replications: range, ends: Floats
     ) -> tuple[Floats, Floats]:
-        """A row of books for each replication; and what each would have lost with nothing down."""
-        player, line = Player(self.scenario, self.name, self.line, self.packed), self.line
-        rows, horizon = np.column_stack(timelines[1:]), self.scenario.horizon
-        accumulators, anyway = np.zeros((len(replications), len(self.places))), np.zeros(len(replications))
+        """A row of totals for each replication, and what each would have lost with nothing down."""
+        player = Player(self.scenario, self.name, self.line, self.packed)
+        line = self.line
+        rows = np.column_stack(timelines[1:])
+        horizon = self.scenario.horizon
+        accumulators = np.zeros((len(replications), len(self.places)))
+        anyway = np.zeros(len(replications))
         is_drawn = any(customer.demands.draws for customer in line.customers)
         for run, number in enumerate(replications):
             if is_drawn or not run:
                 player.play(None, horizon, seed=seed, replication=number)
                 usual = sum(player.value_of(customer.unserved, "value") for customer in line.customers)
-            player.play(
-                rows[timelines.starts[run] : timelines.starts[run + 1]],
-                ends[run],
-                seed=seed,
-                replication=number,
-            )
-            accumulators[run], anyway[run] = (
-                player.words.view(np.float64)[self.places],
-                usual * ends[run] / horizon,
-            )
+            own_rows = rows[timelines.starts[run] : timelines.starts[run + 1]]
+            player.play(own_rows, ends[run], seed=seed, replication=number)
+            accumulators[run] = player.words.view(np.float64)[self.places]
+            anyway[run] = usual * ends[run] / horizon
         return accumulators, anyway
 
     def columns(
         self, timelines: Timelines, seed: int, replications: range, drawn: Values, ends: Floats
     ) -> Iterator[tuple[Key, Floats]]:
-        line, spec, gas = self.line, self.route.line, self.scenario.gas
+        line = self.line
+        spec = self.route.line
+        gas = self.scenario.gas
         accumulators, anyway = self._play(timelines, seed, replications, ends)
 
         def of(struct: Struct) -> Floats:
@@ -98,7 +100,7 @@ class _LineTotals:
             return float(number) if column is None else column
 
         def hours(shortages: Shortages) -> Floats:
-            """A sum of many steps misses the whole by its rounding."""
+            """A shortage throughout is given as the whole time, which a sum of steps misses by rounding."""
             return np.where(of(shortages.hours) > ends * (1 - 1e-9), ends, of(shortages.hours))
 
         lost = np.zeros(len(replications))
@@ -109,28 +111,24 @@ class _LineTotals:
             yield (PIPELINE, name, "falls"), of(customer.shortages.count)
             yield (PIPELINE, name, "demanded"), of(customer.demanded)
             yield (PIPELINE, name, "unserved"), of(customer.unserved)
-            yield (TOTAL, "shortage"), of(customer.unserved) * price(spec.deliveries[name].shortage_cost)
-            yield (
-                (TOTAL, "shortage_npv"),
-                of(customer.discounted) * price(spec.deliveries[name].shortage_cost),
-            )
+            shortage_cost = price(spec.deliveries[name].shortage_cost)
+            yield (TOTAL, "shortage"), of(customer.unserved) * shortage_cost
+            yield (TOTAL, "shortage_npv"), of(customer.discounted) * shortage_cost
             lost += of(customer.unserved)
-        # What the line would have lost anyway is no station's fault. The rest goes by the running blame.
+        # What the line would have lost anyway is no station's fault. The rest goes by the stations' blame.
         blamed = sum((of(station) for station in line.stations), 0 * lost)
         caused = np.where(blamed > 0, np.maximum(lost - anyway, 0.0), 0.0)
         scale = np.divide(caused, blamed, out=0 * lost, where=blamed > 0)
         yield (PIPELINE, f"{self.name}/{INTACT}", "blame"), lost - caused
         for name, station in zip(self.route.stations, line.stations, strict=True):
-            subject, fuel_use = f"{self.name}/{name}", spec.stations[name].fuel_use
+            subject = f"{self.name}/{name}"
+            fuel_use = spec.stations[name].fuel_use
             yield (PIPELINE, subject, "blame"), of(station) * scale
             yield (PIPELINE, subject, "energy"), of(station.energy)
-            for part, each in (
-                (("gas", price(gas.price)), ("emissions", gas.co2 * price(gas.co2_price))) if gas else ()
-            ):
+            if not gas:
+                continue
+            for part, each in (("gas", price(gas.price)), ("emissions", gas.co2 * price(gas.co2_price))):
                 yield (TOTAL, part), of(station.energy) * fuel_use * each
                 yield (TOTAL, f"{part}_npv"), of(station.discounted) * fuel_use * each
         for (_, unit, cause), own in zip(loss_causes(self.scenario), line.timeline.by_topic, strict=True):
-            yield (
-                (PIPELINE, unit, cause, "blame"),
-                sum((of(loss_cause) for loss_cause in own), 0 * lost) * scale,
-            )
+            yield (PIPELINE, unit, cause, "blame"), sum(map(of, own), 0 * lost) * scale
