@@ -1,10 +1,10 @@
-"""The compiled loop through time, and its books."""
+"""The compiled loop through time, and the totals that it keeps."""
 
 from math import exp, expm1, inf
 from typing import Any, NamedTuple
 
 from twin.jit.functions import entry, inlined
-from twin.network.bases import Shelf
+from twin.network.bases import BasisCache
 from twin.network.layout import APART, Grid
 from twin.network.moment import TICK, Now, dispatch, next_change, read_series, size_of
 from twin.network.stretch import Events, Stretch, is_plainly_served, survey_events, survey_series
@@ -12,34 +12,30 @@ from twin.results.totals import Floats, Timelines
 from twin.scenario.network.wiring import ROUNDING
 
 _SHORTEST_STRETCH = 4
-"""In steps of the finest series."""
+"""The shortest stretch that is tried, in steps of the finest series."""
 _LONGEST_PAUSE = 48
-"""Steps taken one by one before a stretch is tried again."""
+"""The most steps that are taken one by one before a stretch is tried again."""
 
 
 class Accumulators(NamedTuple):
-    """Each has a row for each replication."""
+    """Each array has a row for each replication."""
 
-    carried: Any
-    flows: Any
-    """By link, net."""
-    binding: Any
+    carried: Any  # By column.
+    flows: Any  # The net flow, by link.
+    binding: Any  # By column: the hours in which its limit was a bottleneck.
     demanded: Any
-    unserved: Any
-    """By demand and month of the year."""
+    unserved: Any  # By demand and month of the year.
     short: Any
     falls: Any
     blame: Any
-    costs: Any
-    """Supply and shortage, as spent and as discounted."""
+    costs: Any  # Supply and shortage as spent, and then both as discounted.
 
 
 class Scratch(NamedTuple):
     was_short: Any
     weights: Any
-    steps: Any
-    """If it has room, each step's time, bounds, flows and levels are written here, for checking."""
-    filled: Any
+    steps: Any  # Each step's time, bounds, flows and levels, as far as there is room. Tests check them.
+    filled: Any  # How many rows of `steps` are written, and the replication that is being played.
 
 
 @inlined
@@ -55,8 +51,9 @@ def _demand_now(grid: Grid, now: Now, element: Any) -> float:
 def _book(
     grid: Grid, now: Now, accumulators: Accumulators, run: int, month: int, time: float, span: float
 ) -> bool:
-    """Returns whether anything goes short."""
-    supply = shortage = 0.0
+    """Add a span to the totals, and return whether any demand goes short."""
+    supply = 0.0
+    shortage = 0.0
     short = False
     for column in range(len(grid.columns)):
         accumulators.carried[run, column] += now.flows[column] * span
@@ -72,7 +69,8 @@ def _book(
             if now.flows[element.column] > ROUNDING:
                 amount *= now.flows[element.column] / now.upper[element.column]
                 accumulators.unserved[run, element.demand, month] += amount * span
-                shortage, short = shortage + amount * grid.demands[element.demand].price, True
+                shortage = shortage + amount * grid.demands[element.demand].price
+                short = True
     if grid.is_priced:
         worth = -expm1(-grid.decay * span) / grid.decay * exp(-grid.decay * time) if grid.decay else span
         accumulators.costs[run, 0] += supply * span
@@ -99,7 +97,7 @@ def _count_shortages(
 @inlined
 def _blame(
     grid: Grid,
-    shelf: Shelf,
+    cache: BasisCache,
     now: Now,
     accumulators: Accumulators,
     scratch: Scratch,
@@ -107,8 +105,11 @@ def _blame(
     net: int,
     span: float,
 ) -> None:
-    """In proportion to the capacity that is missing where more would have helped."""
-    first, last, lost, total = shelf.first[net], shelf.first[net + 1], 0.0, 0.0
+    """Attribute what goes unserved in proportion to the capacity that is missing at the bottlenecks."""
+    first = cache.first[net]
+    last = cache.first[net + 1]
+    lost = 0.0
+    total = 0.0
     for column in range(first, last):
         if grid.columns[column].is_unserved and now.flows[column] > ROUNDING:
             lost += now.flows[column] * span
@@ -124,11 +125,9 @@ def _blame(
     for place in range(len(grid.elements)):
         element = grid.elements[place]
         if first <= element.column < last and now.binding[element.column]:
-            size, strength, burner = (
-                size_of(element, now.series),
-                now.drivers[element.driver],
-                grid.columns[element.column].burner,
-            )
+            size = size_of(element, now.series)
+            strength = now.drivers[element.driver]
+            burner = grid.columns[element.column].burner
             if element.cause >= 0:
                 scratch.weights[element.cause] += size * max(element.full - strength, 0.0)
             if burner >= 0 and not grid.is_gas[net]:
@@ -146,7 +145,7 @@ def _blame(
 
 @inlined
 def _move_stores(grid: Grid, now: Now, span: float) -> float:
-    """For `span` hours, or until one is full or empty; returns the hours."""
+    """Move the levels on by `span` hours, or until a store is full or empty. Returns the hours."""
     for place in range(len(grid.stores)):
         store = grid.stores[place]
         gain = now.flows[store.inject] - now.flows[store.withdraw]
@@ -157,14 +156,13 @@ def _move_stores(grid: Grid, now: Now, span: float) -> float:
     for place in range(len(grid.stores)):
         store = grid.stores[place]
         gain = now.flows[store.inject] - now.flows[store.withdraw]
-        level, near = now.levels[place] + gain * span, abs(gain) * TICK
-        now.levels[place] = (
-            store.capacity
-            if gain > 0 and level > store.capacity - near
-            else 0.0
-            if gain < 0 and level < near
-            else level
-        )
+        level = now.levels[place] + gain * span
+        near = abs(gain) * TICK
+        if gain > 0 and level > store.capacity - near:
+            level = store.capacity
+        elif gain < 0 and level < near:
+            level = 0.0
+        now.levels[place] = level
     return span
 
 
@@ -172,12 +170,12 @@ def _move_stores(grid: Grid, now: Now, span: float) -> float:
 def _note_step(now: Now, scratch: Scratch, time: float) -> None:
     row = scratch.filled[0]
     if row < len(scratch.steps):
-        width, scratch.filled[0], scratch.steps[row, 0] = len(now.flows), row + 1, time
+        width = len(now.flows)
+        scratch.filled[0] = row + 1
+        scratch.steps[row, 0] = time
         for column in range(width):
-            scratch.steps[row, 1 + column], scratch.steps[row, 1 + width + column] = (
-                now.upper[column],
-                now.flows[column],
-            )
+            scratch.steps[row, 1 + column] = now.upper[column]
+            scratch.steps[row, 1 + width + column] = now.flows[column]
         for place in range(len(now.levels)):
             scratch.steps[row, 1 + 2 * width + place] = now.levels[place]
 
@@ -185,7 +183,7 @@ def _note_step(now: Now, scratch: Scratch, time: float) -> None:
 @inlined
 def _replicate(
     grid: Grid,
-    shelf: Shelf,
+    cache: BasisCache,
     now: Now,
     stretch: Stretch,
     accumulators: Accumulators,
@@ -195,37 +193,49 @@ def _replicate(
     blocks: Floats,
     events: Events,
 ) -> None:
-    """Stretches grow while they are served and shrink when not; if the shortest fails, it goes by steps."""
-    time, month, event, was_short = 0.0, 0, 0, True
-    reach = shortest = next_change(grid, 0.0) * _SHORTEST_STRETCH
-    pause = steps_to_take = 0
+    """Play one replication, in stretches of many steps where nothing can go short.
+
+    The stretch that is tried grows after a success and shrinks after a failure. If even the shortest fails,
+    some steps are taken one by one.
+    """
+    time = 0.0
+    month = 0
+    event = 0
+    was_short = True
+    shortest = next_change(grid, 0.0) * _SHORTEST_STRETCH
+    reach = shortest
+    pause = 0
+    steps_to_take = 0
     at_once = grid.coupling == APART and not (grid.is_priced and grid.decay)
     while time < grid.month_ends[-1] - TICK:
         while event < len(events.times) and events.times[event] <= time + TICK:
             strength = now.drivers[events.drivers[event]] + events.changes[event]
-            now.drivers[events.drivers[event]], event = strength if strength > 1e-9 else 0.0, event + 1
+            now.drivers[events.drivers[event]] = strength if strength > 1e-9 else 0.0
+            event = event + 1
         while grid.month_ends[month] <= time + TICK:
             month += 1
-        month_end, next_event = (
-            grid.month_ends[month],
-            events.times[event] if event < len(events.times) else inf,
-        )
-        far = until = min(month_end, next_event, next_change(grid, time))
+        month_end = grid.month_ends[month]
+        next_event = events.times[event] if event < len(events.times) else inf
+        until = min(month_end, next_event, next_change(grid, time))
+        far = until
         if at_once and not steps_to_take:
             far = min(month_end, next_change(grid, min(time + reach, month_end)))
             far = survey_events(grid, stretch, events, event, time, far)
         if far > until:
             survey_series(grid, values, blocks, stretch, time, far)
-            if not is_plainly_served(grid, shelf, now, stretch):
+            if not is_plainly_served(grid, cache, now, stretch):
                 if reach <= shortest:
-                    pause = steps_to_take = min(2 * pause + 1, _LONGEST_PAUSE)
+                    pause = min(2 * pause + 1, _LONGEST_PAUSE)
+                    steps_to_take = pause
                 reach = max(min(reach, far - time) / 4, shortest)
                 continue
-            until, reach, pause = far, max(reach, 2 * (far - time)), 0
+            until = far
+            reach = max(reach, 2 * (far - time))
+            pause = 0
         else:
             steps_to_take = max(steps_to_take - 1, 0)
             read_series(grid, values, now, time)
-            dispatch(grid, shelf, now, time)
+            dispatch(grid, cache, now, time)
             span = _move_stores(grid, now, until - time)
             if span < until - time - TICK:
                 until = time + span
@@ -238,14 +248,14 @@ def _replicate(
             was_short = short
         if short:
             for net in range(len(grid.is_gas)):
-                _blame(grid, shelf, now, accumulators, scratch, run, net, until - time)
+                _blame(grid, cache, now, accumulators, scratch, run, net, until - time)
         time = until
 
 
 @entry("the network dispatch")
 def play(
     grid: Grid,
-    shelf: Shelf,
+    cache: BasisCache,
     now: Now,
     stretch: Stretch,
     accumulators: Accumulators,
@@ -266,4 +276,4 @@ def play(
         own = slice(timelines.starts[run], timelines.starts[run + 1])
         events = Events(timelines.times[own], timelines.drivers[own], timelines.changes[own])
         row = run % len(values)
-        _replicate(grid, shelf, now, stretch, accumulators, scratch, run, values[row], blocks[row], events)
+        _replicate(grid, cache, now, stretch, accumulators, scratch, run, values[row], blocks[row], events)

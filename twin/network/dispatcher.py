@@ -30,8 +30,10 @@ _CARRIED = {
 
 class Dispatcher:
     def __init__(self, scenario: Scenario, *, plain: bool = False, kept_steps: int = 0) -> None:
-        """`plain` solves every step anew, as the measure of all shortcuts."""
-        self.scenario, self.layout, self.plain = scenario, layout_of(scenario), plain
+        """With `plain`, every step is solved anew. Tests compare the shortcuts with that."""
+        self.scenario = scenario
+        self.layout = layout_of(scenario)
+        self.plain = plain
         grid = self.layout.grid
         steps = np.zeros((kept_steps, 1 + 2 * len(grid.columns) + len(grid.stores)))
         self.scratch = Scratch(
@@ -42,26 +44,38 @@ class Dispatcher:
         )
 
     def totals(self, timelines: Timelines, seed: int, replications: range) -> Totals:
-        layout, grid, count = self.layout, self.layout.grid, len(replications)
+        layout = self.layout
+        grid = self.layout.grid
+        count = len(replications)
         # New for each batch, so that no figure depends on which worker did which.
-        bases.at_work.keeper = keeper = bases.Keeper(layout.programmes, plain=self.plain)
-        width, demands, consumers = len(grid.columns), len(grid.demands), len(layout.consumers)
-        drivers, series = len(grid.opening_drivers), len(grid.series)
-        sizes = drivers, series, len(grid.stores), width, width
-        now = Now._make([*map(np.zeros, sizes), np.zeros(width, np.bool_), np.zeros(width)])
-        stretch = Stretch._make(map(np.zeros, [(3, series), (3, width), (3, width), (width,)]))
-        accumulator_sizes = (
-            width,
-            len(layout.links),
-            width,
-            demands,
-            (demands, 12),
-            consumers,
-            consumers,
-            len(layout.cause),
-            4,
+        caching_solver = bases.CachingSolver(layout.programmes, plain=self.plain)
+        bases.per_thread.caching_solver = caching_solver
+        width = len(grid.columns)
+        demands = len(grid.demands)
+        consumers = len(layout.consumers)
+        drivers = len(grid.opening_drivers)
+        series = len(grid.series)
+        now = Now(
+            drivers=np.zeros(drivers),
+            series=np.zeros(series),
+            levels=np.zeros(len(grid.stores)),
+            upper=np.zeros(width),
+            flows=np.zeros(width),
+            binding=np.zeros(width, np.bool_),
+            wanted=np.zeros(width),
         )
-        accumulators = Accumulators._make(np.zeros(np.append(count, size)) for size in accumulator_sizes)
+        stretch = Stretch(np.zeros((3, series)), np.zeros((3, width)), np.zeros((3, width)), np.zeros(width))
+        accumulators = Accumulators(
+            carried=np.zeros((count, width)),
+            flows=np.zeros((count, len(layout.links))),
+            binding=np.zeros((count, width)),
+            demanded=np.zeros((count, demands)),
+            unserved=np.zeros((count, demands, 12)),
+            short=np.zeros((count, consumers)),
+            falls=np.zeros((count, consumers)),
+            blame=np.zeros((count, len(layout.cause))),
+            costs=np.zeros((count, 4)),
+        )
         drawn = any(amount.law for _, amount in layout.series.values())
         values = np.array(
             [self._values(Streams(seed, number)) for number in (replications if drawn else [0])]
@@ -69,7 +83,7 @@ class Dispatcher:
         try:
             play(
                 grid,
-                keeper.shelf,
+                caching_solver.cache,
                 now,
                 stretch,
                 accumulators,
@@ -79,8 +93,8 @@ class Dispatcher:
                 self._with_gates(timelines, seed, replications),
             )
         except SolverError:
-            assert keeper.failure
-            network, status, time = keeper.failure
+            assert caching_solver.failure
+            network, status, time = caching_solver.failure
             date = self.scenario.start + datetime.timedelta(hours=min(time, 5e7))
             raise SolverError(
                 f"the dispatch of {network} failed at {date:%Y-%m-%d %H:%M} ({time:.6g} h) of replication "
@@ -90,6 +104,7 @@ class Dispatcher:
         return Totals(list(columns), np.column_stack(list(columns.values())))
 
     def _values(self, streams: Streams) -> Floats:
+        """All series of one replication, end to end."""
         parts = [
             np.fromiter(
                 islice(streams.durations(amount.law, *owner), self.layout.steps_of(amount)), np.float64
@@ -101,6 +116,7 @@ class Dispatcher:
         return np.concatenate([np.zeros(0), *parts])
 
     def _with_gates(self, timelines: Timelines, seed: int, replications: range) -> Timelines:
+        """Add the gates' changes to the engine's, whose drivers move up by one to make room for ALWAYS."""
         gates = {place: key for key, place in self.layout.driver.items() if isinstance(key, tuple)}
         if not gates:
             return timelines._replace(drivers=timelines.drivers + 1)
@@ -121,7 +137,7 @@ class Dispatcher:
         return Timelines.of(runs)
 
     def _gate(self, key: tuple[Any, ...], streams: Streams) -> Iterator[tuple[float, float]]:
-        """Changes from 0 to 1 and back: with the seasons, or as one unit's gas comes and goes by itself."""
+        """When a gate opens (+1) and shuts (-1): with the seasons, or as one unit's gas comes and goes."""
         if key[0] == "seasons":
             was_open = False
             for time, (_, name) in zip(
@@ -130,17 +146,20 @@ class Dispatcher:
                 yield time, (name in key[1]) - was_open
                 was_open = name in key[1]
             return
-        luck, fuel = streams.hazards(*key[1:3], "gas"), key[3]
+        draws = streams.hazards(*key[1:3], "gas")
+        fuel = key[3]
         share = 1.0 if fuel.availability is None else fuel.availability
-        time, there = 0.0, bool(np.exp(-next(luck)) < share)
+        time = 0.0
+        there = bool(np.exp(-next(draws)) < share)
         yield time, there
         while time < self.scenario.horizon and 0 < share < 1:
-            time += next(luck) * fuel.mean_shortage * (share / (1 - share) if there else 1)
+            time += next(draws) * fuel.mean_shortage * (share / (1 - share) if there else 1)
             there = not there
             yield time, 1 if there else -1
 
     def _columns(self, accumulators: Accumulators) -> Iterator[tuple[Key, Floats]]:
-        layout, nodes = self.layout, wiring.node_subjects(self.scenario)
+        layout = self.layout
+        nodes = wiring.node_subjects(self.scenario)
         carried = accumulators.carried * layout.grid.columns["scale"]
         for place, subject in enumerate(layout.consumers):
             yield (NETWORK, subject, "short"), accumulators.short[:, place]
@@ -153,18 +172,13 @@ class Dispatcher:
         for programme in layout.programmes:
             for name, roles in sorted(programme.ways.items()):
                 yield (NETWORK, name, "flow"), accumulators.flows[:, layout.links[name]] * programme.scale
-                yield (
-                    (NETWORK, name, "binding"),
-                    accumulators.binding[:, [layout.column[programme.name, role] for role in roles]].sum(
-                        axis=1
-                    ),
-                )
+                own_columns = [layout.column[programme.name, role] for role in roles]
+                yield (NETWORK, name, "binding"), accumulators.binding[:, own_columns].sum(axis=1)
         sums: dict[Key, Floats] = {}
         for (net, (kind, name, *_)), column in layout.column.items():
             if kind in ("source", "burner"):
-                name = nodes[
-                    net, name if kind == "source" else self.scenario.networks[net].sources[name].node
-                ]
+                node = name if kind == "source" else self.scenario.networks[net].sources[name].node
+                name = nodes[net, node]
             if field := _CARRIED.get(kind):
                 sums[NETWORK, name, field] = sums.get((NETWORK, name, field), 0.0) + carried[:, column]
         yield from sums.items()

@@ -14,7 +14,7 @@ from twin.scenario.values.distributions import Fixed, Law
 
 
 class Streams:
-    """The luck of one replication."""
+    """The random streams of one replication."""
 
     def __init__(self, seed: int, replication: int) -> None:
         self.key = Stream("seed", str(seed)).key_of(replication)
@@ -24,11 +24,15 @@ class Streams:
         return chain.from_iterable(self._batches(names))
 
     def _batches(self, names: tuple[str, ...]) -> Iterator[list[float]]:
-        (stream := Stream(*names)).open(self.key)
-        key, first, count = stream.counter, 0, 64
+        stream = Stream(*names)
+        stream.open(self.key)
+        key = stream.counter
+        first = 0
+        count = 64
         while True:
             yield (-np.log(uniforms(key, first, count))).tolist()
-            first, count = first + count, 256
+            first = first + count
+            count = 256
 
     def durations(self, law: Law, *names: str) -> Iterator[float]:
         if isinstance(law, Fixed):
@@ -37,9 +41,9 @@ class Streams:
 
 
 def season_begins(scenario: Scenario, streams: Streams) -> list[float]:
-    """One for each of the scenario's `season_starts`."""
-    luck = {name: streams.hazards(name, "date") for name in scenario.seasons}
+    """The drawn date of each of the scenario's `season_starts`."""
+    draws = {name: streams.hazards(name, "date") for name in scenario.seasons}
     windows = zip(season_windows(scenario), scenario.season_starts, strict=True)
     return [
-        earliest + (latest - earliest) * exp(-next(luck[name])) for (earliest, latest), (_, name) in windows
+        earliest + (latest - earliest) * exp(-next(draws[name])) for (earliest, latest), (_, name) in windows
     ]

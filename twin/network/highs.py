@@ -27,17 +27,24 @@ class Model:
         self.highs: Any = highspy.Highs()
         for name, value in (_OPTIONS | options).items():
             self.highs.setOptionValue(name, value)
-        (height, width), programme = matrix.shape, highspy.HighsLp()
-        programme.num_row_, programme.num_col_ = height, width
-        programme.col_cost_ = programme.col_lower_ = programme.col_upper_ = np.zeros(width)
-        programme.row_lower_ = programme.row_upper_ = np.zeros(height)
+        height, width = matrix.shape
+        programme = highspy.HighsLp()
+        programme.num_row_ = height
+        programme.num_col_ = width
+        programme.col_cost_ = np.zeros(width)
+        programme.col_lower_ = np.zeros(width)
+        programme.col_upper_ = np.zeros(width)
+        programme.row_lower_ = np.zeros(height)
+        programme.row_upper_ = np.zeros(height)
         programme.a_matrix_.start_ = matrix.indptr
         programme.a_matrix_.index_ = matrix.indices
         programme.a_matrix_.value_ = matrix.data
         self.highs.passModel(programme)
-        self.columns, self.rows = np.arange(width, dtype=np.int32), np.arange(height, dtype=np.int32)
+        self.columns = np.arange(width, dtype=np.int32)
+        self.rows = np.arange(height, dtype=np.int32)
 
     def aim(self, costs: Floats) -> None:
+        """Set the objective."""
         self.highs.changeColsCost(len(costs), self.columns, costs)
 
     def solve(self, lower: Floats, upper: Floats, row_lower: Floats, row_upper: Floats) -> Any:
@@ -45,18 +52,19 @@ class Model:
         self.highs.changeRowsBounds(len(row_lower), self.rows, row_lower, row_upper)
         for _ in range(2):
             self.highs.run()
-            if (status := self.highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
+            status = self.highs.getModelStatus()
+            if status == highspy.HighsModelStatus.kOptimal:
                 return self.highs.getSolution()
             self.highs.clearSolver()  # a cold start can succeed where a warm one has not
         raise SolverError(self.highs.modelStatusToString(status))
 
     def basic_columns(self) -> NDArray[np.int64]:
-        """Of the last solve, in the order of HiGHS; the slack of row r counts as column width + r."""
+        """The last solve's basis, in the order of HiGHS. The slack of row r counts as column width + r."""
         basic = np.asarray(self.highs.getBasicVariables()[1], dtype=np.int64)
         return np.where(basic < 0, len(self.columns) - 1 - basic, basic)
 
     def shadow_prices(self, basic_costs: Floats) -> Floats:
-        """Of the rows at the last basis, had its columns these costs."""
+        """The rows' dual values at the last basis, if its columns had these costs."""
         if not basic_costs.any():
             return basic_costs
         return np.asarray(self.highs.getBasisTransposeSolve(basic_costs)[1])

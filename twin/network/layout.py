@@ -1,4 +1,9 @@
-"""All of a scenario's networks as flat arrays for the compiled loop."""
+"""All of a scenario's networks as flat arrays for the compiled loop.
+
+An element is a source, link, store or demand. A series is an amount that changes step by step. A driver is
+the output of a unit or block, a gate is a driver of 0 or 1 for a season or a gas supply, and a burner is a
+gas-fired source.
+"""
 
 from collections import deque
 from math import log1p
@@ -13,9 +18,9 @@ from twin.scenario.network import wiring
 from twin.scenario.values.amounts import Amount
 from twin.scenario.values.quantities import YEAR
 
-ALWAYS = 0
-JOINT, NOMINATED, APART = range(3)
-UNLIMITED = 1e3
+ALWAYS = 0  # the driver that is always 1
+JOINT, NOMINATED, APART = range(3)  # how the gas and power networks are coupled
+UNLIMITED = 1e3  # times the total demand, as a bound that is never reached
 
 
 def _record(whole: str, real: str) -> np.dtype[Any]:
@@ -48,12 +53,11 @@ class Grid(NamedTuple):
     month_ends: Any
     month_numbers: Any
     opening_drivers: Any
-    shifts: Any
-    """By driver: the one bound that it moves, and how far. A stretch can span the changes of such a one."""
+    shifts: Any  # By driver: the one bound that it moves, and how far. A stretch can span such changes.
     coupling: int
-    decay: float
+    decay: float  # The discount rate for an hour.
     is_priced: bool
-    opens_settled: bool
+    opens_settled: bool  # Whether there is a warm-up, so that a shortage at the start is not a new one.
 
 
 class Layout:
@@ -86,7 +90,7 @@ class Layout:
         for programme in self.programmes:
             self._add_elements(programme)
         self.fixed_values = [np.array(amount.values) for _, amount in self.series.values()]
-        """By series; those of a drawn one mean nothing."""
+        """The values of each series. Those of a drawn series are not used."""
         self.grid = self._grid(roles)
 
     def column_of(self, programme: Programme, name: str) -> int:
@@ -121,7 +125,8 @@ class Layout:
         )
 
     def _add_elements(self, programme: Programme) -> None:
-        scenario, spec = self.scenario, programme.spec
+        scenario = self.scenario
+        spec = programme.spec
         for name, source in sorted(spec.sources.items()):
             role = programme.role_of[name]
             if source.fuel and scenario.coupling == "sequential":
@@ -168,7 +173,7 @@ class Layout:
         return int(self.scenario.horizon // (amount.step or 1)) + 1 if amount.law else len(amount.values)
 
     def _shifts(self) -> Any:
-        """The column is -1 where the books do not follow a driver's mean, or it moves several bounds."""
+        """A driver's column is -1 if it moves several bounds, or if the totals are not linear in it."""
         elements = np.array(self._elements, ELEMENT)
         shifts = np.full(len(self.driver), -1, SHIFT)
         is_plain = (elements["series"] < 0) & (elements["gate"] == ALWAYS) & (elements["link"] < 0)
@@ -178,11 +183,13 @@ class Layout:
         return shifts
 
     def _grid(self, roles: list[tuple[Programme, Role]]) -> Grid:
-        scenario, named = self.scenario, {programme.name: programme for programme in self.programmes}
+        scenario = self.scenario
+        named = {programme.name: programme for programme in self.programmes}
         burners = []
         for burner in wiring.burners(scenario):
             fuel = burner.fuel
-            power, gas = named[burner.network], named[fuel.network]
+            power = named[burner.network]
+            gas = named[fuel.network]
             ends = self.column_of(power, burner.name), self.column_of(gas, burner.demand)
             burners.append((*ends, self.cause[power.name, gas.name], fuel.use * power.scale / gas.scale))
         burner_of = {column: place for place, burner in enumerate(burners) for column in burner[:2]}
@@ -220,32 +227,25 @@ class Layout:
             0 if isinstance(key, tuple) or key in scenario.blocks else wiring.full_strength(scenario, key)
             for key in self.driver
         ]
-        return Grid._make(
-            [
-                *(
-                    np.array(rows, dtype)
-                    for rows, dtype in (
-                        (self._elements, ELEMENT),
-                        (columns, COLUMN),
-                        (series, SERIES),
-                        (burners, BURNER),
-                        (stores, STORE),
-                        (demands, DEMAND),
-                    )
-                ),
-                np.array([p.spec.carrier == "gas" for p in self.programmes]),
-                np.array([self.cause[p.name, INTACT] for p in self.programmes]),
-                np.cumsum([0, *map(len, members)]),
-                np.concatenate(members),
-                np.array([month.ends for month in scenario.months]),
-                np.array([month.month - 1 for month in scenario.months]),
-                np.array(opening, float),
-                self._shifts(),
-                {"joint": JOINT, "none": NOMINATED}.get(scenario.coupling, APART) if burners else APART,
-                log1p(scenario.discount) / YEAR,
-                any(p.prices.any() for p in self.programmes) or any(price for _, price in demands),
-                scenario.warmup > 0,
-            ]
+        return Grid(
+            elements=np.array(self._elements, ELEMENT),
+            columns=np.array(columns, COLUMN),
+            series=np.array(series, SERIES),
+            burners=np.array(burners, BURNER),
+            stores=np.array(stores, STORE),
+            demands=np.array(demands, DEMAND),
+            is_gas=np.array([p.spec.carrier == "gas" for p in self.programmes]),
+            intact_causes=np.array([self.cause[p.name, INTACT] for p in self.programmes]),
+            consumer_starts=np.cumsum([0, *map(len, members)]),
+            consumer_columns=np.concatenate(members),
+            month_ends=np.array([month.ends for month in scenario.months]),
+            month_numbers=np.array([month.month - 1 for month in scenario.months]),
+            opening_drivers=np.array(opening, float),
+            shifts=self._shifts(),
+            coupling={"joint": JOINT, "none": NOMINATED}.get(scenario.coupling, APART) if burners else APART,
+            decay=log1p(scenario.discount) / YEAR,
+            is_priced=any(p.prices.any() for p in self.programmes) or any(price for _, price in demands),
+            opens_settled=scenario.warmup > 0,
         )
 
 
@@ -257,5 +257,6 @@ def layout_of(scenario: Scenario) -> Layout:
     for layout in _recent.copy():
         if layout.scenario is scenario:
             return layout
-    _recent.append(layout := Layout(scenario))
+    layout = Layout(scenario)
+    _recent.append(layout)
     return layout

@@ -4,7 +4,7 @@ from math import floor, inf
 from typing import Any, NamedTuple
 
 from twin.jit.functions import inlined
-from twin.network.bases import Shelf, solve
+from twin.network.bases import BasisCache, solve
 from twin.network.layout import APART, JOINT, Grid
 from twin.results.totals import Floats
 from twin.scenario.network.wiring import ROUNDING
@@ -22,7 +22,9 @@ class Now(NamedTuple):
     flows: Any
     binding: Any
     wanted: Any
-    """For a gas-fired source, its capacity with all the gas that it needs; for its fuel, what it asked."""
+    """For a gas-fired source, its capacity with all the gas that it needs. For its fuel, the gas that it
+    first asked for.
+    """
 
 
 @inlined
@@ -69,50 +71,56 @@ def set_bounds(grid: Grid, now: Now, series: Floats, bounds: Floats) -> None:
 
 
 @inlined
-def _solve_all(grid: Grid, shelf: Shelf, now: Now, gas: bool, time: float) -> None:
+def _solve_all(grid: Grid, cache: BasisCache, now: Now, gas: bool, time: float) -> None:
     for net in range(len(grid.is_gas)):
         if grid.is_gas[net] == gas:
-            solve(shelf, net, now.upper, now.flows, now.binding, time)
+            solve(cache, net, now.upper, now.flows, now.binding, time)
 
 
 @inlined
-def dispatch(grid: Grid, shelf: Shelf, now: Now, time: float) -> None:
-    """Power first, as if fuel were there; gas-fired sources then ask for what they would burn."""
-    upper, flows, wanted = now.upper, now.flows, now.wanted
+def dispatch(grid: Grid, cache: BasisCache, now: Now, time: float) -> None:
+    """Dispatch power first, as if fuel were there. Gas-fired sources then ask for what they would burn."""
+    upper = now.upper
+    flows = now.flows
+    wanted = now.wanted
     set_bounds(grid, now, now.series, upper)
-    _solve_all(grid, shelf, now, False, time)
+    _solve_all(grid, cache, now, False, time)
     for burner in grid.burners:
         if grid.coupling != APART:
             upper[burner.fuel] = flows[burner.source] * burner.use
-        wanted[burner.source], wanted[burner.fuel] = upper[burner.source], upper[burner.fuel]
-    _solve_all(grid, shelf, now, True, time)
+        wanted[burner.source] = upper[burner.source]
+        wanted[burner.fuel] = upper[burner.fuel]
+    _solve_all(grid, cache, now, True, time)
     starved = False
     for burner in grid.burners:
         starved = starved or flows[burner.fuel] > ROUNDING
     if starved and grid.coupling == JOINT:
-        _make_do(grid, shelf, now, time)
+        _redispatch_for_fuel(grid, cache, now, time)
 
 
 @inlined
-def _make_do(grid: Grid, shelf: Shelf, now: Now, time: float) -> None:
+def _redispatch_for_fuel(grid: Grid, cache: BasisCache, now: Now, time: float) -> None:
     """Sources that got their gas ask for all they could burn, to stand in for those that did not."""
-    upper, flows, wanted = now.upper, now.flows, now.wanted
+    upper = now.upper
+    flows = now.flows
+    wanted = now.wanted
     standing_in = False
     for burner in grid.burners:
         if flows[burner.fuel] <= ROUNDING:
-            upper[burner.fuel], standing_in = upper[burner.source] * burner.use, True
+            upper[burner.fuel] = upper[burner.source] * burner.use
+            standing_in = True
     if standing_in:
-        _solve_all(grid, shelf, now, True, time)
+        _solve_all(grid, cache, now, True, time)
     for burner in grid.burners:
         upper[burner.source] = max(upper[burner.fuel] - flows[burner.fuel], 0.0) / burner.use
-    _solve_all(grid, shelf, now, False, time)
+    _solve_all(grid, cache, now, False, time)
     if standing_in:
         # Gas that was offered and not burnt goes back to the other consumers.
         for burner in grid.burners:
             upper[burner.fuel] = flows[burner.source] * burner.use
-        _solve_all(grid, shelf, now, True, time)
+        _solve_all(grid, cache, now, True, time)
         for burner in grid.burners:
             starved = upper[burner.source] * burner.use < wanted[burner.fuel]
-            lacking = max(wanted[burner.fuel] - upper[burner.fuel], 0.0) * starved
+            lacking = max(wanted[burner.fuel] - upper[burner.fuel], 0.0) if starved else 0.0
             upper[burner.fuel] += lacking
             flows[burner.fuel] += lacking

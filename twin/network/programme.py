@@ -10,35 +10,36 @@ from twin.plant.random_streams import label
 from twin.results.totals import Floats
 from twin.scenario.model import Scenario
 from twin.scenario.network import wiring
-from twin.scenario.network.networks import Network
+from twin.scenario.network.networks import Link, Network
 
 Role = tuple[str, ...]
 """What a column stands for, such as ("inject", "battery")."""
 
 _LARGEST_COST = 1e5
-"""In any aim. HiGHS ignores less than 1e-7, so this tells twelve digits apart."""
+"""Each aim is scaled to this. HiGHS ignores costs below 1e-7, so twelve digits are told apart."""
 
 
 class Column(NamedTuple):
-    entries: dict[str, float]
-    """By row: what one unit of it adds there."""
+    entries: dict[str, float]  # What one unit of the column adds to each row.
     price: float = 0.0
     priority: int = 0
 
 
 class Programme:
-    """Least `aims`·x, one aim after another, with `matrix`·x = `needs`·u and 0 ≤ x ≤ u.
+    """Minimise `aims`·x, one aim after another, with `matrix`·x = `needs`·u and 0 ≤ x ≤ u.
 
-    A demand is the upper bound of its column of what goes unserved. Amounts are in units of `scale`.
+    Each demand has a column for what goes unserved, and is that column's upper bound. Amounts are in units of
+    `scale`.
     """
 
     def __init__(self, scenario: Scenario, name: str) -> None:
-        self.name, self.spec = name, scenario.networks[name]
+        self.name = name
+        self.spec = scenario.networks[name]
         self.demands = wiring.demands_of(scenario, name)
         self.scale = wiring.scale_of(scenario, name)
         self.role_of: dict[str, Role] = {}
         self.ways: dict[str, list[Role]] = {}
-        """Each link's column forward, and any back."""
+        """Each link's forward column, and its backward one if it runs both ways."""
         columns = dict(sorted(self._columns().items()))
         self.place = {role: place for place, role in enumerate(columns)}
         rows = {
@@ -64,14 +65,16 @@ class Programme:
 
     def _columns(self) -> dict[Role, Column]:
         """Sources or links that differ only in size share a column, as do equal demands of one node."""
-        spec, columns = self.spec, dict[Role, Column]()
+        spec = self.spec
+        columns = dict[Role, Column]()
         for name, source in spec.sources.items():
             role: Role = (
                 ("burner", name) if source.fuel else ("source", source.node, f"{source.cost}/{source.loss}")
             )
-            self.role_of[name], columns[role] = role, Column({source.node: 1 - source.loss}, source.cost)
+            self.role_of[name] = role
+            columns[role] = Column({source.node: 1 - source.loss}, source.cost)
         for name, link in spec.links.items():
-            for begins, ends in [(link.begins, link.ends), (link.ends, link.begins)][: 1 + link.both_ways]:
+            for begins, ends in _directions(link):
                 role = "link", begins, ends, f"{link.cost}/{link.loss}", name if link.capacity.step else ""
                 self.ways.setdefault(name, []).append(role)
                 columns[role] = Column({begins: -1, ends: 1 - link.loss}, link.cost)
@@ -80,17 +83,20 @@ class Programme:
             columns["withdraw", name] = Column({store.node: 1 - store.loss})
         for name, demand in self.demands.items():
             alone = demand.backup or name not in spec.demands
-            role = self.role_of[name] = ("unserved", demand.node, str(demand.priority), name if alone else "")
+            role = ("unserved", demand.node, str(demand.priority), name if alone else "")
+            self.role_of[name] = role
             entries = {demand.node: 1.0} | ({f"\0{name}": 1.0} if demand.backup else {})
             columns[role] = Column(entries, priority=demand.priority)
             if demand.backup:
                 # Its own row keeps back-up fuel from feeding the network.
-                columns["backup", name], columns["taken", name] = Column(entries), Column({f"\0{name}": 1.0})
+                columns["backup", name] = Column(entries)
+                columns["taken", name] = Column({f"\0{name}": 1.0})
         return columns
 
     def _aims(self, roles: list[Role], scenario: Scenario) -> tuple[Floats, Floats]:
         """A row of costs for each aim, the priorities first; and one blend of them, for a first guess."""
-        kinds, hops = np.array([role[0] for role in roles]), len(self.spec.nodes)
+        kinds = np.array([role[0] for role in roles])
+        hops = len(self.spec.nodes)
         ties, prices = self._ties_and_prices(roles, scenario)
         prices /= prices.max() or 1.0
         amounts = [1.0 * (self.priorities == self.priorities[level[0]]) for level in self.levels]
@@ -105,10 +111,14 @@ class Programme:
         return np.vstack([_LARGEST_COST * np.array([*amounts, prices]), ties]), blend
 
     def _ties_and_prices(self, roles: list[Role], scenario: Scenario) -> tuple[Floats, Floats]:
-        spec, kinds, hops = self.spec, np.array([role[0] for role in roles]), len(self.spec.nodes)
+        spec = self.spec
+        kinds = np.array([role[0] for role in roles])
+        hops = len(self.spec.nodes)
         fuels = {name: source.fuel for name, source in spec.sources.items() if source.fuel}
-        uses, prices = sorted({fuel.use for fuel in fuels.values()}), self.prices.copy()
-        # Among equals: gas-fired sources last, thrifty ones first; the shortest way; a number from the name.
+        uses = sorted({fuel.use for fuel in fuels.values()})
+        prices = self.prices.copy()
+        # Of equal dispatches, prefer sources that burn no gas, then those that burn least, then the shortest
+        # way. A hash of the name settles what is left, so that the optimum is unique.
         ties = np.array([0.1 * label(*role) / 2**64 for role in roles]) + (kinds == "link")
         for name, fuel in fuels.items():
             place = self.place["burner", name]
@@ -117,8 +127,13 @@ class Programme:
         return ties * ~np.isin(kinds, ["unserved", "taken"]), prices
 
 
+def _directions(link: Link) -> list[tuple[str, str]]:
+    forward = link.begins, link.ends
+    return [forward, (link.ends, link.begins)] if link.both_ways else [forward]
+
+
 def _least_price(network: Network, node: str) -> float:
-    """Of what arrives at a node by the cheapest way, whatever the capacities."""
+    """The price of what arrives at a node by the cheapest way, whatever the capacities."""
     prices = dict.fromkeys(network.nodes, inf)
     for source in network.sources.values():
         prices[source.node] = min(prices[source.node], source.cost / (1 - source.loss))
@@ -126,6 +141,6 @@ def _least_price(network: Network, node: str) -> float:
     while prices != before:
         before = dict(prices)
         for link in network.links.values():
-            for begins, ends in [(link.begins, link.ends), (link.ends, link.begins)][: 1 + link.both_ways]:
+            for begins, ends in _directions(link):
                 prices[ends] = min(prices[ends], (prices[begins] + link.cost) / (1 - link.loss))
     return prices[node] if prices[node] < inf else 0.0
