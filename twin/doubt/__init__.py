@@ -1,1 +1,1 @@
-"""Doubt about the inputs: how it is drawn, and how it is told apart from luck in the figures."""
+"""Doubt about the inputs (epistemic uncertainty): how it is drawn, and told apart from simulation noise."""

@@ -15,18 +15,21 @@ from twin.scenario.values.distributions import Ahead, Fittable
 from twin.scenario.values.doubts import Doubted, Drawn
 
 STRATA = 40
-"""Each run of so many replications takes one draw from each of as many equal parts of a doubt."""
-# Further out, one draw in thousands would swamp a mean, and no one's judgement reaches so far.
+"""Each run of this many replications takes one draw from each of as many equally likely parts of a doubt."""
+# Normal scores are cut here. One draw further out could swamp a mean, and no one's judgement reaches so far.
 _FARTHEST = 3.5
 # The cumulative hazards between which a life is judged to wear out or not.
 _YOUNG_AND_OLD = 0.1, 2.5
 
 
 def shares(seed: int | str, replications: range, *names: str) -> Floats:
-    """From 0 to 1, by Latin hypercube sampling (McKay, Beckman and Conover, 1979)."""
-    first, last = replications.start // STRATA, -(-replications.stop // STRATA)
-    luck = uniforms(label("doubt", str(seed), *names), 2 * STRATA * first, 2 * STRATA * (last - first))
-    order, within = luck.reshape(-1, 2, STRATA).transpose(1, 0, 2)
+    """A quantile from 0 to 1 for each replication, by Latin hypercube sampling (McKay, Beckman and Conover,
+    1979).
+    """
+    first = replications.start // STRATA
+    last = (replications.stop + STRATA - 1) // STRATA
+    numbers = uniforms(label("doubt", str(seed), *names), 2 * STRATA * first, 2 * STRATA * (last - first))
+    order, within = numbers.reshape(-1, 2, STRATA).transpose(1, 0, 2)
     drawn: Floats = ((order.argsort(axis=1) + within) / STRATA).ravel()
     return drawn[replications.start - STRATA * first :][: len(replications)]
 
@@ -36,6 +39,7 @@ def _normals(drawn: Floats) -> Floats:
 
 
 def value_at(doubt: float, normals: Floats) -> Floats:
+    """A doubted number's values at these standard normal scores: lognormal, or logit-normal for a share."""
     if not isinstance(doubt, Doubted):
         return np.full(len(normals), doubt)
     middle, sd = doubt.middle_and_sd
@@ -43,10 +47,12 @@ def value_at(doubt: float, normals: Floats) -> Floats:
 
 
 class Draw:
-    """Of one input, for a range of replications."""
+    """The values of one doubted input, for a range of replications."""
 
     def __init__(self, input: Input, seed: int | str, replications: range) -> None:
-        self.input, self.seed, self.replications = input, seed, replications
+        self.input = input
+        self.seed = seed
+        self.replications = replications
 
     def shares(self, purpose: str) -> Floats:
         return shares(self.seed, self.replications, self.input.name, purpose)
@@ -61,19 +67,16 @@ class Draw:
 
     @property
     def shortens_life(self) -> bool:
-        """Whether more of it means fewer failures, so that figures go with its inverse."""
+        """Whether it measures a life, so that failures and their costs go with its inverse."""
         keys = self.input.keys
-        return any(str(key).startswith("life") for key in keys[-2:]) and keys[-1] not in (
-            "rate",
-            "shape",
-            "sd",
-        )
+        is_of_a_life = any(str(key).startswith("life") for key in keys[-2:])
+        return is_of_a_life and keys[-1] not in ("rate", "shape", "sd")
 
     def for_engine(self) -> dict[Hashable, Floats]:
         return {id(self.input.doubt): self.values}
 
     def features(self) -> list[Floats]:
-        """What figures are likely to go with, the likeliest first."""
+        """Regression terms: the functions of the input that figures may follow, the likeliest first."""
         ways = (1 / self.values, self.values) if self.shortens_life else (self.values, 1 / self.values)
         return [ways[0], self.normals(), ways[1]]
 
@@ -86,17 +89,21 @@ class FittedDraw(Draw):
         law = input.doubt
         assert isinstance(law, Fittable)
         assert law.doubt
-        self.doubt, self.at = law.doubt, law.doubt.at * law.stretch
+        self.doubt = law.doubt
+        self.at = law.doubt.at * law.stretch
         chances = np.cumsum([candidate.chance for candidate in law.doubt.families])
         self.choice = np.searchsorted(chances / chances[-1], self.shares("family"))
         self.beyond = value_at(law.doubt.beyond, self.normals("beyond"))
-        level, other = self.normals("hazard"), self.normals("shape")
+        level = self.normals("hazard")
+        other = self.normals("shape")
         ahead = law.doubt.ahead or Ahead()
         pace = self._pace(ahead.drift)
         self.parts: list[tuple[Family, Floats]] = []
         """Each family, with the parameters of the replications that have chosen it."""
         for place, candidate in enumerate(law.doubt.families):
-            family, own, tie = BY_NAME[candidate.law], self.choice == place, candidate.correlation
+            family = BY_NAME[candidate.law]
+            own = self.choice == place
+            tie = candidate.correlation
             shape = value_at(candidate.shape, tie * level[own] + np.sqrt(1 - tie**2) * other[own])
             hazard = value_at(candidate.hazard, level[own]) * pace[own]
             self.parts.append((family, family.through(self.at, hazard, np.log(shape))))
@@ -105,19 +112,25 @@ class FittedDraw(Draw):
             self._take_as_repeat_trips(means, self.shares("repeat trips") < ahead.repeat_trips.chance)
 
     def _pace(self, drift: float) -> Floats:
-        """A factor on the hazard, the same for all modes of an equipment."""
+        """A factor on the hazard for its drift since the records, which is the same for all modes of an
+        equipment.
+        """
         if not drift:
             return np.ones(len(self.replications))
         drawn = shares(self.seed, self.replications, *map(str, self.input.keys[:2]), "drift")
         return np.asarray(np.exp(drift * _normals(drawn) - drift**2 / 2))
 
     def _take_as_repeat_trips(self, means: Floats, may: NDArray[np.bool_]) -> None:
-        """A hazard that falls is how one family mimics repeat trips, but it also foretells endless calms."""
+        """Where `may` allows, replace a life whose hazard does not rise by a steady rate with repeat trips.
+
+        A falling hazard is how a single family mimics repeat trips, but it also predicts ever longer spells
+        without a failure.
+        """
         young, old = (
             self._merged(family.age_at(hazard, np.exp(p[1])) for family, p in self.parts)
             for hazard in _YOUNG_AND_OLD
         )
-        # An exponential's ages go as its hazards, and those of a life that wears out lie closer.
+        # An exponential's two ages are in the ratio of the hazards. Wear-out brings them closer together.
         taken = may & (old >= 0.999 * young * _YOUNG_AND_OLD[1] / _YOUNG_AND_OLD[0])
         self.parts = [
             (family, parameters[:, ~taken[self.choice == place]])
@@ -128,6 +141,7 @@ class FittedDraw(Draw):
         self.parts.append((EXPONENTIAL, np.log([means[taken], np.ones(taken.sum())])))
 
     def _merged(self, parts: Iterable[Floats]) -> Floats:
+        """Join one array for each family into one array over all replications."""
         merged = np.empty(len(self.choice))
         for place, part in enumerate(parts):
             merged[self.choice == place] = part
@@ -148,12 +162,14 @@ class FittedDraw(Draw):
         }
         for place, (family, parameters) in enumerate(self.parts):
             for name, values in family.figures(parameters).items():
-                columns[owner, place, name] = column = np.ones(len(self.choice))
+                column = np.ones(len(self.choice))
                 column[self.choice == place] = values
+                columns[owner, place, name] = column
         return columns
 
     def features(self) -> list[Floats]:
-        mean, hazard = self.values, self.hazard_at(self.at)
+        mean = self.values
+        hazard = self.hazard_at(self.at)
         if not self.shortens_life:
             return [mean, np.log(hazard), np.log(mean)]
         # Failures by each of several ages decide what an overhaul at that age costs.

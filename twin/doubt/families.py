@@ -14,19 +14,17 @@ from twin.results.totals import Floats
 
 @dataclass(frozen=True)
 class Family:
-    """Parameters are free of bounds: the log of a size, then the log of a shape."""
+    """The parameters `p` are the log of a size and the log of a shape, so that a fit needs no bounds."""
 
     name: str
     log_survival: Callable[[Floats, Floats], Any]
     log_density: Callable[[Floats, Floats], Any]
-    age_at: Callable[[Any, Any], Any]
-    """From a cumulative hazard and a shape, for a size of 1."""
-    figures: Callable[[Floats], dict[str, Any]]
-    """As a scenario writes the distribution."""
+    age_at: Callable[[Any, Any], Any]  # The age at a cumulative hazard, given the shape, for a size of 1.
+    figures: Callable[[Floats], dict[str, Any]]  # The parameters as a scenario writes them.
     start: Callable[[Any, Any], list[Any]]
-    """From a rough mean and coefficient of variation."""
+    """A fit's first guess, from a rough mean and coefficient of variation."""
     shapes: tuple[float, float]
-    """Those that a doubt may draw. Beyond them a mean rests on times that no plant will see."""
+    """The range of shapes that a doubt may draw. Beyond it, a mean rests on times that no plant will see."""
     mean: Callable[[Floats], Any] = lambda p: exp(p[0])
 
     def through(self, age: float, hazard: Floats, log_shape: Floats) -> Floats:
@@ -42,7 +40,8 @@ def _normal_density(z: Floats) -> Any:
 
 def cut_normal(p: Floats) -> dict[str, Any]:
     """The mean and sd that are left when negative values are cut off."""
-    sd, z = exp(p[0] + p[1]), exp(-p[1])
+    sd = exp(p[0] + p[1])
+    z = exp(-p[1])
     pull = exp(_normal_density(z) - special.log_ndtr(z))
     return {"mean": sd * (z + pull), "sd": sd * sqrt(1 - pull * (pull + z))}
 
@@ -51,7 +50,7 @@ def _lognormal_mean(p: Floats) -> Any:
     return exp(p[0] + exp(2 * p[1]) / 2)
 
 
-FAMILIES = EXPONENTIAL, WEIBULL, LOGNORMAL, GAMMA, NORMAL = (
+FAMILIES = (
     Family(
         "exponential",
         lambda t, p: -t / exp(p[0]),
@@ -103,4 +102,5 @@ FAMILIES = EXPONENTIAL, WEIBULL, LOGNORMAL, GAMMA, NORMAL = (
         lambda p: cut_normal(p)["mean"],
     ),
 )
+EXPONENTIAL, WEIBULL, LOGNORMAL, GAMMA, NORMAL = FAMILIES
 BY_NAME = {family.name: family for family in FAMILIES}

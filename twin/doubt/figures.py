@@ -18,12 +18,11 @@ _METRICS_AT_ONCE = 2000
 
 
 class Side(NamedTuple):
-    """Some metrics of one plant."""
+    """Some metrics of one plant, which is one side of a comparison."""
 
     estimator: Estimator
     places: Sequence[int]
-    sums: Floats
-    """Their tops and bottoms in the first replications, indexed by that, replication and metric."""
+    sums: Floats  # Indexed by numerator or denominator, replication and metric, for the first replications.
 
     def part(self, places: Sequence[int] | slice) -> "Side":
         return Side(self.estimator, np.asarray(self.places)[places].tolist(), self.sums[:, :, places])
@@ -33,15 +32,17 @@ class Side(NamedTuple):
         return self.estimator.moments.mean[:, self.places]
 
     def values(self, sums: Floats) -> Floats:
-        """The metrics, if their expected tops and bottoms are these."""
-        own, places, least = self.estimator, self.places, 0.02 * self.means[1]
+        """The metrics at these expected numerators and denominators."""
+        own = self.estimator
+        places = self.places
+        least = 0.02 * self.means[1]
         with np.errstate(all="ignore"):
             ratio = sums[0] / np.where(least > 0, np.maximum(sums[1], least), np.nan)
         ratio = np.clip(ratio, own.floor[places], own.ceiling[places])
         return np.asarray(np.where(own.flipped[places], 1 - ratio, ratio))
 
     def linear(self) -> Floats:
-        """Each replication's own effect on the metrics."""
+        """Each replication's own effect on the metrics, to first order."""
         effects = (self.sums - self.means[:, None]) * self.estimator.gradient()[:, None, self.places]
         return np.asarray(np.nan_to_num(effects.sum(axis=0)))
 
@@ -51,7 +52,7 @@ def _expected(surface: Surface, sums: Floats, means: Floats, points: int) -> Flo
 
 
 def _beside(surface: Surface, this: Side, other: Side, others: Floats) -> Floats:
-    """By the paired difference from `other`, which has less luck in it than either."""
+    """The expected sums of `this`: those of `other` plus the paired difference, which is the less noisy."""
     return others + _expected(surface, this.sums - other.sums, this.means - other.means, others.shape[1])
 
 
@@ -72,23 +73,26 @@ class Choice:
     """One objective of several plants, at each point of the doubt. `sign` is 1 where less is better."""
 
     def __init__(self, points: Points, seed: int, first: int, sides: Mapping[str, Side], sign: int) -> None:
-        self.points, self.names, self.sign = points, list(sides), sign
+        self.points = points
+        self.names = list(sides)
+        self.sign = sign
         means = [float(side.values(side.means)[0]) for side in sides.values()]
         self.leader = int(np.nanargmin(sign * np.array(means)))
-        luck, leader = np.hstack([side.linear() for side in sides.values()]), sides[self.names[self.leader]]
-        leading = np.column_stack([luck[:, self.leader], luck - luck[:, [self.leader]]])
-        surface = Surface(points, seed, range(first, first + len(luck)), leading)
+        effects = np.hstack([side.linear() for side in sides.values()])
+        leader = sides[self.names[self.leader]]
+        leading = np.column_stack([effects[:, self.leader], effects - effects[:, [self.leader]]])
+        surface = Surface(points, seed, range(first, first + len(effects)), leading)
         sums = _expected(surface, leader.sums, leader.means, len(POINTS))
         self.values = np.hstack(
             [side.values(_beside(surface, side, leader, sums)) for side in sides.values()]
         )
-        """By point and plant."""
-        self.losses = sign * (self.values + surface.noise(luck))
-        """Less is better. They hold the simulation's noise too, which can also leave a choice open."""
+        """The expected objective, by point and plant."""
+        self.losses = sign * (self.values + surface.noise(effects))
+        """The same with less as better, and with the simulation's noise, which can leave a choice open."""
 
     @cached_property
     def chances(self) -> dict[str, float]:
-        """Of being the best. Plants that give the same in every replication share theirs."""
+        """Each plant's chance of being the best. Plants that are equal in every replication share theirs."""
         least = self.losses.min(axis=1, keepdims=True)
         is_best = self.losses <= least + 1e-9 * np.abs(least)
         return dict(
@@ -97,8 +101,9 @@ class Choice:
 
     @cached_property
     def regrets(self) -> dict[str, float]:
+        """What choosing each plant is expected to lose against the best."""
         regrets = (self.losses - self.losses.min(axis=1, keepdims=True)).mean(axis=0)
-        regrets *= regrets > 1e-9 * np.abs(self.losses).mean()
+        regrets *= regrets > 1e-9 * np.abs(self.losses).mean()  # a mask: what is below it is rounding
         return dict(zip(self.names, regrets.tolist(), strict=True))
 
     def chance_of_beating(self, name: str, other: str) -> float:
@@ -126,12 +131,14 @@ class Choice:
         return np.asarray(at @ weights)
 
     def worth(self, place: int) -> float:
-        """Of knowing one input before choosing (the expected value of partial perfect information)."""
+        """What knowing one input before choosing is worth (the expected value of partial perfect
+        information).
+        """
         losses = self.sign * self.points.given(place, self.values)
         return float(losses.mean(axis=0).min() - losses.min(axis=1).mean())
 
     def shares(self, place: int) -> tuple[float, float]:
-        """What one input explains of the doubt in the leader's objective, and in its lead."""
+        """The share that one input explains of the doubt in the leader's objective, and in its lead."""
         rival = max(
             self.names,
             key=lambda name: (name != self.names[self.leader], self.chances[name], -self.regrets[name]),
@@ -145,7 +152,7 @@ class Choice:
         return float(shares[0]), float(shares[1])
 
     def most_worth_measuring(self) -> int:
-        """Where no input turns the choice alone, the one that moves it most."""
+        """The input of the greatest `worth`. If none has any, the one that moves the lead most."""
         return max(
             range(len(self.points.inputs)),
             key=lambda place: (round(self.worth(place), 9), self.shares(place)[1]),

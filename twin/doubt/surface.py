@@ -1,7 +1,7 @@
-"""Takes luck out: what a figure's expected value is for given inputs, by regression on the drawn ones.
+"""A response surface: a figure's expected value for given inputs, by regression on the drawn ones.
 
-The terms are made orthogonal. Those that stand out from the noise are kept; the others are shrunk together
-to the variance that noise does not explain, so that many small doubts still add up.
+The terms are made orthogonal. Those that stand out from the noise are kept; the others are shrunk together to
+the variance that noise does not explain, so that many small doubts still add up.
 """
 
 from collections.abc import Sequence
@@ -17,13 +17,13 @@ from twin.scenario.doubted import Input
 FEWEST_REPLICATIONS = STRATA
 POINTS = range(8000)
 """The doubt is summed over these draws. They are the same for any seed, and need no simulation."""
-_STANDS_OUT = 3.0
+_STANDS_OUT = 3.0  # standard errors
 _MOST_INTERACTING = 7
 _ROWS_A_TERM = 4
 
 
 def enough_for(inputs: Sequence[Input]) -> int:
-    """The fewest replications that can tell these doubts from luck."""
+    """The fewest replications that can tell these doubts from simulation noise."""
     return max(FEWEST_REPLICATIONS, _ROWS_A_TERM * len(inputs))
 
 
@@ -31,7 +31,8 @@ class Points:
     """The inputs at `POINTS`."""
 
     def __init__(self, inputs: Sequence[Input]) -> None:
-        self.inputs, self.draws = inputs, [draw_of(input, "points", POINTS) for input in inputs]
+        self.inputs = inputs
+        self.draws = [draw_of(input, "points", POINTS) for input in inputs]
         self.features = [draw.features() for draw in self.draws]
 
     def given(self, place: int, figures: Floats) -> Floats:
@@ -44,7 +45,8 @@ class Surface:
     """`leading` has a row for each replication, and the figures by which interactions are chosen."""
 
     def __init__(self, points: Points, seed: int, replications: range, leading: Floats) -> None:
-        self.rows, most = len(replications), len(replications) // _ROWS_A_TERM
+        self.rows = len(replications)
+        most = len(replications) // _ROWS_A_TERM
         draws: list[Draw] = [draw_of(input, seed, replications) for input in points.inputs]
         both = [
             [np.concatenate(pair) for pair in zip(draw.features(), at_points, strict=True)]
@@ -58,7 +60,7 @@ class Surface:
         self._take([*terms, *(a * b for a, b in combinations_with_replacement(chief, 2))][:most])
 
     def _take(self, terms: list[Floats]) -> Floats:
-        """Returns the places of those that add anything to the ones before them."""
+        """Orthogonalise the terms, and return the places of those that add to the ones before them."""
         table = np.column_stack([np.ones(self.rows + len(POINTS)), *terms])
         kept = np.flatnonzero(np.abs(np.diag(np.linalg.qr(table[: self.rows], "r"))) > 1e-5 * self.rows**0.5)
         terms_at_rows, triangle = np.linalg.qr(table[: self.rows, kept])
@@ -70,14 +72,16 @@ class Surface:
         return np.asarray(kept[1:] - 1)
 
     def _coefficients(self, centred: Floats) -> tuple[Floats, Floats]:
-        """With their variances, which allow for luck that is greater where the figure is (White, 1980)."""
-        size, squares = self.terms.T @ centred, self.terms**2
+        """The coefficients and their variances, which allow for uneven noise (White, 1980)."""
+        size = self.terms.T @ centred
+        squares = self.terms**2
         leverage = np.minimum(squares.sum(axis=1, keepdims=True) + 1 / self.rows, 0.9)
         return size, squares.T @ ((centred - self.terms @ size) ** 2 / (1 - leverage))
 
     def expected(self, figures: Floats, mean: Floats, points: int = len(POINTS)) -> Floats:
-        """Of each column at each point, averaging to `mean`."""
-        found, varies = np.tile(mean, (points, 1)), np.ptp(figures, axis=0) > 0
+        """Each column's expected value at each point. Over the points it averages to `mean`."""
+        found = np.tile(mean, (points, 1))
+        varies = np.ptp(figures, axis=0) > 0
         size, noise = self._coefficients(figures[:, varies] - figures[:, varies].mean(axis=0, dtype=float))
         weak = size**2 <= _STANDS_OUT**2 * noise
         chance = (noise * weak).sum(axis=0) + np.sqrt(2 * (noise**2 * weak).sum(axis=0))
@@ -87,10 +91,10 @@ class Surface:
         return found
 
     def noise(self, figures: Floats) -> Floats:
-        """At each point, an error that luck may have left in the columns' means."""
+        """For each point, a draw of the sampling error in the columns' means."""
         centred = figures - figures.mean(axis=0)
-        luck = centred - self.terms @ (self.terms.T @ centred)
-        spread = np.linalg.qr(luck, "r") / np.sqrt(self.rows * (self.rows - self.terms.shape[1] - 1))
+        residuals = centred - self.terms @ (self.terms.T @ centred)
+        spread = np.linalg.qr(residuals, "r") / np.sqrt(self.rows * (self.rows - self.terms.shape[1] - 1))
         return np.asarray(_normals(len(spread)) @ spread)
 
 

@@ -11,7 +11,8 @@ from twin.scenario.station.burden import is_trivial
 from twin.scenario.values.distributions import Fittable
 
 # A little past the oldest age, or for one life in fifty, is no leap.
-_MARGIN, _FEW_LIVES = 1.1, 0.02
+_MARGIN = 1.1
+_FEW_LIVES = 0.02
 
 
 def unseen_ages(plants: Iterable[Scenario]) -> list[str]:
