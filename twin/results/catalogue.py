@@ -6,7 +6,7 @@ from math import inf
 from twin.model.resolved import unit_of
 from twin.results.fleet_metrics import fleet_metrics
 from twin.results.indices import INDICES, Tally
-from twin.results.metric import Metric, Sum, added
+from twin.results.metric import Form, Metric, Sum, added
 from twin.results.network_metrics import network_metrics
 from twin.results.pipeline_metrics import fuel_burnt, pipeline_metrics
 from twin.results.totals import COST_PARTS, MOST_OUT, STATES, Key
@@ -55,8 +55,11 @@ class _Catalogue:
         def of(field: str) -> Sum:
             return {(name, field): 1.0}
 
-        scenario, needed, horizon = self.scenario, of("needed"), self.scenario.horizon
-        spec, members = scenario.blocks[name], scenario.structure.members[name]
+        scenario = self.scenario
+        needed = of("needed")
+        horizon = self.scenario.horizon
+        spec = scenario.blocks[name]
+        members = scenario.structure.members[name]
         units_only = not any(member in scenario.blocks for member in members)
         most_need = max([spec.need, *(season.need.get(name, 0) for season in scenario.seasons.values())])
         can_be_partial = (
@@ -126,7 +129,8 @@ class _Catalogue:
             "maintenance": bool(tasks),
         }
         for state in STATES:
-            most, varies = YEAR * len(units), possible.get(state, True)
+            most = YEAR * len(units)
+            varies = possible.get(state, True)
             yield Metric(
                 subject, f"{state}_hours", "h/yr", hours[state], self.years, ceiling=most, varies=varies
             )
@@ -161,7 +165,8 @@ class _Catalogue:
                 burnt = {**burnt, **{key: use * gas.co2 for key, use in fuel_burnt(self.scenario).items()}}
             vented = added(((unit, "vented") for unit, spec in specs.items() if spec.vent), gas.methane)
             for name, mass in (("co2", burnt), ("methane", vented)):
-                yield from [Metric(subject, name, "t/yr", mass, self.years)] if mass else []
+                if mass:
+                    yield Metric(subject, name, "t/yr", mass, self.years)
 
     def indices(self, subject: str, units: tuple[str, ...]) -> Iterator[Metric]:
         risky = unit_of(self.scenario, units[0]).equipment.start_failure
@@ -177,7 +182,7 @@ class _Catalogue:
         def summed(tallies: tuple[Tally, ...]) -> Sum:
             return added(key for tally in tallies for key in keys[tally])
 
-        # Units that nothing stops are never started, so a risk at the start cannot stop them either.
+        # A unit that nothing else stops is never started, so a failed start cannot make its indices vary.
         stops = not self.switched.isdisjoint(units) or any(
             key[1] != START_FAILURE for key in (*keys["forced"], *keys["planned"])
         )
@@ -190,16 +195,8 @@ class _Catalogue:
                 uncertain = bool(risky and 0 < risky.probability < 1)
                 yield Metric(subject, name, index.unit, top, bottom, "success", 1, varies=uncertain)
             else:
-                yield Metric(
-                    subject,
-                    name,
-                    index.unit,
-                    top,
-                    bottom,
-                    "complement" if index.complement else "amount",
-                    1,
-                    varies=stops,
-                )
+                form: Form = "complement" if index.complement else "amount"
+                yield Metric(subject, name, index.unit, top, bottom, form, 1, varies=stops)
 
     def cause(self, subject: str, cause: str, units: tuple[str, ...]) -> Iterator[Metric]:
         def of(field: str) -> list[Key]:
@@ -221,21 +218,16 @@ class _Catalogue:
         yield Metric(name, "utilisation", "share", {(name, "worked"): 1}, team_hours, ceiling=1)
         if self.scenario.crews[name].shift:
             on_duty: Sum = {(name, "on_duty"): self.scenario.crews[name].size}
-            yield Metric(
-                name,
-                "shift_utilisation",
-                "share",
-                {(name, "worked"): 1, (name, "overtime"): -1},
-                on_duty,
-                ceiling=1,
-            )
+            in_shift: Sum = {(name, "worked"): 1, (name, "overtime"): -1}
+            yield Metric(name, "shift_utilisation", "share", in_shift, on_duty, ceiling=1)
         if self.scenario.crews[name].on_call:
             yield Metric(name, "overtime_hours", "h/yr", {(name, "overtime"): 1}, self.years)
         yield Metric(name, "jobs", "1/yr", {(name, "jobs"): 1}, self.years, "count")
         yield Metric(name, "mean_wait", "h", {(name, "waited"): 1}, {(name, "jobs"): 1})
 
     def spare(self, name: str) -> Iterator[Metric]:
-        used, stock = added([(name, "used")]), self.scenario.spares[name].stock
+        used = added([(name, "used")])
+        stock = self.scenario.spares[name].stock
         yield Metric(name, "used", "1/yr", used, self.years, "count")
         yield Metric(name, "stockouts", "1/yr", {(name, "stockouts"): 1}, self.years, "count")
         yield Metric(name, "mean_wait", "h", {(name, "waited"): 1}, used)
@@ -256,8 +248,9 @@ class _Catalogue:
         yield Metric(name, "withdrawal_shortfall", "m3/yr", of("shortfall"), self.years)
 
     def total(self) -> Iterator[Metric]:
-        priced, money = priced_parts(self.scenario), self.scenario.currency or "money"
-        certain = {"fixed"}
+        priced = priced_parts(self.scenario)
+        money = self.scenario.currency or "money"
+        certain = {"fixed"}  # the costs that are the same in every replication
         inspections = [task.inspect for task in self.scenario.tasks.values() if task.inspect]
         if all(isinstance(inspection.every, Fixed) for inspection in inspections):
             certain.add("inspection")  # they come by the calendar
@@ -271,14 +264,8 @@ class _Catalogue:
             yield Metric(
                 TOTAL, f"{part}_cost", f"{money}/yr", {(TOTAL, part): 1}, self.years, varies=part in priced
             )
-        yield Metric(
-            TOTAL,
-            "npv",
-            money,
-            added((TOTAL, f"{part}_npv") for part in COST_PARTS),
-            1.0,
-            varies=bool(priced),
-        )
+        present_costs = added((TOTAL, f"{part}_npv") for part in COST_PARTS)
+        yield Metric(TOTAL, "npv", money, present_costs, 1.0, varies=bool(priced))
         for part in COST_PARTS:
             yield Metric(TOTAL, f"{part}_npv", money, {(TOTAL, f"{part}_npv"): 1}, 1.0, varies=part in priced)
 

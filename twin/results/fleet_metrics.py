@@ -17,9 +17,11 @@ def planning_years(scenario: Scenario) -> dict[str, tuple[float, float]]:
 
 
 def fleet_metrics(scenario: Scenario) -> list[Metric]:
-    years, money = list(planning_years(scenario)), scenario.currency or "money"
+    years = list(planning_years(scenario))
+    money = scenario.currency or "money"
     npv: Sum = {(FLEET, name): sign for name, sign in COSTS.items()}
-    served, discounted = added([(FLEET, "unit_years")]), added([(FLEET, "discounted_unit_years")])
+    served = added([(FLEET, "unit_years")])
+    discounted = added([(FLEET, "discounted_unit_years")])
     metrics = [
         Metric(FLEET, "npv", money, npv, 1.0, "signed"),
         Metric(FLEET, "supply_rate", "1/yr", {(FLEET, "supply_rate"): 1}, 1.0, varies=False),

@@ -9,7 +9,7 @@ starts tried and failed. `years` is the length of the period, whatever the numbe
 
 
 class Index(NamedTuple):
-    """The sum of the tallies on `top` over that of the `bottom`, or 1 less that."""
+    """The sum of the tallies in `top` over that of those in `bottom`. A `complement` is 1 minus that."""
 
     label: str
     unit: str

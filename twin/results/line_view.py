@@ -14,24 +14,19 @@ class Served(NamedTuple):
     demand: float
     take: float
     is_short: bool
-    turns_in: float | None
-    """The hours until it goes short, or ceases to be; None if it does not within the look ahead."""
+    turns_in: float | None  # The hours until a shortage begins or ends. None if that is beyond `LOOK_AHEAD`.
 
 
 @dataclass(frozen=True)
 class LineView:
     km: Floats
     pressures: Floats
-    stations: dict[str, tuple[float, float]]
-    """Suction and discharge."""
+    stations: dict[str, tuple[float, float]]  # Each station's suction and discharge pressure.
     deliveries: dict[str, Served]
     times: Floats
     pack: Floats
     demands: dict[str, Floats]
     takes: dict[str, Floats]
-    is_weakened: bool
-    """Whether any station lacks power."""
-    returns: list[float]
-    """The hours until each unit that a station misses is expected back, soonest first."""
-    is_planned: bool
-    """Whether all of those are down for planned work."""
+    is_weakened: bool  # Whether any station lacks power.
+    returns: list[float]  # The hours until each unit that a station lacks is expected back, soonest first.
+    is_planned: bool  # Whether all of those units are down for planned work.

@@ -19,7 +19,7 @@ class Log:
             self.events.append((time, unit, event, state, cause))
 
     def value(self, time: float, subject: str, quantity: str, value: float, *, always: bool = False) -> None:
-        """Keeps changes only, unless `always`, and of one instant only the last."""
+        """Record a value if it has changed, or if `always`. Of several in one instant, the last is kept."""
         steps = self.values.setdefault((subject, quantity), [])
         time = max(time, 0.0)
         if steps and steps[-1][0] == time:

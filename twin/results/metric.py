@@ -8,6 +8,16 @@ from typing import Literal
 from twin.results.totals import Key
 
 Sum = Mapping[Key, float]
+"""A weighted sum of totals."""
+Form = Literal[
+    "amount",  # top/bottom, which is not negative
+    "count",  # the same, where top counts events
+    "complement",  # 1 - top/bottom
+    "never",  # the chance that top is zero
+    "chance",  # of a success, from top successes in bottom trials
+    "success",  # the same, from top failures in bottom trials
+    "signed",  # an amount that can be negative
+]
 
 
 @dataclass(frozen=True)
@@ -15,14 +25,10 @@ class Metric:
     subject: str
     name: str
     unit: str
-    top: Sum
-    bottom: Sum | float
-    form: Literal["amount", "count", "complement", "never", "chance", "success", "signed"] = "amount"
-    """A count is of events. A complement is 1 - top/bottom. `never` is the chance that top is zero;
-    a `chance` is of top successes in bottom trials, and `success` is 1 less that of top failures.
-    Only a `signed` amount can be negative."""
-    ceiling: float = inf
-    """The most that top/bottom can be."""
+    top: Sum  # The numerator.
+    bottom: Sum | float  # The denominator.
+    form: Form = "amount"
+    ceiling: float = inf  # The most that top/bottom can be.
     varies: bool = field(default=True, kw_only=True)
     """False where the plant rules out any other value, so that a zero is exact."""
 

@@ -6,7 +6,7 @@ from twin.results.totals import Floats
 
 
 class Moments:
-    """Of a few variables for each of many metrics, merged batch by batch (Chan, Golub and LeVeque)."""
+    """The moments of a few variables for each metric, merged batch by batch (Chan, Golub and LeVeque)."""
 
     def __init__(self, variables: int, metrics: int) -> None:
         self.count = 0
@@ -17,7 +17,8 @@ class Moments:
         """`batch` is indexed by variable, replication and metric."""
         added = batch.shape[1]
         mean = batch.mean(axis=1)
-        centred, shift = batch - mean[:, None], mean - self.mean
+        centred = batch - mean[:, None]
+        shift = mean - self.mean
         total = self.count + added
         self.scatter += np.einsum("arm,brm->abm", centred, centred)
         self.scatter += shift[:, None] * shift[None] * (self.count * added / total)
@@ -25,7 +26,7 @@ class Moments:
         self.count = total
 
     def standard_error(self, gradient: Floats) -> Floats:
-        """Of a function of the means with this gradient (the delta method); NaN for one replication."""
+        """That of a function of the means with this gradient (the delta method). NaN for one replication."""
         if self.count < 2:
             return np.full(self.mean.shape[1], np.nan)
         terms = gradient[:, None] * self.scatter * gradient[None]

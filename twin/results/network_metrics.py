@@ -18,7 +18,8 @@ _BY_MONTH = "unserved_in_"
 
 def consumers(scenario: Scenario, network: str) -> dict[str, list[str]]:
     """The subjects that can go short, each with its demands: the network, its nodes, and the demands."""
-    demands, nodes = wiring.demands_of(scenario, network), wiring.node_subjects(scenario)
+    demands = wiring.demands_of(scenario, network)
+    nodes = wiring.node_subjects(scenario)
     at_nodes: dict[str, list[str]] = {}
     for name, demand in sorted(demands.items(), key=lambda item: item[1].node):
         at_nodes.setdefault(nodes[network, demand.node], []).append(name)
@@ -33,7 +34,7 @@ def causes(scenario: Scenario, network: str) -> list[str]:
 def shortage_metrics(
     prefix: str, subject: str, demands: list[str], unit: str, horizon: float
 ) -> Iterator[Metric]:
-    """Of a network, a pipeline or a part of one. `prefix` begins the keys of its totals."""
+    """The metrics of a network, a pipeline or a part of one. `prefix` begins the keys of its totals."""
     years = horizon / YEAR
     short, falls = (added([(prefix, subject, field)]) for field in ("short", "falls"))
     unserved, demanded = (
@@ -50,30 +51,31 @@ def shortage_metrics(
 
 
 def network_metrics(scenario: Scenario) -> Iterator[Metric]:
-    years, horizon, nodes = scenario.horizon / YEAR, scenario.horizon, wiring.node_subjects(scenario)
+    if not scenario.networks:
+        return
+    years = scenario.horizon / YEAR
+    horizon = scenario.horizon
+    nodes = wiring.node_subjects(scenario)
 
     # How often each month of the year comes; one that never does has no figure.
     times = dict.fromkeys(range(1, 13), 0.0)
-    for part in scenario.months if scenario.networks else ():
+    for part in scenario.months:
         times[part.month] += (part.ends - part.begins) / part.whole_hours
 
     def of(subject: str, field: str) -> Sum:
         return {(NETWORK, subject, field): 1.0}
 
     for net, spec in sorted(scenario.networks.items()):
-        yearly, demands = f"{UNITS[spec.carrier]}/yr", wiring.demands_of(scenario, net)
+        yearly = f"{UNITS[spec.carrier]}/yr"
+        demands = wiring.demands_of(scenario, net)
         for subject, names in consumers(scenario, net).items():
             yield from shortage_metrics(NETWORK, subject, names, UNITS[spec.carrier], horizon)
             if backed := [(NETWORK, name, "backup") for name in names if demands[name].backup]:
                 yield Metric(subject, "backup_used", yearly, added(backed), years)
-            for month in range(1, 13) if subject not in demands else ():
-                yield Metric(
-                    subject,
-                    f"{_BY_MONTH}{month}",
-                    yearly,
-                    added((NETWORK, name, str(month)) for name in names),
-                    times[month],
-                )
+            if subject not in demands:
+                for month in range(1, 13):
+                    unserved = added((NETWORK, name, str(month)) for name in names)
+                    yield Metric(subject, f"{_BY_MONTH}{month}", yearly, unserved, times[month])
         for node in sorted({source.node for source in spec.sources.values()}):
             yield Metric(nodes[net, node], "supplied", yearly, of(nodes[net, node], "supplied"), years)
         for name in sorted(spec.links):

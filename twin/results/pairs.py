@@ -11,10 +11,11 @@ from twin.results.totals import Floats
 
 
 class Pairing:
-    """One plant's metrics less another's, for the metrics that both have."""
+    """One plant's metrics minus another's, for the metrics that both have."""
 
     def __init__(self, this: Estimator, other: Estimator, only: tuple[str, str] | None = None) -> None:
-        self.this, self.other = this, other
+        self.this = this
+        self.other = other
         self.keys = [only] if only else [key for key in this.index if key in other.index]
         self.here, self.there = ([side.index[key] for key in self.keys] for side in (this, other))
         self.moments = Moments(4, len(self.keys))
@@ -26,10 +27,11 @@ class Pairing:
         this = Estimate(*(column[self.here] for column in self.this.estimate(risk)))
         other = Estimate(*(column[self.there] for column in self.other.estimate(risk)))
         gradient = np.concatenate([self.this.gradient()[:, self.here], -self.other.gradient()[:, self.there]])
-        mean, se = this.mean - other.mean, self.moments.standard_error(gradient)
+        mean = this.mean - other.mean
+        se = self.moments.standard_error(gradient)
         informed = np.minimum(self.this.sightings[1, self.here], self.other.sightings[1, self.there])
         half = special.stdtrit(informed - 1, 1 - risk / 2) * se
-        # Where a side saw no event, or few, its own interval is the honest limit of what is known.
+        # Where a side saw few events or none, the paired error is too small, so both intervals are used.
         unknown = np.isnan(this.se) | np.isnan(other.se)
         loose = unknown | ((self.this.rare[self.here] | self.other.rare[self.there]) & (se > 0))
         low = np.where(loose, mean - np.hypot(this.mean - this.low, other.high - other.mean), mean - half)

@@ -15,7 +15,7 @@ from twin.scenario.model import TOTAL, Scenario
 from twin.scenario.seasonal.calendar import Month, campaigns_of, year_ends
 from twin.scenario.values.quantities import YEAR
 
-# A metric's subject holds its table, its period and its real subject.
+# The subject of a period's metric is the name of its table, the period and the real subject, joined by this.
 _JOIN = "\0"
 
 
@@ -29,6 +29,7 @@ def period_metrics(scenario: Scenario, counted: Sequence[str] | None = None) -> 
     if system := scenario.headline:
         for year, group in groupby(scenario.months, lambda month: month.year):
             months = list(group)
+            # A part of a year is left out, unless the horizon may hold no whole one.
             if months[-1].ends - months[0].begins > 0.95 * 8760 or scenario.horizon < 2 * 8760:
                 lost, demanded = (
                     added((m.label, system, field) for m in months) for field in ("lost", "demanded")

@@ -34,7 +34,9 @@ def fuel_burnt(scenario: Scenario) -> Sum:
 
 
 def pipeline_metrics(scenario: Scenario) -> Iterator[Metric]:
-    years, burnt, lost = scenario.horizon / YEAR, fuel_burnt(scenario), list[Key]()
+    years = scenario.horizon / YEAR
+    burnt = fuel_burnt(scenario)
+    lost = list[Key]()
     for name in sorted(scenario.pipelines):
         for subject, deliveries in consumers(scenario, name).items():
             yield from shortage_metrics(PIPELINE, subject, deliveries, "m3", scenario.horizon)
@@ -42,13 +44,16 @@ def pipeline_metrics(scenario: Scenario) -> Iterator[Metric]:
         blames = [(PIPELINE, subject, "blame") for subject in (*stations, f"{name}/{INTACT}")]
         for key in blames:
             yield Metric(key[1], "shortfall_share", "share", {key: 1}, added(blames), ceiling=1)
-        for subject, own in ({name: stations} | {own: [own] for own in stations}).items() if stations else ():
+        drawing = {name: stations} | {own: [own] for own in stations} if stations else {}
+        for subject, own in drawing.items():
             keys: list[Key] = [(PIPELINE, station, "energy") for station in own]
             yield Metric(subject, "energy", "MWh/yr", added(keys), years)
             if fuel := {key: burnt[key] for key in keys if key in burnt}:
                 yield Metric(subject, "fuel", "m3/yr", fuel, years)
         lost += blames
     blamed = {(unit, cause) for _, unit, cause in loss_causes(scenario)}
+    if not blamed:
+        return
     groups = {
         subject: [(unit, cause) for unit in units]
         for subject, (cause, units) in cause_subjects(scenario).items()
@@ -56,6 +61,6 @@ def pipeline_metrics(scenario: Scenario) -> Iterator[Metric]:
     for unit, cause in sorted(blamed):
         for subject in dict.fromkeys((scenario.equipment_of[unit], unit)):
             groups.setdefault(subject, []).append((unit, cause))
-    for subject, group in groups.items() if blamed else ():
+    for subject, group in groups.items():
         if keys := [(PIPELINE, *pair, "blame") for pair in group if pair in blamed]:
             yield Metric(subject, "shortfall_share", "share", added(keys), added(lost), ceiling=1)

@@ -16,8 +16,9 @@ class Scene:
 
 
 def state_changes(events: pl.DataFrame) -> pl.DataFrame:
-    """Without the derates, hidden failures and tasks that leave a unit's state and its cause as they are."""
-    event, state = pl.col("event"), pl.col("state")
+    """The events, without the derates, hidden failures and tasks that leave a unit's state as it is."""
+    event = pl.col("event")
+    state = pl.col("state")
     is_degraded_or_hidden = (event == "failure") & state.eq_missing(state.shift().over("unit"))
     return events.filter(~is_degraded_or_hidden, (event != "task") | (state == "maintenance"))
 
@@ -44,9 +45,8 @@ def spans(frame: pl.DataFrame, owner: list[str], first: float, last: float) -> p
 def settled_events(events: pl.DataFrame, time: float, most: int) -> pl.DataFrame:
     """The latest changes, newest first, without the states that lasted no time."""
     past = events.filter(time >= _TIME, pl.col("event") != "initial").tail(20 * most)
-    shown = (pl.col("event").is_in(["failure", "task", "found"])) | pl.struct(
-        "unit", "time"
-    ).is_last_distinct()
+    is_settled = pl.struct("unit", "time").is_last_distinct()
+    shown = pl.col("event").is_in(["failure", "task", "found"]) | is_settled
     return past.filter(shown).tail(most).reverse()
 
 

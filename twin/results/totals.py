@@ -14,7 +14,7 @@ Key = tuple[str, ...]
 
 STATES = ("running", "starting", "standby", "waiting", "repair", "maintenance")
 RUNNING, STARTING, STANDBY, WAITING, REPAIR, MAINTENANCE = range(6)
-# What each unit's books show at the turn of a year.
+# The totals of each unit that are read at the end of every calendar year.
 UNIT_TALLIES = ("running", "forced", "planned", "starts", "failed_starts")
 COST_PARTS = (
     "repair",
@@ -33,7 +33,7 @@ COST_PARTS = (
 )
 # The most days that an injection campaign can last, with uncertain dates.
 FILL_DAYS = 550
-# The largest block whose time is told by the number of units out.
+# Blocks of up to this many units report their time by the number of units that are out.
 MOST_OUT = 12
 
 
@@ -44,7 +44,7 @@ class Totals:
     """A row for each replication, a column for each key."""
 
     def with_columns(self, other: "Totals") -> "Totals":
-        """The other's columns beside these, in the place of any with the same key."""
+        """These columns and the other's. Where both have a key, the other's column is taken."""
         replaced = set(other.keys)
         kept = [place for place, key in enumerate(self.keys) if key not in replaced]
         return Totals(
@@ -56,9 +56,11 @@ class Totals:
 class Timelines(NamedTuple):
     """How the strength of each of `wiring.drivers` changes: an equipment's fit units, or a block's output.
 
-    Equipment begins whole, and blocks at zero. `starts` has each replication's first change, and the end.
-    A driver of −1 − n is the nth of the pipelines' `loss_causes`, with its part of the station's output that
-    is lost until the next instant, in hours.
+    Equipment begins whole, and blocks at zero. `starts` has the index of each replication's first change, and
+    lastly the end.
+
+    A row with a driver of −1 − n is no change but a loss, due to the nth of the pipelines' `loss_causes`. Its
+    value is the hours of the station's full output that this cause loses until the next instant.
     """
 
     starts: NDArray[np.int64]
@@ -67,7 +69,8 @@ class Timelines(NamedTuple):
     changes: Floats
 
     def without_blame(self) -> "Timelines":
-        if (kept := self.drivers >= 0).all():
+        kept = self.drivers >= 0
+        if kept.all():
             return self
         starts = np.append(0, np.cumsum(kept))[self.starts]
         return Timelines(starts, self.times[kept], self.drivers[kept], self.changes[kept])

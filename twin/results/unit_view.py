@@ -22,5 +22,4 @@ class UnitStatus:
     waits_for: Literal["part", "team", None] = None
     has_all_hours: bool = True
     """False if it had run for an unknown time before its records."""
-    assumed_mode: str | None = None
-    """That `back_in` rests on, where the records name none."""
+    assumed_mode: str | None = None  # The failure mode that `back_in` assumes, where the records name none.
