@@ -29,16 +29,16 @@ Strengths = dict[tuple[float, ...], float]
 
 class Shortage(NamedTuple):
     chance: float
-    unserved: float
-    """An hour."""
-    falls: float | None = None
+    unserved: float  # The mean amount that goes unserved in an hour.
+    falls: float | None = None  # How many shortages begin in an hour, if that is known.
     grid_error: float = 0.0
 
 
 class Adequacy:
     def __init__(self, scenario: Scenario, signals: Mapping[str, Signal]) -> None:
         """`signals` are those of the units and blocks that are no member of another."""
-        self.scenario, self.signals = scenario, signals
+        self.scenario = scenario
+        self.signals = signals
 
     def figures(self) -> Iterator[Figure | Gap]:
         for name, spec in sorted(self.scenario.networks.items()):
@@ -55,8 +55,10 @@ class Adequacy:
                     "shortage_hours": found.chance * YEAR,
                     "unserved": found.unserved * YEAR,
                 }
-                values |= {"provision": 1 - found.unserved / total} if total else {}
-                values |= {} if found.falls is None else {"shortage_frequency": found.falls * YEAR}
+                if total:
+                    values["provision"] = 1 - found.unserved / total
+                if found.falls is not None:
+                    values["shortage_frequency"] = found.falls * YEAR
                 own = replace(
                     basis, exact=basis.exact and found.grid_error < COARSE, grid_error=found.grid_error
                 )
@@ -68,7 +70,8 @@ class Adequacy:
                 )
 
     def solve(self, net: str) -> tuple[dict[str, Shortage], dict[str, float], Basis]:
-        scenario, spec = self.scenario, self.scenario.networks[net]
+        scenario = self.scenario
+        spec = self.scenario.networks[net]
         demands = wiring.demands_of(scenario, net)
         if spec.stores:
             raise NoFormulaError("a store ties each hour to those before it")
@@ -81,8 +84,9 @@ class Adequacy:
         return self._enumeration(net, fuelled)
 
     def _independent(self, drivers: list[str]) -> Iterator[tuple[Signal, Floats]]:
-        """Each signal, with the drivers' strengths in each of its states."""
-        scenario, roles = self.scenario, defaultdict[str, list[int]](list)
+        """Each independent signal, with the drivers' strengths in each of its states."""
+        scenario = self.scenario
+        roles = defaultdict[str, list[int]](list)
         for place, driver in enumerate(drivers):
             for name in scenario.units_in([driver]):
                 if name not in self.signals:
@@ -124,20 +128,18 @@ class Adequacy:
 
     def basis(self, method: str, signals: list[Signal], profile: Profile, *, exact: bool = True) -> Basis:
         whole = Basis.of_all([signal.basis for signal in signals], method)
-        exact = (
-            exact
-            and whole.exact
-            and sum(signal.basis.cycle > 0 for signal in signals) < 1 + (len(profile.shares) == 1)
-        )
+        # A member that repeats itself can keep in step with another, or with a load that varies.
+        most_periodic = 1 if len(profile.shares) == 1 else 0
+        exact = exact and whole.exact and sum(signal.basis.cycle > 0 for signal in signals) <= most_periodic
         # Without any warm-up, a shortage at the first instant counts as one that begins.
         return Basis(method, exact and not self.scenario.seasons, max(whole.settles_in, 1.0), whole.cycle)
 
     def _convolution(self, net: str) -> tuple[dict[str, Shortage], dict[str, float], Basis]:
-        spec, drivers = self.scenario.networks[net], wiring.drivers_of(self.scenario, net)
-        demands, firm = (
-            wiring.demands_of(self.scenario, net),
-            [source for source in spec.sources.values() if not source.by],
-        )
+        """One area: the distribution of the total capacity, held against the load of each hour."""
+        spec = self.scenario.networks[net]
+        drivers = wiring.drivers_of(self.scenario, net)
+        demands = wiring.demands_of(self.scenario, net)
+        firm = [source for source in spec.sources.values() if not source.by]
         sizes = np.array(
             [
                 sum(s.capacity.values[0] * (1 - s.loss) for s in spec.sources.values() if s.by == name)
@@ -148,10 +150,14 @@ class Adequacy:
         digits = ceil(-log10(rounding)) + 3
         # With each level's chance goes a term whose sum below a load is the frequency of falling below it.
         levels: Any = np.zeros(1)
-        chances, terms, signals = levels + 1, levels, []
+        chances = levels + 1
+        terms = levels
+        signals = []
         for signal, strengths in self._independent(drivers):
-            own, place = strengths @ sizes, {view: place for place, view in enumerate(signal.shares)}
-            shares, falling = np.array(list(signal.shares.values())), np.zeros(len(own))
+            own = strengths @ sizes
+            place = {view: place for place, view in enumerate(signal.shares)}
+            shares = np.array(list(signal.shares.values()))
+            falling = np.zeros(len(own))
             for (source, target), flow in signal.flows.items():
                 if source in place and target in place and own[place[target]] < own[place[source]]:
                     falling[[place[target], place[source]]] += flow, -flow
@@ -173,7 +179,9 @@ class Adequacy:
         load = -sum(
             (profile.values[source.capacity] * (1 - source.loss) for source in firm), 0 * profile.shares
         )
-        timed, before, by_demand = profile.in_order and all(signal.timed for signal in signals), 0 * load, {}
+        timed = profile.in_order and all(signal.timed for signal in signals)
+        before = 0 * load
+        by_demand = {}
         for priority in sorted({demand.priority for demand in demands.values()}):
             own_loads = {
                 name: profile.values[d.demand] for name, d in demands.items() if d.priority == priority
@@ -210,26 +218,21 @@ class Adequacy:
         return found, demanded, self.basis("capacity-outage convolution", signals, profile)
 
     def _enumeration(self, net: str, fuelled: bool) -> tuple[dict[str, Shortage], dict[str, float], Basis]:
-        scenario, demands = self.scenario, wiring.demands_of(self.scenario, net)
+        """Dispatch every combination of equipment states and loads, and weigh each by its chance."""
+        scenario = self.scenario
+        demands = wiring.demands_of(self.scenario, net)
         burners = [burner for burner in wiring.burners(scenario) if burner.network == net and fuelled]
         joint = burners and scenario.coupling == "joint"
         nets = sorted({net, *(burner.fuel.network for burner in burners if joint)})
         drivers = sorted({driver for name in nets for driver in wiring.drivers_of(scenario, name)})
         states, signals = self.joint_strengths(drivers)
-        for burner in () if joint else burners:
-            states = _few(self._thinned(states, burner, drivers))
+        if not joint:
+            for burner in burners:
+                states = _few(self._thinned(states, burner, drivers))
         amounts = [amount for path, amount in wiring.amounts(scenario) if path[1] in nets]
-        profile = profile_of(
-            scenario,
-            amounts
-            + [
-                d.demand
-                for name in nets
-                for d in wiring.demands_of(scenario, name).values()
-                if d.demand not in amounts
-            ],
-            _MOST_CASES // 4 // len(states),
-        )
+        asked = [d.demand for name in nets for d in wiring.demands_of(scenario, name).values()]
+        amounts += [amount for amount in asked if amount not in amounts]
+        profile = profile_of(scenario, amounts, _MOST_CASES // 4 // len(states))
         rows, inverse = np.unique(np.column_stack(list(profile.values.values())), axis=0, return_inverse=True)
         if len(rows) * len(states) > _MOST_CASES:
             raise NoFormulaError(
@@ -239,7 +242,8 @@ class Adequacy:
         strength = dict(zip(drivers, np.repeat(np.array(list(states)), len(rows), axis=0).T, strict=True))
         values = dict(zip(profile.values, np.tile(rows, (len(states), 1)).T, strict=True))
         limits = {burner.name: self._gas_for(burner, values, strength) for burner in burners if joint}
-        scale, found = wiring.scale_of(scenario, net), {}
+        scale = wiring.scale_of(scenario, net)
+        found = {}
         unserved, tied = least_unserved(scenario.networks[net], demands, values, strength, limits, scale)
         for subject, names in consumers(scenario, net).items():
             if all(group <= set(names) or group.isdisjoint(names) for group in tied):
@@ -258,6 +262,7 @@ class Adequacy:
     def _gas_for(
         self, burner: wiring.Burner, values: dict[Amount, Floats], strength: dict[str, Floats]
     ) -> Floats:
+        """The output for which a gas-fired source gets gas, in each state."""
         fuel = burner.fuel
         demands = wiring.demands_of(self.scenario, fuel.network)
         rivals = [
@@ -267,18 +272,17 @@ class Adequacy:
         ]
         if rivals or self.scenario.networks[fuel.network].stores:
             raise NoFormulaError(f"the gas for {burner.name} depends on a store, or on what its equals take")
-        spec, scale = self.scenario.networks[fuel.network], wiring.scale_of(self.scenario, fuel.network)
+        spec = self.scenario.networks[fuel.network]
+        scale = wiring.scale_of(self.scenario, fuel.network)
         unserved, _ = least_unserved(spec, demands, values, strength, {}, scale)
         return (values[demands[burner.demand].demand] - unserved[burner.demand]) / fuel.use
 
     def _thinned(self, states: Strengths, burner: wiring.Burner, drivers: list[str]) -> Strengths:
-        """Each unit has gas independently, with the chance that its node is not short."""
+        """The states if each unit has gas independently, with the chance that its node is not short."""
         fuel = burner.fuel
-        spec, by, node = (
-            self.scenario.networks[burner.network],
-            burner.source.by,
-            wiring.node_subjects(self.scenario)[fuel.network, fuel.node],
-        )
+        spec = self.scenario.networks[burner.network]
+        by = burner.source.by
+        node = wiring.node_subjects(self.scenario)[fuel.network, fuel.node]
         found = (
             self.solve(fuel.network)[0]
             if fuel.availability is None
@@ -287,13 +291,12 @@ class Adequacy:
         users = sum(item.by == by for items in (spec.sources, spec.links) for item in items.values())
         if node not in found or not by or by in self.scenario.blocks or users > 1:
             raise NoFormulaError(f"no formula gives the chance of gas for each unit of {burner.name}")
-        place, lack, thinned = (
-            drivers.index(by),
-            found[node].chance,
-            defaultdict[tuple[float, ...], float](float),
-        )
+        place = drivers.index(by)
+        lack = found[node].chance
+        thinned = defaultdict[tuple[float, ...], float](float)
         for state, chance in states.items():
-            for fed in range((fit := round(state[place])) + 1):
+            fit = round(state[place])
+            for fed in range(fit + 1):
                 thinned[(*state[:place], fed, *state[place + 1 :])] += (
                     chance * comb(fit, fed) * (1 - lack) ** fed * lack ** (fit - fed)
                 )

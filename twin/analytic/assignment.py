@@ -13,16 +13,17 @@ _AT_A_TIME = 12
 
 
 def cheapest(costs: Floats, stations: Places, uses: Places, spare: Floats) -> tuple[Places, list[int]]:
-    """`uses` has two substations for each option, -1 for none. Returns the options chosen, and the fewest
-    stations that must go without.
+    """The options that are chosen, and the fewest stations that must go without.
 
-    Options can be millions, so only those enter that prices show to matter; the result is still optimal.
+    `uses` has two substations for each option, with -1 for none. There can be millions of options, so column
+    generation lets in only those whose reduced cost shows that they matter. The result is still optimal.
     """
     count = int(stations.max()) + 1
     costs = costs / (costs.max() or 1.0)
     # Going without is an option too, dearer than any whole plan.
     costs = np.concatenate([costs, np.full(count, count + 1.0)])
-    stations, uses = np.concatenate([stations, np.arange(count)]), np.vstack([uses, np.full((count, 2), -1)])
+    stations = np.concatenate([stations, np.arange(count)])
+    uses = np.vstack([uses, np.full((count, 2), -1)])
     limits = np.append(np.minimum(spare, count), 2.0 * count)
 
     def matrices(taken: Places) -> tuple[Any, Any]:
@@ -47,22 +48,27 @@ def cheapest(costs: Floats, stations: Places, uses: Places, spare: Floats) -> tu
         )
         return np.asarray(taken[found.x > 0.5])
 
-    taken, reduced = np.arange(len(costs) - count, len(costs)), costs - costs.max() - 1
-    while len(entering := np.setdiff1d(np.flatnonzero(reduced < -1e-10), taken, assume_unique=True)):
+    taken = np.arange(len(costs) - count, len(costs))
+    reduced = costs - costs.max() - 1
+    while True:
+        entering = np.setdiff1d(np.flatnonzero(reduced < -1e-10), taken, assume_unique=True)
+        if not len(entering):
+            break
         taken = np.concatenate([taken, _best_of_each(entering, reduced, stations)])
         one_each, feeds = matrices(taken)
         relaxed = _solved(optimize.linprog(1e6 * costs[taken], feeds, limits, one_each, np.ones(count)))
         prices = relaxed.ineqlin.marginals / 1e6
         reduced = costs - relaxed.eqlin.marginals[stations] / 1e6 - prices[uses[:, 0]] - prices[uses[:, 1]]
     chosen = whole(taken)
-    if (gap := costs[chosen].sum() - relaxed.fun / 1e6) > 1e-9:
+    gap = costs[chosen].sum() - relaxed.fun / 1e6
+    if gap > 1e-9:  # only an option whose reduced cost is within the gap can be part of a better plan
         chosen = whole(np.union1d(chosen, np.flatnonzero(reduced <= gap)))
     real = chosen < len(costs) - count
     return np.sort(chosen[real]), sorted(stations[chosen[~real]].tolist())
 
 
 def _best_of_each(entering: Places, reduced: Floats, stations: Places) -> Places:
-    """Options are listed station by station."""
+    """The most promising few of each station's options, which are listed station by station."""
     parts = np.split(entering, np.flatnonzero(np.diff(stations[entering])) + 1)
     return np.concatenate(
         [part[np.argpartition(reduced[part], min(_AT_A_TIME, len(part) - 1))[:_AT_A_TIME]] for part in parts]

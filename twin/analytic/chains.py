@@ -12,8 +12,8 @@ from scipy.sparse.linalg import expm_multiply, splu
 from twin.analytic.solution import NoFormulaError
 from twin.results.totals import Floats
 
-_DIRECT = 1500
-_DENSE = 300
+_DIRECT = 1500  # states, up to which the balance equations are solved by factorisation
+_DENSE = 300  # states, up to which the matrix exponential is formed whole
 
 
 def generator(rates: Any) -> Any:
@@ -39,10 +39,12 @@ def _balance(change: Any) -> Floats:
         return np.concatenate([[1.0], rest])
     # Gauss-Seidel only adds, so the smallest probabilities keep their digits.
     lower = splu(-sparse.tril(change, format="csc"), permc_spec="NATURAL", diag_pivot_thresh=0)
-    upper, shares = sparse.triu(change, 1, format="csr"), np.full(change.shape[0], 1e-30)
+    upper = sparse.triu(change, 1, format="csr")
+    shares = np.full(change.shape[0], 1e-30)
     shares[0] = 1.0
     for _ in range(5000):
-        before, shares = shares, 0.9 * lower.solve(upper @ shares) + 0.1 * shares
+        before = shares
+        shares = 0.9 * lower.solve(upper @ shares) + 0.1 * shares
         shares /= shares.sum()
         if np.all(np.abs(shares - before) <= 1e-11 * shares + 1e-30):
             return np.asarray(shares)
@@ -50,12 +52,14 @@ def _balance(change: Any) -> Floats:
 
 
 def settling_time(rates: Any, opening: Floats, shares: Floats) -> float:
-    """Until the distance from the long run is a thousandth of the time spent outside the usual state."""
+    """The hours until the distance from the long run is a thousandth of the time outside the usual state."""
     pace = 1.2 * rates.sum(axis=1).max()
     if not pace:
         return 0.0
     step = sparse.csr_array(sparse.eye_array(len(shares)) + generator(rates) / pace)
-    near, gap, distances = max(1e-3 * (1 - shares.max()), 1e-12), opening - shares, []
+    near = max(1e-3 * (1 - shares.max()), 1e-12)
+    gap = opening - shares
+    distances = []
     for count in range(ceil(3e7 / (step.nnz + 3000))):
         distances.append(float(np.abs(gap).sum()))
         if distances[-1] < near:
@@ -66,9 +70,13 @@ def settling_time(rates: Any, opening: Floats, shares: Floats) -> float:
 
 
 def stepped(rates: Any, jumps: Any, step: float) -> tuple[Floats, Floats, float]:
-    """With a jump after each `step`: shares of time, jumps an hour from each state, the settling time."""
+    """Solve a chain that also makes `jumps` after each `step` hours.
+
+    Returns the shares of time, the jumps an hour from each state, and the settling time.
+    """
     size = rates.shape[0]
-    over, within = np.zeros((size, size)), np.zeros((size, size))
+    over = np.zeros((size, size))
+    within = np.zeros((size, size))
     count, labels = connected_components(rates, connection="weak")
     for label in range(count):
         own = np.flatnonzero(labels == label)
@@ -86,7 +94,8 @@ class Transient:
     """Carries probabilities through time."""
 
     def __init__(self, rates: Any) -> None:
-        self.size = size = rates.shape[0]
+        size = rates.shape[0]
+        self.size = size
         self.with_integral = sparse.csc_array(
             sparse.block_array(
                 [[generator(rates), sparse.csc_array((size, size))], [sparse.eye_array(size) / 8760, None]]

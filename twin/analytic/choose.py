@@ -31,7 +31,8 @@ class Station:
     """All of a plant's equipment and blocks that a formula covers."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.pool = scenario, Pool()
+        self.scenario = scenario
+        self.pool = Pool()
         self.parts: list[Part] = []
         self.lives: dict[str, Life] = {}
         self.blocks: dict[str, Signal] = {}
@@ -40,6 +41,7 @@ class Station:
         self._tested: dict[str, degraded_or_hidden.Tested] = {}
         self._lone: dict[object, Part] = {}
         shops = [shop for name in sorted(scenario.blocks) if (shop := as_shop(scenario, name))]
+        # What cannot be solved together with its power supply is tried again, with the supply on its own.
         for through_power in (True, False):
             if not through_power:
                 shops = [shop for shop in shops if shop.units[0] not in self.lives]
@@ -55,7 +57,8 @@ class Station:
             self._join(name)
 
     def _try(self, group: Group, through_power: bool) -> None:
-        scenario, first = self.scenario, group.units[0]
+        scenario = self.scenario
+        first = group.units[0]
         if first in self.lives or (
             not through_power and any(scenario.blocks[b].powered_by for b in group.blocks)
         ):
@@ -86,7 +89,7 @@ class Station:
             self._add(unit.derated() if unit.mode.derates else unit.inspected())
 
     def _add_tested(self) -> None:
-        """All that lie in one outermost block together, or block by block if they are too many."""
+        """Solve the tested units of each outermost block together, or block by block if too many."""
         around = {unit: self.scenario.structure.around(unit) or [unit] for unit in self._tested}
         sizes = Counter(blocks[-1] for blocks in around.values())
         together: dict[str, list[degraded_or_hidden.Tested]] = {}
@@ -100,7 +103,7 @@ class Station:
                 self.reasons |= {unit.owner.unit: str(error) for unit in units}
 
     def _alone(self, unit: str) -> Part:
-        """Solved once for all units of a kind."""
+        """Solve a unit that depends on no other, once for all units of its kind."""
         kind = self.scenario.equipment_of[unit], tuple(self.scenario.tasks_of.get(unit, ()))
         if kind not in self._lone:
             self._lone[kind] = LoneUnit(self.scenario, unit).solve()
@@ -114,7 +117,8 @@ class Station:
     def _add(self, part: Part) -> None:
         self.parts.append(part)
         self.lives |= part.lives
-        names, parent = part.signal.names, self.scenario.structure.parent
+        names = part.signal.names
+        parent = self.scenario.structure.parent
         self.blocks |= {name: part.signal.only([name]) for name in names if name in self.scenario.blocks}
         # A power supply that nothing else asks for would only multiply the joint states.
         spent = self.scenario.structure.powers.keys() - parent.keys() - {*wiring.drivers(self.scenario)}
@@ -123,6 +127,7 @@ class Station:
         )
 
     def _join(self, name: str) -> None:
+        """Combine a block's members into the block, from the innermost outward."""
         if name in self.blocks or name not in self.scenario.blocks or name in self.reasons:
             return
         members = self.scenario.structure.members[name]
@@ -143,7 +148,8 @@ class Station:
             self.reasons[name] = str(error)
 
     def solution(self) -> Solution:
-        scenario, lives = self.scenario, self.lives
+        scenario = self.scenario
+        lives = self.lives
         found = [
             f
             for name, signal in self.blocks.items()
@@ -166,12 +172,9 @@ class Station:
         known = scenario.equipment_of.keys() <= lives.keys() and priced <= self.blocks.keys()
         gas = scenario.gas
         burns_at_a_price = gas and gas.price + gas.co2_price and fuel_burnt(scenario)
-        if (
-            known
-            and gas
-            and gas.price + gas.methane_price
-            and any(e.vent for e in scenario.equipment.values())
-        ):
+        vents = any(equipment.vent for equipment in scenario.equipment.values())
+        vents_at_a_price = gas and gas.price + gas.methane_price and vents
+        if known and vents_at_a_price:
             gaps.append(Gap(TOTAL, "the cost needs the gas that is vented at stops"))
         elif known and not (priced_parts(scenario) & {"supply", "shortage"} or burns_at_a_price):
             found += figures.cost_figures(scenario, lives, found)
@@ -189,7 +192,7 @@ class Station:
         return Solution(found, gaps + [item for item in others if isinstance(item, Gap)])
 
     def _losses(self) -> Iterator[Figure]:
-        """Of equipment with wear that no other formula covers."""
+        """The mean loss of equipment with wear that no other formula covers."""
         scenario = self.scenario
         for kind, units in scenario.units.items():
             alike = len({tuple(scenario.tasks_of.get(unit, ())) for unit in units}) == 1

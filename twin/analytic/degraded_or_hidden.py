@@ -19,7 +19,9 @@ from twin.scenario.station.equipment import FailureMode
 from twin.scenario.values.distributions import Fixed, Law
 
 MOST_TESTED = 8
-_UP, _UNNOTICED, _OUT = MemberStatus(1.0, 1, 0), MemberStatus(0.0, 1, 0), MemberStatus(0.0, 1, 1)
+_UP = MemberStatus(1.0, 1, 0)
+_UNNOTICED = MemberStatus(0.0, 1, 0)
+_OUT = MemberStatus(0.0, 1, 1)
 _PHASES = 200
 _MOST_LOOKS = 5000
 
@@ -32,8 +34,11 @@ def has_degraded_or_hidden(scenario: Scenario, unit: str) -> bool:
 
 class DegradedOrHiddenUnit:
     def __init__(self, scenario: Scenario, unit: str) -> None:
-        self.scenario, self.unit, self.kind = scenario, unit, scenario.equipment_of[unit]
-        spec, self.tasks = scenario.equipment[self.kind], scenario.tasks_of.get(unit, {})
+        self.scenario = scenario
+        self.unit = unit
+        self.kind = scenario.equipment_of[unit]
+        spec = scenario.equipment[self.kind]
+        self.tasks = scenario.tasks_of.get(unit, {})
         if effects := further_effects(scenario, unit):
             raise NoFormulaError(effects[0])
         self.require(len(spec.failures) == 1 and not spec.wear, "the unit has other modes, or wear")
@@ -65,11 +70,12 @@ class DegradedOrHiddenUnit:
             raise NoFormulaError(f"{unsupported_features(self.scenario, self.unit)[0]}, and {otherwise}")
 
     def look(self, tasks: int) -> tuple[str, Task, float, float]:
-        """The task that looks, with its interval and its first date."""
+        """The inspection task: its name, the task, its interval and its first date."""
         looks = [name for name, task in self.tasks.items() if task.finds]
         self.require(len(looks) == 1, "not exactly one task looks for it")
         self.require(len(self.tasks) == tasks, "the unit has other tasks, or none that follows the signs")
-        task = self.tasks[name := looks[0]]
+        name = looks[0]
+        task = self.tasks[name]
         every = task.every.expected if isinstance(task.every, Fixed) and task.clock == "calendar" else 0.0
         self.require(every > 0, f"{name!r} comes at no fixed interval of the calendar")
         self.require(
@@ -91,14 +97,16 @@ class DegradedOrHiddenUnit:
             (MemberStatus(1 - (mode.derates or 0.0), 1, 0),): travel_to(self.scenario, self.kind, mode.crew),
             (_OUT,): mode.repair,
         }
-        _, journey, repair = means = [law.expected for law in stages.values()]
+        means = [law.expected for law in stages.values()]
+        _, journey, repair = means
         cycle = sum(means)
         variance = (
             sum((law.expected * distributions.variation(law)) ** 2 for law in stages.values()) / cycle**2
         )
-        method, regular = "derating cycle (renewal-reward)", variance < 0.01
+        method = "derating cycle (renewal-reward)"
+        regular = variance < 0.01
         settles_in = 0.0 if regular else cycle * max(5, 0.5 / variance, 5 * variance)
-        basis = Basis(method, True, settles_in, cycle * regular)
+        basis = Basis(method, True, settles_in, cycle if regular else 0.0)
         shares = {view: law.expected / cycle for view, law in stages.items() if law.expected}
         flows = {(a, b): 1 / cycle for a, b in pairwise([*shares, (_UP,)]) if a != b}
         timed = all(distributions.chance_of_zero(law) in (0, 1) for law in stages.values())
@@ -109,9 +117,11 @@ class DegradedOrHiddenUnit:
         return Part({self.unit: life}, Signal((self.unit,), shares, flows, basis, timed, not variance))
 
     def inspected(self) -> Part:
-        """Christer's delay-time model, with looks that can miss and that keep their dates after a failure."""
-        mode, (name, look, every, first) = self.mode, self.look(2)
-        follow_up = self.tasks.get(then := look.then or "")
+        """Christer's delay-time model, with inspections that can miss and that keep their dates."""
+        mode = self.mode
+        name, look, every, first = self.look(tasks=2)
+        then = look.then or ""
+        follow_up = self.tasks.get(then)
         self.require(
             follow_up is not None
             and not (follow_up.clock or follow_up.above)
@@ -144,9 +154,11 @@ class DegradedOrHiddenUnit:
         return Part({self.unit: Life(basis, running / cycle, jobs=jobs)}, signal)
 
     def tested(self) -> "Tested":
-        mode, (name, task, every, first) = self.mode, self.look(1)
+        mode = self.mode
+        name, task, every, first = self.look(tasks=1)
         self.require(distributions.is_memoryless(mode.life), "its life is not exponential")
-        repair, rate = mode.repair.expected, 1 / mode.life.expected
+        repair = mode.repair.expected
+        rate = 1 / mode.life.expected
         self.require(
             isinstance(mode.repair, Fixed) and repair < every,
             "its repair does not take a fixed time within the test interval",
@@ -157,11 +169,13 @@ class DegradedOrHiddenUnit:
 
 
 def _delay_time(life: Law, warning: Law, every: float, chance: float, looks: int) -> tuple[float, float]:
-    """The share of lives that end in failure, and their mean length.
+    """The share of lives that end in failure, and the mean length of a life.
 
-    A life's phase is the time from its beginning to the first look. The phases form a Markov chain.
+    A life's phase is the time from its beginning to the first inspection. The phases of successive lives form
+    a Markov chain.
     """
-    size, width = looks * _PHASES, every / _PHASES
+    size = looks * _PHASES
+    width = every / _PHASES
     middles = (np.arange(size) + 0.5) * width
     # The chance that signs show so long before the failure, as a mean over each cell.
     if values := distributions.atoms(warning):
@@ -170,7 +184,9 @@ def _delay_time(life: Law, warning: Law, every: float, chance: float, looks: int
         shows = 1 - survival.failed_by(warning, middles)
     shows = np.asarray(shows)
     # By the time from the first look to the failure: the chance that a look sees it, and when one does.
-    seen, seen_at, reach = np.zeros(size), np.zeros(size), int((shows > 1e-12).sum())
+    seen = np.zeros(size)
+    seen_at = np.zeros(size)
+    reach = int((shows > 1e-12).sum())
     for number in range(looks):
         own = slice(number * _PHASES, min(number * _PHASES + reach, size))
         gain = chance * (shows[: own.stop - own.start] - seen[own])
@@ -179,11 +195,14 @@ def _delay_time(life: Law, warning: Law, every: float, chance: float, looks: int
     missed = np.append(np.ones(_PHASES), 1 - seen)
     lasts = np.append(middles[:_PHASES] - every, seen_at + (1 - seen) * middles)
     masses = np.diff(survival.failed_by(life, np.linspace(0, looks * every, size + 1)))
-    moves, failed, length = np.zeros((_PHASES + 1, _PHASES + 1)), np.zeros(_PHASES + 1), np.zeros(_PHASES + 1)
+    moves = np.zeros((_PHASES + 1, _PHASES + 1))
+    failed = np.zeros(_PHASES + 1)
+    length = np.zeros(_PHASES + 1)
     for phase in range(_PHASES + 1):
         own = slice(_PHASES - phase, _PHASES - phase + size)
         ends = np.roll((masses * missed[own]).reshape(looks, _PHASES).sum(axis=0), -phase)[::-1]
-        failed[phase], length[phase] = ends.sum(), masses @ lasts[own] + phase * width
+        failed[phase] = ends.sum()
+        length[phase] = masses @ lasts[own] + phase * width
         moves[phase] = (np.append(ends, 0) + np.append(0, ends)) / 2
         moves[phase, -1] += 1 - failed[phase]
     shares = np.linalg.solve((np.eye(_PHASES + 1) - moves + 1).T, np.ones(_PHASES + 1))
@@ -192,7 +211,7 @@ def _delay_time(life: Law, warning: Law, every: float, chance: float, looks: int
 
 @dataclass(frozen=True)
 class Tested:
-    """A unit with a hidden exponential failure, once the tests have found their rhythm."""
+    """A unit with a hidden exponential failure, in the periodic steady state of its tests."""
 
     owner: DegradedOrHiddenUnit
     name: str
@@ -201,11 +220,11 @@ class Tested:
     first: float
     rate: float
     repair: float
-    failed: float
-    """The chance of being so just before a test."""
+    failed: float  # The chance that it is failed just before a test.
 
     def chances(self, times: Floats) -> dict[MemberStatus, Floats]:
-        since, found = (times - self.first) % self.every, self.failed * self.task.chance
+        since = (times - self.first) % self.every
+        found = self.failed * self.task.chance
         out = found * (since < self.repair)
         up: Floats = (1 - self.failed) * np.exp(-self.rate * since)
         up += (found - out) * np.exp(-self.rate * (since - self.repair).clip(0))
@@ -214,8 +233,9 @@ class Tested:
 
 
 def tested_together(units: list[Tested]) -> Part:
-    """Units are independent at each moment, but not over time: the product is averaged, not its factors."""
-    period, scenario = max(unit.every for unit in units), units[0].owner.scenario
+    """Units are independent at each moment but are tested in step, so their product is averaged over time."""
+    period = max(unit.every for unit in units)
+    scenario = units[0].owner.scenario
     if len(units) > MOST_TESTED:
         raise NoFormulaError(f"more than {MOST_TESTED} units with hidden failures are tested together")
     if not all(_is_whole(period / unit.every) and period / unit.every < 400 for unit in units):
@@ -226,7 +246,7 @@ def tested_together(units: list[Tested]) -> Part:
             (unit.first + number * unit.every + later) % period
             for unit in units
             for number in range(round(period / unit.every))
-            # The last few keep the steep start of a short life within the rule's reach.
+            # Further cuts soon after the repair let the quadrature follow the steep decay of a short life.
             for later in (
                 0.0,
                 *(unit.repair + k / unit.rate for k in (0, 1, 4, 16) if k < unit.rate * unit.every),
@@ -255,7 +275,8 @@ def tested_together(units: list[Tested]) -> Part:
     )
     lives = {}
     for unit, own in zip(units, chances, strict=True):
-        rate, hidden = unit.failed * unit.task.chance / unit.every, float(weights @ own[_UNNOTICED])
+        rate = unit.failed * unit.task.chance / unit.every
+        hidden = float(weights @ own[_UNNOTICED])
         jobs = {
             unit.owner.name: Jobs(unit.owner.mode, False, rate, rate * unit.repair, in_fault=hidden),
             unit.name: Jobs(unit.task, True, 1 / unit.every),

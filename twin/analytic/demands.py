@@ -19,7 +19,7 @@ _MOST_TIMED_LEVELS = 40
 
 
 class Level(NamedTuple):
-    """Of the demands between two capacities, as multiples of the mean demand."""
+    """The demands that lie between two capacities. The means are multiples of the mean demand."""
 
     chance: float
     mean: float
@@ -36,8 +36,9 @@ def pauses(demand: Amount | None) -> bool:
 
 
 def sizes(scenario: Scenario, name: str) -> dict[str, float]:
-    """Of a block's members: in mean demands, or else each counts as one."""
-    demand, members = scenario.blocks[name].demand, scenario.structure.members[name]
+    """The size of each member of a block, as a multiple of the mean demand. Without a demand, each is 1."""
+    demand = scenario.blocks[name].demand
+    members = scenario.structure.members[name]
     if not demand:
         return dict.fromkeys(members, 1.0)
     if pauses(demand) or any(name in season.demand for season in scenario.seasons.values()):
@@ -47,7 +48,8 @@ def sizes(scenario: Scenario, name: str) -> dict[str, float]:
         if block := scenario.blocks.get(member):
             found[member] = block.capacity.size if block.capacity else block.usual_need
             continue
-        spec = scenario.equipment[kind := scenario.equipment_of[member]]
+        kind = scenario.equipment_of[member]
+        spec = scenario.equipment[kind]
         if spec.warm_air:
             raise NoFormulaError(f"what {kind} gives toward the demand follows the air's temperature")
         found[member] = spec.capacity.size if spec.capacity else 1.0
@@ -61,9 +63,11 @@ def levels(scenario: Scenario, demand: Amount, capacities: set[float]) -> list[L
     if len(edges) > _MOST_LEVELS:
         raise NoFormulaError(f"its demand varies, and its capacity has more than {_MOST_LEVELS} levels")
     if demand.law and not distributions.atoms(demand.law):
-        # Gauss's rule over the quantiles of each stretch, drawn together at both its ends.
-        shape, (nodes, weights) = distributions.distribution(demand.law), np.polynomial.legendre.leggauss(200)
-        places, weights = (1 + np.sin(np.pi / 2 * nodes)) / 2, weights * np.cos(np.pi / 2 * nodes)
+        # Gauss–Legendre quadrature over the quantiles of each level, with the points crowded toward its ends.
+        shape = distributions.distribution(demand.law)
+        nodes, weights = np.polynomial.legendre.leggauss(200)
+        places = (1 + np.sin(np.pi / 2 * nodes)) / 2
+        weights = weights * np.cos(np.pi / 2 * nodes)
         parts = [
             (shape.isf(high + (low - high) * places) / demand.mean, (low - high) * weights / weights.sum())
             for low, high in pairwise(shape.sf(np.array(edges) * demand.mean))
@@ -81,8 +85,9 @@ def levels(scenario: Scenario, demand: Amount, capacities: set[float]) -> list[L
 
 
 def join(scenario: Scenario, pool: Pool, name: str) -> tuple[Signal, list[Level]]:
-    """A hot block: the capacity that runs does not depend on the demand."""
-    block, own = scenario.blocks[name], sizes(scenario, name)
+    """Solve a hot block with a demand. The capacity that runs is then independent of the demand."""
+    block = scenario.blocks[name]
+    own = sizes(scenario, name)
     assert block.demand
     tally = pool.tally(name, block, own)
     found = levels(scenario, block.demand, {view[0].output for view in tally.shares})
@@ -101,5 +106,6 @@ def join(scenario: Scenario, pool: Pool, name: str) -> tuple[Signal, list[Level]
         need = view[-1].need
         return (MemberStatus(served(view[0].output / need, 1, 1), need, view[0].out), *view[1:-1])
 
-    pool.add(met := replace(both.mapped(tally.names, meet), basis=Basis.of_all([tally.basis, basis])))
+    met = replace(both.mapped(tally.names, meet), basis=Basis.of_all([tally.basis, basis]))
+    pool.add(met)
     return met.only([name]), found

@@ -20,7 +20,9 @@ def is_memoryless(law: Law) -> bool:
 
 def atoms(law: Law) -> tuple[float, ...]:
     """The equally likely values of a discrete law; none for a continuous one."""
-    return (law.hours,) if isinstance(law, Fixed) else law.values if isinstance(law, Empirical) else ()
+    if isinstance(law, Fixed):
+        return (law.hours,)
+    return law.values if isinstance(law, Empirical) else ()
 
 
 def chance_of_zero(law: Law) -> float:
@@ -67,7 +69,7 @@ def failed_by(law: Law, times: Floats) -> Floats:
 
 
 def expectation(law: Law, function: Any, kink: float | None = None) -> float:
-    """Of a bounded function, integrated over the law's quantiles so that no scale can be missed."""
+    """The mean of a bounded function, integrated over the quantiles so that no scale can be missed."""
     if values := atoms(law):
         return float(np.mean(function(np.array(values))))
     from scipy.integrate import tanhsinh
@@ -80,7 +82,7 @@ def expectation(law: Law, function: Any, kink: float | None = None) -> float:
 
 
 def renewals(law: Law, span: float, steps: int = 2000) -> float:
-    """The expected number in `span`: M = F + F * dM, by the midpoint rule with Richardson's step."""
+    """The expected renewals in `span`: M = F + F * dM, by the midpoint rule and Richardson's method."""
 
     def on_grid(count: int) -> float:
         width = span / count

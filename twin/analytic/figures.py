@@ -29,13 +29,14 @@ def _is_short(reading: MemberStatus) -> bool:
 def block_figures(
     scenario: Scenario, name: str, signal: Signal, levels: Sequence[Level] = ()
 ) -> Iterator[Figure]:
-    block, shares = scenario.blocks[name], [(view[0], share) for view, share in signal.shares.items()]
+    block = scenario.blocks[name]
+    shares = [(view[0], share) for view, share in signal.shares.items()]
     needed = sum(share for reading, share in shares if reading.need)
     demanded = sum(share * reading.need for reading, share in shares)
     short = [(reading, share) for reading, share in shares if _is_short(reading)]
     short_time = sum(share for _, share in short)
     lost = sum(share * reading.need * (1 - reading.output) for reading, share in short)
-    # A share of a varying demand goes by its harmonic mean.
+    # The mean of capacity / demand over a level is the capacity over the demand's harmonic mean.
     skew = {level.mean: level.mean / level.harmonic_mean for level in levels}
     values = {
         "availability": _ratio(needed - short_time, needed),
@@ -74,12 +75,14 @@ def equipment_figures(scenario: Scenario, name: str, lives: Mapping[str, Life]) 
                 "tasks" if jobs[0].is_task else "failures": YEAR * sum(job.rate for job in jobs),
                 "down_hours": YEAR * sum(job.working + job.waiting for job in jobs),
             }
-            if (mode := scenario.equipment[name].failures.get(cause)) and (mode.hidden or mode.derates):
+            mode = scenario.equipment[name].failures.get(cause)
+            if mode and (mode.hidden or mode.derates):
                 in_fault = YEAR * sum(job.in_fault or 0.0 for job in jobs)
                 values["hidden_hours" if mode.hidden else "derated_hours"] = in_fault
             yield from _figures(f"{name}.{cause}", values, basis)
     for unit in units:
-        if (life := lives.get(unit)) and life.evens_out_in is not None:
+        life = lives.get(unit)
+        if life and life.evens_out_in is not None:
             basis = replace(life.basis, settles_in=max(life.basis.settles_in, life.evens_out_in))
             yield from _figures(unit, _machines(scenario, name, [life]), basis)
 
@@ -87,7 +90,8 @@ def equipment_figures(scenario: Scenario, name: str, lives: Mapping[str, Life]) 
 def _machines(scenario: Scenario, kind: str, lives: list[Life]) -> dict[str, float | None]:
     jobs = [job for life in lives for job in life.jobs.values()]
     repairs, tasks = ([job for job in jobs if job.is_task == planned] for planned in (False, True))
-    failures, running = sum(job.rate for job in repairs), sum(life.running for life in lives)
+    failures = sum(job.rate for job in repairs)
+    running = sum(life.running for life in lives)
     hourly = {
         "failures": failures,
         "tasks": sum(job.rate for job in tasks),
@@ -102,10 +106,13 @@ def _machines(scenario: Scenario, kind: str, lives: list[Life]) -> dict[str, flo
     power = power_of(spec)[0]
     wasted = power * sum(life.running * life.mean_loss for life in lives)
     if spec.power:
-        hourly |= {"energy": power * running + wasted} | ({"wasted_energy": wasted} if spec.wear else {})
+        hourly["energy"] = power * running + wasted
+        if spec.wear:
+            hourly["wasted_energy"] = wasted
     if fuel := spec.fuel_use:
         hourly["fuel"] = fuel.amount * (running if fuel.per == "h" else hourly["energy"])
-        hourly |= {"co2": hourly["fuel"] * scenario.gas.co2} if scenario.gas else {}
+        if scenario.gas:
+            hourly["co2"] = hourly["fuel"] * scenario.gas.co2
     return {metric: YEAR * value for metric, value in hourly.items()} | {
         "mean_loss": _ratio(wasted, power * running),
         "mtbf": _ratio(running, failures),
@@ -161,8 +168,10 @@ def cost_figures(scenario: Scenario, lives: Mapping[str, Life], known: list[Figu
         return (figure.value or 0.0) if figure else otherwise
 
     jobs = [job for life in lives.values() for job in life.jobs.values()]
-    crews, spares = scenario.crews.items(), scenario.spares.items()
-    gas, burnt = scenario.gas, sum(value(name, "fuel") for name in scenario.equipment)
+    crews = scenario.crews.items()
+    spares = scenario.spares.items()
+    gas = scenario.gas
+    burnt = sum(value(name, "fuel") for name in scenario.equipment)
     costs = {
         "gas": burnt * gas.price if gas else 0.0,
         "emissions": burnt * gas.co2 * gas.co2_price if gas else 0.0,

@@ -30,7 +30,7 @@ def _convolved(a: Floats, b: Floats) -> Floats:
 
 
 def _renewed(first: Floats, later: Floats) -> Floats:
-    """Solves h = f + g * h. The damping keeps the transform from wrapping round."""
+    """Solve the renewal equation h = f + g * h by FFT. Damping keeps the transform from wrapping round."""
     size = fft.next_fast_len(4 * len(first), real=True)
     damping = np.exp(-6 * np.arange(len(first)) / len(first))
     transformed = fft.rfft(first * damping, size) / (1 - fft.rfft(later * damping, size))
@@ -39,8 +39,7 @@ def _renewed(first: Floats, later: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Outcome:
-    supply_rate: float
-    """At the start, an hour."""
+    supply_rate: float  # The units delivered in an hour, at the start.
     flows: dict[str, Floats]
 
 
@@ -52,7 +51,8 @@ class Fleet:
     def __init__(self, scenario: Scenario, horizon: float | None = None) -> None:
         assert scenario.fleet_study
         self.study: FleetStudy = scenario.fleet_study
-        self.horizon, study = horizon or scenario.horizon, self.study
+        self.horizon = horizon or scenario.horizon
+        study = self.study
         shortest = min(study.shortest_cycle, *study.options.service_life)
         self.steps = min(max(ceil(100 * self.horizon / shortest), 2000), _MOST_STEPS)
         self.step = self.horizon / self.steps
@@ -82,8 +82,9 @@ class Fleet:
         return np.diff(means, prepend=0.0)
 
     def _next_repair(self, life: Law, planned: Law, scale: float) -> tuple[Floats, Floats]:
-        """Of any kind, and of the emergency kind."""
-        fails, due = self.failed_by(life, scale), self.failed_by(planned, scale)
+        """The distribution of the time to the next repair: of any kind, and of the emergency kind."""
+        fails = self.failed_by(life, scale)
+        due = self.failed_by(planned, scale)
         # A failure on the very date of a planned repair is no emergency.
         passed = (
             due
@@ -94,7 +95,7 @@ class Fleet:
         return self._on_grid(1 - (1 - fails) * (1 - due)), self._on_grid(emergency)
 
     def _repairs(self, life: Law, planned: Law, quality: float) -> tuple[Floats, Floats]:
-        """By age, of a unit that never retires."""
+        """All repairs and the emergency ones, by age, of a unit that never retires."""
         (first, first_emergency), (later, emergency) = (
             self._next_repair(life, planned, q) for q in (1.0, quality)
         )
@@ -115,15 +116,18 @@ class Fleet:
         return retiring, serving
 
     def _clear_of_edges(self, date: float) -> float:
-        """The grid would share what falls on the turn of a year, or on the horizon, between both sides."""
+        """Move a date off the turn of a year or the horizon, where the grid would split it between both
+        sides.
+        """
         edge = min(round(date / YEAR) * YEAR, self.horizon, key=lambda edge: abs(edge - date))
         if edge <= 0 or abs(date - edge) > 2 * self.step:
             return date
         return edge + (2 if date >= edge else -2) * self.step
 
     def _operating_rate(self, age: float) -> Floats:
-        """From this age on, as a multiple of the operating cost."""
-        terms, years = self.study.operating.age_terms, (age + self.times) / YEAR
+        """The cost of operation from this age on, as a multiple of the study's operating cost."""
+        terms = self.study.operating.age_terms
+        years = (age + self.times) / YEAR
         return np.asarray(terms[0] + 2 * terms[1] * years**2 + 2 * terms[2] * years**3)
 
     def of_one_unit(self, option: Option, life: Law, age: float) -> dict[str, Floats]:
@@ -136,7 +140,8 @@ class Fleet:
         )
         hours = serving * self.weights
         if shift:
-            every[0], emergency[0] = every[0] / 2, emergency[0] / 2
+            every[0] = every[0] / 2
+            emergency[0] = emergency[0] / 2
         return {
             "retired": retiring,
             "repairs": every,
@@ -146,7 +151,7 @@ class Fleet:
         }
 
     def _share_before(self, time: float) -> Floats:
-        """Of each point's mass."""
+        """The share of each point's mass that lies before this time."""
         shares = np.clip((time - self.times) / self.step + 0.5, 0, 1)
         shares[0] = min(2 * time / self.step, 1.0)
         return np.asarray(shares)
@@ -155,14 +160,16 @@ class Fleet:
         return float(flow @ (self.share_before(last) - self.share_before(first)))
 
     def outcome(self, option: Option) -> Outcome:
-        study, times = self.study, self.times
+        study = self.study
+        times = self.times
         names = ("retired", "repairs", "emergency_repairs", "operating", "unit_years")
         flows = {name: np.zeros(len(times)) for name in names}
         for age, count in study.units.cohorts:
             for name, flow in self.of_one_unit(option, study.life_to_failure, age).items():
                 flows[name] += count * flow
         rate = self._supply_rate(option, flows["retired"])
-        flows["bought"] = bought = (rate + study.supply.growth * times) * self.weights
+        bought = (rate + study.supply.growth * times) * self.weights
+        flows["bought"] = bought
         for life, delivered in self.by_vintage(bought):
             of_one = self.of_one_unit(option, life, 0.0)
             for name, flow in zip(of_one, _convolved(delivered, np.array([*of_one.values()])), strict=True):
@@ -178,7 +185,8 @@ class Fleet:
 
     def priced(self, option: Option, flows: dict[str, Floats]) -> dict[str, Floats]:
         """The planned repairs, and the money that repairs and retirements move."""
-        residual, planned = self.study.residual, flows["repairs"] - flows["emergency_repairs"]
+        residual = self.study.residual
+        planned = flows["repairs"] - flows["emergency_repairs"]
         return {
             "planned_repairs": planned,
             "resale": flows["retired"]
@@ -198,13 +206,16 @@ class Fleet:
         return steady, growing
 
     def _supply_rate(self, option: Option, retired: Floats) -> float:
-        study, growth, end = self.study, self.study.supply.growth, self.study.units.end
+        study = self.study
+        growth = self.study.supply.growth
+        end = self.study.units.end
         rate = study.supply.rate or 0.0
         if end is not None:
             steady, growing = self.left_of_deliveries(study.service_life(option))
             left = study.units.start - self.between(retired, 0, self.horizon)
             rate = (end - left - growth * growing) / steady
-        if (lowest := min(rate, rate + growth * self.horizon)) * self.horizon < -1e-6:
+        lowest = min(rate, rate + growth * self.horizon)
+        if lowest * self.horizon < -1e-6:
             why = (
                 f"{left:.0f} of the first units still serve at the end, and {end} are wanted; "
                 if end is not None
@@ -255,19 +266,22 @@ class WholeLives:
     """The units that a fleet has within its horizon, each followed until it retires, however late that is."""
 
     def __init__(self, scenario: Scenario, fleet: Fleet) -> None:
-        self.fleet, study = fleet, fleet.study
+        self.fleet = fleet
+        study = fleet.study
         longest = max(study.options.service_life) * (1.1 + _TAIL * study.service_life_spread)
         self.lives = Fleet(scenario, longest)
 
     def _present(self, option: Option, life: Law, age: float) -> Floats:
-        """Of one unit from now on: its repairs and operation, its resale, and its years in service."""
+        """The present values of one unit's repairs and operation, its resale, and its years in service."""
         flows = self.lives.of_one_unit(option, life, age)
         flows |= self.lives.priced(option, flows)
         upkeep = flows["planned"] + flows["emergency"] + flows["operating"]
         return np.asarray(np.array([upkeep, flows["resale"], flows["unit_years"]]) @ self.lives.worth)
 
     def cost_per_unit_year(self, option: Option, outcome: Outcome) -> float | None:
-        fleet, study, sums = self.fleet, self.fleet.study, np.zeros(3)
+        fleet = self.fleet
+        study = self.fleet.study
+        sums = np.zeros(3)
         for age, count in study.units.cohorts:
             sums += count * self._present(option, study.life_to_failure, age)
         for life, delivered in fleet.by_vintage(outcome.flows["bought"] * fleet.worth):
@@ -281,10 +295,11 @@ class WholeLives:
 
 
 def solve_fleet(scenario: Scenario) -> Solution:
-    """For the study's one option."""
+    """Solve a fleet study that has one option."""
     fleet = Fleet(scenario)
-    outcome = fleet.outcome(option := fleet.study.combinations[0])
     study = fleet.study
+    option = study.combinations[0]
+    outcome = fleet.outcome(option)
     lives = [study.life_to_failure, *(vintage.life_to_failure for vintage in study.vintages)]
     # A fixed date, or the end of a range, can fall on the turn of a year, which the grid blurs.
     smooth = not any(map(distributions.atoms, [study.planned(option), study.service_life(option), *lives]))

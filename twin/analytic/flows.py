@@ -12,7 +12,7 @@ from twin.scenario.network.wiring import ROUNDING
 from twin.scenario.values.amounts import Amount
 
 _WORTH = 1e5
-"""Of what is served: so large that the solver still cares for the little that survives great losses."""
+"""The objective's weight on what is served. It is large, so that what is left after great losses counts."""
 
 
 def least_unserved(
@@ -23,17 +23,18 @@ def least_unserved(
     limits: Mapping[str, Floats],
     scale: float,
 ) -> tuple[dict[str, Floats], list[set[str]]]:
-    """By demand and state. Also returns the groups of demands of which only the sum is found."""
-    cases, node = len(next(iter(values.values()))), {name: place for place, name in enumerate(network.nodes)}
+    """What goes unserved, by demand and state, and the groups of demands of which only the sum is known."""
+    cases = len(next(iter(values.values())))
+    node = {name: place for place, name in enumerate(network.nodes)}
     arcs: list[tuple[dict[str, float], Floats]] = []
     for name, source in network.sources.items():
         most = values[source.capacity] * strength.get(source.by or "", 1.0)
         arcs.append(({source.node: 1 - source.loss}, np.minimum(most, limits.get(name, np.inf))))
     for link in network.links.values():
-        for begins, ends in [(link.begins, link.ends), (link.ends, link.begins)][: 1 + link.both_ways]:
-            arcs.append(
-                ({begins: -1, ends: 1 - link.loss}, values[link.capacity] * strength.get(link.by or "", 1.0))
-            )
+        most = values[link.capacity] * strength.get(link.by or "", 1.0)
+        arcs.append(({link.begins: -1, link.ends: 1 - link.loss}, most))
+        if link.both_ways:
+            arcs.append(({link.ends: -1, link.begins: 1 - link.loss}, most))
     # Back-up fuel is used in full before anyone goes short, so only the rest can be unserved.
     needs = {
         name: (values[d.demand] - (values[d.backup] if d.backup else 0)).clip(0)
@@ -44,12 +45,13 @@ def least_unserved(
     for place, (entries, _) in enumerate(arcs):
         balance[[node[name] for name in entries], place] = list(entries.values())
     upper = np.column_stack([most for _, most in arcs])
-    every, bounds = (
-        sparse.eye_array(cases),
-        np.column_stack([np.zeros(upper.size), upper.ravel().clip(0) / scale]),
-    )
-    equalities, rows, floors = sparse.kron(every, balance), [sparse.csr_array((0, upper.size))], [np.zeros(0)]
-    unserved, tied = dict[str, Floats](), []
+    every = sparse.eye_array(cases)
+    bounds = np.column_stack([np.zeros(upper.size), upper.ravel().clip(0) / scale])
+    equalities = sparse.kron(every, balance)
+    rows = [sparse.csr_array((0, upper.size))]
+    floors = [np.zeros(0)]
+    unserved = dict[str, Floats]()
+    tied = []
     for priority in sorted({demand.priority for demand in demands.values()}):
         level = [name for name in needs if demands[name].priority == priority]
         aim = -np.concatenate([np.zeros(len(arcs) - len(needs)), [name in level for name in needs]])

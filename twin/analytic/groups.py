@@ -15,7 +15,7 @@ from twin.scenario.station.work import Work
 class Group:
     units: tuple[str, ...]
     blocks: tuple[str, ...]
-    """Those that call or stop any of the units, and all inside them, in the order of review."""
+    """The blocks that call or stop any of the units, and all inside them, in the order of review."""
 
 
 def work_of(scenario: Scenario, unit: str) -> list[Work]:
@@ -35,7 +35,10 @@ def users(scenario: Scenario, resource: str) -> dict[str, list[str]]:
 
 
 def groups(scenario: Scenario, *, through_power: bool = True) -> list[Group]:
-    """Without `through_power`, a supply is taken apart from what it feeds, which never acts on it."""
+    """Split the units into groups that are independent of each other.
+
+    Without `through_power`, a power supply is kept apart from what it feeds, which never acts back on it.
+    """
     structure = scenario.structure
     ruling = {
         inner
@@ -64,6 +67,7 @@ def groups(scenario: Scenario, *, through_power: bool = True) -> list[Group]:
 
 
 def _ties(scenario: Scenario, ruling: set[str], through_power: bool) -> Iterator[Iterable[str]]:
+    """Sets of units and blocks that depend on each other."""
     if scenario.seasons:
         yield scenario.equipment_of  # all follow the same calendar
     for name in ruling:

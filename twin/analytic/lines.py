@@ -29,12 +29,14 @@ def line_figures(adequacy: Adequacy) -> Iterator[Figure | Gap]:
 
 
 def _design(name: str, route: Route) -> Iterator[Figure]:
-    """At the mean demands, and with every other station at its rated power."""
-    last, demands = route.deliveries[-1], route.mean_demands
+    """The steady figures at the mean demands, and with every other station at its rated power."""
+    last = route.deliveries[-1]
+    demands = route.mean_demands
     yield Figure(name, "capacity", YEAR * route.most_for(last, demands, route.powers), STEADY, "m3/yr")
     usual = steady_flow(route, demands, route.powers)
     for station in route.stations:
-        without, subject = route.most_for(last, demands, route.powers | {station: 0.0}), f"{name}/{station}"
+        without = route.most_for(last, demands, route.powers | {station: 0.0})
+        subject = f"{name}/{station}"
         yield Figure(subject, "capacity_without", YEAR * without, STEADY, "m3/yr")
         yield Figure(subject, "suction", usual.arriving[station], STEADY, "bar")
         yield Figure(subject, "discharge", usual.leaving[station], STEADY, "bar")
@@ -44,7 +46,8 @@ def _design(name: str, route: Route) -> Iterator[Figure]:
 
 
 def _enumeration(adequacy: Adequacy, name: str, route: Route) -> Iterator[Figure]:
-    scenario, line = adequacy.scenario, route.line
+    scenario = adequacy.scenario
+    line = route.line
     if line.line_pack:
         raise NoFormulaError(
             "its line pack ties each hour to those before it; 'line_pack: false' has a formula"
@@ -60,10 +63,13 @@ def _enumeration(adequacy: Adequacy, name: str, route: Route) -> Iterator[Figure
     loads, inverse = np.unique(
         np.column_stack([profile.values[a] for a in amounts]), axis=0, return_inverse=True
     )
-    if (cases := len(loads) * len(states)) > _MOST_CASES:
+    cases = len(loads) * len(states)
+    if cases > _MOST_CASES:
         raise NoFormulaError(f"it has {cases:,} states of stations and demand, more than {_MOST_CASES:,}")
-    groups, shares = consumers(scenario, name), np.bincount(inverse, profile.shares)
-    short, unserved = ({subject: np.zeros(len(loads)) for subject in groups} for _ in range(2))
+    groups = consumers(scenario, name)
+    shares = np.bincount(inverse, profile.shares)
+    short = {subject: np.zeros(len(loads)) for subject in groups}
+    unserved = {subject: np.zeros(len(loads)) for subject in groups}
     power = defaultdict[str, float](float)
     for state, chance in states.items():
         outputs = dict(zip(blocks, state, strict=True))
@@ -75,12 +81,14 @@ def _enumeration(adequacy: Adequacy, name: str, route: Route) -> Iterator[Figure
             for subject, members in groups.items():
                 lack = sum(lacks[own] for own in members if lacks[own] > _ROUNDING * sum(load))
                 unserved[subject][row] += chance * lack
-                short[subject][row] += chance * (lack > 0)
+                if lack > 0:
+                    short[subject][row] += chance
             for station, used in steady.power.items():
                 power[station] += chance * shares[row] * used
     basis = adequacy.basis("enumeration of states", signals, profile)
     for subject, members in groups.items():
-        chance, lost = float(shares @ short[subject]), float(shares @ unserved[subject])
+        chance = float(shares @ short[subject])
+        lost = float(shares @ unserved[subject])
         demanded = sum(float(profile.shares @ profile.values[line.deliveries[own].demand]) for own in members)
         error = profile.grid_error(short[subject][inverse])
         own_basis = replace(basis, exact=basis.exact and error < COARSE, grid_error=error)

@@ -19,7 +19,7 @@ class Jobs:
     travelling: float = 0.0
     short_of_parts: float = 0.0
     in_fault: float | None = None
-    """Derated, or failed unnoticed."""
+    """The share of time derated, or failed unnoticed. None for a failure that stops the unit."""
 
     @property
     def waiting(self) -> float:
@@ -29,7 +29,7 @@ class Jobs:
 
 @dataclass
 class Life:
-    """Of one unit, or the mean over units that take turns."""
+    """The shares of one unit's time, or their means over units that take turns."""
 
     basis: Basis
     running: float = 0.0
@@ -39,7 +39,7 @@ class Life:
     mean_loss: float = 0.0
     """The share of the power that wear wastes."""
     evens_out_in: float | None = 0.0
-    """Hours until the unit does as the mean of its like; None if it never does."""
+    """The hours until the unit's own figures match that mean. None if they never do."""
 
 
 @dataclass
@@ -47,9 +47,8 @@ class Part:
     """A solved group of units that depend on each other and on nothing else."""
 
     lives: dict[str, Life]
-    signal: Signal
-    """Of the group's blocks, and of its units that are in none of those."""
+    signal: Signal  # The signal of the group's blocks, and of its units that are in none of those.
     stock: dict[str, tuple[float, float]] = field(default_factory=dict)
     """By spare: the mean stock, and stock-outs an hour."""
-    strikes: dict[str, float] = field(default_factory=dict)
+    strikes: dict[str, float] = field(default_factory=dict)  # By common cause: its strikes an hour.
     extras: list[Figure] = field(default_factory=list)

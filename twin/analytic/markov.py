@@ -35,7 +35,8 @@ def check_exponential(scenario: Scenario, group: Group) -> None:
         spec = scenario.equipment[kind]
         times = [(f"{kind}.{name}", "life", mode.life) for name, mode in spec.failures.items()]
         times += [(f"{kind}.{name}", "repair", mode.repair) for name, mode in spec.failures.items()]
-        times += [(f"{kind}.{START_FAILURE}", "repair", s.repair) for s in [spec.start_failure] if s]
+        if spec.start_failure:
+            times.append((f"{kind}.{START_FAILURE}", "repair", spec.start_failure.repair))
         for name, cause in scenario.common_causes.items():
             if unit in scenario.units_in(cause.units):
                 times += [(name, "life", cause.life), (name, "repair", cause.repair)]
@@ -44,10 +45,12 @@ def check_exponential(scenario: Scenario, group: Group) -> None:
             for owner, what, law in times
             if not distributions.is_memoryless(law)
         ]
-        faults += [f"{kind} has tasks"] * (unit in scenario.tasks_of)
-        faults += [f"{kind} has wear"] * bool(spec.wear) + [f"{kind} takes time to start"] * bool(
-            spec.start_time.expected
-        )
+        if unit in scenario.tasks_of:
+            faults.append(f"{kind} has tasks")
+        if spec.wear:
+            faults.append(f"{kind} has wear")
+        if spec.start_time.expected:
+            faults.append(f"{kind} takes time to start")
         faults += [
             f"{kind} has another life after a repair" for m in spec.failures.values() if m.life_after_repair
         ]
@@ -83,21 +86,24 @@ class _Moves:
 class Chain:
     def __init__(self, scenario: Scenario, group: Group) -> None:
         check_exponential(scenario, group)
-        self.scenario, self.rules = scenario, Rules(scenario, group)
+        self.scenario = scenario
+        self.rules = Rules(scenario, group)
         self.storms = sorted(frozenset().union(*self.rules.storms_of))
         self.states: list[State] = []
         self.number: dict[State, int] = {}
-        self.moves, self.turns = _Moves(), _Moves()
+        self.moves = _Moves()  # failures and repairs, as rates
+        self.turns = _Moves()  # the changes of season or demand at set times, as probabilities
         starts = scenario.season_starts
         self.next_season = {this.name: following.name for this, following in pairwise(starts)}
         season = next((name for hours, name in reversed(starts) if hours <= -scenario.warmup), "")
         new = State((IDLE,) * len(group.units), frozenset(), frozenset(), season)
         self._number(next(iter(self.rules.settle(new, opening=True))).state)
-        for number, state in enumerate(self.states):
+        for number, state in enumerate(self.states):  # the list grows as new states are reached
             for changed, rate, failures in self._events(state):
                 self._add(self.moves, number, changed, rate, failures)
-            for place, level in enumerate(self.rules.levels if self.rules.step else ()):
-                self._add(self.turns, number, state._replace(level=place), level.chance, [])
+            if self.rules.step:
+                for place, level in enumerate(self.rules.levels):
+                    self._add(self.turns, number, state._replace(level=place), level.chance, [])
             if self.rules.step and len(self.states) > _MOST_DRAWN_STATES:
                 raise NoFormulaError(f"with its drawn demand it has more than {_MOST_DRAWN_STATES:,} states")
             if season:
@@ -120,24 +126,31 @@ class Chain:
                 moves.failures[number, (place, START_FAILURE)] += rate * chance
 
     def _events(self, state: State) -> Iterator[tuple[State, float, list[Failure]]]:
-        rules, scenario = self.rules, self.scenario
+        """Each state that one failure or repair leads to, with its rate and the failures that it counts."""
+        rules = self.rules
+        scenario = self.scenario
         for run in rules.alike:
             for status, count in Counter(state.units[run[0] : run[-1] + 1]).items():
                 place = state.units.index(status, run[0])
                 unit = rules.units[place]
-                if status[0] and not status[1]:
-                    rules.repair(units := list(state.units), place)
-                    yield rules.sorted(state, units), count / rules.work[place][status[0]].repair.expected, []
-                elif rules.is_fit(state, place) and (
-                    pace := 1.0 if status == RUNS else rules.pace(state, unit)
-                ):
+                job, place_in_queue = status
+                if job and not place_in_queue:
+                    units = list(state.units)
+                    rules.repair(units, place)
+                    yield rules.sorted(state, units), count / rules.work[place][job].repair.expected, []
+                elif rules.is_fit(state, place):
+                    pace = 1.0 if status == RUNS else rules.pace(state, unit)
+                    if not pace:
+                        continue
                     if state.season:
                         pace *= scenario.seasons[state.season].factor_of(scenario.equipment_of[unit])
                     for name, mode in rules.specs[place].failures.items():
-                        rules.fail(units := list(state.units), place, name)
+                        units = list(state.units)
+                        rules.fail(units, place, name)
                         yield rules.sorted(state, units), count * pace / mode.life.expected, [(run[0], name)]
         for name in self.storms:
-            cause, changed = scenario.common_causes[name], state._replace(storms=state.storms ^ {name})
+            cause = scenario.common_causes[name]
+            changed = state._replace(storms=state.storms ^ {name})
             if name in state.storms:
                 yield changed, 1 / cause.repair.expected, []
                 continue
@@ -150,8 +163,10 @@ class Chain:
             )
 
     def solve(self) -> Part:
-        size, exact = len(self.states), not self.rules.guessed
-        rates, opening = self.moves.matrix(size), np.eye(1, size)[0]
+        size = len(self.states)
+        exact = not self.rules.guessed
+        rates = self.moves.matrix(size)
+        opening = np.eye(1, size)[0]
         if self.scenario.seasons:
             shares, turning = self._over_the_horizon(rates, opening)
             on_time = not any(season.spread for season in self.scenario.seasons.values())
@@ -160,7 +175,8 @@ class Chain:
             shares, turning, settles_in = chains.stepped(rates, self.turns.matrix(size), step)
             basis = Basis("Markov chain from one draw of the demand to the next", exact, settles_in)
         else:
-            shares, turning = chains.stationary(rates), np.zeros(size)
+            shares = chains.stationary(rates)
+            turning = np.zeros(size)
             basis = Basis(
                 "Markov chain over unit states", exact, chains.settling_time(rates, opening, shares)
             )
@@ -176,21 +192,26 @@ class Chain:
 
     def _over_the_horizon(self, rates: Any, shares: Floats) -> tuple[Floats, Floats]:
         """The share of the horizon in each state, and how often a season ends in it."""
-        scenario, turn = self.scenario, self.turns.matrix(len(shares))
+        scenario = self.scenario
+        turn = self.turns.matrix(len(shares))
         places = {name: np.flatnonzero([s.season == name for s in self.states]) for name in scenario.seasons}
         carriers = {name: chains.Transient(rates[own][:, own]) for name, own in places.items()}
         if max(c.effort_per_hour for c in carriers.values()) * (scenario.horizon + scenario.warmup) > 3e9:
             raise NoFormulaError("its seasonal Markov chain is too large for this horizon")
-        time, turning = np.zeros(len(shares)), np.zeros(len(shares))
+        time = np.zeros(len(shares))
+        turning = np.zeros(len(shares))
         for (begins, name), (ends, _) in pairwise(scenario.season_starts):
             if ends <= -scenario.warmup or begins >= scenario.horizon:
                 continue
             own = places[name]
             for first, last in ((-scenario.warmup, 0.0), (0.0, scenario.horizon)):
-                if (hours := min(ends, last) - max(begins, first)) > 0:
+                hours = min(ends, last) - max(begins, first)
+                if hours > 0:
                     shares[own], spent = carriers[name].after(shares[own], hours)
-                    time[own] += spent * (last > 0)
-            turning += shares * (0 <= ends < scenario.horizon)
+                    if last > 0:  # the warm-up is not counted
+                        time[own] += spent
+            if 0 <= ends < scenario.horizon:
+                turning += shares
             shares = shares @ turn
         return time / scenario.horizon, turning / scenario.horizon
 
@@ -214,7 +235,8 @@ class Chain:
             jobs |= {name: Jobs(Work()) for name in rules.storms_of[run[0]]}
             life = Life(basis, jobs=jobs, evens_out_in=self._evens_out_in(run))
             for state, share in zip(self.states, paces[0][1], strict=True):
-                storms, share = state.storms & rules.storms_of[run[0]], share / len(run)
+                storms = state.storms & rules.storms_of[run[0]]
+                share = share / len(run)
                 for cause, turn in state.units[run[0] : run[-1] + 1]:
                     if cause and turn:
                         jobs[cause].queueing += share
@@ -234,7 +256,8 @@ class Chain:
     def _evens_out_in(self, run: list[int]) -> float | None:
         if len(run) == 1:
             return 0.0
-        spec, parent = self.rules.specs[run[0]], self.scenario.structure.parent[self.rules.units[run[0]]]
+        spec = self.rules.specs[run[0]]
+        parent = self.scenario.structure.parent[self.rules.units[run[0]]]
         shared_queue = any(work.crew for work in spec.repairs) and spec.start_failure
         if self.scenario.blocks[parent].demand and self.scenario.blocks[parent].keeps_reserves:
             return None

@@ -15,13 +15,11 @@ _NEGLIGIBLE = 1e-40
 
 
 class MemberStatus(NamedTuple):
-    """Of one unit or block."""
+    """What one unit or block shows to the block that holds it."""
 
     output: float
-    need: float
-    """In members, or in mean demands."""
-    out: int
-    """How many members have a unit out."""
+    need: float  # A number of members, or a multiple of the mean demand.
+    out: int  # How many members have a unit out.
 
 
 View = tuple[MemberStatus, ...]
@@ -29,27 +27,28 @@ View = tuple[MemberStatus, ...]
 
 @dataclass(frozen=True)
 class Signal:
-    """The joint readings of some members: the share of time in each, and changes an hour."""
+    """The joint long-run behaviour of some members, where a `View` has one status for each of the `names`."""
 
     names: tuple[str, ...]
-    shares: dict[View, float]
-    flows: dict[tuple[View, View], float]
+    shares: dict[View, float]  # The share of time in each view.
+    flows: dict[tuple[View, View], float]  # How often an hour one view changes to another.
     basis: Basis
-    timed: bool = True
-    """False if the flows are not known."""
-    keeps_time: bool = False
-    """True if it has stops at set times."""
+    timed: bool = True  # False if the flows are not known.
+    keeps_time: bool = False  # True if it has stops at set times.
 
     def mapped(self, names: tuple[str, ...], change: Callable[[View], View]) -> "Signal":
-        # By number, since hashing views is most of the work.
+        """The signal of a function of the views."""
+        # Views are numbered first, since hashing them would be most of the work.
         numbers: dict[View, int] = {}
         seen = {view: numbers.setdefault(change(view), len(numbers)) for view in self.shares}
-        views, shares = list(numbers), [0.0] * len(numbers)
+        views = list(numbers)
+        shares = [0.0] * len(numbers)
         flows: dict[tuple[int, int], float] = defaultdict(float)
         for number, share in zip(seen.values(), self.shares.values(), strict=True):
             shares[number] += share
         for (before, after), flow in self.flows.items():
-            old, new = seen.get(before), seen.get(after)
+            old = seen.get(before)
+            new = seen.get(after)
             if old != new and old is not None and new is not None:
                 flows[old, new] += flow
         between = {(views[old], views[new]): flow for (old, new), flow in flows.items()}
@@ -61,7 +60,7 @@ class Signal:
         return self.mapped(names, lambda view: tuple(view[place] for place in places))
 
     def beside(self, other: "Signal") -> "Signal":
-        """Two independent signals never change in the same instant."""
+        """The joint signal with an independent one. The two never change in the same instant."""
         if len(self.shares) * len(other.shares) > _MOST_STATES:
             raise NoFormulaError(f"its members have more than {_MOST_STATES:,} joint states")
         if self.keeps_time and other.keeps_time:
@@ -105,12 +104,14 @@ class Pool:
         def finish(view: View) -> View:
             return (view[0]._replace(output=served(view[0].output, block.need, block.stages)), *view[1:])
 
-        self.add(tally := tally.mapped(tally.names, finish))
+        tally = tally.mapped(tally.names, finish)
+        self.add(tally)
         return tally.only([name])
 
     def tally(self, name: str, block: Block, members: Mapping[str, float]) -> Signal:
-        """Its first reading is what the members, of these sizes, give together."""
-        series, most_out = block.series is not None, MOST_OUT if len(members) <= MOST_OUT else 1
+        """A signal whose first status is what the members, of these sizes, give together."""
+        series = block.series is not None
+        most_out = MOST_OUT if len(members) <= MOST_OUT else 1
         if len(members) > 3000:
             raise NoFormulaError("it has too many unlike members")
         tally = Signal((name,), {(MemberStatus(float(series), block.need, 0),): 1.0}, {}, Basis(PRODUCT))
@@ -120,7 +121,8 @@ class Pool:
             place = tally.names.index(member)
 
             def take_in(view: View, place: int = place, size: float = size) -> View:
-                so_far, new = view[0], view[place]
+                so_far = view[0]
+                new = view[place]
                 output = min(so_far.output, new.output) if series else so_far.output + size * new.output
                 out = min(so_far.out + (new.out > 0), most_out)
                 return (MemberStatus(round(output, 12), block.need, out), *view[1:place], *view[place + 1 :])

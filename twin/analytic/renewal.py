@@ -20,7 +20,7 @@ from twin.scenario.station.work import Work
 from twin.scenario.values.distributions import NO_TIME, Fixed, Law
 
 _RENEWAL = "renewal-reward"
-# A first interval up to this many times the usual one does no more than cutting a cycle would.
+# A first interval up to this many times the usual one shifts a mean no more than a cycle cut by the horizon.
 _OVERDUE = 1.2
 
 
@@ -28,8 +28,7 @@ _OVERDUE = 1.2
 class Stops:
     work: Work
     duration: Law
-    rate: float
-    """Per running hour."""
+    rate: float  # Per running hour.
 
 
 def _basis(method: str, cycle: float, variation: float, *, exact: bool = True) -> Basis:
@@ -40,8 +39,9 @@ def _basis(method: str, cycle: float, variation: float, *, exact: bool = True) -
 
 
 def _usual_running_share(scenario: Scenario, unit: str) -> float:
-    """Roughly, to turn running hours into calendar time when judging how long the long run takes."""
-    structure, share = scenario.structure, 1.0
+    """A rough share of time in which the unit runs, for judging how soon the long run is reached."""
+    structure = scenario.structure
+    share = 1.0
     for name in structure.around(unit):
         block = scenario.blocks[name]
         spans = [
@@ -49,16 +49,21 @@ def _usual_running_share(scenario: Scenario, unit: str) -> float:
             for (begins, season), (ends, _) in pairwise(scenario.season_starts)
         ] or [(1.0, block.need)]
         size = len(structure.members[name])
-        at_work = sum(hours * (need / size if block.keeps_reserves else need > 0) for hours, need in spans)
+        if block.keeps_reserves:
+            at_work = sum(hours * (need / size) for hours, need in spans)
+        else:
+            at_work = sum(hours for hours, need in spans if need > 0)
         share *= at_work / sum(hours for hours, _ in spans)
     return max(share, 1e-6)
 
 
 class LoneUnit:
     def __init__(self, scenario: Scenario, unit: str) -> None:
-        self.scenario, self.unit = scenario, unit
+        self.scenario = scenario
+        self.unit = unit
         self.kind = scenario.equipment_of[unit]
-        self.spec, self.tasks = scenario.equipment[self.kind], scenario.tasks_of.get(unit, {})
+        self.spec = scenario.equipment[self.kind]
+        self.tasks = scenario.tasks_of.get(unit, {})
         self.stops: dict[str, Stops] = {}
         self.bases: list[Basis] = []
         self.mean_loss = 0.0
@@ -99,7 +104,8 @@ class LoneUnit:
         }
         for name, part in self.spec.wear.items():
             self._wear(name, part, intervals)
-        share, self.tasks = _usual_running_share(self.scenario, self.unit), acting
+        share = _usual_running_share(self.scenario, self.unit)
+        self.tasks = acting
         basis = Basis.of_all(self.bases)
         basis = replace(basis, settles_in=basis.settles_in / share, cycle=basis.cycle / share)
         blocks = (self.scenario.blocks[name] for name in self.scenario.structure.around(self.unit))
@@ -156,7 +162,8 @@ class LoneUnit:
         if mode.life_after_repair in (None, mode.life):
             return mode.life, 0.0
         assert mode.life_after_repair
-        if distributions.is_memoryless(mode.life) or (task := self._renewing(name)) is None:
+        task = None if distributions.is_memoryless(mode.life) else self._renewing(name)
+        if task is None:
             return mode.life_after_repair, 10 * mode.life.expected
         if task not in intervals:
             raise NoFormulaError(
@@ -185,7 +192,8 @@ class LoneUnit:
             self.bases.append(Basis(self.bases[0].method, exact=False))
 
     def _by_running_hours(self, intervals: dict[str, float]) -> None:
-        self.bases, self.mean_loss = [], 0.0
+        self.bases = []
+        self.mean_loss = 0.0
         for name, mode in self.spec.failures.items():
             self.stops[name] = Stops(mode, mode.repair, self._failure_rate(name, mode, intervals))
         for name, part in self.spec.wear.items():
@@ -220,7 +228,8 @@ class LoneUnit:
         return -float(distributions.distribution(life).logsf(interval)) / interval
 
     def _wear(self, name: str, part: WearPart, intervals: dict[str, float]) -> None:
-        task, breaks = self._renewing(name), 0.0
+        task = self._renewing(name)
+        breaks = 0.0
         if task in intervals:
             interval = intervals[task or ""]
             if part.fails_at and part.spread:
@@ -229,13 +238,15 @@ class LoneUnit:
             rest = interval - whole * part.hours_to(part.fails_at or 1)
             loss = wear.mean_loss_over(part, rest) * rest / interval
             loss += (part.fails_at or 0) / (part.exponent + 1) * (1 - rest / interval)
-            breaks, basis = whole / interval, Basis(wear.METHOD, cycle=interval)
+            breaks = whole / interval
+            basis = Basis(wear.METHOD, cycle=interval)
         else:
             watching = self.tasks[task] if task and self.tasks[task].wear == name else None
             limit = watching.above if watching else part.fails_at
             if not limit or (task and not watching):
                 raise NoFormulaError(f"nothing renews {self.kind}.{name} at a set loss or interval")
-            interval, loss = wear.mean_interval(part, limit), limit / (part.exponent + 1)
+            interval = wear.mean_interval(part, limit)
+            loss = limit / (part.exponent + 1)
             basis = _basis(wear.METHOD, interval, part.spread / part.exponent)
             if watching:
                 self.stops[task or ""] = Stops(watching, watching.duration, 1 / interval)
@@ -246,16 +257,20 @@ class LoneUnit:
         self.bases.append(basis)
 
     def _part(self) -> Part:
-        stops, restarts = dict(self.stops), sum(stop.rate for stop in self.stops.values())
-        bases, clean_start = list(self.bases), distributions.chance_of_zero(self.spec.start_time)
+        stops = dict(self.stops)
+        restarts = sum(stop.rate for stop in self.stops.values())
+        bases = list(self.bases)
+        clean_start = distributions.chance_of_zero(self.spec.start_time)
         if risky := self.spec.start_failure:
             if risky.probability == 1:
                 raise NoFormulaError(f"{self.kind} can never start")
             odds = risky.probability / (1 - risky.probability)
             stops[START_FAILURE] = Stops(risky, risky.repair, restarts * odds)
-        jobs, stock = {}, {}
+        jobs = {}
+        stock = {}
         for name, stop in stops.items():
-            travel, rate = self._travel(stop.work).expected, stop.rate
+            travel = self._travel(stop.work).expected
+            rate = stop.rate
             jobs[name] = Jobs(
                 stop.work, name in self.tasks, rate, rate * stop.duration.expected, 0, rate * travel
             )
@@ -293,7 +308,8 @@ class LoneUnit:
         )
         for name, task in self.tasks.items():
             if task.every:
-                usual, units = task.every.expected, len(self.scenario.turns[name])
+                usual = task.every.expected
+                units = len(self.scenario.turns[name])
                 first = task.first_interval(usual, units - 1, units)
                 if task.clock == "calendar":
                     spare_time = _OVERDUE * usual - first
@@ -327,7 +343,8 @@ class LoneUnit:
         load = job.rate * spare.lead.expected
         shares = birth_death([load] * (spare.stock + 1), list(range(1, spare.stock + 2)))
         shares /= shares[:-1].sum()
-        job.short_of_parts, self.in_stock[name] = float(shares[-1]), 1 - float(shares[spare.stock])
+        job.short_of_parts = float(shares[-1])
+        self.in_stock[name] = 1 - float(shares[spare.stock])
         # Exact if nothing is on order while the unit is worked on, or if orders are a Poisson stream.
         mode = job.work if isinstance(job.work, FailureMode) else None
         poisson = (

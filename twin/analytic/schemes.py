@@ -38,7 +38,10 @@ class Readiness:
 def readiness(
     working: int, reserve: int, stages: int, nu: float, teams: int, *, published: bool
 ) -> Readiness:
-    """With cold reserves. The published chain lets units without a partner fail too."""
+    """The figures of a station with cold reserves, where `nu` is the failure rate over the repair rate.
+
+    The published chain also lets units fail that stand idle for want of a partner.
+    """
     fit = np.arange(working + reserve, -1, -1)
     output = np.minimum(fit, working) // stages * stages / working
     exposed = np.minimum(fit, working) if published else output * working

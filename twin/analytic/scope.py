@@ -14,16 +14,24 @@ def unsupported_features(scenario: Scenario, unit: str) -> list[str]:
     """Why the unit does not simply age as it runs, stop when it fails, and keep its tasks' intervals."""
     kind = scenario.equipment_of[unit]
     spec = scenario.equipment[kind]
-    found = [f"each start of {kind} counts for running hours"] * bool(spec.start_hours)
+    found = []
+    if spec.start_hours:
+        found.append(f"each start of {kind} counts for running hours")
     for name, mode in spec.failures.items():
-        found += [f"{kind}.{name} is a hidden failure"] * mode.hidden
-        found += [f"{kind}.{name} derates the unit"] * bool(mode.derates)
+        if mode.hidden:
+            found.append(f"{kind}.{name} is a hidden failure")
+        if mode.derates:
+            found.append(f"{kind}.{name} derates the unit")
     lives_differ = any(mode.life_after_repair not in (None, mode.life) for mode in spec.failures.values())
     for name, task in scenario.tasks_of.get(unit, {}).items():
-        found += [f"task {name!r} looks for failures or their signs"] * bool(task.finds)
-        found += [f"task {name!r} falls on dates, not at a fixed interval"] * bool(task.dates)
-        found += [f"task {name!r} may be done during a repair"] * task.during_repair
-        found += [f"task {name!r} gives back the first life"] * (task.first_life and lives_differ)
+        if task.finds:
+            found.append(f"task {name!r} looks for failures or their signs")
+        if task.dates:
+            found.append(f"task {name!r} falls on dates, not at a fixed interval")
+        if task.during_repair:
+            found.append(f"task {name!r} may be done during a repair")
+        if task.first_life and lives_differ:
+            found.append(f"task {name!r} gives back the first life")
     return found + further_effects(scenario, unit)
 
 

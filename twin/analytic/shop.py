@@ -32,7 +32,7 @@ class Shop:
 
     @property
     def is_markovian(self) -> bool:
-        """Or as good as that, since the law of a repair does not matter where none waits."""
+        """Whether the birth-death chain is exact. Where no job waits, only the mean repair time matters."""
         return (
             bool(self.lead)
             or self.teams == len(self.units)
@@ -44,7 +44,8 @@ class Shop:
         return 1 / self.mode.life.expected
 
     def running(self, out: int) -> float:
-        fit, block = len(self.units) - out, self.block
+        fit = len(self.units) - out
+        block = self.block
         return served(fit, block.need, block.stages) * block.need if block.keeps_reserves else fit
 
     def failing(self, out: int) -> float:
@@ -54,14 +55,14 @@ class Shop:
 
 def as_shop(scenario: Scenario, name: str) -> Shop | None:
     """The block, if one of this module's formulas fits it and nothing outside acts on its units."""
-    block, units = scenario.blocks[name], scenario.structure.members[name]
+    block = scenario.blocks[name]
+    units = scenario.structure.members[name]
     kinds = {scenario.equipment_of.get(unit) for unit in units}
-    if not block.of or len(kinds) > 1 or not (kind := kinds.pop()) or scenario.seasons:
+    kind = kinds.pop() if len(kinds) == 1 else None
+    if not block.of or not kind or scenario.seasons:
         return None
-    spec, outer = (
-        scenario.equipment[kind],
-        [scenario.blocks[other] for other in scenario.structure.around(name)],
-    )
+    spec = scenario.equipment[kind]
+    outer = [scenario.blocks[other] for other in scenario.structure.around(name)]
     struck = scenario.units_in(unit for cause in scenario.common_causes.values() for unit in cause.units)
     if (
         any(
@@ -77,16 +78,20 @@ def as_shop(scenario: Scenario, name: str) -> Shop | None:
     ((mode_name, mode),) = spec.failures.items()
     if not distributions.is_memoryless(mode.life) or mode.life_after_repair not in (None, mode.life):
         return None
-    teams, stock, lead = len(units), 0, None
+    teams = len(units)
+    stock = 0
+    lead = None
     travel: Law = NO_TIME
     if mode.crew:
-        crew, served_units = scenario.crews[mode.crew], users(scenario, "crew")[mode.crew]
+        crew = scenario.crews[mode.crew]
+        served_units = users(scenario, "crew")[mode.crew]
         travel = travel_to(scenario, kind, mode.crew)
         if crew.shift or (travel.expected and mode.spare) or len(served_units) > max(len(units), crew.size):
             return None
         teams = min(crew.size, teams)
     if mode.spare:
-        stock, lead = scenario.spares[mode.spare].stock, scenario.spares[mode.spare].lead
+        stock = scenario.spares[mode.spare].stock
+        lead = scenario.spares[mode.spare].lead
         if (
             mode.repair.expected
             or not lead.expected
@@ -105,7 +110,8 @@ def _is_one_plus_one(shop: Shop) -> bool:
 
 
 def solve_shop(shop: Shop) -> Part:
-    size, repair = len(shop.units), shop.lead or shop.mode.repair
+    size = len(shop.units)
+    repair = shop.lead or shop.mode.repair
     # With a spare, the states count parts on order, and a unit is out for each beyond the stock.
     outs = np.maximum(np.arange(size + shop.stock + 1) - shop.stock, 0)
     at_work = np.arange(len(outs)) if shop.lead else np.minimum(outs, shop.teams)
@@ -115,18 +121,21 @@ def solve_shop(shop: Shop) -> Part:
         method = "Erlang's loss formula" if shop.lead else "birth-death chain"
         shares = schemes.birth_death(list(failing[:-1]), list(at_work[1:] / away))
     else:
-        method, shares = "1+1 with any repair law", _one_plus_one(shop.rate, repair, shop.travel)
+        method = "1+1 with any repair law"
+        shares = _one_plus_one(shop.rate, repair, shop.travel)
     queue = float(shares @ (outs - at_work).clip(0)) / shop.teams
     lasts = sum(law.expected * (1 + distributions.variation(law) ** 2) for law in (repair, shop.travel))
     basis = Basis(method, settles_in=5 * lasts * (1 + 5 * queue))
 
-    failures, out = float(shares @ failing) / size, float(shares @ outs) / size
+    failures = float(shares @ failing) / size
+    out = float(shares @ outs) / size
     running = float(shares @ [shop.running(count) for count in outs]) / size
     working = 0.0 if shop.lead else failures * repair.expected
-    waits = {
-        "short_of_parts" if shop.lead else "queueing": float(shares @ (outs - at_work * (not shop.lead)))
-    }
-    jobs = Jobs(shop.mode, False, failures, working, **{key: wait / size for key, wait in waits.items()})
+    jobs = Jobs(shop.mode, False, failures, working)
+    if shop.lead:
+        jobs.short_of_parts = out
+    else:
+        jobs.queueing = float(shares @ (outs - at_work)) / size
     jobs.travelling = failures * shop.travel.expected
     standby = max(1 - running - out, 0.0) if shop.block.keeps_reserves else 0.0
     life = Life(
@@ -148,16 +157,19 @@ def evens_out_in(block: Block, failure_rate: float) -> float | None:
 
 
 def _one_plus_one(rate: float, repair: Law, travel: Law) -> Floats:
+    """The shares of time with 0, 1 and 2 units out, for one unit, one cold reserve and one team."""
     first, second = (
         distributions.expectation(law, lambda hours: -np.expm1(-rate * hours)) for law in (travel, repair)
     )
-    overtaken, load = first + (1 - first) * second, rate * (travel.expected + repair.expected)
+    overtaken = first + (1 - first) * second
+    load = rate * (travel.expected + repair.expected)
     weights: Floats = np.array([1 - overtaken, overtaken, load - overtaken])
     return weights / (1 - overtaken + load)
 
 
 def _signal(shop: Shop, outs: list[int], shares: Floats, failing: Floats, basis: Basis) -> Signal:
-    block, size = shop.block, len(shop.units)
+    block = shop.block
+    size = len(shop.units)
     views: list[View] = [
         (MemberStatus(served(size - out, block.need, block.stages), block.need, out),)
         for out in map(int, outs)
@@ -166,13 +178,16 @@ def _signal(shop: Shop, outs: list[int], shares: Floats, failing: Floats, basis:
     flows = {}
     for place, view in enumerate(views):
         by_view[view] += float(shares[place])
-        if place and view != (before := views[place - 1]):
-            flows[before, view] = flows[view, before] = float(shares[place - 1] * failing[place - 1])
+        if place and view != views[place - 1]:
+            before = views[place - 1]
+            flows[before, view] = float(shares[place - 1] * failing[place - 1])
+            flows[view, before] = flows[before, view]  # in the long run, as many go back
     return Signal((shop.name,), by_view, flows, basis)
 
 
 def _published(shop: Shop) -> list[Figure]:
-    need, stages = shop.block.need, shop.block.stages
+    need = shop.block.need
+    stages = shop.block.stages
     terms = (
         need,
         len(shop.units) - need,

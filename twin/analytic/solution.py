@@ -11,16 +11,15 @@ class NoFormulaError(Exception):
 
 @dataclass(frozen=True)
 class Basis:
-    """How a figure was found, and when a simulation may be held against it."""
+    """How a figure was found, and when a simulation may be compared with it."""
 
     method: str
     exact: bool = True
     settles_in: float = 0.0
     """Hours from new until the long run holds; 0 for an average over the horizon."""
     cycle: float = 0.0
-    """For a plant that repeats itself, the period: a horizon can be off by the part that it cuts."""
-    grid_error: float = 0.0
-    """Relative, for a method that is solved on a grid."""
+    """The period of a plant that repeats itself. A horizon that cuts one short shifts the mean."""
+    grid_error: float = 0.0  # The relative error of a method that is solved on a grid.
     longest_warmup: float = inf
     """Calendar tasks are not done in a warm-up, so a longer one leads away from the long run."""
 

@@ -22,15 +22,15 @@ class Feed(NamedTuple):
     upkeep: float
     losses: float
     unavailability: float
-    rate: float
-    """Failures a year."""
+    rate: float  # Failures a year.
     repair: float
     line_rate: float
 
 
 def _in_series(elements: list[tuple[float, float]]) -> tuple[float, float, float]:
     """The exact unavailability, and the published rate and repair time."""
-    rate, down = sum(rate for rate, _ in elements), sum(rate * repair for rate, repair in elements)
+    rate = sum(rate for rate, _ in elements)
+    down = sum(rate * repair for rate, repair in elements)
     return (
         -np.expm1(-sum(np.log1p(rate * repair) for rate, repair in elements)),
         rate * YEAR,
@@ -52,20 +52,22 @@ class SupplyCosts:
         return self.study.stations[station].load or self.study.load
 
     def _line_loss(self, load: Load, voltage: float, resistance: float, length: float) -> float:
-        """MWh a year, from MVA, kV and ohms."""
+        """A line's losses in MWh a year, from MVA, kV and ohms."""
         return (load.apparent / voltage) ** 2 * resistance * length * self.study.loss_hours
 
     def _yearly(self, bought: list[Bought], line_price: float = 0.0) -> tuple[float, float]:
+        """The yearly capital charge, and the yearly depreciation with upkeep."""
         study = self.study
         written_off = line_price * study.line.depreciation + sum(
             item.price * item.depreciation for item in bought
         )
-        return study.capital_charge * (line_price + sum(item.price for item in bought)), (
-            1 + study.upkeep
-        ) * written_off
+        invested = line_price + sum(item.price for item in bought)
+        return study.capital_charge * invested, (1 + study.upkeep) * written_off
 
     def _feeds(self, name: str) -> Iterator[Feed]:
-        study, station, transformer = self.study, self.study.stations[name], self.study.transformer
+        study = self.study
+        station = self.study.stations[name]
+        transformer = self.study.transformer
         in_transformer = (
             transformer.no_load_loss * YEAR
             + transformer.load_loss * transformer.load_factor**2 * study.loss_hours
@@ -119,15 +121,14 @@ class SupplyCosts:
             )
 
     def outage_cost(self, station: str) -> float:
-        """Of an hour without either feed."""
-        load, price = (
-            self.load(station),
-            self.price if self.study.outage_price is None else self.study.outage_price,
-        )
+        """The cost of an hour without either feed."""
+        load = self.load(station)
+        price = self.price if self.study.outage_price is None else self.study.outage_price
         return load.short_outage_margin * load.peak * load.monthly_fill * load.daily_fill * price
 
     def pairs(self, station: str) -> pl.DataFrame:
-        study, feeds = self.study, self.feeds[station]
+        study = self.study
+        feeds = self.feeds[station]
         first, second = np.triu_indices(len(feeds), 1)
         if study.generator:
             first, second = (np.append(side, len(feeds) - 1) for side in (first, second))
@@ -137,7 +138,8 @@ class SupplyCosts:
             return values[first], values[second]
 
         names = pl.Series([feed.feed for feed in feeds], dtype=pl.String)
-        two_lines, storm_repair = (names.gather(second) != GENERATOR).to_numpy(), self.elements["line"][1]
+        two_lines = (names.gather(second) != GENERATOR).to_numpy()
+        storm_repair = self.elements["line"][1]
         storms = study.weather_coupling * np.add(*both("line_rate")) * two_lines
         stormy = storms * storm_repair / (YEAR + storms * storm_repair)
         exact = stormy + (1 - stormy) * np.multiply(*both("unavailability"))

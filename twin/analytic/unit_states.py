@@ -14,18 +14,18 @@ from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE, FailureMode, StartFailure
 
 Status = tuple[str, int]
-"""A unit's job and its place in the crew's queue (0: being repaired), or one of the next three."""
-IDLE, RUNS, CALLED = ("", 0), ("", 1), ("", 2)
+"""A unit's job and its place in the crew's queue (0 while it is repaired). With no job, one of these:"""
+IDLE = ("", 0)
+RUNS = ("", 1)
+CALLED = ("", 2)
 
 
 class State(NamedTuple):
     units: tuple[Status, ...]
-    called: frozenset[str]
-    """The member blocks that their parents have called."""
-    storms: frozenset[str]
+    called: frozenset[str]  # The member blocks that their parents have called.
+    storms: frozenset[str]  # The common causes that are active.
     season: str
-    level: int = 0
-    """Of a demand that is drawn."""
+    level: int = 0  # The index of the present level of a drawn demand.
 
 
 class Outcome(NamedTuple):
@@ -35,7 +35,9 @@ class Outcome(NamedTuple):
 
 class Rules:
     def __init__(self, scenario: Scenario, group: Group) -> None:
-        self.scenario, self.blocks, structure = scenario, group.blocks, scenario.structure
+        self.scenario = scenario
+        self.blocks = group.blocks
+        structure = scenario.structure
         self.members = {name: structure.members[name] for name in group.blocks}
         inside = [
             member for name in group.blocks for member in self.members[name] if member not in self.members
@@ -57,9 +59,11 @@ class Rules:
         self.alike = [list(run) for _, run in groupby(range(len(self.units)), self._kind)]
         self.first_alike = {place: run[0] for run in self.alike for place in run}
         self.sizes = {m: size for name in self.blocks for m, size in demands.sizes(scenario, name).items()}
-        self.levels, self.step = [demands.Level(1.0, 1.0, 1.0)], 0.0
+        self.levels = [demands.Level(1.0, 1.0, 1.0)]
+        self.step = 0.0
         for name in self.blocks:
-            if (demand := scenario.blocks[name].demand) and demands.varies(demand):
+            demand = scenario.blocks[name].demand
+            if demand and demands.varies(demand):
                 if not (demand.law and demand.step) or len(self.blocks) > 1 or scenario.seasons:
                     raise NoFormulaError(
                         f"the demand of {name} varies, which a Markov chain follows only if it is drawn, "
@@ -68,17 +72,20 @@ class Rules:
                 sums = {0.0}
                 for size in self.sizes.values():
                     sums |= {round(total + size, 12) for total in sums if len(sums) < 1000}
-                self.levels, self.step = demands.levels(scenario, demand, sums), demand.step
+                self.levels = demands.levels(scenario, demand, sums)
+                self.step = demand.step
         self.guessed = False
         """Whether a choice by running hours, which no state remembers, was made among unlike members."""
         self._settled: dict[tuple[State, bool], dict[Outcome, float]] = {}
 
     def _kind(self, place: int) -> object:
-        """Neighbours of one kind can change places, so their states are kept sorted."""
-        unit, parent = self.units[place], self.scenario.structure.parent.get(self.units[place], "")
+        """What makes neighbouring units interchangeable. Their statuses are kept sorted, to save states."""
+        unit = self.units[place]
+        parent = self.scenario.structure.parent.get(self.units[place], "")
         if parent not in self.members:
             return place
-        block, members = self.scenario.blocks[parent], self.members[parent]
+        block = self.scenario.blocks[parent]
+        members = self.members[parent]
         if block.keeps_reserves and block.rotation == "lead":
             return place
         blocks_before = sum(member in self.members for member in members[: members.index(unit)])
@@ -101,7 +108,8 @@ class Rules:
         units[place] = cause, max(ahead + 1 - self.scenario.crews[crew].size, 0) if crew else 0
 
     def repair(self, units: list[Status], place: int) -> None:
-        crew, units[place] = self.crew_of(place, units[place]), IDLE
+        crew = self.crew_of(place, units[place])
+        units[place] = IDLE
         for other, (cause, turn) in enumerate(units):
             if cause and turn and self.work[other][cause].crew == crew:
                 units[other] = cause, turn - 1
@@ -113,7 +121,7 @@ class Rules:
         return self.scenario.seasons[state.season].need.get(block, usual) if state.season else usual
 
     def size(self, state: State, member: str) -> float:
-        """As a share of its block's demand; or else 1."""
+        """A member's size as a share of its block's demand, or 1 if there is no demand."""
         return self.sizes[member] / self.levels[state.level].mean
 
     def is_fit(self, state: State, place: int) -> bool:
@@ -124,7 +132,8 @@ class Rules:
         if member in self.place:
             place = self.place[member]
             return float(self.is_fit(state, place) if if_called else state.units[place] == RUNS)
-        block, need = self.scenario.blocks[member], self.need(state, member)
+        block = self.scenario.blocks[member]
+        need = self.need(state, member)
         if not need or (block.powered_by and not self.gives(state, block.powered_by, if_called=if_called)):
             return 0.0
         if block.of:
@@ -159,7 +168,7 @@ class Rules:
         return live
 
     def _is_reserve(self, state: State, name: str, parent: str) -> bool:
-        """Of a member that is not called: whether it stands by, able to run, in a block that is live."""
+        """Whether a member that is not called stands by, able to run, in a block that is live."""
         return self._is_live(state, parent) and self.gives(state, name, if_called=True) > 0
 
     def wanted(self, state: State, name: str) -> int:
@@ -167,11 +176,9 @@ class Rules:
         parent = self.scenario.structure.parent.get(name, "")
         if self._is_called(state, name):
             return self.need(state, name)
-        return (
-            0
-            if self._is_reserve(state, name, parent) or not self.wanted(state, parent)
-            else self.need(state, name)
-        )
+        if self._is_reserve(state, name, parent) or not self.wanted(state, parent):
+            return 0
+        return self.need(state, name)
 
     def pace(self, state: State, member: str) -> float:
         """How fast a member that is not called ages."""
@@ -179,8 +186,9 @@ class Rules:
         if parent not in self.members:
             return 0.0
         if self._is_called(state, parent):
-            return self.scenario.blocks[parent].reserve_pace * self._is_reserve(state, member, parent)
-        return self.pace(state, parent) * self._is_able(state, parent)
+            is_reserve = self._is_reserve(state, member, parent)
+            return self.scenario.blocks[parent].reserve_pace if is_reserve else 0.0
+        return self.pace(state, parent) if self._is_able(state, parent) else 0.0
 
     def view(self, state: State) -> View:
         blocks = (
@@ -200,6 +208,7 @@ class Rules:
     # Settling an instant.
 
     def settle(self, state: State, *, opening: bool = False) -> dict[Outcome, float]:
+        """Each state that the instant can end in, with the starts that failed on the way, and its chance."""
         if (state, opening) not in self._settled:
             outcomes: dict[Outcome, float] = defaultdict(float)
             for changed, failed, chance in self._first_change(state, opening):
@@ -209,9 +218,10 @@ class Rules:
         return self._settled[state, opening]
 
     def _first_change(self, state: State, opening: bool) -> Iterator[tuple[State, tuple[int, ...], float]]:
-        """Starts that are owed come first, then the orders of the first block that has any."""
+        """The next step in settling: a pending start, or else the first block that changes who works."""
         if CALLED in state.units:
-            place, units = state.units.index(CALLED), list(state.units)
+            place = state.units.index(CALLED)
+            units = list(state.units)
             risky = self.specs[place].start_failure
             risk = risky.probability if risky and not opening else 0.0
             if risk < 1:
@@ -237,12 +247,20 @@ class Rules:
         return [m for m in members if m not in self.place or self.is_fit(state, self.place[m])]
 
     def _with_working(self, state: State, members: Sequence[str], chosen: list[str]) -> State:
-        units, called = list(state.units), set(state.called)
+        units = list(state.units)
+        called = set(state.called)
         for member in members:
-            if member not in self.place:
-                (called.add if member in chosen else called.discard)(member)
-            elif not units[place := self.place[member]][0]:
-                units[place] = IDLE if member not in chosen else RUNS if units[place] == RUNS else CALLED
+            place = self.place.get(member)
+            if place is None:  # a member block
+                if member in chosen:
+                    called.add(member)
+                else:
+                    called.discard(member)
+            elif not units[place][0]:  # a unit with no job
+                if member not in chosen:
+                    units[place] = IDLE
+                elif units[place] != RUNS:
+                    units[place] = CALLED
         return self.sorted(state._replace(called=frozenset(called)), units)
 
     def _choose(
@@ -301,14 +319,8 @@ class Rules:
     def _likeness(self, member: str) -> str:
         if member in self.place:
             place = self.place[member]
-            return repr(
-                (
-                    self.work[place],
-                    self.sizes.get(member),
-                    sorted(self.storms_of[place]),
-                    self._factors(member),
-                )
-            )
+            storms = sorted(self.storms_of[place])
+            return repr((self.work[place], self.sizes.get(member), storms, self._factors(member)))
         own = self.scenario.blocks[member].model_dump(exclude={"of", "series", "downtime_cost", "demand"})
         return repr((own, self.sizes.get(member), [self._likeness(inner) for inner in self.members[member]]))
 

@@ -13,7 +13,7 @@ METHOD = "wear and renewal at a set loss"
 
 
 def mean_interval(part: WearPart, limit: float) -> float:
-    """Running hours to this loss, over the lognormal speeds of wear."""
+    """The mean running hours until this loss, over the lognormal speeds of wear."""
     order = 1 / part.exponent
     nominal = part.after * (limit / (part.loss * part.cylinder_factor)) ** order
     return float(nominal * (1 + part.spread**2) ** (order * (order + 1) / 2))
@@ -26,7 +26,7 @@ def mean_loss_over(part: WearPart, hours: float) -> float:
 
 
 def power_of(equipment: Equipment) -> tuple[float, bool]:
-    """In MW, and whether it is constant. If not, it is that of injection into a half-full store."""
+    """The power in MW, and whether it is constant. If not, it is that of injection into a half-full store."""
     power = equipment.power
     if not isinstance(power, Compression):
         return power or 0.0, True
@@ -41,14 +41,17 @@ def renewal_cost(scenario: Scenario, kind: str, task: Task) -> float:
         cost += crew.callout + crew.rate * (
             travel_to(scenario, kind, task.crew).expected + task.duration.expected
         )
-    if (gas := scenario.gas) and (vent := scenario.equipment[kind].vent):
+    gas = scenario.gas
+    vent = scenario.equipment[kind].vent
+    if gas and vent:
         cost += vent * (gas.price + gas.methane * gas.methane_price)
     return cost
 
 
 def _price_of_energy(scenario: Scenario, equipment: Equipment) -> float:
-    """Of a wasted MWh, with the fuel that it burns."""
-    gas, fuel = scenario.gas, equipment.fuel_use
+    """The price of a wasted MWh, with the fuel that it burns."""
+    gas = scenario.gas
+    fuel = equipment.fuel_use
     burning = fuel.amount * (gas.price + gas.co2 * gas.co2_price) if gas and fuel and fuel.per != "h" else 0.0
     return scenario.energy_price + burning
 
@@ -66,7 +69,8 @@ def best_renewals(scenario: Scenario) -> Iterator[Figure | Gap]:
         tasks = [task for unit in scenario.units[kind] for task in scenario.tasks_of.get(unit, {}).values()]
         power, constant = power_of(equipment)
         for name, part in sorted(equipment.wear.items()):
-            subject, hourly = f"{kind}.{name}", power * _price_of_energy(scenario, equipment)
+            subject = f"{kind}.{name}"
+            hourly = power * _price_of_energy(scenario, equipment)
             own = [task for task in tasks if task.wear == name or task.modes == (name,)]
             cost = min((renewal_cost(scenario, kind, task) for task in own), default=0.0)
             if not (cost and hourly):
@@ -78,10 +82,12 @@ def best_renewals(scenario: Scenario) -> Iterator[Figure | Gap]:
                     subject, "the best loss leaves out rework, and repairs that include the part's task"
                 )
                 continue
-            # The interval is proportional to D^(1/α), so C/t + Π·D/(α+1) is least at this D.
+            # Renewing at a loss D costs cost/interval + hourly·D/(α+1) an hour. The interval is proportional
+            # to D^(1/α), so that sum is least at the D below.
             alpha = part.exponent
             loss = ((alpha + 1) * cost / (alpha * hourly * mean_interval(part, 1.0))) ** (alpha / (alpha + 1))
-            loss, basis = min(loss, part.fails_at or loss), Basis("least cost per running hour", constant)
+            loss = min(loss, part.fails_at or loss)
+            basis = Basis("least cost per running hour", constant)
             yield Figure(subject, "best_loss", loss, basis, "share")
             yield Figure(subject, "best_interval", mean_interval(part, loss), basis, "h")
             money = f"{scenario.currency or 'money'}/h"
