@@ -36,15 +36,19 @@ class Player(Memory):
     """A copy of a packed line, for one thread."""
 
     def __init__(self, scenario: Scenario, name: str, line: Line, packed: Packed | None = None) -> None:
-        self.scenario, self.name, self.line, packed = scenario, name, line, packed or Packed(CLASSES, line)
+        self.scenario = scenario
+        self.name = name
+        self.line = line
+        packed = packed or Packed(CLASSES, line)
         words = packed.words.copy()
         super().__init__(packed, packed.placed(words.ctypes.data, words))
 
     def play(
         self, rows: Floats | None, end: float, *, seed: int = 0, replication: int = 0, begins: float = 0.0
     ) -> None:
-        """`rows` are those of one timeline: time, topic and value. With none, nothing is ever down."""
-        events, line = np.ascontiguousarray(NO_EVENTS if rows is None else rows, float), self.line
+        """Play one timeline, whose `rows` are time, topic and value. With no rows, nothing is ever down."""
+        events = np.ascontiguousarray(NO_EVENTS if rows is None else rows, float)
+        line = self.line
         settings: dict[str, Any] = {
             "is_usual_history": rows is None,
             "replication": replication,

@@ -73,7 +73,8 @@ def _files(result: Result) -> Iterator[tuple[str, bytes]]:
     tables = {"metrics": result.metrics, **result.tables}
     for name, frame in tables.items():
         # Through memory, because polars hides a full disk in an error of its own.
-        frame.write_parquet(buffer := io.BytesIO())
+        buffer = io.BytesIO()
+        frame.write_parquet(buffer)
         yield f"{name}.parquet", buffer.getvalue()
     files = result.scenario.document.files if result.scenario else {}
     record = {
@@ -105,7 +106,8 @@ def open_run(folder: str | os.PathLike[str]) -> Result:
     if not is_run(path):
         raise InputError(Problem(f"is not a run folder: it has no {_RECORD}", str(path)))
     try:
-        record = json.loads(written := (path / _RECORD).read_bytes())
+        written = (path / _RECORD).read_bytes()
+        record = json.loads(written)
         if record["format"] != FORMAT:
             message = f"has format {record['format']!r}, and this version reads format {FORMAT}; upgrade"
             raise InputError(Problem(message, str(path / _RECORD)))
@@ -121,7 +123,8 @@ def open_run(folder: str | os.PathLike[str]) -> Result:
             for name, packed in record["files"].items()
         }
         scenario = build(Document(str(path / _RECORD), data, files=files)) if data else None
-        metrics, notes = tables.pop("metrics"), tuple(record["notes"])
+        metrics = tables.pop("metrics")
+        notes = tuple(record["notes"])
         # Folders of the first release have no columns for doubt.
         metrics = metrics.with_columns(
             pl.lit(None, METRICS[name]).alias(name) for name in METRICS if name not in metrics
