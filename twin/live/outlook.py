@@ -42,7 +42,7 @@ def outlook(seen: ObservedState, progress: Progress | None = None) -> Result:
     if (longest := max(blind, default=0.0)) >= 1:
         notes.append(_BLIND.format(longest))
     month = ahead["month"]
-    notes += [note.replace("; --at gives another", "") for note in month.notes]
+    notes += month.notes
     tables = {
         "past": seen.states.drop("last_seen"),
         "remarks": seen.history.remarks.frame(),
