@@ -75,7 +75,9 @@ def test_stations_keep_their_limits_at_every_step(seed, monkeypatch):
     compiled = player.Player(plant, "line", Line(plant, "line", COARSE))
     compiled.play(rows, 60.0)
     assert checked
-    assert line.books.entered.value == pytest.approx(compiled.value_of(compiled.line.books.entered, "value"))
+    assert line.accumulators.entered.value == pytest.approx(
+        compiled.value_of(compiled.line.accumulators.entered, "value")
+    )
 
 
 @pytest.mark.parametrize("seed", SEEDS)
