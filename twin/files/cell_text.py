@@ -6,6 +6,9 @@ import unicodedata
 DATE = re.compile(r"\d[-./]\w{1,3}[-./]\d\d")
 NUMERIC = re.compile(r"[-+]?[.,:/ -]*\d[\d.,:/ TZ+'’\xa0\u202f-]*")
 
+BLANK = "(blank)"
+"""How options and a plant's file name an empty cell."""
+
 
 def plain(words: str) -> str:
     """For matching: small letters, with single spaces for all punctuation."""

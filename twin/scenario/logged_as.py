@@ -6,9 +6,6 @@ from pydantic import BeforeValidator
 
 from twin.scenario.values.fields import Money, PositiveHours, Section, Text, listed
 
-BLANK = "(blank)"
-"""Stands for an empty cell."""
-
 
 class LoggedAs(Section):
     name: Text

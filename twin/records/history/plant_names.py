@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from twin.scenario.logged_as import BLANK, LoggedAs
+from twin.files.cell_text import BLANK
+from twin.scenario.logged_as import LoggedAs
 from twin.scenario.model import Scenario
 from twin.scenario.station.equipment import START_FAILURE
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import polars as pl
 
 from twin.errors import InputError, Problem, quoted, unknown
+from twin.files.cell_text import BLANK
 from twin.files.tables import ROW, Table
 from twin.records.reading import costs, headings, words
 from twin.records.reading.choices import as_role, ask
@@ -93,7 +94,7 @@ class Roles:
         return ~column.cells.is_in(others).fill_null(False)
 
     def rows_with(self, column: Column, cells: list[str]) -> pl.Series:
-        return self.table.cells[ROW].filter(column.cells.fill_null(words.BLANK).is_in(cells))
+        return self.table.cells[ROW].filter(column.cells.fill_null(BLANK).is_in(cells))
 
     def moments(self, **columns: Column) -> dict[str, pl.Series]:
         """The dates of the first rows, good enough to judge columns by; none if they cannot be read."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from twin.errors import quoted
+from twin.files.cell_text import BLANK
 from twin.files.questions import Choice
 from twin.records.reading import headings, words
 from twin.records.reading.choices import as_role, without_rows
@@ -255,7 +256,7 @@ def _of_marks(roles: Roles, column: Column) -> Iterator[Doubt]:
         yeses = [word for word in column.words if words.flag(word)]
         noes = [word for word in column.words if word not in yeses]
         if column.cells.has_nulls():
-            noes.append(words.BLANK)
+            noes.append(BLANK)
         other = {"failure": "planned", "planned": "failure", "valid": "ignore"}[marked]
         types = dict.fromkeys(yeses, "failure" if marked == "valid" else marked) | dict.fromkeys(noes, other)
         label = (
@@ -333,7 +334,7 @@ def _of_times(roles: Roles, column: Column, kind: str) -> Iterator[Doubt]:
     if may_tell and column.words and 0 < column.cells.null_count() < len(column.cells):
         text = "Is filled in some rows only. Does it mark which lives ended in a failure?"
         for filled, empty, likely in (("end", "failure", survive), ("failure", "end", not survive)):
-            types = dict.fromkeys(column.words, filled) | {words.BLANK: empty}
+            types = dict.fromkeys(column.words, filled) | {BLANK: empty}
             label = f"the {'filled' if filled == 'failure' else 'empty'} cells mark the failures"
             choice = Choice(label, {"columns": {"type": heading}, "types": types})
             yield Doubt(text, choice, 0.7 if likely and not column.holds_numbers else 0.2)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 import polars as pl
 
 from twin.errors import Problem, quoted
-from twin.files.cell_text import plain
+from twin.files.cell_text import BLANK, plain
 from twin.files.questions import Choice
 from twin.records.reading import words
 from twin.records.reading.amount_questions import about_costs, about_derates, could_be_costs
@@ -95,7 +95,7 @@ def _of_the_modes(roles: Roles, kind: str, settled: Collection[str]) -> Iterator
         return
     doubtful = list(filter(words.is_no_failure, mode.words))
     if kind == "lives" and mode.cells.has_nulls():
-        doubtful.append(words.BLANK)
+        doubtful.append(BLANK)
     meanings = ("planned", "minor", "standby") if kind == "outages" else ("end", "planned", "minor")
     for word in doubtful:
         if plain(word) not in roles.types.own:

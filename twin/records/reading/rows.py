@@ -9,7 +9,7 @@ import polars as pl
 
 from twin import limits
 from twin.errors import InputError, quoted
-from twin.files.cell_text import plain
+from twin.files.cell_text import BLANK, plain
 from twin.files.tables import ROW, Table, numbers
 from twin.records.reading import headings, words
 from twin.records.reading.columns import Roles
@@ -74,8 +74,8 @@ class Rows:
     def words(self, role: str) -> pl.Series:
         """Where only the yeses are marked, an empty cell is a no."""
         cells = self.cells(role)
-        if role in self.columns and plain(words.BLANK) in self.roles.types.own:
-            return cells.fill_null(words.BLANK)
+        if role in self.columns and plain(BLANK) in self.roles.types.own:
+            return cells.fill_null(BLANK)
         only_marks = role in ("failed", "censored") and all(map(words.flag, cells.drop_nulls().unique()))
         return cells.fill_null("no") if only_marks and role in self.columns else cells
 
@@ -122,7 +122,7 @@ class Rows:
         frame = pl.DataFrame({"row": self.table.cells[ROW], **labels, **typed, **more})
         if type_role not in self.columns:
             own = self.roles.types.own
-            modes = frame["mode"].fill_null(words.BLANK)
+            modes = frame["mode"].fill_null(BLANK)
             by_mode = {mode: own[plain(mode)] for mode in modes.unique() if plain(mode) in own}
             by_cause = modes.replace_strict(by_mode, default="failure", return_dtype=pl.String)
             frame = frame.with_columns(type=by_cause)

@@ -3,6 +3,7 @@
 import polars as pl
 
 from twin.errors import Problem, quoted
+from twin.files.cell_text import BLANK
 from twin.files.questions import Choice
 from twin.files.tables import Table
 from twin.records.reading import words
@@ -22,7 +23,7 @@ def about_types(
     odd = frame.filter(~pl.col("type").is_in(list(allowed)).fill_null(False))
     if odd.height <= _STRAY_SHARE * int((frame["type"] == "failure").sum()):
         return []
-    odd = odd.with_columns(pl.col("word").fill_null(words.BLANK))
+    odd = odd.with_columns(pl.col("word").fill_null(BLANK))
     counts = odd.group_by("word", maintain_order=True).len().sort("len", descending=True, maintain_order=True)
     unknown = counts["word"].to_list()
     shown = some_of(list(map(quoted, unknown)))
@@ -59,7 +60,7 @@ def about_types(
         meanings = dict.fromkeys([likely, *allowed, "ignore"])
         choices = [as_type(name, group, meaning, has_tasks=len(tasks) > 0) for meaning in meanings]
         text = f"What is the unknown type {name}, in {own.height:,} of {frame.height:,} rows?"
-        if group == [words.BLANK]:
+        if group == [BLANK]:
             text = f"What are the rows that have no type, {own.height:,} of {frame.height:,}?"
         asked.append(ask(table, text, choices + (untyped if none_known else []), heading, own["row"]))
     return asked
@@ -72,8 +73,8 @@ def _likely(
     if (hinted := words.hinted_type(word)) in allowed:
         return hinted
     causes = frame.filter(pl.col("type") == "failure")["mode"].drop_nulls().unique()
-    if word == words.BLANK or own["mode"].is_in(causes.implode()).sum() > own.height / 2:
-        return "end" if word == words.BLANK and "end" in set(allowed) - seen else "failure"
+    if word == BLANK or own["mode"].is_in(causes.implode()).sum() > own.height / 2:
+        return "end" if word == BLANK and "end" in set(allowed) - seen else "failure"
     if "start" in own.columns:
         gaps = own.sort("start").select(pl.col("start").diff().over("unit").dt.total_hours()).drop_nulls()
         # Failures come by chance, even those of wear; planned work keeps time.

@@ -29,8 +29,6 @@ _NO_FAILURE = re.compile(
     r"^(none|no fail\w*|ok|standby|reserve)$|\b(still|in service|surviv\w+|suspen\w+|censored|pm|planned|"
     r"scheduled|preventive|overhaul|annual|routine|ппр|планов\w+)\b"
 )
-BLANK = "(blank)"
-"""How `--type` names an empty cell."""
 _MEASURE = re.compile(
     r"(?i)[kmg]?(w|wh|va|j)(/[hd])?|(k|m|mm|b|n|s|mio\.? ?)?(m3|m³|cm|scm|scf|cf)(/?(h|d|day|s))?|%|"
     r"bar[ga]?|[km]pa|rpm|°[cf]|t/[hd]|kg/s|eur|usd|gbp|uah|[мк]вт"

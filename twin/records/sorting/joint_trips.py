@@ -7,7 +7,7 @@ import polars as pl
 from scipy import special
 
 from twin.records.history.plant_names import FAR_DEARER, TOGETHER, trip_numbers
-from twin.records.sorting.stops import FAILED, burden
+from twin.records.sorting.stops import FAILED
 
 _FEWEST, _TIMES_CHANCE, _RISK = 3, 4, 0.001
 _MOST_GROUPS = 6
@@ -24,7 +24,7 @@ class JointTrips:
 
 def joint_trips(stops: pl.DataFrame, period_hours: float) -> list[JointTrips]:
     failures = stops.filter(FAILED).sort("start", "unit")
-    failures = failures.with_columns(trip=trip_numbers(), burden=burden(failures))
+    failures = failures.with_columns(trip=trip_numbers())
     size = pl.col("unit").n_unique().over("trip")
     if not (least := _least_size(failures, period_hours)):
         return []

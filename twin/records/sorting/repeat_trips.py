@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from twin.records.sorting.stops import FAILED, OVERHAULED, burden
+from twin.records.sorting.stops import FAILED, OVERHAULED
 
 _WINDOWS = (24.0, 72.0, 168.0, 336.0, 720.0, 1440.0)
 """The running hours after a job that may count as soon."""
@@ -33,7 +33,6 @@ class _Excess:
 def repeat_trips(stops: pl.DataFrame) -> pl.DataFrame:
     """The `place` of each repeat trip, that of the `job` that left the fault, and the hours `after` it."""
     jobs = stops.filter(pl.col("type") != "planned")
-    jobs = jobs.join(_burdens(jobs), "place", how="left", maintain_order="left")
     following = {
         "gap": pl.col("clock").diff().shift(-1),
         "trips": (FAILED & pl.col("counts")).shift(-1),
@@ -59,11 +58,6 @@ def _one_for_each_job(trips: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
     trips = trips.with_columns(depth=pl.int_range(pl.len()).over("job"))
     trips = trips.join(firsts.with_columns(done=pl.len().over("kind")), "job").sort("depth", "place")
     return trips.filter(pl.int_range(pl.len()).over("kind") < pl.col("done")).select("place", "job", "after")
-
-
-def _burdens(stops: pl.DataFrame) -> pl.DataFrame:
-    failures = stops.filter(FAILED)
-    return failures.select("place", burden=burden(failures))
 
 
 def _rate(first: float, last: float) -> pl.Expr:

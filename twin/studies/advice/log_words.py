@@ -5,11 +5,11 @@ from typing import Any
 
 import polars as pl
 
+from twin.files.cell_text import BLANK
 from twin.records.fitting.subject_fit import rounded
 from twin.records.reading.log import Records
 from twin.records.sorting.modes import ANY_FAILURE, OTHER_FAILURES
 from twin.records.sorting.sort import Sorted
-from twin.scenario.logged_as import BLANK
 
 
 def logged_as(found: Sorted, as_read: Records) -> Iterator[dict[str, Any]]:
